@@ -1,0 +1,30 @@
+cmake_minimum_required(VERSION 3.20...4.0)
+project(statkern LANGUAGES CXX)
+
+option(STATKERN_WERROR "Treat compiler warnings as errors" OFF)
+set(STATKERN_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
+
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_CXX_SCAN_FOR_MODULES OFF)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+
+if(NOT MSVC)
+  # Fused multiply-adds round differently, so the instruction sets would disagree.
+  add_compile_options(-ffp-contract=off -fno-math-errno -Wall -Wextra -Wconversion -Wshadow)
+  if(STATKERN_WERROR)
+    add_compile_options(-Werror)
+  endif()
+  if(STATKERN_SANITIZE)
+    add_compile_options(-fsanitize=${STATKERN_SANITIZE} -fno-sanitize-recover=all
+                        -fno-omit-frame-pointer -D_GLIBCXX_ASSERTIONS)
+    add_link_options(-fsanitize=${STATKERN_SANITIZE})
+  endif()
+endif()
+
+add_subdirectory(cpp/statkern)
+if(SKBUILD)
+  add_subdirectory(cpp/bindings)
+endif()

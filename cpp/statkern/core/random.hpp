@@ -1,0 +1,80 @@
+// Keyed random streams.
+//
+// A call draws one Key. Each unit of work hashes (key, index) with Philox4x64-10 (Salmon et al.
+// 2011) into the state of its own xoshiro256++ generator (Blackman & Vigna 2021), so what a unit
+// draws depends on neither the thread that runs it nor the units that ran before.
+#pragma once
+
+#include <array>
+#include <bit>
+#include <cstdint>
+
+#include "statkern/core/wide_stream.hpp"
+
+namespace statkern {
+
+struct Key {
+  std::uint64_t low = 0;
+  std::uint64_t high = 0;
+
+  // A key for a sub-task. Its streams are unrelated to those of this key and of other children.
+  [[nodiscard]] Key child(std::uint64_t index) const;
+};
+
+struct WideProduct {
+  std::uint64_t low;
+  std::uint64_t high;
+};
+
+inline WideProduct multiply_wide(std::uint64_t left, std::uint64_t right) {
+#ifdef __SIZEOF_INT128__
+  const auto product = static_cast<__uint128_t>(left) * right;
+  return {.low = left * right, .high = static_cast<std::uint64_t>(product >> 64)};
+#else
+  constexpr std::uint64_t kHalf = 0xFFFFFFFF;
+  const std::uint64_t first =
+      ((left >> 32) * (right & kHalf)) + (((left & kHalf) * (right & kHalf)) >> 32);
+  const std::uint64_t second = ((left & kHalf) * (right >> 32)) + (first & kHalf);
+  return {.low = left * right,
+          .high = ((left >> 32) * (right >> 32)) + (first >> 32) + (second >> 32)};
+#endif
+}
+
+class Stream {
+ public:
+  Stream(Key key, std::uint64_t index);
+
+  std::uint64_t next() {
+    auto& [a, b, c, d] = state_;
+    const std::uint64_t result = std::rotl(a + d, 23) + a;
+    const std::uint64_t shifted = b << 17;
+    c ^= a;
+    d ^= b;
+    b ^= c;
+    a ^= d;
+    c ^= shifted;
+    d = std::rotl(d, 45);
+    return result;
+  }
+
+  // Uniform on the open interval (0, 1), so that its logarithm is finite.
+  double uniform() { return (static_cast<double>(next() >> 12) + 0.5) * 0x1p-52; }
+
+  // Exactly uniform on 0, ..., bound - 1, by multiplication with rejection (Lemire 2019).
+  std::uint64_t below(std::uint64_t bound) {
+    WideProduct product = multiply_wide(next(), bound);
+    if (product.low < bound) [[unlikely]] {
+      const std::uint64_t threshold = (0 - bound) % bound;
+      while (product.low < threshold) product = multiply_wide(next(), bound);
+    }
+    return product.high;
+  }
+
+  // Seeds eight further generators from this one.
+  WideStream widen();
+
+ private:
+  std::array<std::uint64_t, 4> state_;
+};
+
+}  // namespace statkern

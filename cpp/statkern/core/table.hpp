@@ -1,0 +1,50 @@
+// Read-only views of the caller's data.
+#pragma once
+
+#include <cstddef>
+#include <vector>
+
+namespace statkern {
+
+class Column {
+ public:
+  Column() = default;
+  // `stride` counts doubles, and may be zero or negative.
+  explicit Column(const double* first, std::ptrdiff_t stride = 1)
+      : first_(first), stride_(stride) {}
+
+  double operator[](std::size_t row) const {
+    return first_[static_cast<std::ptrdiff_t>(row) * stride_];
+  }
+
+ private:
+  const double* first_ = nullptr;
+  std::ptrdiff_t stride_ = 1;
+};
+
+// Columns of equal length, which need not share an allocation. Rows are observations.
+struct Table {
+  std::vector<Column> columns;
+  std::size_t rows = 0;
+};
+
+struct Range {
+  std::size_t first = 0;
+  std::size_t size = 0;
+
+  [[nodiscard]] std::size_t end() const { return first + size; }
+};
+
+constexpr std::size_t divide_rounding_up(std::size_t numerator, std::size_t denominator) {
+  return (numerator + denominator - 1) / denominator;
+}
+
+// Part `index` of 0, ..., total - 1 cut into parts whose sizes differ by at most one.
+constexpr Range even_part(std::size_t total, std::size_t parts, std::size_t index) {
+  const std::size_t size = total / parts;
+  const std::size_t longer = total % parts;
+  return {.first = (index * size) + (index < longer ? index : longer),
+          .size = size + (index < longer ? 1 : 0)};
+}
+
+}  // namespace statkern
