@@ -1,0 +1,17 @@
+// Resampled sums as the product of a matrix of counts and the features.
+//
+// O(rows * features) a replicate, in memory that does not grow with the rows. The data is read once
+// for a whole batch, and every replicate of the batch passes over a strip of it while that is in
+// the level-1 cache.
+#pragma once
+
+#include <cstddef>
+
+#include "statkern/resampling/engine.hpp"
+#include "statkern/resampling/features.hpp"
+
+namespace statkern::resampling {
+
+Engine counted_sums(const FeatureTable& table, std::size_t draws);
+
+}  // namespace statkern::resampling

@@ -1,0 +1,46 @@
+// What every way of producing replicates has in common.
+#pragma once
+
+#include <cstddef>
+#include <functional>
+#include <span>
+
+#include "statkern/core/parallel.hpp"
+#include "statkern/core/random.hpp"
+
+namespace statkern::resampling {
+
+// Enough replicates to share the cost of loading a block of data, and few enough that their counts
+// stay in the level-2 cache.
+inline constexpr std::size_t kMaxBatch = 32;
+
+struct Generator {
+  Generator(Key key, std::size_t index) : scalar(key, index), wide(scalar.widen()) {}
+
+  Stream scalar;
+  WideStream wide;
+};
+
+// At most kMaxBatch replicates to be drawn together.
+struct Batch {
+  std::size_t size = 0;
+  std::span<Generator> generators;  // One for each replicate, or one that all share.
+  std::span<double> values;         // A row for each replicate, to be overwritten.
+
+  [[nodiscard]] Generator& generator(std::size_t replicate) const {
+    return generators[generators.size() == 1 ? 0 : replicate];
+  }
+
+  [[nodiscard]] std::span<double> row(std::size_t replicate) const {
+    const std::size_t width = values.size() / size;
+    return values.subspan(replicate * width, width);
+  }
+};
+
+// Data prepared for resampling. Any number of threads may run it at once.
+struct Engine {
+  std::function<void(const Batch&, Checkpoint&)> run;
+  double nanoseconds_per_replicate = 0;  // A rough guess.
+};
+
+}  // namespace statkern::resampling

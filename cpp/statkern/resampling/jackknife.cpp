@@ -1,0 +1,68 @@
+#include "statkern/resampling/jackknife.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+#include "statkern/core/scaling.hpp"
+#include "statkern/core/selection.hpp"
+
+namespace statkern::resampling {
+
+void InfluenceSums::add(std::span<const double> values, Checkpoint& checkpoint) {
+  checkpoint.for_each(values.size(), [&](std::size_t i) {
+    if (!std::isfinite(values[i])) return;
+    magnitude_ = std::max(magnitude_, std::abs(values[i]));
+    if (count_ == 0) origin_ = values[i];
+    ++count_;
+  });
+  const int shift = exponent_ - binary_exponent(magnitude_);
+  exponent_ -= shift;
+  first_ = std::ldexp(first_, shift);
+  second_ = std::ldexp(second_, 2 * shift);
+  third_ = std::ldexp(third_, 3 * shift);
+
+  const double scale = std::ldexp(1.0, -exponent_);
+  checkpoint.for_each(values.size(), [&](std::size_t i) {
+    if (!std::isfinite(values[i])) return;
+    const double deviation = (values[i] * scale) - (origin_ * scale);
+    first_ += deviation;
+    second_ += deviation * deviation;
+    third_ += deviation * deviation * deviation;
+  });
+}
+
+Influence InfluenceSums::result() const {
+  if (count_ == 0) return {};
+  const double mean = first_ / count_;
+  const double squares = second_ - (first_ * mean);
+  const double cubes = third_ - (3 * mean * second_) + (2 * first_ * mean * mean);
+
+  const double rounding =
+      8 * std::numeric_limits<double>::epsilon() * std::ldexp(magnitude_, -exponent_);
+  if (squares <= count_ * rounding * rounding) return {};
+  const double norm = std::sqrt(squares);
+  return {.norm = std::ldexp(norm, exponent_), .skewness = -cubes / (squares * norm)};
+}
+
+std::vector<Influence> jackknife(const Estimator& estimator, std::size_t outputs,
+                                 Checkpoint& checkpoint) {
+  std::vector<InfluenceSums> sums(outputs);
+  estimator.leave_one_out(
+      [&](const LeftOut& chunk) { sums[chunk.output].add(chunk.values, checkpoint); }, checkpoint);
+  std::vector<Influence> influences(outputs);
+  std::ranges::transform(sums, influences.begin(), &InfluenceSums::result);
+  return influences;
+}
+
+std::vector<Influence> jackknife(const Table& left_out, Checkpoint& checkpoint) {
+  std::vector<Influence> influences(left_out.columns.size());
+  std::ranges::transform(left_out.columns, influences.begin(), [&](Column column) {
+    InfluenceSums sums;
+    sums.add(copy_column(column, left_out.rows, checkpoint), checkpoint);
+    return sums.result();
+  });
+  return influences;
+}
+
+}  // namespace statkern::resampling

@@ -1,0 +1,42 @@
+// What the jackknife says of a statistic: its spread, and the skewness behind BCa's acceleration.
+#pragma once
+
+#include <cstddef>
+#include <span>
+#include <vector>
+
+#include "statkern/resampling/estimator.hpp"
+
+namespace statkern::resampling {
+
+// With d the mean of the left-out values less each of them:
+struct Influence {
+  double norm = 0;      // sqrt(sum of d^2), and zero where the values differ by rounding alone.
+  double skewness = 0;  // sum of d^3 / norm^3, and zero where that is 0/0.
+};
+
+// Gathers the influence in one pass and O(1) memory. Values that are not finite are skipped.
+class InfluenceSums {
+ public:
+  void add(std::span<const double> values, Checkpoint& checkpoint);
+  [[nodiscard]] Influence result() const;
+
+ private:
+  // Sums of the powers of (value - origin_) / 2^exponent_.
+  double count_ = 0;
+  double first_ = 0;
+  double second_ = 0;
+  double third_ = 0;
+  double origin_ = 0;
+  double magnitude_ = 0;
+  int exponent_ = 0;
+};
+
+// One for each output, in O(n).
+std::vector<Influence> jackknife(const Estimator& estimator, std::size_t outputs,
+                                 Checkpoint& checkpoint);
+
+// One for each column of leave-one-out values that were computed elsewhere.
+std::vector<Influence> jackknife(const Table& left_out, Checkpoint& checkpoint);
+
+}  // namespace statkern::resampling

@@ -1,0 +1,29 @@
+// Statistics that are functions of sums: means, variances, ratios and correlations.
+#pragma once
+
+#include <vector>
+
+#include "statkern/resampling/estimator.hpp"
+#include "statkern/resampling/features.hpp"
+#include "statkern/resampling/moment_formula.hpp"
+
+namespace statkern::resampling {
+
+class MomentEstimator final : public Estimator {
+ public:
+  // The outputs of each kind follow those of the one before.
+  MomentEstimator(const std::vector<StatisticKind>& kinds, const Table& table,
+                  Checkpoint& checkpoint);
+
+  void estimate(std::span<double> out, Checkpoint& checkpoint) const override;
+  void leave_one_out(const LeftOutSink& sink, Checkpoint& checkpoint) const override;
+  [[nodiscard]] Engine engine(Checkpoint& checkpoint) const override;
+
+ private:
+  void finish(std::span<const double> sums, double size, std::span<double> out) const;
+
+  FeatureTable table_;
+  std::vector<MomentFormula> formulas_;
+};
+
+}  // namespace statkern::resampling
