@@ -1,0 +1,51 @@
+// Between NumPy arrays and the views that kernels take.
+#pragma once
+
+#include <pybind11/numpy.h>
+
+#include <cstddef>
+#include <span>
+#include <vector>
+
+#include "statkern/core/table.hpp"
+
+namespace statkern::bindings {
+
+// With any strides. Python has checked that it is aligned.
+using StridedArray = pybind11::array_t<double, 0>;
+
+template <class Value = double>
+using DenseArray = pybind11::array_t<Value, pybind11::array::c_style>;
+
+template <class Value = double, class... Sizes>
+DenseArray<Value> allocate(Sizes... sizes) {
+  return DenseArray<Value>(std::vector{static_cast<pybind11::ssize_t>(sizes)...});
+}
+
+template <class Value>
+std::span<const Value> view(const DenseArray<Value>& array) {
+  return {array.data(), static_cast<std::size_t>(array.size())};
+}
+
+template <class Value>
+std::span<Value> writable_view(DenseArray<Value>& array) {
+  return {array.mutable_data(), static_cast<std::size_t>(array.size())};
+}
+
+// The columns of two-dimensional arrays of equal length, side by side.
+inline Table view_columns(const std::vector<StridedArray>& arrays) {
+  constexpr auto kItem = static_cast<pybind11::ssize_t>(sizeof(double));
+  Table table{.columns = {}, .rows = static_cast<std::size_t>(arrays.at(0).shape(0))};
+  for (const StridedArray& array : arrays) {
+    if (array.ndim() != 2 || array.shape(0) != arrays[0].shape(0)) {
+      throw pybind11::value_error("expected two-dimensional arrays of equal length");
+    }
+    for (pybind11::ssize_t column = 0; column < array.shape(1); ++column) {
+      table.columns.emplace_back(array.data() + (column * array.strides(1) / kItem),
+                                 array.strides(0) / kItem);
+    }
+  }
+  return table;
+}
+
+}  // namespace statkern::bindings

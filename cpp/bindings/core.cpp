@@ -1,0 +1,74 @@
+#include <pybind11/stl.h>
+
+#include <algorithm>
+#include <string_view>
+#include <vector>
+
+#include "arrays.hpp"
+#include "families.hpp"
+#include "gil.hpp"
+#include "statkern/core/distributions.hpp"
+#include "statkern/core/normal.hpp"
+#include "statkern/core/random.hpp"
+#include "statkern/core/simd.hpp"
+
+namespace py = pybind11;
+
+namespace statkern::bindings {
+namespace {
+
+template <class Value, class Draw>
+DenseArray<Value> draw_many(std::size_t size, Draw draw) {
+  DenseArray<Value> out = allocate<Value>(size);
+  std::ranges::generate(writable_view(out), draw);
+  return out;
+}
+
+// Python draws only permutations. The rest lets the tests reach the samplers one by one.
+void bind_stream(const py::module_& module) {
+  py::class_<Stream>(module, "Stream")
+      .def(py::init<Key, std::uint64_t>())
+      .def("permutation",
+           [](Stream& stream, std::size_t size) {
+             auto out = allocate<std::int64_t>(size);
+             const std::span rows = writable_view(out);
+             without_gil([&](Checkpoint& check) { draw_permutation(stream, rows, check); });
+             return out;
+           })
+      .def("words",
+           [](Stream& stream, std::size_t size) {
+             return draw_many<std::uint64_t>(size, [&] { return stream.next(); });
+           })
+      .def("below",
+           [](Stream& stream, std::uint64_t bound, std::size_t size) {
+             return draw_many<std::uint64_t>(size, [&] { return stream.below(bound); });
+           })
+      .def("binomial",
+           [](Stream& stream, std::size_t trials, std::size_t part, std::size_t whole,
+              std::size_t size) {
+             return draw_many<std::uint64_t>(
+                 size, [&] { return draw_binomial(stream, trials, part, whole); });
+           })
+      .def("gamma", [](Stream& stream, double shape, std::size_t size) {
+        return draw_many<double>(size, [&] { return draw_gamma(stream, shape); });
+      });
+}
+
+}  // namespace
+
+void bind_core(py::module_ module) {
+  py::class_<Key>(module, "Key")
+      .def(py::init<std::uint64_t, std::uint64_t>())
+      .def("child", &Key::child);
+  bind_stream(module);
+
+  module.def("normal_quantile", normal_quantile);
+  module.def("active_instruction_set", [] { return name_of(active_instruction_set()); });
+  module.def("supported_instruction_sets", [] {
+    std::vector<std::string_view> names;
+    std::ranges::transform(supported_instruction_sets(), std::back_inserter(names), name_of);
+    return names;
+  });
+}
+
+}  // namespace statkern::bindings

@@ -1,0 +1,12 @@
+// Each of these adds one part of the kernels to the extension.
+#pragma once
+
+#include <pybind11/pybind11.h>
+
+namespace statkern::bindings {
+
+void bind_core(pybind11::module_ module);
+void bind_resampling(pybind11::module_ module);
+void bind_resampling_distribution(pybind11::module_ module);
+
+}  // namespace statkern::bindings

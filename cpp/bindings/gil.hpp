@@ -1,0 +1,19 @@
+// Runs a kernel with the GIL released, and keeps Ctrl-C and progress alive meanwhile.
+#pragma once
+
+#include <pybind11/pybind11.h>
+
+#include <functional>
+
+#include "statkern/core/parallel.hpp"
+
+namespace statkern::bindings {
+
+// `run` has the attributes of statkern._common.run.Share: `workers`, and `advance`, which is None
+// or takes the number of items newly finished.
+void without_gil(const pybind11::object& run, const std::function<void(const Control&)>& kernel);
+
+// For a kernel that stays on the calling thread and has no progress to report.
+void without_gil(const std::function<void(Checkpoint&)>& kernel);
+
+}  // namespace statkern::bindings

@@ -1,0 +1,8 @@
+#include "families.hpp"
+
+PYBIND11_MODULE(_core, module) {
+  statkern::bindings::bind_core(module);
+  const pybind11::module_ resampling = module.def_submodule("resampling");
+  statkern::bindings::bind_resampling(resampling);
+  statkern::bindings::bind_resampling_distribution(resampling);
+}

@@ -1,0 +1,57 @@
+#include <pybind11/numpy.h>
+
+#include "arrays.hpp"
+#include "families.hpp"
+#include "gil.hpp"
+#include "statkern/resampling/distribution.hpp"
+
+namespace py = pybind11;
+
+namespace statkern::bindings {
+namespace {
+
+// A row for each field of Summary, and a column for each column of `replicates`.
+DenseArray<> summarise(const StridedArray& replicates, const DenseArray<>& estimates) {
+  const Table table = view_columns({replicates});
+  const std::size_t width = table.columns.size();
+  const std::span centres = view(estimates);
+  auto out = allocate(5, width);
+  const std::span fields = writable_view(out);
+  without_gil([&](Checkpoint& check) {
+    for (std::size_t j = 0; j < width; ++j) {
+      const auto summary = resampling::summarise(table.columns[j], table.rows, centres[j], check);
+      fields[j] = summary.defined;
+      fields[width + j] = summary.standard_error;
+      fields[(2 * width) + j] = summary.bias;
+      fields[(3 * width) + j] = summary.share_below;
+      fields[(4 * width) + j] = summary.share_tied;
+    }
+  });
+  return out;
+}
+
+// `probabilities` and the result have a row for each column of `values`.
+DenseArray<> quantiles(const StridedArray& values, const DenseArray<>& probabilities) {
+  const Table table = view_columns({values});
+  const auto each = static_cast<std::size_t>(probabilities.shape(1));
+  const std::span levels = view(probabilities);
+  auto out = allocate(table.columns.size(), each);
+  const std::span results = writable_view(out);
+  without_gil([&](Checkpoint& check) {
+    for (std::size_t j = 0; j < table.columns.size(); ++j) {
+      resampling::quantiles(table.columns[j], table.rows, levels.subspan(j * each, each),
+                            results.subspan(j * each, each), check);
+    }
+  });
+  return out;
+}
+
+}  // namespace
+
+void bind_resampling_distribution(py::module_ module) {
+  module.def("summarise", summarise);
+  module.def("quantiles", quantiles);
+  module.def("bca_level", py::vectorize(resampling::bca_level));
+}
+
+}  // namespace statkern::bindings

@@ -1,0 +1,1 @@
+"""What every family shares: input conversion, run options, warnings and results."""

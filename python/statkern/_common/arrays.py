@@ -1,0 +1,98 @@
+"""Turns whatever holds the caller's numbers into NumPy arrays, and keeps its labels."""
+
+import numbers
+import reprlib
+import sys
+from collections.abc import Hashable
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+FloatArray: TypeAlias = NDArray[np.float64]
+IndexArray: TypeAlias = NDArray[np.int64]
+RealArray: TypeAlias = NDArray[Any]
+
+_REAL_KINDS = "biuf"
+
+
+def to_floats(data: object, name: str) -> FloatArray:
+    """Return aligned float64 with NaN for missing values, copying only where it must."""
+    array = to_reals(data, name)
+    return array if array.dtype == np.float64 else array.astype(np.float64)
+
+
+def to_reals(data: object, name: str) -> RealArray:
+    """Do as `to_floats`, but leave integers and booleans as they are."""
+    array = _to_array(data, name)
+    if array.dtype.kind == "O":
+        array = _from_objects(array, name)
+    elif array.dtype.kind not in _REAL_KINDS:
+        raise TypeError(
+            f"{name} must hold real numbers, but has dtype {array.dtype}. Convert it first."
+        )
+    elif array.dtype.kind == "f" and not (array.dtype == np.float64 and array.flags.aligned):
+        with np.errstate(over="ignore"):
+            array = array.astype(np.float64)
+    # Looking numpy.ma up by name would import it.
+    mask = getattr(data, "mask", None) if isinstance(data, np.ndarray) else None
+    return array if mask is None or not mask.any() else np.where(mask, np.nan, array)
+
+
+def column_labels(data: object) -> tuple[Hashable, ...] | None:
+    """Return the names of a table's columns, or the name of a series."""
+    if getattr(data, "ndim", None) != 1:
+        for attribute in ("column_names", "columns"):  # Arrow's columns are the data itself.
+            if hasattr(type(data), attribute):
+                return tuple(getattr(data, attribute))
+    name = getattr(data, "name", None)
+    return None if name is None or name == "" else (name,)
+
+
+def row_labels(data: object) -> Any | None:
+    """Return the index of a pandas object."""
+    return data.index if _is_pandas(data) else None  # type: ignore[attr-defined]
+
+
+def is_missing(value: object) -> bool:
+    """Tell whether one Python object stands for a missing value."""
+    pandas = sys.modules.get("pandas")
+    if value is None or (pandas is not None and value is pandas.NA):
+        return True
+    return bool(value != value)
+
+
+def _is_pandas(data: object) -> bool:
+    pandas = sys.modules.get("pandas")
+    return pandas is not None and isinstance(data, pandas.Series | pandas.DataFrame)
+
+
+def _to_array(data: Any, name: str) -> NDArray[Any]:
+    if _is_pandas(data):
+        dtypes = {data.dtype} if data.ndim == 1 else set(data.dtypes)
+        # NumPy would turn mixed or nullable columns into Python objects.
+        is_plain = len(dtypes) == 1 and all(isinstance(dtype, np.dtype) for dtype in dtypes)
+        if not is_plain and all(dtype.kind in _REAL_KINDS for dtype in dtypes):
+            data = data.to_numpy(dtype=np.float64, na_value=np.nan)
+    try:
+        return np.asarray(data)
+    except ValueError as error:
+        raise ValueError(f"{name} must be rectangular, but its rows differ in length.") from error
+
+
+def _from_objects(array: NDArray[Any], name: str) -> FloatArray:
+    def convert(value: Any) -> float:
+        is_number = isinstance(value, numbers.Number | np.bool_)
+        if is_number and not isinstance(value, complex | np.complexfloating):
+            return float(value)
+        if array.ndim > 0 and np.ndim(value) == 0 and is_missing(value):
+            return np.nan
+        raise TypeError(
+            f"{name} must hold real numbers, but has the {type(value).__name__} "
+            f"{reprlib.repr(value)}. Convert it first."
+        )
+
+    try:
+        return np.fromiter(map(convert, array.flat), np.float64, array.size).reshape(array.shape)
+    except OverflowError as error:
+        raise ValueError(f"{name} has a number too large for float64. Rescale it.") from error

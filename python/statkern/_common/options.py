@@ -1,0 +1,61 @@
+"""Checks of scalar options. Each error names the argument, what came, and what is wanted."""
+
+import math
+import numbers
+import reprlib
+from collections.abc import Collection
+
+import numpy as np
+
+ALTERNATIVES = ("two-sided", "less", "greater")
+
+
+def check_real(value: object, name: str) -> float:
+    """Return a finite number."""
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        value = value.item()
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        raise TypeError(f"{name} must be a number, not {describe(value)}.")
+    if not abs(value) <= 1e308:  # type: ignore[operator]
+        raise ValueError(f"{name} must be finite, not {reprlib.repr(value)}.")
+    return float(value)
+
+
+def check_integer(value: object, name: str, minimum: float = -math.inf) -> int:
+    """Return a whole number, which may have been written as a float such as ``1e4``."""
+    number = check_real(value, name)
+    if not number.is_integer():
+        raise ValueError(f"{name} must be a whole number, not {number}.")
+    if number < minimum:
+        raise ValueError(f"{name} must be at least {minimum}, not {int(number)}.")
+    return int(number)
+
+
+def check_confidence_level(value: object) -> float:
+    """Return a level strictly between zero and one."""
+    level = check_real(value, "confidence_level")
+    if not 0 < level < 1:
+        raise ValueError(f"confidence_level must lie between 0 and 1, as 0.95 does, not {level}.")
+    return level
+
+
+def check_choice(value: object, name: str, choices: Collection[str]) -> str:
+    """Return one of `choices`, which may have been written in any letter case."""
+    if isinstance(value, str) and value.lower() in choices:
+        return value.lower()
+    error = ValueError if isinstance(value, str) else TypeError
+    raise error(f"{name} must be one of {', '.join(map(repr, choices))}, not {describe(value)}.")
+
+
+def check_flag(value: object, name: str) -> bool:
+    """Return true or false, which may have been written as one or zero."""
+    if isinstance(value, int | np.bool_ | np.integer) and value in (0, 1):
+        return bool(value)
+    raise TypeError(f"{name} must be True or False, not {describe(value)}.")
+
+
+def describe(value: object) -> str:
+    """Return a short account of a value, for an error message."""
+    if value is None or isinstance(value, str):
+        return reprlib.repr(value)
+    return f"the {type(value).__name__} {reprlib.repr(value)}"

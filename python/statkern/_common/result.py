@@ -1,0 +1,98 @@
+"""What every result object shares."""
+
+import dataclasses
+import math
+from abc import ABC, abstractmethod
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from statkern._common import rendering
+from statkern._common.arrays import FloatArray
+from statkern._common.extras import axes_or_new
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+class ConfidenceInterval(NamedTuple):
+    """The limits of a confidence interval.
+
+    Attributes
+    ----------
+    low, high : float or ndarray
+        The open end of a one-sided interval is infinite.
+    """
+
+    low: float | FloatArray
+    high: float | FloatArray
+
+
+@dataclasses.dataclass(frozen=True, repr=False, eq=False)
+class Result(ABC):
+    """A frozen record that prints as a table, renders in notebooks, and converts to JSON."""
+
+    def __post_init__(self) -> None:
+        for value in vars(self).values():
+            for part in value if isinstance(value, ConfidenceInterval) else (value,):
+                if isinstance(part, np.ndarray):
+                    part.flags.writeable = False
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self.__post_init__()
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the public attributes as strict JSON values.
+
+        Returns
+        -------
+        dict
+            Arrays become lists. NaN and the infinities, which JSON lacks, become None.
+        """
+        return {key: _to_json(value) for key, value in _public_fields(self).items()}
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the result with Matplotlib.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw. By default, on a new figure.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+        """
+        axes = axes_or_new(ax)
+        self._draw(axes)
+        return axes
+
+    def __repr__(self) -> str:
+        return rendering.to_text(self._report())
+
+    def _repr_html_(self) -> str:
+        return rendering.to_html(self._report())
+
+    @abstractmethod
+    def _report(self) -> rendering.Report: ...
+
+    @abstractmethod
+    def _draw(self, ax: "Axes") -> None: ...
+
+
+def _public_fields(record: Any) -> dict[str, Any]:
+    names = (field.name for field in dataclasses.fields(record))
+    return {name: getattr(record, name) for name in names if not name.startswith("_")}
+
+
+def _to_json(value: Any) -> Any:
+    if isinstance(value, np.ndarray | np.generic) and value.dtype.kind in "biuf":
+        return np.where(np.isfinite(value), value.astype(object), np.array(None)).tolist()
+    if isinstance(value, ConfidenceInterval):
+        return {key: _to_json(limit) for key, limit in value._asdict().items()}
+    if isinstance(value, tuple | list):
+        return [_to_json(item) for item in value]
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
+    return value if value is None or isinstance(value, bool | int | str) else str(value)

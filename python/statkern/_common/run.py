@@ -1,0 +1,114 @@
+"""The options that say how a call runs: ``rng``, ``workers`` and ``progress``."""
+
+import os
+from collections.abc import Callable
+from typing import Any, NamedTuple, Self, TypeAlias
+
+import numpy as np
+
+from statkern import _core
+from statkern._common.options import check_flag, check_integer, describe
+
+Progress: TypeAlias = bool | Callable[[int, int], object]
+
+# More threads than this only cost memory.
+_MAX_WORKERS = 1024
+
+
+class Share(NamedTuple):
+    """What one kernel call needs: its threads, and where to report the items it finishes."""
+
+    workers: int
+    advance: Callable[[int], None] | None
+
+
+class Run:
+    """The key, the threads and the progress of one call, as a context that closes its bar."""
+
+    def __init__(
+        self, total: int, unit: str, *, rng: object, workers: int | None, progress: Progress
+    ) -> None:
+        self.workers = resolve_workers(workers)
+        self._shows_bar = not callable(progress) and check_flag(progress, "progress")
+        self._report = progress if callable(progress) else None
+        self._total = total
+        self._unit = unit
+        self._done = 0.0
+        self._reported = 0
+        self._bar: Any = None
+        self.key = draw_key(rng)
+
+    def __enter__(self) -> Self:
+        if self._shows_bar:
+            from tqdm.auto import tqdm
+
+            self._bar = tqdm(total=self._total, unit=f" {self._unit}")
+            self._report = lambda done, _: self._bar.update(done - self._bar.n)
+        return self
+
+    def __exit__(self, error_type: type[BaseException] | None, *_: object) -> None:
+        try:
+            if error_type is None:
+                self.advance(self._total)
+        finally:
+            if self._bar is not None:
+                self._bar.close()
+
+    def advance(self, amount: float) -> None:
+        """Count `amount` more of the total as done."""
+        self._done += amount
+        done = min(int(self._done), self._total)
+        if self._report is not None and done > self._reported:
+            self._reported = done
+            self._report(done, self._total)
+
+    def share(self, weight: float) -> Share:
+        """Return the options for a kernel whose items each count `weight` toward the total."""
+        if self._report is None or weight == 0:
+            return Share(self.workers, None)
+        return Share(self.workers, lambda items: self.advance(items * weight))
+
+
+def draw_key(rng: Any) -> _core.Key:
+    """Draw the one key from which a call derives all its streams (SPEC 7)."""
+    if isinstance(rng, np.random.RandomState):
+        low, high = rng.randint(2**64, size=2, dtype=np.uint64).tolist()
+        return _core.Key(low, high)
+    try:
+        generator = np.random.default_rng(rng)
+    except (TypeError, ValueError) as error:
+        raise type(error)(
+            "rng must be None, a non-negative integer or a numpy.random.Generator, "
+            f"not {describe(rng)}."
+        ) from error
+    low, high = generator.integers(2**64, size=2, dtype=np.uint64).tolist()
+    return _core.Key(low, high)
+
+
+def resolve_workers(workers: int | None) -> int:
+    """Return the most threads that a call may use."""
+    if workers is None:
+        return min(_default_workers(), _MAX_WORKERS)
+    count = check_integer(workers, "workers")
+    if count == -1:
+        return _available_cpus()
+    if count < 1:
+        raise ValueError(f"workers must be at least 1, or -1 for every CPU, not {count}.")
+    return min(count, _MAX_WORKERS)
+
+
+def _default_workers() -> int:
+    setting = os.environ.get("STATKERN_WORKERS", "").strip()
+    if not setting:
+        return _available_cpus()
+    if not setting.isdecimal() or int(setting) < 1:
+        raise ValueError(
+            f"STATKERN_WORKERS must be a whole number of at least 1, or unset, not {setting!r}."
+        )
+    return int(setting)
+
+
+def _available_cpus() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1

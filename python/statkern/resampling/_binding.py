@@ -1,0 +1,122 @@
+"""Binds a statistic to its data, in the fastest way that there is to evaluate it."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from statkern._common.arrays import FloatArray, RealArray, to_floats
+from statkern._core.resampling import StatisticKind
+from statkern.resampling._callable import CallableEvaluator, takes_axis
+from statkern.resampling._evaluator import Evaluator
+from statkern.resampling._native import NativeEvaluator
+from statkern.resampling._samples import Data, broadcast_columns
+from statkern.resampling._statistics import (
+    NATIVE_BY_NAME,
+    Difference,
+    Native,
+    OfMeans,
+    Resolved,
+    resolve,
+)
+
+
+def bind(
+    statistic: Resolved, data: Data, *, vectorized: bool | None, batch: int | None
+) -> Evaluator:
+    """Return the evaluator of `statistic` on `data`."""
+    is_difference = isinstance(statistic, Difference)
+    if isinstance(statistic, Difference):
+        if len(data.samples) != 2:
+            raise ValueError(
+                f"Difference needs two samples, as data=(x, y), but got {len(data.samples)}."
+            )
+        statistic = resolve(statistic.statistic)
+    assert not isinstance(statistic, Difference)
+
+    if isinstance(statistic, Native):
+        return _native_difference(statistic, data) if is_difference else _native(statistic, data)
+    if isinstance(statistic, OfMeans):
+        return _of_means(statistic, data, is_difference)
+    vectorized = takes_axis(statistic) if vectorized is None else vectorized
+    function = _subtracting(statistic) if is_difference else statistic
+    return CallableEvaluator(function, data, vectorized=vectorized, batch=batch)
+
+
+def _native(native: Native, data: Data) -> Evaluator:
+    samples, labels = data.samples, data.labels
+    if native.of_pairs and len(samples) == 1:
+        samples, labels = _split_pair(native, samples[0]), None
+    if len(samples) != (2 if native.of_pairs else 1):
+        remedy = (
+            "two paired samples, as data=(x, y)"
+            if native.of_pairs
+            else "one sample; use Difference to compare two, or columns of one array for several"
+        )
+        raise ValueError(
+            f"data has {len(samples)} samples, but the statistic {native.name!r} takes {remedy}."
+        )
+    samples = broadcast_columns(samples)
+    shape = native.leading_shape + samples[0].shape[1:]
+    return NativeEvaluator(native, [samples], shape=shape, labels=labels)
+
+
+def _native_difference(native: Native, data: Data) -> Evaluator:
+    if native.of_pairs:
+        tables, labels = [_split_pair(native, sample) for sample in data.samples], None
+    else:
+        tables, labels = [[sample] for sample in broadcast_columns(data.samples)], data.labels
+    shape = native.leading_shape + tables[0][0].shape[1:]
+    if len(data.groups) == 2:
+        return NativeEvaluator(native, tables, np.subtract, shape=shape, labels=labels)
+
+    if native.kind in (StatisticKind.mean, StatisticKind.sum):
+        differences = np.subtract(tables[0][0], tables[1][0], dtype=np.float64)
+        return NativeEvaluator(native, [[differences]], shape=shape, labels=labels)
+
+    def subtract_halves(outputs: FloatArray) -> FloatArray:
+        halves = outputs.reshape(*outputs.shape[:-1], *native.leading_shape, 2, -1)
+        return halves[..., 0, :] - halves[..., 1, :]
+
+    side_by_side = [sample for pair in zip(*tables, strict=True) for sample in pair]
+    return NativeEvaluator(native, [side_by_side], subtract_halves, shape=shape, labels=labels)
+
+
+def _of_means(statistic: OfMeans, data: Data, is_difference: bool) -> Evaluator:
+    first_width = data.samples[0][0].size
+
+    def apply(means: FloatArray) -> FloatArray:
+        values = to_floats(statistic.g(means), "The value of g")
+        if values.shape[: means.ndim - 1] != means.shape[:-1] or values.size == 0:
+            raise ValueError(
+                f"g must map means of shape (..., d) to shape (...), but mapped {means.shape} to "
+                f"{values.shape}. Index as m[..., 0], and reduce with axis=-1."
+            )
+        return values
+
+    def combine(*parts: FloatArray) -> FloatArray:
+        means = np.concatenate(parts, axis=-1)
+        if is_difference:
+            return np.asarray(apply(means[..., :first_width]) - apply(means[..., first_width:]))
+        return apply(means)
+
+    tables = [group.samples for group in data.groups]
+    return NativeEvaluator(NATIVE_BY_NAME["mean"], tables, combine, shape=None)
+
+
+def _split_pair(native: Native, table: RealArray) -> list[RealArray]:
+    if table.shape[1:] != (2,):
+        raise ValueError(
+            f"The statistic {native.name!r} takes pairs, as data=(x, y) or as an array of two "
+            f"columns, but got an array of shape {table.shape}."
+        )
+    return [table[:, 0], table[:, 1]]
+
+
+def _subtracting(function: Callable[..., Any]) -> Callable[..., Any]:
+    def difference(first: RealArray, second: RealArray, **options: int) -> FloatArray:
+        name = "The value of statistic"
+        minuend = to_floats(function(first, **options), name)
+        return minuend - to_floats(function(second, **options), name)
+
+    return difference

@@ -1,0 +1,214 @@
+"""The entry point of the bootstrap."""
+
+from typing import Any
+
+import numpy as np
+
+from statkern._common import options
+from statkern._common.arrays import FloatArray, to_floats
+from statkern._common.memory import require_floats
+from statkern._common.missing import NAN_POLICIES
+from statkern._common.run import Progress, Run
+from statkern.resampling._binding import bind
+from statkern.resampling._evaluator import Evaluator
+from statkern.resampling._intervals import which_outputs
+from statkern.resampling._methods import METHODS, Request, draw_distribution
+from statkern.resampling._results import BootstrapResult, shaped, shaped_interval
+from statkern.resampling._samples import read_data
+from statkern.resampling._statistics import Statistic, name_of, resolve
+
+
+def bootstrap(
+    data: Any,
+    statistic: Statistic = "mean",
+    *,
+    method: str | None = None,
+    n_resamples: int = 9999,
+    n_inner_resamples: int | None = None,
+    confidence_level: float = 0.95,
+    alternative: str = "two-sided",
+    paired: bool | None = None,
+    vectorized: bool | None = None,
+    axis: int = 0,
+    batch: int | None = None,
+    nan_policy: str = "raise",
+    rng: Any = None,
+    workers: int | None = None,
+    progress: Progress = False,
+    bootstrap_result: Any = None,
+    random_state: Any = None,
+) -> BootstrapResult:
+    """Estimate a statistic with its standard error, bias and confidence interval.
+
+    A call written for `scipy.stats.bootstrap` runs unchanged.
+
+    Parameters
+    ----------
+    data : array_like or tuple of array_like
+        One array whose rows are observations, or a tuple of samples.
+    statistic : str, Quantile, TrimmedMean, OfMeans, Difference or callable, default "mean"
+        The native names are "mean", "sum", "var", "std", "median", "min" and "max", which the
+        NumPy functions of those names also select; and for pairs, "ratio" (of means),
+        "correlation" and "weighted_mean" (values, weights). Each is computed for every column.
+        A callable gets one argument for each sample.
+    method : {"bca", "percentile", "basic", "normal", "studentized"}, optional
+        How the interval is formed, in any letter case. By default BCa.
+    n_resamples : int, default 9999
+        The number of replicates.
+    n_inner_resamples : int, optional
+        For "studentized": how many resamples of each resample give its standard error. By
+        default the jackknife where it has a closed form, and else 100.
+    confidence_level : float, default 0.95
+        Between 0 and 1.
+    alternative : {"two-sided", "less", "greater"}, default "two-sided"
+        With "less" the low limit is minus infinity, and with "greater" the high is infinity.
+    paired : bool, optional
+        Whether the samples share their rows. By default they do for the statistics of pairs and
+        for `OfMeans`, and are otherwise independent.
+    vectorized : bool, optional
+        Whether a callable takes many resamples at once, and reduces along its ``axis`` argument.
+        By default, whether it has an argument of that name.
+    axis : int, default 0
+        The axis of the observations.
+    batch : int, optional
+        How many resamples a callable gets at once. By default, as many as fit in the cache.
+    nan_policy : {"raise", "omit"}, default "raise"
+        "omit" leaves out every row that has a missing value.
+    rng : None, int or numpy.random.Generator, optional
+        The source of randomness. A seed gives the same result for any `workers`.
+    workers : int, optional
+        The most threads to use. By default ``STATKERN_WORKERS``, or else every available CPU.
+    progress : bool or callable, default False
+        True shows a bar, and a callable gets ``(done, total)``.
+    bootstrap_result : BootstrapResult, optional
+        An earlier result for the same data and statistic, whose replicates are kept and added
+        to. `n_resamples` may then be 0.
+    random_state : optional
+        SciPy's older name for `rng`.
+
+    Returns
+    -------
+    BootstrapResult
+
+    Warns
+    -----
+    DegenerateDataWarning
+        If many replicates tie with the estimate, or the method had to give way to another.
+    UndefinedReplicatesWarning
+        If the statistic is NaN or infinite in some resamples.
+    TooFewResamplesWarning
+        If a limit lies further in the tail than the replicates reach.
+
+    Examples
+    --------
+    >>> import statkern as sk
+    >>> hours = [3, 5, 7, 18, 43, 85, 91, 98, 100, 130, 230, 487]
+    >>> result = sk.bootstrap(hours, "mean", n_resamples=99_999, rng=1)
+    >>> low, high = result.confidence_interval
+    >>> print(f"{result.estimate:.0f}, from {round(low, -1):.0f} to {round(high, -1):.0f}")
+    108, from 60 to 230
+    """
+    resolved = resolve(statistic)
+    confidence_level = options.check_confidence_level(confidence_level)
+    alternative = options.check_choice(alternative, "alternative", options.ALTERNATIVES)
+    request = _check_request(method, n_resamples, n_inner_resamples, bootstrap_result is not None)
+    if rng is not None and random_state is not None:
+        raise TypeError("rng and random_state are two names for one argument. Pass only rng.")
+    run = Run(
+        request.n_resamples,
+        "resamples",
+        rng=random_state if rng is None else rng,
+        workers=workers,
+        progress=progress,
+    )
+    samples = read_data(
+        data,
+        resolved,
+        paired=None if paired is None else options.check_flag(paired, "paired"),
+        axis=options.check_integer(axis, "axis"),
+        nan_policy=options.check_choice(nan_policy, "nan_policy", NAN_POLICIES),
+    )
+    evaluator = bind(
+        resolved,
+        samples,
+        vectorized=None if vectorized is None else options.check_flag(vectorized, "vectorized"),
+        batch=None if batch is None else options.check_integer(batch, "batch", 1),
+    )
+    _check_feasible(evaluator, request, run.workers)
+    if bootstrap_result is not None:
+        request = request._replace(earlier=_earlier(bootstrap_result, evaluator, request))
+
+    with run:
+        distribution = draw_distribution(evaluator, request, run)
+
+    shape, summary, acceleration = evaluator.shape, distribution.summary, distribution.acceleration
+    total = len(distribution.replicates)
+    return BootstrapResult(
+        estimate=shaped(distribution.estimate, shape),
+        confidence_interval=shaped_interval(distribution, shape, confidence_level, alternative),
+        standard_error=shaped(summary.standard_error, shape),
+        bias=shaped(summary.bias, shape),
+        bootstrap_distribution=distribution.replicates.T.reshape(*shape, total),
+        acceleration=None if acceleration is None else shaped(acceleration, shape),
+        statistic=name_of(resolved),
+        method=request.method,
+        alternative=alternative,
+        confidence_level=confidence_level,
+        n_resamples=total,
+        n_undefined=shaped(total - summary.defined.astype(np.int64), shape),
+        n_observations=tuple(group.rows for group in samples.groups),
+        n_omitted=tuple(group.n_omitted for group in samples.groups),
+        labels=evaluator.labels,
+        _distribution=distribution,
+    )
+
+
+def _check_request(
+    method: str | None, n_resamples: int, n_inner_resamples: int | None, extends: bool
+) -> Request:
+    method = "bca" if method is None else options.check_choice(method, "method", METHODS)
+    is_nested = method == "studentized"
+    if n_inner_resamples is not None:
+        n_inner_resamples = options.check_integer(n_inner_resamples, "n_inner_resamples", 2)
+        if not is_nested:
+            raise ValueError(
+                f"n_inner_resamples has no use with method={method!r}. Leave it out, or choose "
+                "method='studentized'."
+            )
+    if extends and is_nested:
+        raise ValueError(
+            f"bootstrap_result cannot be extended with method={method!r}, which needs more than "
+            "the replicates. Use the result's interval() for another level, or start anew."
+        )
+    n_resamples = options.check_integer(n_resamples, "n_resamples", 0 if extends else 2)
+    return Request(method, n_resamples, n_inner_resamples, None)
+
+
+def _check_feasible(evaluator: Evaluator, request: Request, workers: int) -> None:
+    undefined = ~np.isfinite(evaluator.estimate)
+    if undefined.any():
+        raise ValueError(
+            f"The statistic of the data is {evaluator.estimate[undefined][0]}"
+            f"{which_outputs(undefined)}, so there is nothing to bootstrap. Look for a constant "
+            "column, a denominator of zero, or overflow."
+        )
+    # The replicates, and the copies that sorting and studentizing make of them.
+    held = 3 * request.n_resamples + 2 * workers * (request.n_inner_resamples or 0)
+    require_floats(
+        held * evaluator.width, "The replicates", "Lower n_resamples or n_inner_resamples."
+    )
+
+
+def _earlier(result: Any, evaluator: Evaluator, request: Request) -> FloatArray:
+    if not hasattr(result, "bootstrap_distribution"):
+        raise TypeError(
+            f"bootstrap_result must be the result of a bootstrap, not {options.describe(result)}."
+        )
+    values = to_floats(result.bootstrap_distribution, "bootstrap_result")
+    if values.ndim == 0 or values.shape[:-1] != evaluator.shape:
+        raise ValueError(
+            f"bootstrap_result has replicates of shape {values.shape[:-1]}, but the statistic has "
+            f"shape {evaluator.shape}. It must come from the same data and statistic."
+        )
+    options.check_integer(request.n_resamples, "n_resamples", 2 - values.shape[-1])
+    return values.reshape(evaluator.estimate.size, -1).T

@@ -1,0 +1,62 @@
+"""Draws a bootstrap."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from statkern._common.arrays import FloatArray
+from statkern._common.rendering import plot_label
+from statkern.resampling._intervals import Distribution
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_MAX_BINS = 60
+_MAX_TICKS = 30
+
+
+def draw_bootstrap(
+    ax: "Axes",
+    distribution: Distribution,
+    limits: Sequence[FloatArray],
+    names: Sequence[str],
+    title: str,
+) -> None:
+    """Draw the histogram of one output, or the intervals of several."""
+    low, high = limits
+    # An open end is drawn as far as the replicates go.
+    low = np.where(np.isfinite(low), low, np.nanmin(distribution.replicates, axis=0))
+    high = np.where(np.isfinite(high), high, np.nanmax(distribution.replicates, axis=0))
+    if len(names) == 1:
+        _draw_histogram(ax, distribution, low[0], high[0])
+        ax.set_xlabel(plot_label(names[0]))
+    else:
+        _draw_intervals(ax, distribution.estimate, low, high, names)
+    ax.set_title(plot_label(title), wrap=True)
+    ax.legend()
+
+
+def _draw_histogram(ax: "Axes", distribution: Distribution, low: float, high: float) -> None:
+    values = distribution.replicates[np.isfinite(distribution.replicates)]
+    distinct, counts = np.unique(values, return_counts=True)
+    if len(distinct) <= _MAX_BINS:
+        ax.vlines(distinct, 0, counts, color="C0", linewidth=6, label="replicates")
+    else:
+        edges = np.linspace(distinct[0], distinct[-1], _MAX_BINS + 1)
+        ax.stairs(np.histogram(values, edges)[0], edges, fill=True, color="C0", label="replicates")
+    ax.axvspan(low, high, color="C1", alpha=0.25, zorder=0, label="interval")
+    ax.axvline(distribution.estimate[0], color="black", label="estimate")
+    ax.set_ylim(bottom=0)
+    ax.set_ylabel("resamples")
+
+
+def _draw_intervals(
+    ax: "Axes", estimate: FloatArray, low: FloatArray, high: FloatArray, names: Sequence[str]
+) -> None:
+    positions = np.arange(len(names))
+    ax.hlines(positions, low, high, color="C1", linewidth=3, label="interval")
+    ax.plot(estimate, positions, "o", color="black", label="estimate")
+    ticks = positions[:: -(-len(names) // _MAX_TICKS)]
+    ax.set_yticks(ticks, [plot_label(names[tick]) for tick in ticks])
+    ax.set_ylim(len(names) - 0.5, -0.5)
