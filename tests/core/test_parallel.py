@@ -1,0 +1,147 @@
+import os
+import threading
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+
+import statkern as sk
+from tests.programs import output_of
+
+X = np.random.default_rng(0).exponential(size=20_000)
+
+# Days of work, which a test can only get through by stopping it.
+ENDLESS = {"data": np.random.default_rng(0).normal(size=10**6), "n_resamples": 10**7}
+
+
+def replicates(statistic="mean", data=X, n_resamples=199, **options):
+    options = {"method": "normal", "rng": 1} | options
+    return sk.bootstrap(data, statistic, n_resamples=n_resamples, **options).bootstrap_distribution
+
+
+@pytest.mark.parametrize("workers", [2, 3, 64])
+@pytest.mark.parametrize(
+    "options",
+    [
+        {},
+        {"data": X.round(), "n_resamples": 999},
+        {"statistic": "median", "n_resamples": 2999},
+        {"statistic": sk.TrimmedMean(0.1)},
+        {"statistic": lambda x: x[0] + x.mean(), "batch": 50},
+    ],
+)
+def test_workers_do_not_change_the_result(options, workers):
+    assert np.array_equal(replicates(workers=1, **options), replicates(workers=workers, **options))
+
+
+@pytest.mark.parametrize("statistic", ["mean", "var", "median"])
+def test_workers_do_not_change_a_studentized_interval(statistic):
+    one, many = (
+        sk.bootstrap(
+            X[:500], statistic, method="studentized", n_resamples=199, rng=1, workers=count
+        )
+        for count in (1, 5)
+    )
+    assert one.confidence_interval == many.confidence_interval
+
+
+def test_calls_from_many_threads_give_the_serial_results():
+    with ThreadPoolExecutor(4) as pool:
+        together = list(pool.map(lambda seed: replicates(rng=seed), range(8)))
+    assert np.array_equal(together, [replicates(rng=seed) for seed in range(8)])
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="this system has no fork")
+def test_a_forked_child_gives_the_same_result():
+    program = """
+        import os
+        x = np.random.default_rng(0).normal(size=50_000)
+        error = lambda: sk.bootstrap(x, n_resamples=499, rng=1, workers=2).standard_error
+        before = error()
+        if os.fork() == 0:
+            os._exit(int(error() != before))
+        print(os.wait()[1])
+    """
+    assert output_of(program) == "0"
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {},
+        {"statistic": lambda x: x.mean()},
+        {"statistic": sk.Difference("mean"), "data": (X, X)},
+        {"statistic": "median", "method": "studentized"},
+    ],
+)
+def test_progress_rises_to_the_total_on_the_calling_thread(options):
+    calls = []
+    replicates(progress=lambda *call: calls.append((*call, threading.get_ident())), **options)
+    done, totals, threads = zip(*calls, strict=True)
+    assert list(done) == sorted(set(done))
+    assert (done[-1], set(totals), set(threads)) == (199, {199}, {threading.get_ident()})
+
+
+def test_progress_bar(capsys):
+    replicates(progress=True)
+    assert "199/199" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("workers", [1, 3])
+def test_an_error_in_the_progress_callback_stops_every_thread(workers):
+    error = RuntimeError("enough")
+
+    def stop(done, total):
+        raise error
+
+    with pytest.raises(RuntimeError) as caught:
+        sk.bootstrap(**ENDLESS, progress=stop, workers=workers)
+    assert caught.value is error
+
+
+@pytest.mark.unsanitized
+@pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
+def test_ctrl_c_stops_every_phase_promptly():
+    # A Python thread sends the signal, so this shows too that the kernels release the GIL. The
+    # delay is counted in the caller's processor time, which a busy machine leaves alone.
+    program = """
+        import os, signal, threading, time
+        x = np.random.default_rng(0).normal(size=2 * 10**7)
+        clock = time.pthread_getcpuclockid(threading.get_ident())
+
+        def interrupt():
+            sent.append(time.clock_gettime(clock))
+            os.kill(os.getpid(), signal.SIGINT)
+
+        for statistic, method in [
+            ("mean", "bca"),
+            (sk.Quantile([0.01, 0.99]), "bca"),
+            (sk.TrimmedMean(0.1), "bca"),
+            ("var", "studentized"),
+            ("median", "studentized"),
+        ]:
+            sent = []
+            threading.Timer(1, interrupt).start()
+            try:
+                sk.bootstrap(x, statistic, method=method, n_resamples=10**6)
+            except KeyboardInterrupt:
+                print(time.clock_gettime(clock) - sent[0])
+    """
+    delays = [float(line) for line in output_of(program).split()]
+    assert len(delays) == 5
+    assert max(delays) < 0.2
+
+
+def test_the_interpreter_exits_cleanly_past_a_busy_daemon_thread():
+    program = """
+        import threading, time
+        class SlowToGo:
+            def __del__(self, sleep=time.sleep):
+                sleep(0.2)
+        sk.lingering = SlowToGo()
+        x = np.random.default_rng(0).normal(size=10**6)
+        threading.Thread(target=lambda: sk.bootstrap(x, n_resamples=10**6), daemon=True).start()
+        time.sleep(0.2)
+        print("done")
+    """
+    assert output_of(program) == "done"

@@ -1,0 +1,44 @@
+import pytest
+
+from statkern import _core
+from tests.programs import output_of, run_python
+
+# Every width of panel, with and without the Poisson table, in one block and in several.
+DIGEST = """
+    import hashlib
+    digest = hashlib.sha256()
+    for n in (5, 63, 64, 200, 1000, 16384, 40_001):
+        x = np.random.default_rng(n).normal(size=(n, 6))
+        calls = [(x[:, :width], "mean") for width in range(1, 7)]
+        for data, statistic in [*calls, (x[:, :2], "correlation"), (x[:, 0], sk.TrimmedMean(0.1))]:
+            result = sk.bootstrap(data, statistic, n_resamples=70, method="normal", rng=1)
+            digest.update(result.bootstrap_distribution.tobytes())
+    print(sk._core.active_instruction_set(), digest.hexdigest())
+"""
+
+
+@pytest.fixture(scope="module")
+def baseline():
+    return output_of(DIGEST, STATKERN_SIMD="baseline").split()
+
+
+def test_the_baseline_can_be_chosen(baseline):
+    assert baseline[0] == "baseline"
+
+
+@pytest.mark.parametrize("name", ["avx2", "avx512"])
+def test_every_instruction_set_gives_the_same_bits(name, baseline):
+    if name not in _core.supported_instruction_sets():
+        pytest.skip(f"this machine does not run {name}")
+    assert output_of(DIGEST, STATKERN_SIMD=name).split() == [name, baseline[1]]
+
+
+def test_the_best_set_is_the_default():
+    chosen = output_of("print(sk._core.active_instruction_set())", STATKERN_SIMD="")
+    assert chosen == _core.supported_instruction_sets()[-1]
+
+
+def test_an_unknown_set_is_refused():
+    finished = run_python("-m", "statkern", "info", STATKERN_SIMD="mmx")
+    assert finished.returncode == 1
+    assert "STATKERN_SIMD is 'mmx', but this machine runs baseline" in finished.stderr

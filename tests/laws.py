@@ -1,0 +1,54 @@
+"""Tests of fit between draws and the law that they should follow."""
+
+import itertools
+from collections import Counter
+
+import numpy as np
+from scipy import stats
+
+# Every test is seeded. This level leaves room for a change of stream in a suite of many such tests.
+SIGNIFICANCE = 1e-5
+
+
+def assert_frequencies(observed, probabilities):
+    """Pearson's test, with the rare cells pooled."""
+    observed = np.asarray(observed, dtype=float)
+    expected = np.asarray(probabilities) * observed.sum()
+    assert np.isclose(expected.sum(), observed.sum())
+    assert not observed[expected == 0].any()
+    rare = (expected < 10) & (expected > 0)
+    if rare.any():
+        tail = stats.binomtest(int(observed[rare].sum()), int(observed.sum()), rare @ probabilities)
+        assert tail.pvalue > SIGNIFICANCE
+    common = expected >= 10
+    statistic = np.sum((observed[common] - expected[common]) ** 2 / expected[common])
+    assert stats.chi2.sf(statistic, max(1, common.sum() - (not rare.any()))) > SIGNIFICANCE
+
+
+def assert_binomial(draws, trials, probability):
+    law = stats.binom(trials, probability)
+    levels = stats.norm.cdf(np.linspace(-4, 4, 41))
+    edges = np.unique(np.concatenate([[-1, trials], law.ppf(levels)]))
+    observed = np.bincount(np.searchsorted(edges, np.ravel(draws)) - 1, minlength=len(edges) - 1)
+    assert_frequencies(observed, np.diff(law.cdf(edges)))
+
+
+def assert_equally_likely(draws, outcomes):
+    """Check draws against a list of equally likely outcomes. Each is a number or a vector."""
+
+    def tally(values):
+        rounded = np.round(np.reshape(values, (len(values), -1)), 7)
+        return Counter(map(tuple, np.nan_to_num(rounded, nan=-999).tolist()))
+
+    found, exact = tally(draws), tally(outcomes)
+    assert set(found) <= set(exact)
+    assert_frequencies([found[key] for key in exact], np.array([*exact.values()]) / len(outcomes))
+
+
+def all_resamples(n, size=None):
+    """Return every ordered resample of `size` rows from `n`."""
+    return np.array(list(itertools.product(range(n), repeat=size or n)))
+
+
+def assert_same_law(first, second):
+    assert stats.ks_2samp(np.round(first, 9), np.round(second, 9)).pvalue > SIGNIFICANCE
