@@ -4,6 +4,7 @@
 #include <pybind11/numpy.h>
 
 #include <cstddef>
+#include <cstdint>
 #include <span>
 #include <vector>
 
@@ -30,6 +31,16 @@ std::span<const Value> view(const DenseArray<Value>& array) {
 template <class Value>
 std::span<Value> writable_view(DenseArray<Value>& array) {
   return {array.mutable_data(), static_cast<std::size_t>(array.size())};
+}
+
+// From Python's range with a step of one.
+inline Range to_range(const pybind11::object& range) {
+  return {range.attr("start").cast<std::size_t>(), pybind11::len(range)};
+}
+
+inline std::vector<std::size_t> to_sizes(const DenseArray<std::int64_t>& array) {
+  const std::span values = view(array);
+  return {values.begin(), values.end()};
 }
 
 // The columns of two-dimensional arrays of equal length, side by side.

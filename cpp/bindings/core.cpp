@@ -8,6 +8,7 @@
 #include "families.hpp"
 #include "gil.hpp"
 #include "statkern/core/distributions.hpp"
+#include "statkern/core/geometric.hpp"
 #include "statkern/core/normal.hpp"
 #include "statkern/core/random.hpp"
 #include "statkern/core/simd.hpp"
@@ -48,6 +49,11 @@ void bind_stream(const py::module_& module) {
               std::size_t size) {
              return draw_many<std::uint64_t>(
                  size, [&] { return draw_binomial(stream, trials, part, whole); });
+           })
+      .def("geometric",
+           [](Stream& stream, double mean, std::size_t size) {
+             const Geometric law(mean);
+             return draw_many<std::uint64_t>(size, [&] { return law.draw(stream); });
            })
       .def("gamma", [](Stream& stream, double shape, std::size_t size) {
         return draw_many<double>(size, [&] { return draw_gamma(stream, shape); });

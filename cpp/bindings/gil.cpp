@@ -38,7 +38,7 @@ void run_released(std::size_t workers, const py::object& advance,
     reacquire(thread);
     const std::exception_ptr error = error_from([&] {
       if (PyErr_CheckSignals() != 0) throw py::error_already_set();
-      if (finished > 0 && !advance.is_none()) advance(finished);
+      if (!advance.is_none()) advance(finished);
     });
     PyEval_SaveThread();
     if (error) std::rethrow_exception(error);

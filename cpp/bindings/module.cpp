@@ -3,6 +3,7 @@
 PYBIND11_MODULE(_core, module) {
   statkern::bindings::bind_core(module);
   const pybind11::module_ resampling = module.def_submodule("resampling");
+  statkern::bindings::bind_resampling_scheme(resampling);
   statkern::bindings::bind_resampling(resampling);
   statkern::bindings::bind_resampling_distribution(resampling);
 }

@@ -17,11 +17,8 @@ namespace statkern::bindings {
 namespace {
 
 using resampling::Influence;
+using resampling::Scheme;
 using resampling::StatisticKind;
-
-Range to_range(const py::object& range) {
-  return {range.attr("start").cast<std::size_t>(), py::len(range)};
-}
 
 // As rows of norms and of skewnesses.
 DenseArray<> to_array(const std::vector<Influence>& influences) {
@@ -33,6 +30,21 @@ DenseArray<> to_array(const std::vector<Influence>& influences) {
   }
   return out;
 }
+
+// The arrays behind a resampling::Replicates, for one or for two levels of resamples.
+struct ReplicateArrays {
+  template <class... Counts>
+  explicit ReplicateArrays(std::size_t outputs, Counts... counts)
+      : values(allocate(counts..., outputs)),
+        sizes(allocate(counts...)),
+        view{writable_view(values), writable_view(sizes)} {}
+
+  [[nodiscard]] py::tuple arrays() const { return py::make_tuple(values, sizes); }
+
+  DenseArray<> values;
+  DenseArray<> sizes;
+  resampling::Replicates view;
+};
 
 // A native statistic of one table.
 class Kernel {
@@ -58,64 +70,68 @@ class Kernel {
     return to_array(influences);
   }
 
-  [[nodiscard]] DenseArray<> leave_one_out() const {
-    auto out = allocate(table_.rows, outputs_);
-    const std::span values = writable_view(out);
+  // The values with each row or cluster left out, and the offsets to add to them.
+  [[nodiscard]] py::tuple leave_out(const Scheme& scheme) const {
+    const bool by_cluster = scheme.kind == resampling::SchemeKind::clusters;
+    auto out = allocate(by_cluster ? scheme.groups->size() : table_.rows, outputs_);
+    auto offsets_out = allocate(outputs_);
+    const auto sink = [values = writable_view(out),
+                       offsets = writable_view(offsets_out)](const resampling::LeftOut& chunk) {
+      offsets[chunk.output] = chunk.offset;
+      for (std::size_t i = 0; i < chunk.values.size(); ++i) {
+        values[((chunk.first + i) * offsets.size()) + chunk.output] = chunk.values[i];
+      }
+    };
     without_gil([&](Checkpoint& check) {
-      estimator_->leave_one_out(
-          [&](const resampling::LeftOut& chunk) {
-            for (std::size_t i = 0; i < chunk.values.size(); ++i) {
-              values[((chunk.first_row + i) * outputs_) + chunk.output] =
-                  chunk.offset + chunk.values[i];
-            }
-          },
-          check);
+      if (by_cluster) {
+        estimator_->leave_cluster_out(*scheme.groups, sink, check);
+      } else {
+        estimator_->leave_one_out(sink, check);
+      }
     });
-    return out;
+    return py::make_tuple(out, offsets_out);
   }
 
-  [[nodiscard]] DenseArray<> replicate(Key key, const py::object& range,
-                                       const py::object& run) const {
-    const resampling::Job job = make_job(key, range);
-    auto out = allocate(job.replicates.size, outputs_);
-    const std::span values = writable_view(out);
-    without_gil(run, [&](const Control& control) { resampling::replicate(job, values, control); });
-    return out;
+  [[nodiscard]] py::tuple replicate(const Scheme& scheme, Key key, const py::object& range,
+                                    const py::object& run) const {
+    const resampling::Job job = make_job(scheme, key, range);
+    const ReplicateArrays out(outputs_, py::len(range));
+    without_gil(run,
+                [&](const Control& control) { resampling::replicate(job, out.view, control); });
+    return out.arrays();
   }
 
-  [[nodiscard]] py::tuple replicate_with_errors(Key key, const py::object& range,
+  [[nodiscard]] py::tuple replicate_with_errors(const Scheme& scheme, Key key,
+                                                const py::object& range,
                                                 const py::object& run) const {
-    const resampling::Job job = make_job(key, range);
-    auto out = allocate(job.replicates.size, outputs_);
-    auto errors_out = allocate(job.replicates.size, outputs_);
-    const std::span values = writable_view(out);
-    const std::span errors = writable_view(errors_out);
-    without_gil(run, [&](const Control& control) {
-      resampling::replicate_with_errors(job, values, errors, control);
+    const resampling::Job job = make_job(scheme, key, range);
+    const ReplicateArrays out(outputs_, py::len(range));
+    auto errors = allocate(py::len(range), outputs_);
+    without_gil(run, [&, into = writable_view(errors)](const Control& control) {
+      resampling::replicate_with_errors(job, out.view, into, control);
     });
-    return py::make_tuple(out, errors_out);
+    return py::make_tuple(out.values, errors);
   }
 
-  [[nodiscard]] py::tuple replicate_nested(Key key, const py::object& range, std::size_t n_inner,
-                                           const py::object& run) const {
-    const resampling::Job job = make_job(key, range);
-    auto out = allocate(job.replicates.size, outputs_);
-    auto inner_out = allocate(job.replicates.size, n_inner, outputs_);
-    const std::span values = writable_view(out);
-    const std::span inner = writable_view(inner_out);
+  [[nodiscard]] py::tuple replicate_nested(const Scheme& scheme, Key key, const py::object& range,
+                                           std::size_t n_inner, const py::object& run) const {
+    const resampling::Job job = make_job(scheme, key, range);
+    const ReplicateArrays outer(outputs_, py::len(range));
+    const ReplicateArrays inner(outputs_, py::len(range), n_inner);
     without_gil(run, [&](const Control& control) {
-      resampling::replicate_nested(job, n_inner, values, inner, control);
+      resampling::replicate_nested(job, outer.view, inner.view, control);
     });
-    return py::make_tuple(out, inner_out);
+    return py::make_tuple(outer.arrays(), inner.arrays());
   }
 
  private:
-  [[nodiscard]] resampling::Job make_job(Key key, const py::object& range) const {
+  [[nodiscard]] resampling::Job make_job(const Scheme& scheme, Key key,
+                                         const py::object& range) const {
+    if (scheme.rows != table_.rows) throw py::value_error("the scheme is for another table");
     return {.statistic = statistic_,
             .table = table_,
             .estimator = estimator_.get(),
-            .key = key,
-            .replicates = to_range(range)};
+            .resamples = {scheme, key, to_range(range)}};
   }
 
   std::vector<StridedArray> arrays_;  // Keeps alive what table_ views.
@@ -125,22 +141,13 @@ class Kernel {
   std::unique_ptr<resampling::Estimator> estimator_;
 };
 
-DenseArray<> influence_of(const StridedArray& left_out) {
+DenseArray<> influence_of(const StridedArray& left_out, const DenseArray<std::int64_t>& ends) {
   const Table table = view_columns({left_out});
   std::vector<Influence> influences;
-  without_gil([&](Checkpoint& check) { influences = resampling::jackknife(table, check); });
-  return to_array(influences);
-}
-
-DenseArray<std::int64_t> draw_rows(std::size_t rows, Key key, const py::object& range,
-                                   const py::object& run) {
-  const Range replicates = to_range(range);
-  auto out = allocate<std::int64_t>(replicates.size, rows);
-  const std::span drawn = writable_view(out);
-  without_gil(run, [&](const Control& control) {
-    resampling::draw_rows(rows, key, replicates, drawn, control);
+  without_gil([&, strata = to_sizes(ends)](Checkpoint& check) {
+    influences = resampling::jackknife(table, strata, check);
   });
-  return out;
+  return to_array(influences);
 }
 
 }  // namespace
@@ -160,12 +167,11 @@ void bind_resampling(py::module_ module) {
       .def(py::init<StatisticKind, std::vector<double>, std::vector<StridedArray>>())
       .def("estimate", &Kernel::estimate)
       .def("influence", &Kernel::influence)
-      .def("leave_one_out", &Kernel::leave_one_out)
+      .def("leave_out", &Kernel::leave_out)
       .def("replicate", &Kernel::replicate)
       .def("replicate_with_errors", &Kernel::replicate_with_errors)
       .def("replicate_nested", &Kernel::replicate_nested);
   module.def("influence_of", influence_of);
-  module.def("draw_rows", draw_rows);
 }
 
 }  // namespace statkern::bindings

@@ -11,14 +11,15 @@ namespace statkern::bindings {
 namespace {
 
 // A row for each field of Summary, and a column for each column of `replicates`.
-DenseArray<> summarise(const StridedArray& replicates, const DenseArray<>& estimates) {
+DenseArray<> summarise(const StridedArray& replicates, const DenseArray<>& estimates,
+                       const py::object& run) {
   const Table table = view_columns({replicates});
   const std::size_t width = table.columns.size();
   const std::span centres = view(estimates);
   auto out = allocate(5, width);
   const std::span fields = writable_view(out);
-  without_gil([&](Checkpoint& check) {
-    for (std::size_t j = 0; j < width; ++j) {
+  const auto summarise_columns = [&](Range columns, Checkpoint& check) {
+    for (std::size_t j = columns.first; j < columns.end(); ++j) {
       const auto summary = resampling::summarise(table.columns[j], table.rows, centres[j], check);
       fields[j] = summary.defined;
       fields[width + j] = summary.standard_error;
@@ -26,7 +27,12 @@ DenseArray<> summarise(const StridedArray& replicates, const DenseArray<>& estim
       fields[(3 * width) + j] = summary.share_below;
       fields[(4 * width) + j] = summary.share_tied;
     }
-  });
+  };
+  const Workload workload{.items = width,
+                          .max_batch = 16,
+                          .nanoseconds_per_item = 10 * static_cast<double>(table.rows)};
+  without_gil(run,
+              [&](const Control& control) { parallel_for(workload, control, summarise_columns); });
   return out;
 }
 

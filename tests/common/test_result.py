@@ -19,6 +19,8 @@ HOSTILE = pd.DataFrame(X, columns=["<script>$x^$", "a\x1b[31m\nb"])
         {"data": X[:, 0]},
         {"data": X[:, 0], "alternative": "less", "method": "studentized"},
         {"data": X[:, 0] > 0},
+        {"data": X[:, 0], "scheme": sk.MOutOfN(), "method": "iterated"},
+        {"data": (X, X), "statistic": sk.Difference(), "scheme": sk.Blocks(2)},
         {"data": HOSTILE, "alternative": "greater"},
         {"data": HOSTILE, "statistic": sk.Quantile([0.4, 0.6])},
         {"data": pd.DataFrame(X, columns=pd.to_datetime(["2020-01-01", "2021-01-01"]))},
@@ -58,9 +60,10 @@ def test_an_open_end_is_null():
 
 def test_text_is_a_short_table(result):
     lines = str(result).splitlines()
-    assert len(lines) == 3 + min(np.size(result.estimate), 41)
+    table = lines[1 : 2 + min(np.size(result.estimate), 41)]
+    assert "resamples of" in lines[1 + len(table)]
     assert all(line.isprintable() for line in lines)
-    assert len({len(line) for line in lines[1:-1]}) == 1
+    assert len({len(line) for line in table}) == 1
 
 
 def test_html_escapes_labels():

@@ -119,6 +119,7 @@ def test_ctrl_c_stops_every_phase_promptly():
             (sk.TrimmedMean(0.1), "bca"),
             ("var", "studentized"),
             ("median", "studentized"),
+            ("mean", "iterated"),
         ]:
             sent = []
             threading.Timer(1, interrupt).start()
@@ -128,7 +129,7 @@ def test_ctrl_c_stops_every_phase_promptly():
                 print(time.clock_gettime(clock) - sent[0])
     """
     delays = [float(line) for line in output_of(program).split()]
-    assert len(delays) == 5
+    assert len(delays) == 6
     assert max(delays) < 0.2
 
 

@@ -95,6 +95,18 @@ def test_gamma(shape):
     assert stats.kstest(draws, stats.gamma(shape).cdf).pvalue > laws.SIGNIFICANCE
 
 
+@pytest.mark.parametrize("mean", [1.1, 2, 37.5, 3000, 1e7])
+def test_geometric(mean):
+    law = stats.geom(1 / mean)
+    edges = np.unique(np.append(0, law.ppf(np.append(np.linspace(0.01, 0.99, 99), 0.9999))))
+    observed = np.bincount(np.searchsorted(edges, stream().geometric(mean, 10**6)) - 1)
+    laws.assert_frequencies(observed, np.diff(np.append(law.cdf(edges), 1)))
+
+
+def test_a_geometric_mean_of_one_is_certain():
+    assert (stream().geometric(1, 10_000) == 1).all()
+
+
 def test_permutations_are_equally_likely():
     source = stream()
     draws = [source.permutation(4) for _ in range(10_000)]

@@ -13,6 +13,9 @@ DIGEST = """
         for data, statistic in [*calls, (x[:, :2], "correlation"), (x[:, 0], sk.TrimmedMean(0.1))]:
             result = sk.bootstrap(data, statistic, n_resamples=70, method="normal", rng=1)
             digest.update(result.bootstrap_distribution.tobytes())
+        sufficient = sk.MOutOfN(n // 2, sufficient=True)
+        result = sk.bootstrap(x, scheme=sufficient, n_resamples=70, rng=1)
+        digest.update(result.bootstrap_distribution.tobytes())
     print(sk._core.active_instruction_set(), digest.hexdigest())
 """
 

@@ -62,7 +62,7 @@ def test_one_constant_column_is_named_and_spoils_no_other():
 
 @pytest.mark.parametrize("statistic", ["var", lambda x: x.var()])
 def test_an_acceleration_of_rounding_over_rounding_is_zero(statistic):
-    assert warned(sk.DegenerateDataWarning, [0.1, 0.7] * 3, statistic).acceleration == 0
+    assert warned(sk.DegenerateDataWarning, [0.1, 0.7] * 2, statistic).acceleration == 0
 
 
 def test_bca_gives_way_when_every_replicate_is_on_one_side():

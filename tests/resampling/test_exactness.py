@@ -5,10 +5,9 @@ import pytest
 from scipy import stats
 
 import statkern as sk
-from statkern._common.run import Run
-from statkern._core import resampling as kernels
 from tests import laws
 from tests.resampling import naive
+from tests.resampling.kernels import KEY, SHARE, kernel_of, ordinary
 
 pytestmark = pytest.mark.filterwarnings("ignore::statkern.StatkernWarning")
 
@@ -21,11 +20,6 @@ def replicates(data, statistic, n_resamples=40_000, **options):
         data, statistic, n_resamples=n_resamples, method="normal", rng=1, **options
     )
     return np.moveaxis(result.bootstrap_distribution, -1, 0)
-
-
-def kernel_of(table, kind=kernels.StatisticKind.sum):
-    run = Run(0, "", rng=1, workers=None, progress=False)
-    return kernels.Kernel(kind, [], [table]), run.key, run.share(0)
 
 
 @pytest.mark.parametrize("n", [2, 4, 5])
@@ -71,8 +65,8 @@ def test_a_callable_sees_every_order_equally_often(statistic):
 
 
 def test_nested_resamples_against_enumeration():
-    kernel, key, share = kernel_of(X[:3, None].copy())
-    outer, inner = kernel.replicate_nested(key, range(40_000), 2, share)
+    kernel = kernel_of("sum", X[:3])
+    (outer, _), (inner, _) = kernel.replicate_nested(ordinary(3), KEY, range(40_000), 2, SHARE)
     resamples = laws.all_resamples(3)
     exact = [
         [X[rows].sum(), X[rows][first].sum(), X[rows][second].sum()]

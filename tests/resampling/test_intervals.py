@@ -5,11 +5,8 @@ import pytest
 from scipy import stats
 
 import statkern as sk
-from statkern import _core
-from statkern._common.run import Share
-from statkern._core import resampling as kernels
-from statkern.resampling._statistics import resolve
 from tests.resampling import naive
+from tests.resampling.kernels import KEY, SHARE, kernel_of, ordinary
 
 METHODS = ["percentile", "basic", "normal", "bca", "studentized"]
 X, Y = np.random.default_rng(0).exponential(size=(2, 40))
@@ -37,12 +34,11 @@ def test_limits_follow_their_formulas(method, x):
     "statistic", ["var", "std", sk.TrimmedMean(0.25), *naive.OF_PAIRS], ids=str
 )
 def test_each_resample_is_studentized_by_its_jackknife(statistic):
-    samples, native = naive.samples_for(statistic, X, Y), resolve(statistic)
-    kernel = kernels.Kernel(native.kind, native.parameters, [x[:, None] for x in samples])
-    arguments = (_core.Key(1, 2), range(3, 8), Share(1, None))
-    values, errors = kernel.replicate_with_errors(*arguments)
+    samples = naive.samples_for(statistic, X, Y)
+    arguments = (KEY, range(3, 8), SHARE)
+    values, errors = kernel_of(statistic, *samples).replicate_with_errors(ordinary(40), *arguments)
     function = naive.FUNCTIONS[statistic]
-    for rows, value, error in zip(kernels.draw_rows(40, *arguments), values, errors, strict=True):
+    for rows, value, error in zip(ordinary(40).draw(*arguments), values, errors, strict=True):
         resample = [x[rows] for x in samples]
         assert value[0] == pytest.approx(function(*resample))
         assert error[0] == pytest.approx(naive.jackknife_error(function, *resample))

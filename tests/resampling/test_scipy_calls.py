@@ -23,7 +23,12 @@ CALLS = {
     "stack of two": (np.stack([X, Y]), difference, {}),
     "list of two": ([X, Y[:40]], difference, {"batch": 700}),
     "any number": ([X, Y], lambda *samples: samples[0].mean() * samples[1].mean(), {}),
-    "paired": ((X, X + Y), lambda x, y, axis: stats.pearsonr(x, y, axis=axis)[0], {"paired": True}),
+    # Its low limit lies far out in a long tail, and needs more resamples to be as precise.
+    "paired": (
+        (X, X + Y),
+        lambda x, y, axis: stats.pearsonr(x, y, axis=axis)[0],
+        {"paired": True, "n_resamples": 70_000},
+    ),
     "plain": ((X,), lambda x: np.log(x).mean(), {"vectorized": False}),
     "row numbers": ((np.arange(60),), lambda rows: X[rows].mean(), {}),
     "scipy function": ((X,), stats.gmean, {"alternative": "less"}),

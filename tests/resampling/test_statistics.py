@@ -6,9 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import statkern as sk
-from statkern._core import resampling as kernels
-from statkern.resampling._statistics import resolve
 from tests.resampling import naive
+from tests.resampling.kernels import kernel_of, left_out, ordinary
 
 pytestmark = pytest.mark.filterwarnings("ignore::statkern.StatkernWarning")
 
@@ -30,12 +29,11 @@ def quick(data, statistic, **options):
 @given(pairs=PAIRS)
 def test_estimates_and_leave_one_out_values(statistic, pairs):
     samples = naive.samples_for(statistic, *np.array(pairs, dtype=float).T)
-    native, function = resolve(statistic), naive.FUNCTIONS[statistic]
-    kernel = kernels.Kernel(native.kind, native.parameters, [x[:, None] for x in samples])
+    kernel, function = kernel_of(statistic, *samples), naive.FUNCTIONS[statistic]
     close = {"rtol": 1e-7, "atol": 1e-10}
     np.testing.assert_allclose(kernel.estimate(), np.ravel(function(*samples)), **close)
     expected = naive.leave_one_out(function, *samples).reshape(len(pairs), -1)
-    np.testing.assert_allclose(kernel.leave_one_out(), expected, **close)
+    np.testing.assert_allclose(left_out(kernel, ordinary(len(pairs))), expected, **close)
 
 
 @pytest.mark.parametrize("statistic", naive.FUNCTIONS, ids=str)
@@ -59,15 +57,15 @@ def test_acceleration_over_several_chunks(statistic):
 def test_acceleration_of_two_samples(statistic, function, paired):
     x, y = X[:30], Y[: 30 if paired else 17]
     if paired:
-        left_out = [naive.leave_one_out(function, x, y)]
+        values = [naive.leave_one_out(function, x, y)]
     else:
-        left_out = [
+        values = [
             naive.leave_one_out(lambda x: function(x, y), x),
             naive.leave_one_out(lambda y: function(x, y), y),
         ]
     result = quick((x, y), statistic, paired=paired)
     assert result.estimate == pytest.approx(function(x, y))
-    assert result.acceleration == pytest.approx(naive.acceleration(*left_out))
+    assert result.acceleration == pytest.approx(naive.acceleration(*values))
 
 
 @pytest.mark.parametrize("paired", [False, True])
@@ -87,8 +85,8 @@ def test_the_grouped_jackknife_is_close_even_on_sorted_data():
 
 def test_leaving_out_an_outlier_loses_no_precision():
     x = np.append(X[:30], 1e12)
-    kernel = kernels.Kernel(kernels.StatisticKind.correlation, [], [x[:, None], Y[:31, None]])
-    assert kernel.leave_one_out()[-1, 0] == pytest.approx(naive.correlation(X[:30], Y[:30]))
+    values = left_out(kernel_of("correlation", x, Y[:31]), ordinary(31))
+    assert values[-1, 0] == pytest.approx(naive.correlation(X[:30], Y[:30]))
 
 
 @pytest.mark.parametrize("name", ["mean", "sum", "var", "std", "median", "min", "max"])

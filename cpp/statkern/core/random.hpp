@@ -40,6 +40,11 @@ inline WideProduct multiply_wide(std::uint64_t left, std::uint64_t right) {
 #endif
 }
 
+// On the open interval (0, 1), so that its logarithm is finite.
+inline double to_uniform(std::uint64_t word) {
+  return (static_cast<double>(word >> 12) + 0.5) * 0x1p-52;
+}
+
 class Stream {
  public:
   Stream(Key key, std::uint64_t index);
@@ -57,8 +62,7 @@ class Stream {
     return result;
   }
 
-  // Uniform on the open interval (0, 1), so that its logarithm is finite.
-  double uniform() { return (static_cast<double>(next() >> 12) + 0.5) * 0x1p-52; }
+  double uniform() { return to_uniform(next()); }
 
   // Exactly uniform on 0, ..., bound - 1, by multiplication with rejection (Lemire 2019).
   std::uint64_t below(std::uint64_t bound) {

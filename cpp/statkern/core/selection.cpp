@@ -36,6 +36,13 @@ std::vector<double> copy_column(Column column, std::size_t rows, Checkpoint& che
   return values;
 }
 
+void gather(Column column, std::span<const std::size_t> rows, std::vector<double>& out,
+            Checkpoint& checkpoint) {
+  out.clear();
+  out.reserve(rows.size());
+  checkpoint.for_each(rows.size(), [&](std::size_t i) { out.push_back(column[rows[i]]); });
+}
+
 void place_ranks(std::span<double> values, std::span<const std::size_t> ranks,
                  Checkpoint& checkpoint) {
   place_ranks_within(values, 0, values.size(), ranks, checkpoint);

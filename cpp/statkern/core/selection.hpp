@@ -21,6 +21,10 @@ inline auto checked_less(Checkpoint& checkpoint) {
 
 std::vector<double> copy_column(Column column, std::size_t rows, Checkpoint& checkpoint);
 
+// Replaces the contents of `out` with the column's values at `rows`.
+void gather(Column column, std::span<const std::size_t> rows, std::vector<double>& out,
+            Checkpoint& checkpoint);
+
 // Moves to each of the ascending `ranks` the value that sorting would put there, with no larger
 // value before it and no smaller one after. O(n log r) expected for r ranks.
 void place_ranks(std::span<double> values, std::span<const std::size_t> ranks,

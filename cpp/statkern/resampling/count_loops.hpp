@@ -37,6 +37,9 @@ struct CountLoops {
   void (*draw_counts)(WideStream& stream, const PoissonTable* table, std::size_t rows,
                       std::size_t draws, std::uint8_t* counts);
 
+  // Lowers every count to at most one, and returns their total. `rows` is a multiple of kWideBytes.
+  std::uint16_t (*drop_repeats)(std::uint8_t* counts, std::size_t rows);
+
   // sums[j] += sum of counts[i] * panel[j * rows + i], for j < width <= kMaxPanelWidth. `rows` is a
   // multiple of kWideBytes. The order of the additions is the same in every build.
   void (*add_weighted)(const std::uint8_t* counts, const double* panel, std::size_t rows,

@@ -137,6 +137,15 @@ void draw_counts(WideStream& stream, const PoissonTable* table, std::size_t rows
   top_up(stream, rows, draws, counts);
 }
 
+std::uint16_t drop_repeats(std::uint8_t* counts, std::size_t rows) {
+  std::uint16_t total = 0;
+  for (std::size_t row = 0; row < rows; ++row) {
+    counts[row] = counts[row] > 0 ? 1 : 0;
+    total = static_cast<std::uint16_t>(total + counts[row]);
+  }
+  return total;
+}
+
 template <std::size_t Width>
 void add_panel(const std::uint8_t* counts, const double* panel, std::size_t rows, double* sums) {
   // Enough partial sums to hide the latency of an addition, and few enough to stay in registers.
@@ -177,6 +186,7 @@ void add_weighted(const std::uint8_t* counts, const double* panel, std::size_t r
 template <InstructionSet>
 const CountLoops& CountLoops::build() {
   static constexpr CountLoops kLoops{.draw_counts = resampling::draw_counts,
+                                     .drop_repeats = resampling::drop_repeats,
                                      .add_weighted = resampling::add_weighted};
   return kLoops;
 }

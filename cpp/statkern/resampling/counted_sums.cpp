@@ -58,10 +58,12 @@ void add_block(const FeatureTable& table, Range block, const BlockCounts& counts
 
 }  // namespace
 
-Engine counted_sums(const FeatureTable& table, std::size_t draws) {
-  auto run = [&table, plan = CountPlan(table.rows, draws)](const Batch& batch,
-                                                           Checkpoint& checkpoint) {
+Engine counted_sums(const FeatureTable& table, std::size_t draws, Repeats repeats) {
+  auto run = [table, repeats, plan = CountPlan(table.rows, draws)](const Batch& batch,
+                                                                   Checkpoint& checkpoint) {
     std::ranges::fill(batch.values, 0.0);
+    if (repeats == Repeats::dropped) std::ranges::fill(batch.sizes, 0.0);
+    const auto drop_repeats = active_loops<CountLoops>().drop_repeats;
     const BlockCounts counts(batch.size, plan.block(0).size);
     std::array<std::size_t, kMaxBatch> draws_left{};
     draws_left.fill(plan.draws());
@@ -69,6 +71,10 @@ Engine counted_sums(const FeatureTable& table, std::size_t draws) {
       for (std::size_t replicate = 0; replicate < batch.size; ++replicate) {
         plan.draw_block(block, batch.generator(replicate), draws_left[replicate],
                         counts.of(replicate));
+        if (repeats == Repeats::dropped) {
+          batch.sizes[replicate] +=
+              drop_repeats(counts.of(replicate), padded(plan.block(block).size));
+        }
       }
       add_block(table, plan.block(block), counts, batch, checkpoint);
     }

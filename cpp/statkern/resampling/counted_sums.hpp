@@ -6,12 +6,15 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 
 #include "statkern/resampling/engine.hpp"
 #include "statkern/resampling/features.hpp"
 
 namespace statkern::resampling {
 
-Engine counted_sums(const FeatureTable& table, std::size_t draws);
+enum class Repeats : std::uint8_t { kept, dropped };
+
+Engine counted_sums(const FeatureTable& table, std::size_t draws, Repeats repeats);
 
 }  // namespace statkern::resampling

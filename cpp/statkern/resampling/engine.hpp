@@ -26,6 +26,11 @@ struct Batch {
   std::size_t size = 0;
   std::span<Generator> generators;  // One for each replicate, or one that all share.
   std::span<double> values;         // A row for each replicate, to be overwritten.
+  std::span<double> sizes;          // The rows in each. An engine corrects these where they vary.
+
+  [[nodiscard]] Batch writing_to(std::span<double> other_values) const {
+    return {.size = size, .generators = generators, .values = other_values, .sizes = sizes};
+  }
 
   [[nodiscard]] Generator& generator(std::size_t replicate) const {
     return generators[generators.size() == 1 ? 0 : replicate];

@@ -9,15 +9,16 @@
 #include "statkern/core/parallel.hpp"
 #include "statkern/core/table.hpp"
 #include "statkern/resampling/engine.hpp"
+#include "statkern/resampling/scheme.hpp"
 #include "statkern/resampling/statistic.hpp"
 
 namespace statkern::resampling {
 
-// The statistic with each of some consecutive rows left out in turn. Each is `offset + values[i]`,
-// kept apart so that data far from zero loses none of the small differences.
+// The statistic with each of some consecutive rows, or clusters, left out in turn. Each is `offset
+// + values[i]`, kept apart so that data far from zero loses none of the small differences.
 struct LeftOut {
   std::size_t output = 0;
-  std::size_t first_row = 0;
+  std::size_t first = 0;
   double offset = 0;
   std::span<const double> values;
 };
@@ -36,8 +37,12 @@ class Estimator {
   // Every leave-one-out value, output by output, in closed form: O(n) in all.
   virtual void leave_one_out(const LeftOutSink& sink, Checkpoint& checkpoint) const = 0;
 
+  // The same for whole clusters, of which there are at least two.
+  virtual void leave_cluster_out(const Grouping& clusters, const LeftOutSink& sink,
+                                 Checkpoint& checkpoint) const = 0;
+
   // The fastest engine for these data. The estimator must outlive it.
-  [[nodiscard]] virtual Engine engine(Checkpoint& checkpoint) const = 0;
+  [[nodiscard]] virtual Engine engine(const Scheme& scheme, Checkpoint& checkpoint) const = 0;
 };
 
 std::size_t count_outputs(const Statistic& statistic, std::size_t columns);

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <utility>
 
 #include "statkern/core/scaling.hpp"
 
@@ -19,6 +20,20 @@ double rough_median(Column column, std::size_t rows) {
   const auto middle = picked.begin() + (std::ssize(picked) / 2);
   std::ranges::nth_element(picked, middle);
   return *middle;
+}
+
+// Stores value(j, row) as feature j.
+template <class Value>
+FeatureTable store(std::size_t width, std::size_t rows, Checkpoint& checkpoint, Value value) {
+  auto storage = std::make_shared<std::vector<std::vector<double>>>(width);
+  FeatureTable table{.features = {}, .rows = rows, .storage = storage};
+  for (std::size_t j = 0; j < width; ++j) {
+    std::vector<double>& values = (*storage)[j];
+    values.reserve(rows);
+    checkpoint.for_each(rows, [&](std::size_t row) { values.push_back(value(j, row)); });
+    table.features.push_back({Factor(Column(values.data()))});
+  }
+  return table;
 }
 
 }  // namespace
@@ -43,6 +58,36 @@ void Feature::fill(std::size_t first_row, std::span<double> out) const {
   // A copy cannot alias `out`, which lets the loop be vectorised.
   const Feature feature = *this;
   for (std::size_t i = 0; i < out.size(); ++i) out[i] = feature[first_row + i];
+}
+
+double Feature::sum(std::span<const std::size_t> rows, Checkpoint& checkpoint) const {
+  // In two stages, to keep the rounding of a long sum small.
+  constexpr std::size_t kStage = 512;
+  double total = 0;
+  for (std::size_t start = 0; start < rows.size(); start += kStage) {
+    const std::span stage = rows.subspan(start, std::min(kStage, rows.size() - start));
+    double subtotal = 0;
+    for (const std::size_t row : stage) subtotal += (*this)[row];
+    total += subtotal;
+    checkpoint.pass(stage.size());
+  }
+  return total;
+}
+
+FeatureTable select_rows(const FeatureTable& table, std::span<const std::size_t> rows,
+                         Checkpoint& checkpoint) {
+  return store(table.features.size(), rows.size(), checkpoint,
+               [&](std::size_t j, std::size_t i) { return table.features[j][rows[i]]; });
+}
+
+FeatureTable total_by_group(const FeatureTable& table, const Grouping& groups,
+                            Checkpoint& checkpoint) {
+  const std::size_t width = table.features.size();
+  return store(width + 1, groups.size(), checkpoint, [&](std::size_t j, std::size_t group) {
+    const std::span members = groups.members(group);
+    return j < width ? table.features[j].sum(members, checkpoint)
+                     : static_cast<double>(members.size());
+  });
 }
 
 }  // namespace statkern::resampling

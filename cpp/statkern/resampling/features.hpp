@@ -4,12 +4,14 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <memory>
 #include <optional>
 #include <span>
 #include <vector>
 
 #include "statkern/core/parallel.hpp"
 #include "statkern/core/table.hpp"
+#include "statkern/resampling/scheme.hpp"
 
 namespace statkern::resampling {
 
@@ -50,11 +52,22 @@ struct Feature {
   }
 
   void fill(std::size_t first_row, std::span<double> out) const;
+  double sum(std::span<const std::size_t> rows, Checkpoint& checkpoint) const;
 };
 
+// Cheap to copy.
 struct FeatureTable {
   std::vector<Feature> features;
   std::size_t rows = 0;
+  // The values, if they are stored rather than computed from the caller's data.
+  std::shared_ptr<const std::vector<std::vector<double>>> storage;
 };
+
+FeatureTable select_rows(const FeatureTable& table, std::span<const std::size_t> rows,
+                         Checkpoint& checkpoint);
+
+// A row for each group: the totals of the features, and then the group's size.
+FeatureTable total_by_group(const FeatureTable& table, const Grouping& groups,
+                            Checkpoint& checkpoint);
 
 }  // namespace statkern::resampling

@@ -8,6 +8,17 @@
 #include "statkern/core/selection.hpp"
 
 namespace statkern::resampling {
+namespace {
+
+Influence pool(const Influence& first, const Influence& second) {
+  const double norm = std::hypot(first.norm, second.norm);
+  if (norm == 0) return {};
+  return {.norm = norm,
+          .skewness = (first.skewness * std::pow(first.norm / norm, 3)) +
+                      (second.skewness * std::pow(second.norm / norm, 3))};
+}
+
+}  // namespace
 
 void InfluenceSums::add(std::span<const double> values, Checkpoint& checkpoint) {
   checkpoint.for_each(values.size(), [&](std::size_t i) {
@@ -55,12 +66,20 @@ std::vector<Influence> jackknife(const Estimator& estimator, std::size_t outputs
   return influences;
 }
 
-std::vector<Influence> jackknife(const Table& left_out, Checkpoint& checkpoint) {
+std::vector<Influence> jackknife(const Table& left_out, std::span<const std::size_t> ends,
+                                 Checkpoint& checkpoint) {
   std::vector<Influence> influences(left_out.columns.size());
   std::ranges::transform(left_out.columns, influences.begin(), [&](Column column) {
-    InfluenceSums sums;
-    sums.add(copy_column(column, left_out.rows, checkpoint), checkpoint);
-    return sums.result();
+    const std::vector<double> values = copy_column(column, left_out.rows, checkpoint);
+    Influence pooled;
+    std::size_t first = 0;
+    for (const std::size_t end : ends) {
+      InfluenceSums sums;
+      sums.add(std::span(values).subspan(first, end - first), checkpoint);
+      pooled = pool(pooled, sums.result());
+      first = end;
+    }
+    return pooled;
   });
   return influences;
 }

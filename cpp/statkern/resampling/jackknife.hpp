@@ -36,7 +36,9 @@ class InfluenceSums {
 std::vector<Influence> jackknife(const Estimator& estimator, std::size_t outputs,
                                  Checkpoint& checkpoint);
 
-// One for each column of leave-one-out values that were computed elsewhere.
-std::vector<Influence> jackknife(const Table& left_out, Checkpoint& checkpoint);
+// One for each column of leave-one-out values that were computed elsewhere. The rows are in strata
+// that end at `ends`, and each value is measured from the mean of its own stratum.
+std::vector<Influence> jackknife(const Table& left_out, std::span<const std::size_t> ends,
+                                 Checkpoint& checkpoint);
 
 }  // namespace statkern::resampling

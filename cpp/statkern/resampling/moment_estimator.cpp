@@ -66,7 +66,7 @@ class SumsWithoutOne {
 
 MomentEstimator::MomentEstimator(const std::vector<StatisticKind>& kinds, const Table& table,
                                  Checkpoint& checkpoint)
-    : table_{.features = {}, .rows = table.rows} {
+    : table_{.features = {}, .rows = table.rows, .storage = nullptr} {
   for (const StatisticKind kind : kinds) {
     const std::size_t outputs =
         count_outputs({.kind = kind, .parameters = {}}, table.columns.size());
@@ -93,7 +93,19 @@ void MomentEstimator::estimate(std::span<double> out, Checkpoint& checkpoint) co
 }
 
 void MomentEstimator::leave_one_out(const LeftOutSink& sink, Checkpoint& checkpoint) const {
-  const std::size_t rows = table_.rows;
+  const double one = 1;
+  leave_units_out(table_, Column(&one, 0), sink, checkpoint);
+}
+
+void MomentEstimator::leave_cluster_out(const Grouping& clusters, const LeftOutSink& sink,
+                                        Checkpoint& checkpoint) const {
+  const FeatureTable totals = total_by_group(table_, clusters, checkpoint);
+  leave_units_out(totals, Column(totals.storage->back().data()), sink, checkpoint);
+}
+
+void MomentEstimator::leave_units_out(const FeatureTable& units, Column size_of,
+                                      const LeftOutSink& sink, Checkpoint& checkpoint) const {
+  const std::size_t rows = units.rows;
   std::vector<double> sums(std::min(rows, kChunkRows) * MomentFormula::kMaxFeatures);
   std::vector<double> values(std::min(rows, kChunkRows));
   for (std::size_t output = 0; output < formulas_.size(); ++output) {
@@ -102,17 +114,17 @@ void MomentEstimator::leave_one_out(const LeftOutSink& sink, Checkpoint& checkpo
     std::vector<SumsWithoutOne> sources;
     sources.reserve(width);
     for (std::size_t j = 0; j < width; ++j) {
-      sources.emplace_back(table_.features[formula.features().first + j], rows, checkpoint);
+      sources.emplace_back(units.features[formula.features().first + j], rows, checkpoint);
     }
     for (std::size_t first = 0; first < rows; first += kChunkRows) {
       const Range chunk{first, std::min(kChunkRows, rows - first)};
       for (std::size_t j = 0; j < width; ++j) sources[j].next(chunk, &sums[j], width);
       for (std::size_t i = 0; i < chunk.size; ++i) {
         values[i] = formula.from_sums(std::span(sums).subspan(i * width, width),
-                                      static_cast<double>(rows - 1));
+                                      static_cast<double>(table_.rows) - size_of[first + i]);
       }
       sink({.output = output,
-            .first_row = first,
+            .first = first,
             .offset = formula.offset(),
             .values = std::span(values).first(chunk.size)});
       checkpoint.pass(chunk.size * width);
@@ -120,15 +132,14 @@ void MomentEstimator::leave_one_out(const LeftOutSink& sink, Checkpoint& checkpo
   }
 }
 
-Engine MomentEstimator::engine(Checkpoint& checkpoint) const {
-  Engine engine = make_sum_engine(table_, checkpoint);
+Engine MomentEstimator::engine(const Scheme& scheme, Checkpoint& checkpoint) const {
+  Engine engine = make_sum_engine(table_, scheme, checkpoint);
   engine.run = [this, draw_sums = std::move(engine.run)](const Batch& batch, Checkpoint& check) {
     std::vector<double> sums(batch.size * table_.features.size());
-    Batch summed = batch;
-    summed.values = sums;
+    const Batch summed = batch.writing_to(sums);
     draw_sums(summed, check);
     for (std::size_t replicate = 0; replicate < batch.size; ++replicate) {
-      finish(summed.row(replicate), static_cast<double>(table_.rows), batch.row(replicate));
+      finish(summed.row(replicate), batch.sizes[replicate], batch.row(replicate));
     }
   };
   return engine;

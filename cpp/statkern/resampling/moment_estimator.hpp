@@ -17,10 +17,17 @@ class MomentEstimator final : public Estimator {
 
   void estimate(std::span<double> out, Checkpoint& checkpoint) const override;
   void leave_one_out(const LeftOutSink& sink, Checkpoint& checkpoint) const override;
-  [[nodiscard]] Engine engine(Checkpoint& checkpoint) const override;
+  void leave_cluster_out(const Grouping& clusters, const LeftOutSink& sink,
+                         Checkpoint& checkpoint) const override;
+  [[nodiscard]] Engine engine(const Scheme& scheme, Checkpoint& checkpoint) const override;
 
  private:
   void finish(std::span<const double> sums, double size, std::span<double> out) const;
+
+  // Leaves out each row of `units`, which has the features of table_. `size_of` says how many rows
+  // of the data one of them stands for.
+  void leave_units_out(const FeatureTable& units, Column size_of, const LeftOutSink& sink,
+                       Checkpoint& checkpoint) const;
 
   FeatureTable table_;
   std::vector<MomentFormula> formulas_;

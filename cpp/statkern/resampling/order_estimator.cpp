@@ -4,8 +4,9 @@
 #include <vector>
 
 #include "statkern/resampling/beta_quantiles.hpp"
-#include "statkern/resampling/counted_ranks.hpp"
+#include "statkern/resampling/cluster_jackknife.hpp"
 #include "statkern/resampling/order_formula.hpp"
+#include "statkern/resampling/rank_engines.hpp"
 
 namespace statkern::resampling {
 
@@ -16,7 +17,7 @@ void OrderEstimator::estimate(std::span<double> out, Checkpoint& checkpoint) con
   for (std::size_t column = 0; column < columns; ++column) {
     std::vector<double> values = copy_column(table_.columns[column], table_.rows, checkpoint);
     formula.from_values(values, results, checkpoint);
-    for (std::size_t i = 0; i < results.size(); ++i) out[(i * columns) + column] = results[i];
+    store_column(results, column, out);
   }
 }
 
@@ -32,18 +33,25 @@ void OrderEstimator::leave_one_out(const LeftOutSink& sink, Checkpoint& checkpoi
     for (std::size_t first = 0; first < table_.rows; first += kChunkRows) {
       chunk.resize(std::min(kChunkRows, table_.rows - first));
       for (std::size_t i = 0; i < chunk.size(); ++i) chunk[i] = without.value(column[first + i]);
-      sink({.output = output, .first_row = first, .offset = without.offset, .values = chunk});
+      sink({.output = output, .first = first, .offset = without.offset, .values = chunk});
       checkpoint.pass(chunk.size());
     }
   }
 }
 
-Engine OrderEstimator::engine(Checkpoint& checkpoint) const {
+void OrderEstimator::leave_cluster_out(const Grouping& clusters, const LeftOutSink& sink,
+                                       Checkpoint& checkpoint) const {
+  leave_clusters_out(statistic_, table_, clusters, sink, checkpoint);
+}
+
+Engine OrderEstimator::engine(const Scheme& scheme, Checkpoint& checkpoint) const {
   // Several columns must share their rows, which drawing order statistics directly cannot give.
-  if (statistic_.kind == StatisticKind::quantile && table_.columns.size() == 1) {
-    return beta_quantiles(statistic_, table_, table_.rows, checkpoint);
+  if (statistic_.kind == StatisticKind::quantile && table_.columns.size() == 1 &&
+      scheme.kind == SchemeKind::with_replacement) {
+    return beta_quantiles(statistic_, table_, scheme.draws, checkpoint);
   }
-  return counted_ranks(statistic_, table_, checkpoint);
+  if (scheme.is_sparse()) return listed_ranks(statistic_, table_, scheme);
+  return counted_ranks(statistic_, table_, scheme, checkpoint);
 }
 
 }  // namespace statkern::resampling

@@ -14,7 +14,9 @@ class OrderEstimator final : public Estimator {
 
   void estimate(std::span<double> out, Checkpoint& checkpoint) const override;
   void leave_one_out(const LeftOutSink& sink, Checkpoint& checkpoint) const override;
-  [[nodiscard]] Engine engine(Checkpoint& checkpoint) const override;
+  void leave_cluster_out(const Grouping& clusters, const LeftOutSink& sink,
+                         Checkpoint& checkpoint) const override;
+  [[nodiscard]] Engine engine(const Scheme& scheme, Checkpoint& checkpoint) const override;
 
  private:
   Statistic statistic_;

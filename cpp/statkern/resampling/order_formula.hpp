@@ -47,4 +47,11 @@ class OrderFormula {
   std::vector<std::size_t> ranks_;
 };
 
+// Puts the results for one column among the outputs of all columns.
+inline void store_column(std::span<const double> results, std::size_t column,
+                         std::span<double> outputs) {
+  const std::size_t columns = outputs.size() / results.size();
+  for (std::size_t i = 0; i < results.size(); ++i) outputs[(i * columns) + column] = results[i];
+}
+
 }  // namespace statkern::resampling

@@ -1,7 +1,7 @@
 // The parallel loops over replicates.
 //
 // Replicate b draws from the stream (key, b), so any range of replicates can be computed anywhere,
-// on any number of threads, with the same result. Outputs have a row for each replicate.
+// on any number of threads, with the same result.
 #pragma once
 
 #include <cstddef>
@@ -12,31 +12,43 @@
 #include "statkern/core/random.hpp"
 #include "statkern/core/table.hpp"
 #include "statkern/resampling/estimator.hpp"
+#include "statkern/resampling/scheme.hpp"
 #include "statkern/resampling/statistic.hpp"
 
 namespace statkern::resampling {
+
+// Which resamples to draw.
+struct Resamples {
+  Scheme scheme;
+  Key key;
+  Range replicates;
+};
 
 struct Job {
   Statistic statistic;
   Table table;
   const Estimator* estimator;  // Of that statistic on that table.
-  Key key;
-  Range replicates;
+  Resamples resamples;
+};
+
+// The caller's buffers.
+struct Replicates {
+  std::span<double> values;  // A row of outputs for each resample.
+  std::span<double> sizes;   // How many rows each resample has.
 };
 
 // The statistic of each resample, by the fastest engine for it.
-void replicate(const Job& job, std::span<double> values, const Control& control);
+void replicate(const Job& job, const Replicates& out, const Control& control);
 
-// Also each resample's jackknife standard error, at O(n) a replicate.
-void replicate_with_errors(const Job& job, std::span<double> values, std::span<double> errors,
+// Also each resample's jackknife standard error, at O(n) a replicate. For n draws out of n only.
+void replicate_with_errors(const Job& job, const Replicates& out, std::span<double> errors,
                            const Control& control);
 
-// Also the statistic of `n_inner` resamples of each resample, as [replicate][inner][output].
-void replicate_nested(const Job& job, std::size_t n_inner, std::span<double> values,
-                      std::span<double> inner_values, const Control& control);
+// Also the statistic of resamples of each resample, as many of each as `inner` has room for.
+void replicate_nested(const Job& job, const Replicates& out, const Replicates& inner,
+                      const Control& control);
 
-// The rows of each resample in the order drawn, for statistics that are not native.
-void draw_rows(std::size_t rows, Key key, Range replicates, std::span<std::int64_t> out,
-               const Control& control);
+// The rows of each resample, for statistics that are not native. For schemes of one size only.
+void draw_rows(const Resamples& resamples, std::span<std::int64_t> out, const Control& control);
 
 }  // namespace statkern::resampling

@@ -1,13 +1,95 @@
 #include "statkern/resampling/sum_engines.hpp"
 
+#include <algorithm>
+#include <functional>
+#include <utility>
+#include <vector>
+
+#include "statkern/resampling/block_sums.hpp"
 #include "statkern/resampling/counted_sums.hpp"
+#include "statkern/resampling/row_sampler.hpp"
 #include "statkern/resampling/tallied_sums.hpp"
 
 namespace statkern::resampling {
+namespace {
 
-Engine make_sum_engine(const FeatureTable& table, Checkpoint& checkpoint) {
-  if (auto tallied = tallied_sums(table, table.rows, checkpoint)) return *std::move(tallied);
-  return counted_sums(table, table.rows);
+// Visits each drawn row: O(draws * features), for any scheme.
+Engine listed_sums(const FeatureTable& table, const Scheme& scheme) {
+  auto run = [table, scheme](const Batch& batch, Checkpoint& checkpoint) {
+    RowSampler sampler(scheme);
+    for (std::size_t replicate = 0; replicate < batch.size; ++replicate) {
+      const std::span rows = sampler.draw(batch.generator(replicate).scalar, checkpoint);
+      std::ranges::transform(table.features, batch.row(replicate).begin(),
+                             [&](const Feature& feature) { return feature.sum(rows, checkpoint); });
+      batch.sizes[replicate] = static_cast<double>(rows.size());
+    }
+  };
+  const auto work = static_cast<double>(scheme.draws * (table.features.size() + 1));
+  return {.run = std::move(run), .nanoseconds_per_replicate = 100 + (2 * work)};
+}
+
+Engine multinomial_sums(const FeatureTable& table, std::size_t draws, Checkpoint& checkpoint) {
+  if (auto tallied = tallied_sums(table, draws, checkpoint)) return *std::move(tallied);
+  return counted_sums(table, draws, Repeats::kept);
+}
+
+// Each stratum is an ordinary bootstrap of its own rows.
+Engine stratum_sums(const FeatureTable& table, const Grouping& strata, Checkpoint& checkpoint) {
+  std::vector<Engine> engines;
+  double cost = 0;
+  for (std::size_t stratum = 0; stratum < strata.size(); ++stratum) {
+    const FeatureTable own = select_rows(table, strata.members(stratum), checkpoint);
+    engines.push_back(multinomial_sums(own, own.rows, checkpoint));
+    cost += engines.back().nanoseconds_per_replicate;
+  }
+  auto run = [engines = std::move(engines)](const Batch& batch, Checkpoint& check) {
+    std::vector<double> sums(batch.values.size());
+    std::ranges::fill(batch.values, 0.0);
+    for (const Engine& engine : engines) {
+      engine.run(batch.writing_to(sums), check);
+      std::ranges::transform(batch.values, sums, batch.values.begin(), std::plus());
+    }
+  };
+  return {.run = std::move(run), .nanoseconds_per_replicate = cost};
+}
+
+// An ordinary bootstrap of the clusters' totals, so that a cluster costs O(1) a draw.
+Engine cluster_sums(const FeatureTable& table, const Grouping& clusters, Checkpoint& checkpoint) {
+  Engine engine =
+      multinomial_sums(total_by_group(table, clusters, checkpoint), clusters.size(), checkpoint);
+  engine.run = [run = std::move(engine.run), width = table.features.size()](const Batch& batch,
+                                                                            Checkpoint& check) {
+    std::vector<double> sums(batch.size * (width + 1));
+    const Batch totals = batch.writing_to(sums);
+    run(totals, check);
+    for (std::size_t replicate = 0; replicate < batch.size; ++replicate) {
+      std::ranges::copy(totals.row(replicate).first(width), batch.row(replicate).begin());
+      batch.sizes[replicate] = totals.row(replicate).back();
+    }
+  };
+  return engine;
+}
+
+}  // namespace
+
+Engine make_sum_engine(const FeatureTable& table, const Scheme& scheme, Checkpoint& checkpoint) {
+  // Below this many rows a pass over counts is mostly overhead. From here on, too, the chance that
+  // a sufficient resample holds every row is below 1e-26, so its counts need no second try.
+  constexpr std::size_t kFewRows = 64;
+  if (scheme.has_blocks()) return block_sums(table, scheme, checkpoint);
+  if (scheme.kind == SchemeKind::clusters) return cluster_sums(table, *scheme.groups, checkpoint);
+  if (scheme.kind == SchemeKind::strata && scheme.rows >= kFewRows * scheme.groups->size()) {
+    return stratum_sums(table, *scheme.groups, checkpoint);
+  }
+  if (scheme.draws > 8 && !scheme.is_sparse()) {
+    if (scheme.kind == SchemeKind::with_replacement) {
+      return multinomial_sums(table, scheme.draws, checkpoint);
+    }
+    if (scheme.kind == SchemeKind::distinct && scheme.rows >= kFewRows) {
+      return counted_sums(table, scheme.draws, Repeats::dropped);
+    }
+  }
+  return listed_sums(table, scheme);
 }
 
 }  // namespace statkern::resampling

@@ -1,13 +1,13 @@
-// Engines whose replicates are the sums of features over a resample that is never built.
+// Chooses among the engines whose replicates are the sums of features over a resample.
 #pragma once
 
 #include "statkern/core/parallel.hpp"
 #include "statkern/resampling/engine.hpp"
 #include "statkern/resampling/features.hpp"
+#include "statkern/resampling/scheme.hpp"
 
 namespace statkern::resampling {
 
-// The fastest engine for this table, which must outlive it.
-Engine make_sum_engine(const FeatureTable& table, Checkpoint& checkpoint);
+Engine make_sum_engine(const FeatureTable& table, const Scheme& scheme, Checkpoint& checkpoint);
 
 }  // namespace statkern::resampling

@@ -1,7 +1,10 @@
 """The options that say how a call runs: ``rng``, ``workers`` and ``progress``."""
 
+import copy
 import os
+import threading
 from collections.abc import Callable
+from contextvars import ContextVar
 from typing import Any, NamedTuple, Self, TypeAlias
 
 import numpy as np
@@ -13,6 +16,14 @@ Progress: TypeAlias = bool | Callable[[int, int], object]
 
 # More threads than this only cost memory.
 _MAX_WORKERS = 1024
+
+# Set while a call spreads Python functions over threads. Calls made within those then default to
+# one thread, and end when the event is set, since only the main thread sees Ctrl-C.
+ENCLOSING_STOP: ContextVar[threading.Event | None] = ContextVar("enclosing_stop", default=None)
+
+
+class _Stopped(BaseException):
+    """Unwinds a call whose enclosing call has already failed."""
 
 
 class Share(NamedTuple):
@@ -28,7 +39,8 @@ class Run:
     def __init__(
         self, total: int, unit: str, *, rng: object, workers: int | None, progress: Progress
     ) -> None:
-        self.workers = resolve_workers(workers)
+        self._stop = ENCLOSING_STOP.get()
+        self.workers = 1 if workers is None and self._stop else resolve_workers(workers)
         self._shows_bar = not callable(progress) and check_flag(progress, "progress")
         self._report = progress if callable(progress) else None
         self._total = total
@@ -49,14 +61,20 @@ class Run:
     def __exit__(self, error_type: type[BaseException] | None, *_: object) -> None:
         try:
             if error_type is None:
-                self.advance(self._total)
+                self.advance_to(self._total)
         finally:
             if self._bar is not None:
                 self._bar.close()
 
     def advance(self, amount: float) -> None:
         """Count `amount` more of the total as done."""
-        self._done += amount
+        self.advance_to(self._done + amount)
+
+    def advance_to(self, amount: float) -> None:
+        """Count `amount` of the total as done."""
+        if self._stop and self._stop.is_set():
+            raise _Stopped
+        self._done = amount
         done = min(int(self._done), self._total)
         if self._report is not None and done > self._reported:
             self._reported = done
@@ -64,9 +82,16 @@ class Run:
 
     def share(self, weight: float) -> Share:
         """Return the options for a kernel whose items each count `weight` toward the total."""
-        if self._report is None or weight == 0:
+        if self._report is None and self._stop is None:
             return Share(self.workers, None)
         return Share(self.workers, lambda items: self.advance(items * weight))
+
+    def aside(self) -> Self:
+        """Return a run for preparatory work, with streams of its own and no progress."""
+        other = copy.copy(self)
+        other.key = self.key.child(2**64 - 1)
+        other._report = None
+        return other
 
 
 def draw_key(rng: Any) -> _core.Key:

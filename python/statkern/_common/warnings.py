@@ -2,7 +2,11 @@
 
 import sys
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from types import FrameType
+from typing import TypeAlias
 
 
 class StatkernWarning(UserWarning):
@@ -21,8 +25,36 @@ class TooFewResamplesWarning(StatkernWarning):
     """A limit lies further in the tail than the replicates reach."""
 
 
+class StrongDependenceWarning(StatkernWarning):
+    """The observations depend on each other over a longer range than the method can allow for."""
+
+
+class FailedSimulationsWarning(StatkernWarning):
+    """Some simulations gave no answer, and were left out."""
+
+
+# The first message of each kind.
+Held: TypeAlias = dict[type[StatkernWarning], str]
+
+_HELD: ContextVar[Held | None] = ContextVar("held_warnings", default=None)
+
+
+@contextmanager
+def holding_warnings() -> Iterator[Held]:
+    """Collect this thread's warnings, which `warnings.catch_warnings` cannot do safely."""
+    held: Held = {}
+    token = _HELD.set(held)
+    try:
+        yield held
+    finally:
+        _HELD.reset(token)
+
+
 def warn(message: str, category: type[StatkernWarning]) -> None:
     """Issue a warning at the line outside statkern that made the call."""
+    if (held := _HELD.get()) is not None:
+        held.setdefault(category, message)
+        return
     level = 1
     frame: FrameType | None = sys._getframe()
     while frame is not None and frame.f_globals.get("__name__", "").startswith("statkern."):

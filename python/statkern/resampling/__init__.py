@@ -1,7 +1,24 @@
 """The bootstrap: a statistic, a resampling scheme and an interval method, freely combined."""
 
 from statkern.resampling._bootstrap import bootstrap
+from statkern.resampling._coverage import coverage_study
+from statkern.resampling._coverage_result import CoverageResult
 from statkern.resampling._results import BootstrapResult
+from statkern.resampling._schemes import Blocks, Clustered, MOutOfN, Stratified, Subsampling
 from statkern.resampling._statistics import Difference, OfMeans, Quantile, TrimmedMean
 
-__all__ = ["BootstrapResult", "Difference", "OfMeans", "Quantile", "TrimmedMean", "bootstrap"]
+__all__ = [
+    "Blocks",
+    "BootstrapResult",
+    "Clustered",
+    "CoverageResult",
+    "Difference",
+    "MOutOfN",
+    "OfMeans",
+    "Quantile",
+    "Stratified",
+    "Subsampling",
+    "TrimmedMean",
+    "bootstrap",
+    "coverage_study",
+]

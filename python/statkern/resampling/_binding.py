@@ -7,8 +7,9 @@ import numpy as np
 
 from statkern._common.arrays import FloatArray, RealArray, to_floats
 from statkern._core.resampling import StatisticKind
-from statkern.resampling._callable import CallableEvaluator, takes_axis
+from statkern.resampling._callable import CallableEvaluator
 from statkern.resampling._evaluator import Evaluator
+from statkern.resampling._function import BoundFunction, takes_axis
 from statkern.resampling._native import NativeEvaluator
 from statkern.resampling._samples import Data, broadcast_columns
 from statkern.resampling._statistics import (
@@ -40,7 +41,8 @@ def bind(
         return _of_means(statistic, data, is_difference)
     vectorized = takes_axis(statistic) if vectorized is None else vectorized
     function = _subtracting(statistic) if is_difference else statistic
-    return CallableEvaluator(function, data, vectorized=vectorized, batch=batch)
+    bound = BoundFunction(function, data, vectorized=vectorized)
+    return CallableEvaluator(bound, [group.rows for group in data.groups], batch)
 
 
 def _native(native: Native, data: Data) -> Evaluator:

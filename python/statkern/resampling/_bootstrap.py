@@ -12,9 +12,16 @@ from statkern._common.run import Progress, Run
 from statkern.resampling._binding import bind
 from statkern.resampling._evaluator import Evaluator
 from statkern.resampling._intervals import which_outputs
-from statkern.resampling._methods import METHODS, Request, draw_distribution
-from statkern.resampling._results import BootstrapResult, shaped, shaped_interval
+from statkern.resampling._methods import (
+    DEFAULT_INNER_RESAMPLES,
+    METHODS,
+    Request,
+    draw_distribution,
+)
+from statkern.resampling._planning import check_combination, make_plan
+from statkern.resampling._results import BootstrapResult, make_result
 from statkern.resampling._samples import read_data
+from statkern.resampling._schemes import Scheme
 from statkern.resampling._statistics import Statistic, name_of, resolve
 
 
@@ -22,6 +29,7 @@ def bootstrap(
     data: Any,
     statistic: Statistic = "mean",
     *,
+    scheme: Scheme | None = None,
     method: str | None = None,
     n_resamples: int = 9999,
     n_inner_resamples: int | None = None,
@@ -51,13 +59,17 @@ def bootstrap(
         NumPy functions of those names also select; and for pairs, "ratio" (of means),
         "correlation" and "weighted_mean" (values, weights). Each is computed for every column.
         A callable gets one argument for each sample.
-    method : {"bca", "percentile", "basic", "normal", "studentized"}, optional
-        How the interval is formed, in any letter case. By default BCa.
+    scheme : MOutOfN, Subsampling, Stratified, Clustered or Blocks, optional
+        How resamples are drawn. By default n out of n, with replacement.
+    method : {"bca", "percentile", "basic", "normal", "studentized", "iterated"}, optional
+        How the interval is formed, in any letter case. By default BCa, or "basic" under
+        `MOutOfN`, `Subsampling` and `Blocks`, where BCa is not valid. "iterated" calibrates the
+        level by resampling each resample: the double bootstrap.
     n_resamples : int, default 9999
         The number of replicates.
     n_inner_resamples : int, optional
-        For "studentized": how many resamples of each resample give its standard error. By
-        default the jackknife where it has a closed form, and else 100.
+        The resamples of each resample. By default 999 for "iterated". For "studentized" it is
+        100, or none where the jackknife gives the standard error in closed form.
     confidence_level : float, default 0.95
         Between 0 and 1.
     alternative : {"two-sided", "less", "greater"}, default "two-sided"
@@ -98,6 +110,8 @@ def bootstrap(
         If the statistic is NaN or infinite in some resamples.
     TooFewResamplesWarning
         If a limit lies further in the tail than the replicates reach.
+    StrongDependenceWarning
+        If `Blocks` finds no length that captures the autocorrelation.
 
     Examples
     --------
@@ -111,6 +125,8 @@ def bootstrap(
     resolved = resolve(statistic)
     confidence_level = options.check_confidence_level(confidence_level)
     alternative = options.check_choice(alternative, "alternative", options.ALTERNATIVES)
+    method = None if method is None else options.check_choice(method, "method", METHODS)
+    method = check_combination(scheme, resolved, method)
     request = _check_request(method, n_resamples, n_inner_resamples, bootstrap_result is not None)
     if rng is not None and random_state is not None:
         raise TypeError("rng and random_state are two names for one argument. Pass only rng.")
@@ -139,41 +155,29 @@ def bootstrap(
         request = request._replace(earlier=_earlier(bootstrap_result, evaluator, request))
 
     with run:
-        distribution = draw_distribution(evaluator, request, run)
-
-    shape, summary, acceleration = evaluator.shape, distribution.summary, distribution.acceleration
-    total = len(distribution.replicates)
-    return BootstrapResult(
-        estimate=shaped(distribution.estimate, shape),
-        confidence_interval=shaped_interval(distribution, shape, confidence_level, alternative),
-        standard_error=shaped(summary.standard_error, shape),
-        bias=shaped(summary.bias, shape),
-        bootstrap_distribution=distribution.replicates.T.reshape(*shape, total),
-        acceleration=None if acceleration is None else shaped(acceleration, shape),
+        plan = make_plan(scheme, samples, evaluator, run, is_nested=request.n_inner > 0)
+        distribution = draw_distribution(evaluator, plan, request, run)
+    return make_result(
+        distribution,
+        evaluator,
+        plan,
+        samples,
         statistic=name_of(resolved),
-        method=request.method,
-        alternative=alternative,
         confidence_level=confidence_level,
-        n_resamples=total,
-        n_undefined=shaped(total - summary.defined.astype(np.int64), shape),
-        n_observations=tuple(group.rows for group in samples.groups),
-        n_omitted=tuple(group.n_omitted for group in samples.groups),
-        labels=evaluator.labels,
-        _distribution=distribution,
+        alternative=alternative,
     )
 
 
 def _check_request(
-    method: str | None, n_resamples: int, n_inner_resamples: int | None, extends: bool
+    method: str, n_resamples: int, n_inner_resamples: int | None, extends: bool
 ) -> Request:
-    method = "bca" if method is None else options.check_choice(method, "method", METHODS)
-    is_nested = method == "studentized"
+    is_nested = method in DEFAULT_INNER_RESAMPLES
     if n_inner_resamples is not None:
         n_inner_resamples = options.check_integer(n_inner_resamples, "n_inner_resamples", 2)
         if not is_nested:
             raise ValueError(
                 f"n_inner_resamples has no use with method={method!r}. Leave it out, or choose "
-                "method='studentized'."
+                "'iterated' or 'studentized'."
             )
     if extends and is_nested:
         raise ValueError(
@@ -193,7 +197,7 @@ def _check_feasible(evaluator: Evaluator, request: Request, workers: int) -> Non
             "column, a denominator of zero, or overflow."
         )
     # The replicates, and the copies that sorting and studentizing make of them.
-    held = 3 * request.n_resamples + 2 * workers * (request.n_inner_resamples or 0)
+    held = 3 * request.n_resamples + 16 * workers * request.n_inner
     require_floats(
         held * evaluator.width, "The replicates", "Lower n_resamples or n_inner_resamples."
     )

@@ -1,166 +1,120 @@
 """Evaluates a Python function on resamples, a cache-sized batch at a time."""
 
-import inspect
-import math
-from collections.abc import Callable, Iterator, Sequence
-from typing import Any
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from statkern import _core
-from statkern._common.arrays import FloatArray, IndexArray, RealArray, to_floats
+from statkern._common.arrays import FloatArray, IndexArray
 from statkern._common.memory import require_floats
 from statkern._common.run import Run
-from statkern._core import resampling as kernels
+from statkern._core.resampling import Scheme, SchemeKind, influence_of
 from statkern.resampling._evaluator import Influence
-from statkern.resampling._samples import Data, broadcast_columns
+from statkern.resampling._function import BoundFunction
+from statkern.resampling._jackknife_units import units_of_clusters, units_of_rows
+from statkern.resampling._plan import Nested, Plan, Replicates
 
 _VALUES_PER_BATCH = 2**17
 
-# Beyond this many rows the jackknife leaves out random groups of them. That adds noise of about
-# 0.4 / groups to the acceleration, far below what an interval shows.
-_MAX_JACKKNIFE_GROUPS = 500
-
-
-def takes_axis(function: Callable[..., Any]) -> bool:
-    """Tell whether a function is vectorised, by SciPy's rule."""
-    try:
-        return "axis" in inspect.signature(function).parameters
-    except (TypeError, ValueError):
-        return False
+# Resamples of these kinds differ in size, so they cannot be stacked.
+_RAGGED = (SchemeKind.distinct, SchemeKind.clusters)
 
 
 class CallableEvaluator:
-    """Calls a function as SciPy does, except that one bare table reaches it whole."""
+    """The kernels draw the rows, and Python does the rest."""
 
-    def __init__(
-        self, function: Callable[..., Any], data: Data, *, vectorized: bool, batch: int | None
-    ) -> None:
+    def __init__(self, function: BoundFunction, rows: Sequence[int], batch: int | None) -> None:
+        """`rows` counts the observations of each independent group."""
         self._function = function
-        self._vectorized = vectorized
-        self._table_axis = None if vectorized else data.table_axis
-        self._rows = [group.rows for group in data.groups]
-        self._group_of_sample = [i for i, group in enumerate(data.groups) for _ in group.samples]
+        self._rows = rows
+        self._batch = batch
+        self.shape = function.estimate.shape
+        self.labels = function.labels
+        self.estimate = function.estimate.ravel()
+        self.width = self.estimate.size
 
-        samples = broadcast_columns(data.samples)
-        self._columns = samples[0].shape[1:] if self._table_axis is None else ()
-        self._row_axis = -1 if self._table_axis is None else 0
-        self._samples = [np.ascontiguousarray(np.moveaxis(x, 0, self._row_axis)) for x in samples]
-
-        values_per_resample = sum(sample.size for sample in samples)
-        self._batch = batch or max(1, _VALUES_PER_BATCH // values_per_resample)
-        self._floats_per_resample = values_per_resample + sum(self._rows)
-
-        estimate = self._call([sample.copy() for sample in self._samples])
-        if estimate.size == 0:
-            raise ValueError("statistic must return at least one number, but returned none.")
-        self.shape = estimate.shape
-        self.estimate = estimate.flatten()
-        self.width = estimate.size
-        is_by_column = self._table_axis is None or samples[0].ndim == 1
-        self.labels = data.labels if is_by_column and self.shape == self._columns else None
-
-    def replicate(self, replicates: range, run: Run) -> FloatArray:
+    def replicate(self, plan: Plan, replicates: range, run: Run) -> Replicates:
         """Return the statistic of each resample."""
-        values = np.empty((len(replicates), self.estimate.size))
-        for where, batch in self._batches(replicates):
-            values[where] = self._evaluate(self._draw(self._keys(run), batch, run))
-            run.advance(len(batch))
-        return values
+        out = self._allocate(len(replicates))
+        for where, drawn in self._draw(plan.schemes, self._keys(run), replicates, run):
+            out.values[where], out.sizes[where] = self._function(drawn), drawn[0].shape[1]
+            run.advance(len(drawn[0]))
+        return out
 
-    def replicate_with_errors(self, replicates: range, run: Run) -> None:
+    def replicate_with_errors(self, plan: Plan, replicates: range, run: Run) -> None:
         """Return None: nothing is known of the function."""
 
-    def replicate_nested(
-        self, replicates: range, n_inner: int, run: Run
-    ) -> tuple[FloatArray, FloatArray]:
-        """Also return the statistic of resamples of each, as (replicate, inner, output)."""
-        values = np.empty((len(replicates), self.estimate.size))
-        inner = np.empty((len(replicates), n_inner, self.estimate.size))
+    def replicate_nested(self, plan: Plan, replicates: range, n_inner: int, run: Run) -> Nested:
+        """Also return the statistic of `n_inner` resamples of each."""
+        outer, inner = self._allocate(len(replicates)), self._allocate(len(replicates), n_inner)
         keys = self._keys(run)
         for position, replicate in enumerate(replicates):
-            outer = self._draw(keys, range(replicate, replicate + 1), run)
-            values[position] = self._evaluate(outer)
+            parts = [
+                own.draw_one(key, replicate) for own, key in zip(plan.schemes, keys, strict=True)
+            ]
+            populations, schemes = zip(*parts, strict=True)
+            outer.values[position] = self._function([rows[None] for rows in populations])
+            outer.sizes[position] = len(populations[0])
+
             inner_keys = [key.child(replicate) for key in keys]
-            for where, batch in self._batches(range(n_inner)):
-                drawn = zip(outer, self._draw(inner_keys, batch, run), strict=True)
-                inner[position, where] = self._evaluate([rows[0][picks] for rows, picks in drawn])
+            for where, picks in self._draw(schemes, inner_keys, range(n_inner), run):
+                drawn = [rows[own] for rows, own in zip(populations, picks, strict=True)]
+                inner.values[position, where] = self._function(drawn)
+                inner.sizes[position, where] = drawn[0].shape[1]
             run.advance(1)
-        return values, inner
+        return Nested(outer, inner)
 
-    def influences(self, run: Run) -> list[Influence]:
+    def influences(self, plan: Plan, run: Run) -> list[Influence]:
         """Return the jackknife of each independent group."""
-        return [self._influence(group, run) for group in range(len(self._rows))]
+        influences = []
+        for group, rows in enumerate(self._rows):
+            stream = _core.Stream(run.key, group)
+            grouping = plan.groupings[group] if plan.groupings else None
+            if grouping and plan.kind == SchemeKind.clusters:
+                units = units_of_clusters(grouping, stream)
+                ends = np.array([len(units)])
+            else:
+                units = units_of_rows(rows, grouping, stream)
+                ends = np.cumsum([len(own) for own in units])
+            values = np.concatenate([self._without(group, own) for own in units])
+            influences.append(Influence(len(values), *influence_of(values, ends)))
+        return influences
 
-    def _influence(self, group: int, run: Run) -> Influence:
-        rows = self._rows[group]
-        size = math.ceil(rows / _MAX_JACKKNIFE_GROUPS)
-        units = math.ceil(rows / size)
-        order = _core.Stream(run.key, group).permutation(rows)
-        # The last unit wraps around, so that all are of one size.
-        left_out = np.resize(order, (units, size))
-
-        values = np.empty((units, self.estimate.size))
-        for where, batch in self._batches(range(units)):
-            keep = np.ones((len(batch), rows), dtype=bool)
+    def _without(self, group: int, left_out: IndexArray) -> FloatArray:
+        """Return the statistic without each set of one group's rows, given as (unit, row)."""
+        values = np.empty((len(left_out), self.width))
+        for where in self._batches(len(left_out), sum(self._rows)):
+            size = len(left_out[where])
+            keep = np.ones((size, self._rows[group]), dtype=bool)
             np.put_along_axis(keep, left_out[where], False, axis=1)
-            drawn = [np.broadcast_to(np.arange(own), (len(batch), own)) for own in self._rows]
-            drawn[group] = drawn[group][keep].reshape(len(batch), -1)
-            values[where] = self._evaluate(drawn)
-        return Influence(units, *kernels.influence_of(values))
+            drawn = [np.broadcast_to(np.arange(rows), (size, rows)) for rows in self._rows]
+            drawn[group] = drawn[group][keep].reshape(size, -1)
+            values[where] = self._function(drawn)
+        return values
+
+    def _draw(
+        self, schemes: Sequence[Scheme], keys: Sequence[_core.Key], replicates: range, run: Run
+    ) -> Iterator[tuple[slice, list[IndexArray]]]:
+        """Yield where a batch stands among `replicates`, and its rows in each group."""
+        sources = list(zip(schemes, keys, strict=True))
+        if schemes[0].kind in _RAGGED:
+            for position, replicate in enumerate(replicates):
+                drawn = [scheme.draw_one(key, replicate)[0][None] for scheme, key in sources]
+                yield slice(position, position + 1), drawn
+            return
+        share = run.share(0)
+        for where in self._batches(len(replicates), sum(scheme.draws for scheme in schemes)):
+            yield where, [scheme.draw(key, replicates[where], share) for scheme, key in sources]
+
+    def _batches(self, count: int, rows: int) -> list[slice]:
+        """Cut `count` resamples, each of `rows` rows in all, into batches."""
+        values = rows * self._function.values_per_resample // sum(self._rows)
+        size = max(1, min(count, self._batch or _VALUES_PER_BATCH // values))
+        require_floats(size * (values + rows), f"A batch of {size}", "Lower batch.")
+        return [slice(start, start + size) for start in range(0, count, size)]
+
+    def _allocate(self, *counts: int) -> Replicates:
+        return Replicates(np.empty((*counts, self.width)), np.empty(counts))
 
     def _keys(self, run: Run) -> list[_core.Key]:
         return [run.key.child(group) for group in range(len(self._rows))]
-
-    def _batches(self, replicates: range) -> Iterator[tuple[slice, range]]:
-        size = min(self._batch, len(replicates))
-        require_floats(size * self._floats_per_resample, f"A batch of {size}", "Lower batch.")
-        for start in range(0, len(replicates), self._batch):
-            where = slice(start, start + self._batch)
-            yield where, replicates[where]
-
-    def _draw(self, keys: Sequence[_core.Key], batch: range, run: Run) -> list[IndexArray]:
-        return [
-            kernels.draw_rows(rows, key, batch, run.share(0))
-            for rows, key in zip(self._rows, keys, strict=True)
-        ]
-
-    def _evaluate(self, drawn: Sequence[IndexArray]) -> FloatArray:
-        """Return a row of outputs for each resample. `drawn` is (resample, row) for each group."""
-        size = len(drawn[0])
-        resamples = [
-            sample.take(drawn[group], axis=self._row_axis)
-            for sample, group in zip(self._samples, self._group_of_sample, strict=True)
-        ]
-        if self._vectorized:
-            values = self._call(resamples)
-            _check_shape(values.shape, (*self.shape, size))
-            return values.reshape(-1, size).T
-        if self._columns:
-            resamples = [np.moveaxis(resample, -2, 0) for resample in resamples]
-        values = np.empty((size, self.estimate.size))
-        for position, samples in enumerate(zip(*resamples, strict=True)):
-            value = self._call(samples)
-            _check_shape(value.shape, self.shape)
-            values[position] = value.ravel()
-        return values
-
-    def _call(self, samples: Sequence[RealArray]) -> FloatArray:
-        name = "The value of statistic"
-        if self._vectorized:
-            return to_floats(self._function(*samples, axis=-1), name)
-        if self._table_axis:
-            return to_floats(self._function(np.moveaxis(samples[0], 0, self._table_axis)), name)
-        if not self._columns:
-            return to_floats(self._function(*samples), name)
-        by_column = [self._function(*(x[at] for x in samples)) for at in np.ndindex(self._columns)]
-        values = np.moveaxis(to_floats(by_column, name), 0, -1)
-        return values.reshape(*values.shape[:-1], *self._columns)
-
-
-def _check_shape(found: tuple[int, ...], expected: tuple[int, ...]) -> None:
-    if found != expected:
-        raise ValueError(
-            f"statistic returned shape {found} where {expected} was expected. It must return the "
-            "same shape for every resample and, if it is vectorised, reduce only along axis."
-        )

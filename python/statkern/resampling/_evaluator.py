@@ -1,6 +1,6 @@
 """What the interval methods need from a statistic, however it is computed.
 
-Values are flat here: one column for each output of the statistic, and one row for each replicate.
+Values are flat here: the outputs of the statistic lie along one last axis.
 """
 
 from collections.abc import Hashable
@@ -8,6 +8,7 @@ from typing import NamedTuple, Protocol
 
 from statkern._common.arrays import FloatArray
 from statkern._common.run import Run
+from statkern.resampling._plan import Nested, Plan, Replicates
 
 
 class Influence(NamedTuple):
@@ -26,18 +27,16 @@ class Evaluator(Protocol):
     estimate: FloatArray
     width: int  # How many numbers one replicate takes while it is computed.
 
-    def replicate(self, replicates: range, run: Run) -> FloatArray:
+    def replicate(self, plan: Plan, replicates: range, run: Run) -> Replicates:
         """Return the statistic of each resample."""
 
     def replicate_with_errors(
-        self, replicates: range, run: Run
+        self, plan: Plan, replicates: range, run: Run
     ) -> tuple[FloatArray, FloatArray] | None:
         """Also return each one's jackknife standard error, or None if there is no closed form."""
 
-    def replicate_nested(
-        self, replicates: range, n_inner: int, run: Run
-    ) -> tuple[FloatArray, FloatArray]:
-        """Also return the statistic of resamples of each, as (replicate, inner, output)."""
+    def replicate_nested(self, plan: Plan, replicates: range, n_inner: int, run: Run) -> Nested:
+        """Also return the statistic of `n_inner` resamples of each."""
 
-    def influences(self, run: Run) -> list[Influence]:
+    def influences(self, plan: Plan, run: Run) -> list[Influence]:
         """Return the jackknife of each independent group."""

@@ -1,5 +1,6 @@
 """Turns a bootstrap distribution into confidence limits."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -31,12 +32,30 @@ class Distribution(NamedTuple):
     acceleration: FloatArray | None = None  # For "bca".
     pivots: FloatArray | None = None  # For "studentized", with the estimate's standard error.
     pivot_scale: FloatArray | None = None
+    covering_levels: FloatArray | None = None  # For "iterated", with the method it calibrates.
+    calibrates: str = "percentile"
+    n_inner: int | None = None
 
 
 def confidence_limits(
     distribution: Distribution, confidence_level: float, alternative: str
 ) -> tuple[FloatArray, FloatArray]:
     """Return the low and the high limit of each output."""
+    limits = _LIMITS[distribution.method](
+        distribution, _levels(distribution, confidence_level, alternative)
+    )
+    return _ends(limits, alternative, -np.inf, np.inf)
+
+
+def calibrated_levels(
+    distribution: Distribution, confidence_level: float, alternative: str
+) -> tuple[FloatArray, FloatArray]:
+    """Return the levels that the iterated method puts in place of the nominal ones."""
+    levels = _calibrated(distribution, _levels(distribution, confidence_level, alternative))
+    return _ends(levels, alternative, 0.0, 1.0)
+
+
+def _levels(distribution: Distribution, confidence_level: float, alternative: str) -> FloatArray:
     probabilities = {
         "two-sided": [(1 - confidence_level) / 2, (1 + confidence_level) / 2],
         "less": [confidence_level],
@@ -44,12 +63,15 @@ def confidence_limits(
     }[alternative]
     # A level within rounding of 0 or 1 must still give finite limits.
     inside = [min(probability, 1 - 2**-53) for probability in probabilities]
-    levels = np.array([inside]).repeat(distribution.estimate.size, axis=0)
-    limits = _LIMITS[distribution.method](distribution, levels)
-    if alternative == "two-sided":
-        return limits[:, 0], limits[:, 1]
-    unbounded = np.full(len(limits), np.inf)
-    return (-unbounded, limits[:, 0]) if alternative == "less" else (limits[:, 0], unbounded)
+    return np.array([inside]).repeat(distribution.estimate.size, axis=0)
+
+
+def _ends(
+    values: FloatArray, alternative: str, open_low: float, open_high: float
+) -> tuple[FloatArray, FloatArray]:
+    low = np.full(len(values), open_low) if alternative == "less" else values[:, 0]
+    high = np.full(len(values), open_high) if alternative == "greater" else values[:, -1]
+    return low, high
 
 
 def which_outputs(affected: NDArray[np.bool_] | np.bool_) -> str:
@@ -113,23 +135,44 @@ def _studentized(distribution: Distribution, levels: FloatArray) -> FloatArray:
     return limits
 
 
+def _iterated(distribution: Distribution, levels: FloatArray) -> FloatArray:
+    return _LIMITS[distribution.calibrates](distribution, _calibrated(distribution, levels))
+
+
+def _calibrated(distribution: Distribution, levels: FloatArray) -> FloatArray:
+    """Return the levels whose limits cover with these probabilities in the bootstrap world."""
+    assert distribution.covering_levels is not None
+    calibrated = kernels.quantiles(distribution.covering_levels, levels)
+    if np.isnan(calibrated).any():
+        raise ValueError(
+            "The statistic is NaN or infinite in every inner resample, so there is nothing to "
+            "calibrate by. Raise inner_m, or choose another method."
+        )
+    return calibrated
+
+
 def _warn_if_out_of_reach(distribution: Distribution, levels: FloatArray) -> None:
     """Warn where less than one replicate is expected beyond a limit."""
     tails = np.minimum(levels, 1 - levels).min(axis=1)
     unreached = tails * (distribution.summary.defined + 1) < 1 - 1e-9
-    if unreached.any():
-        warn(
-            f"A limit lies further out than {len(distribution.replicates)} replicates reach"
-            f"{which_outputs(unreached)}, so the interval may be too short. Raise n_resamples, or "
-            "lower confidence_level.",
-            TooFewResamplesWarning,
-        )
+    if not unreached.any():
+        return
+    if distribution.method == "iterated":
+        problem, counts = "The calibration runs off the end of", "n_resamples and n_inner_resamples"
+    else:
+        problem, counts = "A limit lies beyond the reach of", "n_resamples"
+    warn(
+        f"{problem} the {len(distribution.replicates)} replicates{which_outputs(unreached)}, so "
+        f"the interval may be too short. Raise {counts}, or lower confidence_level.",
+        TooFewResamplesWarning,
+    )
 
 
-_LIMITS = {
+_LIMITS: dict[str, Callable[[Distribution, FloatArray], FloatArray]] = {
     "percentile": _percentile,
     "basic": _basic,
     "normal": _normal,
     "bca": _bca,
     "studentized": _studentized,
+    "iterated": _iterated,
 }

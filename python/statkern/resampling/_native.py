@@ -9,8 +9,10 @@ import numpy as np
 
 from statkern._common.arrays import FloatArray, RealArray, to_floats
 from statkern._common.run import Run
+from statkern._core import Key
 from statkern._core import resampling as kernels
 from statkern.resampling._evaluator import Influence
+from statkern.resampling._plan import Nested, Plan, Replicates
 from statkern.resampling._statistics import Native
 
 # From the outputs of each group's kernel, all with the same leading axes, to the statistic.
@@ -48,61 +50,80 @@ class NativeEvaluator:
         self.estimate = estimate.ravel()
         self.width = max(estimate.size, sum(own.size for own in self._estimates))
 
-    def replicate(self, replicates: range, run: Run) -> FloatArray:
+    def replicate(self, plan: Plan, replicates: range, run: Run) -> Replicates:
         """Return the statistic of each resample."""
         share = run.share(1 / len(self._kernels))
-        return self._combined(
+        return self._joined(
             [
-                kernel.replicate(run.key.child(group), replicates, share)
-                for group, kernel in enumerate(self._kernels)
+                kernel.replicate(*source, replicates, share)
+                for kernel, source in self._sources(plan, run)
             ]
         )
 
     def replicate_with_errors(
-        self, replicates: range, run: Run
+        self, plan: Plan, replicates: range, run: Run
     ) -> tuple[FloatArray, FloatArray] | None:
         """Also return each one's jackknife standard error, or None if there is no closed form."""
         if not self._has_errors:
             return None
         share = run.share(1 / len(self._kernels))
         parts = [
-            kernel.replicate_with_errors(run.key.child(group), replicates, share)
-            for group, kernel in enumerate(self._kernels)
+            kernel.replicate_with_errors(*source, replicates, share)
+            for kernel, source in self._sources(plan, run)
         ]
         values, errors = zip(*parts, strict=True)
         return self._combined(values), functools.reduce(np.hypot, errors)
 
-    def replicate_nested(
-        self, replicates: range, n_inner: int, run: Run
-    ) -> tuple[FloatArray, FloatArray]:
-        """Also return the statistic of resamples of each, as (replicate, inner, output)."""
+    def replicate_nested(self, plan: Plan, replicates: range, n_inner: int, run: Run) -> Nested:
+        """Also return the statistic of `n_inner` resamples of each."""
         share = run.share(1 / len(self._kernels))
         parts = [
-            kernel.replicate_nested(run.key.child(group), replicates, n_inner, share)
+            kernel.replicate_nested(*source, replicates, n_inner, share)
+            for kernel, source in self._sources(plan, run)
+        ]
+        outer, inner = zip(*parts, strict=True)
+        return Nested(self._joined(outer), self._joined(inner))
+
+    def influences(self, plan: Plan, run: Run) -> list[Influence]:
+        """Return the jackknife of each independent group."""
+        return [self._influence(plan, group) for group in range(len(self._kernels))]
+
+    def _influence(self, plan: Plan, group: int) -> Influence:
+        kernel = self._kernels[group]
+        is_linear = self._combine in (None, np.subtract)
+        sign = -1 if is_linear and group == 1 else 1  # What is subtracted pulls the other way.
+        if is_linear and plan.is_ordinary:
+            norm, skewness = kernel.influence()  # Keeps no value, so it takes no memory.
+            return Influence(self._rows[group], norm, sign * skewness)
+
+        values, offsets = kernel.leave_out(plan.schemes[group])
+        if not is_linear:
+            values += offsets
+            parts = [np.broadcast_to(own, (len(values), own.size)) for own in self._estimates]
+            parts[group] = values
+            values = self._combined(parts)
+        ends = np.array([len(values)])
+        if plan.groupings and plan.kind == kernels.SchemeKind.strata:
+            values, ends = values[plan.groupings[group].rows], plan.groupings[group].ends
+        norm, skewness = kernels.influence_of(values, ends)
+        return Influence(len(values), norm, sign * skewness)
+
+    def _sources(
+        self, plan: Plan, run: Run
+    ) -> list[tuple[kernels.Kernel, tuple[kernels.Scheme, Key]]]:
+        return [
+            (kernel, (plan.schemes[group], run.key.child(group)))
             for group, kernel in enumerate(self._kernels)
         ]
-        values, inner = zip(*parts, strict=True)
-        return self._combined(values), self._combined(inner)
 
-    def influences(self, run: Run) -> list[Influence]:
-        """Return the jackknife of each independent group."""
-        return [Influence(rows, *self._influence(group)) for group, rows in enumerate(self._rows)]
-
-    def _influence(self, group: int) -> FloatArray:
-        kernel = self._kernels[group]
-        if self._combine in (None, np.subtract):
-            influence = kernel.influence()
-            if group == 1:  # The sample that is subtracted pulls the other way.
-                influence[1] *= -1
-            return influence
-        left_out = kernel.leave_one_out()
-        parts = [np.broadcast_to(own, (len(left_out), own.size)) for own in self._estimates]
-        parts[group] = left_out
-        return kernels.influence_of(self._combined(parts))
+    def _joined(self, parts: Sequence[tuple[FloatArray, FloatArray]]) -> Replicates:
+        return Replicates(self._combined([values for values, _ in parts]), parts[0][1])
 
     def _combined(self, parts: Sequence[FloatArray]) -> FloatArray:
         if self._combine is None:
             return parts[0]
+        if len(parts[0]) == 0:  # A result that is extended by nothing.
+            return np.empty((0, self.estimate.size))
         leading = parts[0].shape[:-1]
         return self._combine(*parts).reshape(*leading, self.estimate.size)
 

@@ -1,4 +1,4 @@
-"""Draws a bootstrap."""
+"""Draws bootstraps and coverage studies."""
 
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 
 _MAX_BINS = 60
 _MAX_TICKS = 30
+_MAX_SIMULATIONS = 100
 
 
 def draw_bootstrap(
@@ -32,7 +33,7 @@ def draw_bootstrap(
         _draw_histogram(ax, distribution, low[0], high[0])
         ax.set_xlabel(plot_label(names[0]))
     else:
-        _draw_intervals(ax, distribution.estimate, low, high, names)
+        draw_intervals(ax, distribution.estimate, low, high, names)
     ax.set_title(plot_label(title), wrap=True)
     ax.legend()
 
@@ -51,12 +52,25 @@ def _draw_histogram(ax: "Axes", distribution: Distribution, low: float, high: fl
     ax.set_ylabel("resamples")
 
 
-def _draw_intervals(
+def draw_intervals(
     ax: "Axes", estimate: FloatArray, low: FloatArray, high: FloatArray, names: Sequence[str]
 ) -> None:
+    """Draw one named interval a line."""
     positions = np.arange(len(names))
     ax.hlines(positions, low, high, color="C1", linewidth=3, label="interval")
     ax.plot(estimate, positions, "o", color="black", label="estimate")
     ticks = positions[:: -(-len(names) // _MAX_TICKS)]
     ax.set_yticks(ticks, [plot_label(names[tick]) for tick in ticks])
     ax.set_ylim(len(names) - 0.5, -0.5)
+
+
+def draw_simulated_intervals(ax: "Axes", low: FloatArray, high: FloatArray, truth: float) -> None:
+    """Draw the first intervals of a study, and mark those that miss."""
+    limits = np.array([low[:_MAX_SIMULATIONS], high[:_MAX_SIMULATIONS]])
+    covers = (limits[0] <= truth) & (truth <= limits[1])
+    finite = np.append(limits[np.isfinite(limits)], truth)
+    low, high = np.clip(limits, finite.min(), finite.max())
+    for chosen, color, label in ((covers, "C0", "covers"), (~covers, "C3", "misses")):
+        ax.vlines(np.flatnonzero(chosen) + 1, low[chosen], high[chosen], color=color, label=label)
+    ax.axhline(truth, color="black", label="truth")
+    ax.set_xlabel(f"the first {len(covers)} simulations")

@@ -11,7 +11,10 @@ from statkern._common.options import ALTERNATIVES, check_choice, check_confidenc
 from statkern._common.rendering import Report, format_number
 from statkern._common.result import ConfidenceInterval, Result
 from statkern.resampling import _plots
-from statkern.resampling._intervals import Distribution, confidence_limits
+from statkern.resampling._evaluator import Evaluator
+from statkern.resampling._intervals import Distribution, calibrated_levels, confidence_limits
+from statkern.resampling._plan import ORDINARY, Plan
+from statkern.resampling._samples import Data
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -34,17 +37,27 @@ class BootstrapResult(Result):
     bias : float or ndarray
         The mean of the replicates less the estimate.
     bootstrap_distribution : ndarray
-        The replicates, along the last axis. NaN where the statistic was undefined.
+        The replicates, along the last axis. NaN where the statistic was undefined. Those of m
+        rows are rescaled about the estimate, to the spread of a sample of n.
     acceleration : float or ndarray or None
         BCa's acceleration; None for the other methods.
-    statistic, method, alternative : str
+    calibrated_levels : ConfidenceInterval or None
+        The levels that the iterated method used in place of the nominal ones, such as 0.025 and
+        0.975; None for the other methods.
+    statistic, scheme, method, alternative : str
         What was computed, and how.
     confidence_level : float
         The level of `confidence_interval`.
     n_resamples : int
         The number of replicates.
+    n_inner_resamples : int or None
+        The resamples of each resample, if any were drawn.
+    m, inner_m : int or None
+        The draws for a resample and for an inner one, under `MOutOfN` and `Subsampling`.
+    block_length : float or tuple of float or None
+        Under `Blocks`. Independent samples have one each.
     n_undefined : int or ndarray
-        How many of them were NaN or infinite, and so left out.
+        How many replicates were NaN or infinite, and so left out.
     n_observations, n_omitted : tuple of int
         For each independent sample, the observations used and those left out as missing.
     labels : tuple or None
@@ -57,11 +70,17 @@ class BootstrapResult(Result):
     bias: float | FloatArray
     bootstrap_distribution: FloatArray
     acceleration: float | FloatArray | None
+    calibrated_levels: ConfidenceInterval | None
     statistic: str
+    scheme: str
     method: str
     alternative: str
     confidence_level: float
     n_resamples: int
+    n_inner_resamples: int | None
+    m: int | None
+    inner_m: int | None
+    block_length: float | tuple[float, ...] | None
     n_undefined: Any
     n_observations: tuple[int, ...]
     n_omitted: tuple[int, ...]
@@ -91,12 +110,12 @@ class BootstrapResult(Result):
         >>> print(result.interval(0.5).high < result.confidence_interval.high)
         True
         """
-        return shaped_interval(
+        limits = confidence_limits(
             self._distribution,
-            np.shape(self.estimate),
             check_confidence_level(confidence_level),
             check_choice(alternative, "alternative", ALTERNATIVES),
         )
+        return _shaped_pair(limits, np.shape(self.estimate))
 
     def _report(self) -> Report:
         columns = (self.estimate, *self.confidence_interval, self.standard_error, self.bias)
@@ -110,14 +129,26 @@ class BootstrapResult(Result):
                 self._output_names(), *map(np.ravel, columns), strict=True
             )
         ]
-        sizes = " + ".join(f"{size:,}" for size in self.n_observations)
-        note = f"{self.n_resamples:,} resamples of {sizes} observations"
-        if omitted := sum(self.n_omitted):
-            note += f"; {omitted:,} with missing values left out"
-        if undefined := np.max(self.n_undefined):
-            note += f"; undefined in up to {undefined:,} resamples"
         header = ("", "estimate", "low", "high", "std. error", "bias")
-        return Report(self._title(), header, rows, [note])
+        return Report(self._title(), header, rows, self._notes())
+
+    def _notes(self) -> list[str]:
+        inner = f" x {self.n_inner_resamples:,}" if self.n_inner_resamples else ""
+        sizes = " + ".join(f"{size:,}" for size in self.n_observations)
+        counts = f"{self.n_resamples:,}{inner} resamples of {sizes} observations"
+        if omitted := sum(self.n_omitted):
+            counts += f"; {omitted:,} with missing values left out"
+        if undefined := np.max(self.n_undefined):
+            counts += f"; undefined in up to {undefined:,} resamples"
+        notes = [counts]
+        if self.scheme != ORDINARY:
+            settings = {name: getattr(self, name) for name in ("m", "inner_m", "block_length")}
+            used = [f"{name} = {value}" for name, value in settings.items() if value is not None]
+            notes.append(", ".join([f"Scheme: {self.scheme}", *used]))
+        if self.calibrated_levels is not None and np.size(self.estimate) == 1:
+            low, high = (np.ravel(level)[0] for level in self.calibrated_levels)
+            notes.append(f"Calibrated levels: {low:.4g} and {high:.4g}")
+        return notes
 
     def _draw(self, ax: "Axes") -> None:
         limits = [np.ravel(limit) for limit in self.confidence_interval]
@@ -141,14 +172,52 @@ class BootstrapResult(Result):
         ]
 
 
-def shaped(values: np.ndarray[Any, Any], shape: tuple[int, ...]) -> Any:
-    """Return one value for each output in the statistic's shape, or as a scalar."""
+def make_result(
+    distribution: Distribution,
+    evaluator: Evaluator,
+    plan: Plan,
+    data: Data,
+    *,
+    statistic: str,
+    confidence_level: float,
+    alternative: str,
+) -> BootstrapResult:
+    """Return the result, with every value in the statistic's shape."""
+    shape, summary, total = evaluator.shape, distribution.summary, len(distribution.replicates)
+    limits = confidence_limits(distribution, confidence_level, alternative)
+    levels = None
+    if distribution.method == "iterated":
+        levels = _shaped_pair(calibrated_levels(distribution, confidence_level, alternative), shape)
+    acceleration, lengths = distribution.acceleration, plan.block_lengths
+    return BootstrapResult(
+        estimate=_shaped(distribution.estimate, shape),
+        confidence_interval=_shaped_pair(limits, shape),
+        standard_error=_shaped(summary.standard_error, shape),
+        bias=_shaped(summary.bias, shape),
+        bootstrap_distribution=distribution.replicates.T.reshape(*shape, total),
+        acceleration=None if acceleration is None else _shaped(acceleration, shape),
+        calibrated_levels=levels,
+        statistic=statistic,
+        scheme=plan.name,
+        method=distribution.method,
+        alternative=alternative,
+        confidence_level=confidence_level,
+        n_resamples=total,
+        n_inner_resamples=distribution.n_inner,
+        m=plan.shrinkage.m if plan.shrinkage else None,
+        inner_m=plan.shrinkage.inner_m if plan.shrinkage else None,
+        block_length=lengths[0] if lengths and len(lengths) == 1 else lengths,
+        n_undefined=_shaped(total - summary.defined.astype(np.int64), shape),
+        n_observations=tuple(group.rows for group in data.groups),
+        n_omitted=tuple(group.n_omitted for group in data.groups),
+        labels=evaluator.labels,
+        _distribution=distribution,
+    )
+
+
+def _shaped(values: np.ndarray[Any, Any], shape: tuple[int, ...]) -> Any:
     return values.reshape(shape)[()]
 
 
-def shaped_interval(
-    distribution: Distribution, shape: tuple[int, ...], confidence_level: float, alternative: str
-) -> ConfidenceInterval:
-    """Return the interval in the statistic's shape."""
-    low, high = confidence_limits(distribution, confidence_level, alternative)
-    return ConfidenceInterval(shaped(low, shape), shaped(high, shape))
+def _shaped_pair(pair: tuple[FloatArray, FloatArray], shape: tuple[int, ...]) -> ConfidenceInterval:
+    return ConfidenceInterval(_shaped(pair[0], shape), _shaped(pair[1], shape))

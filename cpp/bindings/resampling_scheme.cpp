@@ -1,0 +1,91 @@
+#include <memory>
+
+#include "arrays.hpp"
+#include "families.hpp"
+#include "gil.hpp"
+#include "statkern/resampling/replicates.hpp"
+#include "statkern/resampling/row_sampler.hpp"
+
+namespace py = pybind11;
+
+namespace statkern::bindings {
+namespace {
+
+using resampling::Scheme;
+using resampling::SchemeKind;
+using Indices = DenseArray<std::int64_t>;
+
+Scheme of_rows(SchemeKind kind, std::size_t rows, std::size_t draws, std::size_t inner_draws) {
+  Scheme scheme;
+  scheme.kind = kind;
+  scheme.rows = rows;
+  scheme.draws = draws;
+  scheme.inner_draws = inner_draws;
+  return scheme;
+}
+
+Scheme of_groups(SchemeKind kind, const Indices& rows, const Indices& ends) {
+  const auto size = static_cast<std::size_t>(rows.size());
+  Scheme scheme = of_rows(kind, size, size, size);
+  scheme.groups = std::make_shared<const resampling::Grouping>(
+      resampling::Grouping{to_sizes(rows), to_sizes(ends)});
+  return scheme;
+}
+
+Scheme of_blocks(SchemeKind kind, std::size_t rows, double length) {
+  Scheme scheme = of_rows(kind, rows, rows, rows);
+  if (kind == SchemeKind::stationary_blocks) {
+    scheme.block_lengths = std::make_shared<const Geometric>(length);
+  } else {
+    scheme.block_length = static_cast<std::size_t>(length);
+  }
+  return scheme;
+}
+
+Indices draw(const Scheme& scheme, Key key, const py::object& range, const py::object& run) {
+  const resampling::Resamples resamples{scheme, key, to_range(range)};
+  auto out = allocate<std::int64_t>(resamples.replicates.size, scheme.draws);
+  without_gil(run, [&, into = writable_view(out)](const Control& control) {
+    resampling::draw_rows(resamples, into, control);
+  });
+  return out;
+}
+
+// The rows of one resample, and the scheme that resamples those.
+py::tuple draw_one(const Scheme& scheme, Key key, std::size_t replicate) {
+  resampling::RowSampler sampler(scheme);
+  std::span<const std::size_t> drawn;
+  Scheme inner;
+  without_gil([&](Checkpoint& check) {
+    resampling::Generator generator(key, replicate);
+    drawn = sampler.draw(generator.scalar, check);
+    inner = sampler.inner_scheme(check);
+  });
+  auto rows = allocate<std::int64_t>(drawn.size());
+  std::ranges::copy(drawn, rows.mutable_data());
+  return py::make_tuple(rows, inner);
+}
+
+}  // namespace
+
+void bind_resampling_scheme(const py::module_& module) {
+  py::enum_<SchemeKind>(module, "SchemeKind")
+      .value("with_replacement", SchemeKind::with_replacement)
+      .value("distinct", SchemeKind::distinct)
+      .value("without_replacement", SchemeKind::without_replacement)
+      .value("strata", SchemeKind::strata)
+      .value("clusters", SchemeKind::clusters)
+      .value("moving_blocks", SchemeKind::moving_blocks)
+      .value("circular_blocks", SchemeKind::circular_blocks)
+      .value("stationary_blocks", SchemeKind::stationary_blocks);
+  py::class_<Scheme>(module, "Scheme")
+      .def_static("of_rows", of_rows)
+      .def_static("of_groups", of_groups)
+      .def_static("of_blocks", of_blocks)
+      .def_readonly("kind", &Scheme::kind)
+      .def_readonly("draws", &Scheme::draws)
+      .def("draw", draw)
+      .def("draw_one", draw_one);
+}
+
+}  // namespace statkern::bindings

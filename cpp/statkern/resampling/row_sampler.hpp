@@ -1,0 +1,43 @@
+// Lists the rows of a resample, for any scheme, in O(1) expected time a row.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "statkern/core/parallel.hpp"
+#include "statkern/core/random.hpp"
+#include "statkern/resampling/scheme.hpp"
+
+namespace statkern::resampling {
+
+// Holds scratch space, so each thread needs its own. The scheme must outlive it.
+class RowSampler {
+ public:
+  explicit RowSampler(const Scheme& scheme);
+
+  // The rows of a new resample in the order drawn, valid until the next call.
+  std::span<const std::size_t> draw(Stream& stream, Checkpoint& checkpoint);
+
+  // The scheme that resamples the last resample.
+  [[nodiscard]] Scheme inner_scheme(Checkpoint& checkpoint) const;
+
+ private:
+  void draw_distinct(Stream& stream, Checkpoint& checkpoint);
+  void draw_without_replacement(Stream& stream, Checkpoint& checkpoint);
+  void draw_strata(Stream& stream, Checkpoint& checkpoint);
+  void draw_clusters(Stream& stream, Checkpoint& checkpoint);
+  void draw_blocks(Stream& stream, Checkpoint& checkpoint);
+
+  // Marks a row as seen, and tells whether it was new.
+  bool mark(std::size_t row);
+  void clear_marks(Checkpoint& checkpoint);
+
+  const Scheme* scheme_;
+  std::vector<std::size_t> rows_;
+  std::vector<std::size_t> cluster_ends_;
+  std::vector<std::uint64_t> marks_;
+};
+
+}  // namespace statkern::resampling

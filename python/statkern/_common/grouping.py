@@ -1,0 +1,71 @@
+"""Sorts rows into groups by labels of any type."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from statkern._common.arrays import IndexArray, is_missing
+from statkern._common.options import describe
+
+
+class Grouping(NamedTuple):
+    """A partition of the rows. Groups are in order of first appearance, so names do not matter."""
+
+    rows: IndexArray  # Group after group, each in ascending order.
+    ends: IndexArray  # Where each group ends in `rows`.
+
+    def members(self) -> list[IndexArray]:
+        """Return the rows of each group."""
+        return np.split(self.rows, self.ends[:-1])
+
+
+def check_labels(labels: object, name: str) -> None:
+    """Refuse what cannot be a sequence of labels."""
+    is_sized = hasattr(labels, "__len__") and getattr(labels, "ndim", 1) > 0
+    if not is_sized or isinstance(labels, str | bytes | set | dict):
+        raise TypeError(f"{name} must hold one label for each row, not be {describe(labels)}.")
+
+
+def group_rows(labels: Any, name: str, rows: int, omitted: NDArray[np.bool_] | None) -> Grouping:
+    """Group the rows that are left of the caller's, once those that are `omitted` are gone."""
+    check_labels(labels, name)
+    array = _to_array(labels)
+    expected = rows if omitted is None else len(omitted)
+    if array.shape != (expected,):
+        raise ValueError(
+            f"{name} must have one label for each of the {expected} observations, but has shape "
+            f"{array.shape}."
+        )
+    codes, missing = _encode(array if omitted is None else array[~omitted], name)
+    if missing.any():
+        positions = np.arange(rows) if omitted is None else np.flatnonzero(~omitted)
+        raise ValueError(
+            f"{name} is missing {np.count_nonzero(missing)} of its labels, the first at position "
+            f"{positions[missing.argmax()]}. Label those rows, or remove them."
+        )
+    return Grouping(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes)))
+
+
+def _to_array(labels: Any) -> NDArray[Any]:
+    if isinstance(labels, np.ndarray) and hasattr(labels, "mask"):
+        labels = labels.tolist()
+    if isinstance(labels, list | tuple):
+        # NumPy would make 1 and "1" one string, and tuples a second axis.
+        return np.fromiter(labels, dtype=object, count=len(labels))
+    return np.asarray(labels)
+
+
+def _encode(labels: NDArray[Any], name: str) -> tuple[IndexArray, NDArray[np.bool_]]:
+    """Return each row's group number, and whether its label is missing."""
+    if labels.dtype.kind != "O":
+        _, first_rows, codes = np.unique(labels, return_index=True, return_inverse=True)
+        return np.argsort(np.argsort(first_rows))[codes], labels != labels
+    try:
+        numbers = {label: number for number, label in enumerate(dict.fromkeys(labels))}
+    except TypeError as error:
+        raise TypeError(
+            f"{name} must hold numbers, strings, tuples or the like: {error}."
+        ) from None
+    codes = np.fromiter(map(numbers.__getitem__, labels), dtype=np.int64, count=len(labels))
+    return codes, np.fromiter(map(is_missing, numbers), dtype=bool, count=len(numbers))[codes]

@@ -1,0 +1,155 @@
+"""Measures by simulation how often an interval covers the truth."""
+
+import traceback
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from statkern import _core
+from statkern._common.arrays import FloatArray, to_floats
+from statkern._common.memory import require_floats
+from statkern._common.options import check_integer, describe
+from statkern._common.run import Progress, Run
+from statkern._common.threads import map_in_threads
+from statkern._common.warnings import FailedSimulationsWarning, Held, holding_warnings, warn
+from statkern.resampling._coverage_result import CoverageResult, summarise_coverage
+
+# What a procedure raises when it cannot handle one data set. Anything else is taken for a bug.
+_FAILURES = (ValueError, ArithmeticError, RuntimeError)
+
+# Roughly what the outcome of one simulation takes beside its limits, in units of a float.
+_FLOATS_PER_OUTCOME = 64
+
+
+class _Outcome(NamedTuple):
+    limits: FloatArray | Exception
+    warnings: Held
+
+
+def coverage_study(
+    generate: Callable[[np.random.Generator], Any],
+    procedure: Callable[[Any, np.random.Generator], Any],
+    truth: Any,
+    *,
+    n_simulations: int = 2000,
+    rng: Any = None,
+    workers: int | None = None,
+    progress: Progress = False,
+) -> CoverageResult:
+    """Simulate many data sets, and count how often a procedure's interval covers the truth.
+
+    Parameters
+    ----------
+    generate : callable
+        ``generate(rng)`` returns one data set.
+    procedure : callable
+        ``procedure(data, rng)`` returns anything with a ``confidence_interval``, or the interval
+        itself. A simulation fails if it raises `ValueError`, `ArithmeticError` or `RuntimeError`,
+        or gives a NaN limit. Any other error is raised, as is the first failure if all fail.
+    truth : float or array_like
+        The true value, which is broadcast against the limits.
+    n_simulations : int, default 2000
+        The number of data sets.
+    rng : None, int or numpy.random.Generator, optional
+        The source of randomness. Each simulation has generators of its own, so a seed gives the
+        same result for any `workers`, and the same data sets for any `procedure`.
+    workers : int, optional
+        The most threads to use. Both functions are called from several at once, unless this is 1.
+        Calls to statkern within them default to one thread.
+    progress : bool or callable, default False
+        True shows a bar, and a callable gets ``(done, total)``.
+
+    Returns
+    -------
+    CoverageResult
+
+    Warns
+    -----
+    FailedSimulationsWarning
+        If some simulations failed. They do not count toward the coverage.
+    StatkernWarning
+        Once for each kind that the simulations issued, with how many did.
+
+    Examples
+    --------
+    >>> import statkern as sk
+    >>> study = sk.coverage_study(
+    ...     lambda rng: rng.normal(size=200),
+    ...     lambda x, rng: sk.bootstrap(x, n_resamples=999, rng=rng),
+    ...     truth=0,
+    ...     n_simulations=500,
+    ...     rng=1,
+    ... )
+    >>> print(abs(study.coverage - 0.95) < 3 * study.standard_error)
+    True
+    """
+    for name, function in (("generate", generate), ("procedure", procedure)):
+        if not callable(function):
+            raise TypeError(f"{name} must be a function, not {describe(function)}.")
+    true_values = to_floats(truth, "truth")
+    if true_values.size == 0 or not np.isfinite(true_values).all():
+        raise ValueError(f"truth must be one or more finite numbers, not {describe(truth)}.")
+    count = check_integer(n_simulations, "n_simulations", 1)
+    require_floats(
+        count * (_FLOATS_PER_OUTCOME + 4 * true_values.size), "The study", "Lower n_simulations."
+    )
+
+    def simulate(index: int) -> _Outcome:
+        seeds = _core.Stream(run.key, index).words(8).reshape(2, 4)
+        data_rng, procedure_rng = map(np.random.default_rng, seeds)
+        with holding_warnings() as held:
+            data = generate(data_rng)
+            try:
+                result = procedure(data, procedure_rng)
+            except _FAILURES as error:
+                # The variables in its traceback would keep every failed data set alive.
+                traceback.clear_frames(error.__traceback__)
+                del data
+                return _Outcome(error, held)
+            return _Outcome(_limits_of(result, true_values), held)
+
+    with Run(count, "simulations", rng=rng, workers=workers, progress=progress) as run:
+        outcomes = map_in_threads(simulate, count, run)
+    return summarise_coverage(_successes(outcomes), true_values, count)
+
+
+def _limits_of(result: Any, truth: FloatArray) -> FloatArray | Exception:
+    """Return the limits as (low or high, *shape)."""
+    interval = getattr(result, "confidence_interval", result)
+    interval = interval() if callable(interval) else interval  # As SciPy's tests have it.
+    if hasattr(interval, "low") and hasattr(interval, "high"):
+        interval = (interval.low, interval.high)
+    if not isinstance(interval, tuple | list) or len(interval) != 2:
+        raise TypeError(
+            "procedure must return something with a confidence_interval, or a pair of limits, "
+            f"not {describe(result)}."
+        )
+    low, high = (to_floats(limit, "A limit") for limit in interval)
+    try:
+        limits = np.stack(np.broadcast_arrays(low, high, truth)[:2])
+    except ValueError:
+        raise ValueError(
+            f"truth must match the limits, of shape {low.shape}, but has shape {truth.shape}."
+        ) from None
+    return ValueError("procedure returned a NaN limit.") if np.isnan(limits).any() else limits
+
+
+def _successes(outcomes: list[_Outcome]) -> FloatArray:
+    """Return the limits as (simulation, low or high, *shape), and report what went wrong."""
+    limits = [outcome.limits for outcome in outcomes if isinstance(outcome.limits, np.ndarray)]
+    errors = [outcome.limits for outcome in outcomes if isinstance(outcome.limits, Exception)]
+    if not limits:
+        raise errors[0]
+    if len({own.shape for own in limits}) > 1:
+        raise ValueError("procedure must return limits of one shape in every simulation.")
+    if errors:
+        warn(
+            f"{len(errors)} of {len(outcomes)} simulations failed, and are left out of the "
+            f"coverage. The first gave {errors[0]!r}",
+            FailedSimulationsWarning,
+        )
+    for category in dict.fromkeys(kind for outcome in outcomes for kind in outcome.warnings):
+        messages = [own.warnings[category] for own in outcomes if category in own.warnings]
+        warn(f"In {len(messages)} of {len(outcomes)} simulations: {messages[0]}", category)
+    return np.stack(limits)

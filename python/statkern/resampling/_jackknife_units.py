@@ -1,0 +1,35 @@
+"""Says what the jackknife of a Python function leaves out, so that its calls stay few."""
+
+import math
+
+import numpy as np
+
+from statkern import _core
+from statkern._common.arrays import IndexArray
+from statkern._common.grouping import Grouping
+
+# Beyond this many rows or clusters, random sets of them are left out together. That adds noise of
+# about 0.4 / units to the acceleration, far below what an interval shows.
+_MAX_UNITS = 500
+_MIN_UNITS_PER_STRATUM = 8
+
+
+def units_of_rows(rows: int, strata: Grouping | None, stream: _core.Stream) -> list[IndexArray]:
+    """Return for each stratum the rows to leave out, as (unit, row)."""
+    size = math.ceil(rows / _MAX_UNITS)
+    return [
+        _partition(members, max(1, min(size, len(members) // _MIN_UNITS_PER_STRATUM)), stream)
+        for members in ([np.arange(rows)] if strata is None else strata.members())
+    ]
+
+
+def units_of_clusters(clusters: Grouping, stream: _core.Stream) -> list[IndexArray]:
+    """Return the rows of each unit, as (1, row), since units differ in size."""
+    members = clusters.members()
+    units = _partition(np.arange(len(members)), math.ceil(len(members) / _MAX_UNITS), stream)
+    return [np.concatenate([members[cluster] for cluster in unit])[None] for unit in units]
+
+
+def _partition(items: IndexArray, size: int, stream: _core.Stream) -> IndexArray:
+    """Return random sets of `size` items. The last wraps around, so that all are of one size."""
+    return np.resize(items[stream.permutation(len(items))], (math.ceil(len(items) / size), size))
