@@ -10,6 +10,11 @@ def correlation(x, y):
     return np.corrcoef(x, y)[0, 1] if np.ptp(x) > 0 and np.ptp(y) > 0 else np.nan
 
 
+def trimmed_mean(x, proportion):
+    cut = int(proportion * len(x))
+    return np.sort(x)[cut : len(x) - cut].mean()
+
+
 OF_ONE = {
     "mean": np.mean,
     "sum": np.sum,
@@ -21,8 +26,8 @@ OF_ONE = {
     sk.Quantile(0.3): lambda x: np.quantile(x, 0.3),
     sk.Quantile([0.9, 0.1, 0.5]): lambda x: np.quantile(x, [0.9, 0.1, 0.5]),
     sk.TrimmedMean(0): np.mean,
-    sk.TrimmedMean(0.25): lambda x: stats.trim_mean(x, 0.25),
-    sk.TrimmedMean(0.49): lambda x: stats.trim_mean(x, 0.49),
+    sk.TrimmedMean(0.25): lambda x: trimmed_mean(x, 0.25),
+    sk.TrimmedMean(0.49): lambda x: trimmed_mean(x, 0.49),
 }
 
 OF_PAIRS = {

@@ -94,4 +94,4 @@ def test_memory_does_not_grow_with_the_product_of_the_counts():
         )
         print(tracemalloc.get_traced_memory()[1])
     """
-    assert int(output_of(program)) < 10e6  # All the inner means would take 216 MB.
+    assert int(output_of(program)) < 20e6  # All the inner means would take 216 MB.

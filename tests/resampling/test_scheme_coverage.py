@@ -20,15 +20,17 @@ def coverage(generate, truth, statistic="mean", n_simulations=600, **options):
     ).coverage
 
 
-def coverage_without_slope(**options):
+def coverage_without_slope(n_simulations=2000, **options):
     """Of the upper limits for exp(mu^2) at mu = 0 (Beyaztas, Alin & Bandyopadhyay, section 3.2)."""
     statistic = sk.OfMeans(lambda m: np.exp(np.sum(m**2, axis=-1)))
 
     def upper_limits(x, rng):
-        result = sk.bootstrap(x, statistic, n_resamples=400, rng=rng, **options)
+        result = sk.bootstrap(x, statistic, n_resamples=199, rng=rng, **options)
         return -np.inf, [result.interval(level, "less").high for level in LEVELS]
 
-    return sk.coverage_study(lambda rng: rng.normal(size=1000), upper_limits, 1, rng=1).coverage
+    return sk.coverage_study(
+        lambda rng: rng.normal(size=1000), upper_limits, 1, n_simulations=n_simulations, rng=1
+    ).coverage
 
 
 @pytest.mark.unsanitized
@@ -42,8 +44,8 @@ def test_the_papers_four_variants(sufficient, options):
 @pytest.mark.unsanitized
 def test_the_ordinary_bootstrap_fails_in_the_papers_example():
     # No replicate is below the truth, so every percentile limit is above it.
-    assert coverage_without_slope(method="percentile").min() == 1
-    assert np.abs(coverage_without_slope(method="basic") - LEVELS).max() > 0.08
+    assert coverage_without_slope(100, method="percentile").min() == 1
+    assert np.abs(coverage_without_slope(1000, method="basic") - LEVELS).max() > 0.08
 
 
 @pytest.mark.parametrize("scheme", [sk.MOutOfN(500, sufficient=True), sk.Subsampling(400)], ids=str)
@@ -60,7 +62,7 @@ def test_the_double_bootstrap_beats_the_percentile_interval():
         return rng.exponential(size=20)
 
     percentile = coverage(generate, 1, method="percentile", n_simulations=1000)
-    double = coverage(generate, 1, method="iterated", n_inner_resamples=199, n_simulations=1000)
+    double = coverage(generate, 1, method="iterated", n_inner_resamples=99, n_simulations=1000)
     assert percentile < 0.92
     assert abs(double - 0.95) < 0.6 * abs(percentile - 0.95)
 

@@ -112,7 +112,7 @@ def groups(kind, sizes):
 LARGE = {
     "few draws": Scheme.of_rows(SchemeKind.with_replacement, 600, 20, 20),
     "many draws": Scheme.of_rows(SchemeKind.with_replacement, 600, 330, 330),
-    "few distinct": Scheme.of_rows(SchemeKind.distinct, 600, 30, 30),
+    "few distinct": Scheme.of_rows(SchemeKind.distinct, 600, 20, 20),
     "some distinct": Scheme.of_rows(SchemeKind.distinct, 600, 90, 90),
     "many distinct": Scheme.of_rows(SchemeKind.distinct, 600, 600, 600),
     "small subsample": Scheme.of_rows(SchemeKind.without_replacement, 600, 20, 20),
@@ -161,6 +161,31 @@ def test_distinct_rows_across_blocks(draws):
         variance = rows * absent + rows * (rows - 1) * both_absent - (rows * absent) ** 2
         assert stats.ttest_1samp(found, rows * (1 - absent)).pvalue > laws.SIGNIFICANCE
         assert found.var() == pytest.approx(variance, rel=4.5 * np.sqrt(2 / 4000))
+
+
+@pytest.mark.parametrize(("n", "draws"), [(9, 9), (64, 9), (129, 129), (200, 40), (3000, 3000)])
+def test_the_number_of_distinct_rows(n, draws):
+    law = np.append(1.0, np.zeros(n))
+    for _ in range(draws):
+        repeats = law * np.arange(n + 1) / n
+        law = repeats + np.roll(law - repeats, 1)
+    law[n] = 0
+    scheme = Scheme.of_rows(SchemeKind.distinct, n, draws, draws)
+    counts, sizes = kernel_of("sum", np.arange(n) % 2.0, np.arange(1, n + 1) % 2.0).replicate(
+        scheme, KEY, range(10**5), SHARE
+    )
+    assert np.array_equal(counts.sum(axis=1), sizes)
+    laws.assert_frequencies(np.bincount(sizes.astype(int), minlength=n + 1), law / law.sum())
+
+
+@pytest.mark.parametrize(("n", "size"), [(63, 10), (64, 63), (65, 30), (300, 20), (300, 299)])
+def test_a_subset_is_uniform(n, size):
+    scheme = Scheme.of_rows(SchemeKind.without_replacement, n, size, size)
+    marks = kernel_of("sum", np.eye(n)).replicate(scheme, KEY, range(10_000), SHARE)[0].astype(int)
+    assert (marks.sum(axis=1) == size).all()
+    for rows in ([0], [n - 1], range(8), range(0, n, 8), range(n // 2)):
+        law = stats.hypergeom(n, len(rows), size).pmf(range(size + 1))
+        laws.assert_frequencies(np.bincount(marks[:, rows].sum(axis=1), minlength=size + 1), law)
 
 
 def test_inner_sufficient_resamples_come_from_the_distinct_rows():

@@ -100,7 +100,7 @@ def test_a_callable_is_calibrated_as_the_native_statistic_is(scheme):
         (1000, sk.MOutOfN(inner_m=7), "studentized", (178, 7)),
         (100, sk.MOutOfN(100), "iterated", (100, 100)),
         (4, sk.Subsampling(), "iterated", (3, 2)),
-        (2, sk.MOutOfN("auto", sufficient=True), "iterated", (2, 2)),
+        (2, sk.MOutOfN("auto", sufficient=True), None, (2, None)),
     ],
 )
 def test_the_sizes_used_are_reported(n, scheme, method, sizes):

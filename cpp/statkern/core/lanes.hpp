@@ -21,6 +21,7 @@ namespace {  // NOLINT(misc-anonymous-namespace-in-header)
 // Each branch defines, for the widest register it has:
 //   Doubles                      a vector of doubles with + and *
 //   widen_bytes(bytes)           the first bytes as Doubles
+//   add_where(sum, bits, values) sum + values in the lanes whose bit is set, and else sum
 //   mask_above(bytes, limit)     bit i set where bytes[i] > limit, for kWideBytes signed bytes
 #if defined(__AVX512BW__)
 
@@ -28,6 +29,10 @@ using Doubles = double __attribute__((vector_size(64)));
 
 inline Doubles widen_bytes(const std::uint8_t* bytes) {
   return _mm512_cvtepi64_pd(_mm512_maskz_cvtepu8_epi64(0xFF, _mm_loadu_si64(bytes)));
+}
+
+inline Doubles add_where(Doubles sum, unsigned bits, Doubles values) {
+  return _mm512_mask_add_pd(sum, static_cast<__mmask8>(bits), sum, values);
 }
 
 inline std::uint64_t mask_above(const std::int8_t* bytes, std::int8_t limit) {
@@ -43,6 +48,14 @@ inline Doubles widen_bytes(const std::uint8_t* bytes) {
   const __m256d base = _mm256_set1_pd(0x1p52);
   const __m256d bits = _mm256_castsi256_pd(_mm256_cvtepu8_epi64(_mm_loadu_si32(bytes)));
   return _mm256_or_pd(bits, base) - base;
+}
+
+inline Doubles add_where(Doubles sum, unsigned bits, Doubles values) {
+  static constexpr Doubles kWeights[16] = {{0, 0, 0, 0}, {1, 0, 0, 0}, {0, 1, 0, 0}, {1, 1, 0, 0},
+                                           {0, 0, 1, 0}, {1, 0, 1, 0}, {0, 1, 1, 0}, {1, 1, 1, 0},
+                                           {0, 0, 0, 1}, {1, 0, 0, 1}, {0, 1, 0, 1}, {1, 1, 0, 1},
+                                           {0, 0, 1, 1}, {1, 0, 1, 1}, {0, 1, 1, 1}, {1, 1, 1, 1}};
+  return sum + (kWeights[bits % 16] * values);
 }
 
 inline std::uint64_t mask_above(const std::int8_t* bytes, std::int8_t limit) {
@@ -61,6 +74,10 @@ inline std::uint64_t mask_above(const std::int8_t* bytes, std::int8_t limit) {
 using Doubles = double;
 
 inline Doubles widen_bytes(const std::uint8_t* bytes) { return *bytes; }
+
+inline Doubles add_where(Doubles sum, unsigned bits, Doubles values) {
+  return sum + ((bits % 2) * values);
+}
 
 inline std::uint64_t mask_above(const std::int8_t* bytes, std::int8_t limit) {
   std::uint8_t flags[kWideBytes];
@@ -94,6 +111,16 @@ inline std::size_t lowest_bit(std::uint64_t mask) {
   std::size_t position = 0;
   while ((mask >> position & 1) == 0) ++position;
   return position;
+#endif
+}
+
+inline std::size_t count_bits(std::uint64_t mask) {
+#ifdef __GNUC__
+  return static_cast<std::size_t>(__builtin_popcountll(mask));
+#else
+  std::size_t count = 0;
+  for (; mask != 0; mask &= mask - 1) ++count;
+  return count;
 #endif
 }
 

@@ -29,8 +29,8 @@ struct Table {
 };
 
 struct Range {
-  std::size_t first = 0;
-  std::size_t size = 0;
+  std::size_t first;
+  std::size_t size;
 
   [[nodiscard]] std::size_t end() const { return first + size; }
 };

@@ -1,7 +1,6 @@
 #include "statkern/resampling/block_sums.hpp"
 
 #include <algorithm>
-#include <array>
 #include <utility>
 #include <vector>
 
@@ -40,42 +39,23 @@ std::vector<Total> running_totals(const FeatureTable& table, Checkpoint& checkpo
   return totals;
 }
 
-// Blocks are added a few hundred at a time, so that their cache misses overlap.
-class BlockAdder {
- public:
-  BlockAdder(std::span<const Total> totals, std::span<double> sums, Checkpoint& checkpoint)
-      : totals_(totals), sums_(sums), checkpoint_(&checkpoint) {}
-
-  void add(std::size_t first, std::size_t end) {
-    pending_[size_++] = {first, end};
-    if (size_ == pending_.size()) flush();
-  }
-
-  void flush() {
-    const std::size_t width = sums_.size();
-    for (std::size_t j = 0; j < width; ++j) {
-      double sum = 0;
-      for (const auto [first, end] : std::span(pending_).first(size_)) {
-        sum += totals_[(end * width) + j].since(totals_[(first * width) + j]);
+void add_blocks(std::span<const Total> totals, std::span<const Range> blocks,
+                std::span<double> sums) {
+  const std::size_t width = sums.size();
+  const std::size_t rows = (totals.size() / width) - 1;
+  for (std::size_t j = 0; j < width; ++j) {
+    const auto before = [&](std::size_t row) { return totals[(row * width) + j]; };
+    double sum = 0;
+    for (const Range block : blocks) {
+      if (block.end() <= rows) [[likely]] {
+        sum += before(block.end()).since(before(block.first));
+      } else {
+        sum += before(rows).since(before(block.first)) + before(block.end() - rows).since({});
       }
-      sums_[j] += sum;
     }
-    checkpoint_->pass(4 * size_ * width);
-    size_ = 0;
+    sums[j] += sum;
   }
-
- private:
-  struct Bounds {
-    std::size_t first;
-    std::size_t end;
-  };
-
-  std::span<const Total> totals_;
-  std::span<double> sums_;
-  Checkpoint* checkpoint_;
-  std::array<Bounds, 256> pending_;
-  std::size_t size_ = 0;
-};
+}
 
 }  // namespace
 
@@ -84,13 +64,10 @@ Engine block_sums(const FeatureTable& table, const Scheme& scheme, Checkpoint& c
                                                                   Checkpoint& check) {
     std::ranges::fill(batch.values, 0.0);
     for (std::size_t replicate = 0; replicate < batch.size; ++replicate) {
-      BlockAdder adder(totals, batch.row(replicate), check);
-      scheme.for_each_block(batch.generator(replicate).scalar,
-                            [&, rows = scheme.rows](Range block) {
-                              adder.add(block.first, std::min(block.end(), rows));
-                              if (block.end() > rows) adder.add(0, block.end() - rows);
-                            });
-      adder.flush();
+      scheme.draw_blocks(batch.generator(replicate).scalar, [&](std::span<const Range> blocks) {
+        add_blocks(totals, blocks, batch.row(replicate));
+        check.pass(8 * blocks.size() * batch.width);
+      });
     }
   };
   const auto work = static_cast<double>(table.rows * table.features.size());

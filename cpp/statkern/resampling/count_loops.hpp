@@ -37,13 +37,20 @@ struct CountLoops {
   void (*draw_counts)(WideStream& stream, const PoissonTable* table, std::size_t rows,
                       std::size_t draws, std::uint8_t* counts);
 
-  // Lowers every count to at most one, and returns their total. `rows` is a multiple of kWideBytes.
-  std::uint16_t (*drop_repeats)(std::uint8_t* counts, std::size_t rows);
+  // Marks a uniformly random set of size < rows <= kMaxBlockRows rows, as bits in whole 64-bit
+  // words. It works as draw_counts does: each row is first marked with chance marking_bytes / 256
+  // < 1.
+  void (*draw_subset)(WideStream& stream, int marking_bytes, std::size_t rows, std::size_t size,
+                      std::uint8_t* marks);
 
   // sums[j] += sum of counts[i] * panel[j * rows + i], for j < width <= kMaxPanelWidth. `rows` is a
   // multiple of kWideBytes. The order of the additions is the same in every build.
   void (*add_weighted)(const std::uint8_t* counts, const double* panel, std::size_t rows,
                        std::size_t width, double* sums);
+
+  // The same, with bits for counts.
+  void (*add_marked)(const std::uint8_t* marks, const double* panel, std::size_t rows,
+                     std::size_t width, double* sums);
 
   template <InstructionSet>
   static const CountLoops& build();

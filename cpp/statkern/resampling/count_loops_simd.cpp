@@ -4,6 +4,10 @@
 namespace statkern::resampling {
 namespace {
 
+// A block that was dealt unusually few draws could overshoot for long. After this many attempts it
+// starts from zero.
+constexpr int kAttempts = 3;
+
 // The groups of kWideBytes rows in which some byte escaped.
 struct Escapes {
   std::uint64_t mask[kMaxBlockRows / kWideBytes];
@@ -122,8 +126,6 @@ void top_up(WideStream& stream, std::size_t rows, std::size_t draws, std::uint8_
 
 void draw_counts(WideStream& stream, const PoissonTable* table, std::size_t rows, std::size_t draws,
                  std::uint8_t* counts) {
-  // A block that was dealt unusually few draws could overshoot for long; it starts from zero.
-  constexpr int kAttempts = 3;
   for (int attempt = 0; table != nullptr && attempt < kAttempts; ++attempt) {
     Escapes escapes;
     std::size_t total = draw_bytes(stream, *table, rows, counts, escapes);
@@ -137,17 +139,72 @@ void draw_counts(WideStream& stream, const PoissonTable* table, std::size_t rows
   top_up(stream, rows, draws, counts);
 }
 
-std::uint16_t drop_repeats(std::uint8_t* counts, std::size_t rows) {
-  std::uint16_t total = 0;
-  for (std::size_t row = 0; row < rows; ++row) {
-    counts[row] = counts[row] > 0 ? 1 : 0;
-    total = static_cast<std::uint16_t>(total + counts[row]);
+// Marks each row whose random byte is above `limit`, and returns how many that are.
+std::size_t draw_marks(WideStream& stream, std::int8_t limit, std::size_t rows,
+                       std::uint8_t* marks) {
+  std::size_t marked = 0;
+  std::uint64_t mask = 0;
+  const std::size_t words = (rows + kWideBytes - 1) / kWideBytes;
+  for (std::size_t word = 0; word < words; ++word) {
+    alignas(kWideBytes) std::int8_t bytes[kWideBytes];
+    next_bytes(stream, bytes);
+    mask = mask_above(bytes, limit);
+    marked += count_bits(mask);
+    std::memcpy(marks + (word * sizeof mask), &mask, sizeof mask);
   }
-  return total;
+  const std::uint64_t kept = mask & ~std::uint64_t{0} >> ((words * kWideBytes) - rows);
+  std::memcpy(marks + ((words - 1) * sizeof kept), &kept, sizeof kept);
+  return marked - count_bits(mask ^ kept);
 }
 
-template <std::size_t Width>
-void add_panel(const std::uint8_t* counts, const double* panel, std::size_t rows, double* sums) {
+void draw_subset(WideStream& shared_stream, int marking_bytes, std::size_t rows, std::size_t size,
+                 std::uint8_t* marks) {
+  WideStream stream = shared_stream;
+  std::size_t marked = size + 1;
+  // The last attempt marks nothing, so it cannot overshoot.
+  for (int attempt = 0; marked > size; ++attempt) {
+    const auto limit = static_cast<std::int8_t>(attempt < kAttempts ? 127 - marking_bytes : 127);
+    marked = draw_marks(stream, limit, rows, marks);
+  }
+
+  const auto bound = static_cast<std::uint32_t>(rows);
+  const std::uint32_t threshold = (0 - bound) % bound;
+  while (marked < size) {
+    alignas(kWideBytes) std::uint32_t words[kWideBytes / sizeof(std::uint32_t)];
+    next_bytes(stream, words);
+    for (const std::uint32_t word : words) {
+      const std::uint64_t product = std::uint64_t{word} * bound;
+      if (static_cast<std::uint32_t>(product) < threshold) [[unlikely]]
+        continue;
+      const std::size_t row = product >> 32;
+      std::uint64_t mask = 0;
+      std::memcpy(&mask, marks + (row / 64 * sizeof mask), sizeof mask);
+      const std::uint64_t updated = mask | std::uint64_t{1} << (row % 64);
+      std::memcpy(marks + (row / 64 * sizeof mask), &updated, sizeof mask);
+      marked += updated != mask ? 1 : 0;
+      if (marked == size) break;
+    }
+  }
+  shared_stream = stream;
+}
+
+// Each adds to `sum` the values of the rows from row + offset on, times their weights.
+struct ByCount {
+  static Doubles add(Doubles sum, const std::uint8_t* counts, std::size_t row, std::size_t offset,
+                     Doubles values) {
+    return sum + (widen_bytes(counts + row + offset) * values);
+  }
+};
+
+struct ByMark {
+  static Doubles add(Doubles sum, const std::uint8_t* marks, std::size_t row, std::size_t offset,
+                     Doubles values) {
+    return add_where(sum, unsigned{marks[(row / 8) + (offset / 8)]} >> (offset % 8), values);
+  }
+};
+
+template <class Weight, std::size_t Width>
+void add_panel(const std::uint8_t* weights, const double* panel, std::size_t rows, double* sums) {
   // Enough partial sums to hide the latency of an addition, and few enough to stay in registers.
   constexpr std::size_t kPartials = Width == 1 ? 32 : 8;
   constexpr std::size_t kVectors = kPartials / kDoubleLanes;
@@ -155,11 +212,11 @@ void add_panel(const std::uint8_t* counts, const double* panel, std::size_t rows
   for (std::size_t row = 0; row < rows; row += kPartials) {
 #pragma GCC unroll 32
     for (std::size_t vector = 0; vector < kVectors; ++vector) {
-      const std::size_t at = row + (vector * kDoubleLanes);
-      const Doubles weights = widen_bytes(counts + at);
+      const std::size_t offset = vector * kDoubleLanes;
 #pragma GCC unroll 8
       for (std::size_t j = 0; j < Width; ++j) {
-        partial[j][vector] += weights * load_doubles(panel + (j * rows) + at);
+        const Doubles values = load_doubles(panel + (j * rows) + row + offset);
+        partial[j][vector] = Weight::add(partial[j][vector], weights, row, offset, values);
       }
     }
   }
@@ -174,11 +231,13 @@ void add_panel(const std::uint8_t* counts, const double* panel, std::size_t rows
   }
 }
 
-void add_weighted(const std::uint8_t* counts, const double* panel, std::size_t rows,
-                  std::size_t width, double* sums) {
-  static constexpr decltype(&add_panel<1>) kByWidth[kMaxPanelWidth] = {
-      add_panel<1>, add_panel<2>, add_panel<3>, add_panel<4>, add_panel<5>};
-  kByWidth[width - 1](counts, panel, rows, sums);
+template <class Weight>
+void add_any_panel(const std::uint8_t* weights, const double* panel, std::size_t rows,
+                   std::size_t width, double* sums) {
+  static constexpr decltype(&add_panel<Weight, 1>) kByWidth[kMaxPanelWidth] = {
+      add_panel<Weight, 1>, add_panel<Weight, 2>, add_panel<Weight, 3>, add_panel<Weight, 4>,
+      add_panel<Weight, 5>};
+  kByWidth[width - 1](weights, panel, rows, sums);
 }
 
 }  // namespace
@@ -186,8 +245,9 @@ void add_weighted(const std::uint8_t* counts, const double* panel, std::size_t r
 template <InstructionSet>
 const CountLoops& CountLoops::build() {
   static constexpr CountLoops kLoops{.draw_counts = resampling::draw_counts,
-                                     .drop_repeats = resampling::drop_repeats,
-                                     .add_weighted = resampling::add_weighted};
+                                     .draw_subset = resampling::draw_subset,
+                                     .add_weighted = add_any_panel<ByCount>,
+                                     .add_marked = add_any_panel<ByMark>};
   return kLoops;
 }
 

@@ -29,9 +29,8 @@ CountPlan::CountPlan(std::size_t rows, std::size_t draws)
                           static_cast<double>(draws) / static_cast<double>(blocks_), blocks_ > 1)) {
 }
 
-void CountPlan::draw_block(std::size_t index, Generator& generator, std::size_t& draws_left,
+void CountPlan::draw_block(Range rows, Generator& generator, std::size_t& draws_left,
                            std::uint8_t* counts) const {
-  const Range rows = block(index);
   const std::size_t draws =
       draw_binomial(generator.scalar, draws_left, rows.size, rows_ - rows.first);
   draws_left -= draws;
@@ -42,8 +41,9 @@ void CountPlan::draw_all(Generator& generator, std::span<std::uint8_t> counts,
                          Checkpoint& checkpoint) const {
   std::size_t draws_left = draws_;
   for (std::size_t index = 0; index < blocks_; ++index) {
-    draw_block(index, generator, draws_left, &counts[block(index).first]);
-    checkpoint.pass(block(index).size);
+    const Range rows = block(index);
+    draw_block(rows, generator, draws_left, &counts[rows.first]);
+    checkpoint.pass(rows.size);
   }
 }
 

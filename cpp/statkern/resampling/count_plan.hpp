@@ -17,11 +17,6 @@
 
 namespace statkern::resampling {
 
-// The hot loops work on whole vectors, and need this much room for `rows` counts or values.
-constexpr std::size_t padded(std::size_t rows) {
-  return divide_rounding_up(rows, kWideBytes) * kWideBytes;
-}
-
 class CountPlan {
  public:
   CountPlan(std::size_t rows, std::size_t draws);
@@ -30,9 +25,9 @@ class CountPlan {
   [[nodiscard]] std::size_t blocks() const { return blocks_; }
   [[nodiscard]] Range block(std::size_t index) const { return even_part(rows_, blocks_, index); }
 
-  // Writes the padded counts of one block. Take the blocks in order, with `draws_left` starting
-  // from draws().
-  void draw_block(std::size_t index, Generator& generator, std::size_t& draws_left,
+  // Writes the counts of one block(), padded with zeros. Take the blocks in order, with
+  // `draws_left` starting from draws().
+  void draw_block(Range rows, Generator& generator, std::size_t& draws_left,
                   std::uint8_t* counts) const;
 
   // The counts of every row. `counts` needs room for kWideBytes more.

@@ -1,8 +1,6 @@
 // Resampled sums as the product of a matrix of counts and the features.
 //
-// O(rows * features) a replicate, in memory that does not grow with the rows. The data is read once
-// for a whole batch, and every replicate of the batch passes over a strip of it while that is in
-// the level-1 cache.
+// O(rows * features) a replicate, in memory that does not grow with the rows.
 #pragma once
 
 #include <cstddef>

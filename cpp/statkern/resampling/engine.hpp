@@ -24,12 +24,17 @@ struct Generator {
 // At most kMaxBatch replicates to be drawn together.
 struct Batch {
   std::size_t size = 0;
+  std::size_t width = 0;            // Of a row of values.
   std::span<Generator> generators;  // One for each replicate, or one that all share.
   std::span<double> values;         // A row for each replicate, to be overwritten.
   std::span<double> sizes;          // The rows in each. An engine corrects these where they vary.
 
   [[nodiscard]] Batch writing_to(std::span<double> other_values) const {
-    return {.size = size, .generators = generators, .values = other_values, .sizes = sizes};
+    return {.size = size,
+            .width = other_values.size() / size,
+            .generators = generators,
+            .values = other_values,
+            .sizes = sizes};
   }
 
   [[nodiscard]] Generator& generator(std::size_t replicate) const {
@@ -37,7 +42,6 @@ struct Batch {
   }
 
   [[nodiscard]] std::span<double> row(std::size_t replicate) const {
-    const std::size_t width = values.size() / size;
     return values.subspan(replicate * width, width);
   }
 };

@@ -76,20 +76,15 @@ MomentEstimator::MomentEstimator(const std::vector<StatisticKind>& kinds, const 
   }
 }
 
-void MomentEstimator::finish(std::span<const double> sums, double size,
-                             std::span<double> out) const {
-  std::ranges::transform(formulas_, out.begin(), [&](const MomentFormula& formula) {
-    const Range own = formula.features();
-    return formula.offset() + formula.from_sums(sums.subspan(own.first, own.size), size);
-  });
-}
-
 void MomentEstimator::estimate(std::span<double> out, Checkpoint& checkpoint) const {
   std::vector<double> sums(table_.features.size());
   std::ranges::transform(table_.features, sums.begin(), [&](const Feature& feature) {
     return sum_of(feature, {0, table_.rows}, checkpoint);
   });
-  finish(sums, static_cast<double>(table_.rows), out);
+  std::ranges::transform(formulas_, out.begin(), [&](const MomentFormula& formula) {
+    const std::span own = std::span(sums).subspan(formula.features().first);
+    return formula.offset() + formula.from_sums(own, static_cast<double>(table_.rows));
+  });
 }
 
 void MomentEstimator::leave_one_out(const LeftOutSink& sink, Checkpoint& checkpoint) const {
@@ -138,9 +133,7 @@ Engine MomentEstimator::engine(const Scheme& scheme, Checkpoint& checkpoint) con
     std::vector<double> sums(batch.size * table_.features.size());
     const Batch summed = batch.writing_to(sums);
     draw_sums(summed, check);
-    for (std::size_t replicate = 0; replicate < batch.size; ++replicate) {
-      finish(summed.row(replicate), batch.sizes[replicate], batch.row(replicate));
-    }
+    for (std::size_t j = 0; j < formulas_.size(); ++j) formulas_[j].finish(summed, j, batch);
   };
   return engine;
 }

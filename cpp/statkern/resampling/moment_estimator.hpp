@@ -22,8 +22,6 @@ class MomentEstimator final : public Estimator {
   [[nodiscard]] Engine engine(const Scheme& scheme, Checkpoint& checkpoint) const override;
 
  private:
-  void finish(std::span<const double> sums, double size, std::span<double> out) const;
-
   // Leaves out each row of `units`, which has the features of table_. `size_of` says how many rows
   // of the data one of them stands for.
   void leave_units_out(const FeatureTable& units, Column size_of, const LeftOutSink& sink,

@@ -25,7 +25,7 @@ double correlation_from(std::span<const double> sums, double size) {
 
 MomentFormula::MomentFormula(StatisticKind kind, const Table& table, std::size_t output,
                              std::vector<Feature>& features, Checkpoint& checkpoint)
-    : kind_(kind), rows_(static_cast<double>(table.rows)), features_{.first = features.size()} {
+    : kind_(kind), rows_(static_cast<double>(table.rows)), features_{features.size(), 0} {
   const auto factor = [&](std::size_t column, Centring centring) {
     return Factor(table.columns[column], table.rows, centring, checkpoint);
   };
@@ -78,6 +78,13 @@ double MomentFormula::from_sums(std::span<const double> sums, double size) const
       return correlation_from(sums, size);
     default:
       return sums[0] / sums[1] * first_unit_ * second_unit_;
+  }
+}
+
+void MomentFormula::finish(const Batch& sums, std::size_t output, const Batch& out) const {
+  for (std::size_t replicate = 0; replicate < out.size; ++replicate) {
+    const std::span own = sums.row(replicate).subspan(features_.first, features_.size);
+    out.row(replicate)[output] = offset_ + from_sums(own, sums.sizes[replicate]);
   }
 }
 

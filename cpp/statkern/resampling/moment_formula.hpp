@@ -5,6 +5,7 @@
 #include <span>
 #include <vector>
 
+#include "statkern/resampling/engine.hpp"
 #include "statkern/resampling/features.hpp"
 #include "statkern/resampling/statistic.hpp"
 
@@ -25,6 +26,9 @@ class MomentFormula {
   // NaN or infinite where it is undefined.
   [[nodiscard]] double from_sums(std::span<const double> sums, double size) const;
   [[nodiscard]] double offset() const { return offset_; }
+
+  // Writes output `output` of each replicate, from a batch of the sums of all features.
+  void finish(const Batch& sums, std::size_t output, const Batch& out) const;
 
  private:
   StatisticKind kind_;

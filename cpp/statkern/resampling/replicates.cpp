@@ -20,9 +20,11 @@ std::span<double> rows_of(std::span<double> matrix, std::size_t rows, Range rang
 
 void run_batch(const Engine& engine, const Scheme& scheme, std::span<Generator> generators,
                const Replicates& out, Range range, Checkpoint& checkpoint) {
+  const std::size_t width = out.values.size() / out.sizes.size();
   const Batch batch{.size = range.size,
+                    .width = width,
                     .generators = generators,
-                    .values = rows_of(out.values, out.sizes.size(), range),
+                    .values = out.values.subspan(range.first * width, range.size * width),
                     .sizes = out.sizes.subspan(range.first, range.size)};
   std::ranges::fill(batch.sizes, static_cast<double>(scheme.draws));
   engine.run(batch, checkpoint);

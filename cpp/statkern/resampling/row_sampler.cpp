@@ -87,11 +87,13 @@ void RowSampler::draw_clusters(Stream& stream, Checkpoint& checkpoint) {
 }
 
 void RowSampler::draw_blocks(Stream& stream, Checkpoint& checkpoint) {
-  scheme_->for_each_block(stream, [&, rows = scheme_->rows](Range block) {
-    checkpoint.for_each(block.size, [&](std::size_t i) {
-      const std::size_t row = block.first + i;
-      rows_.push_back(row < rows ? row : row - rows);
-    });
+  scheme_->draw_blocks(stream, [&, rows = scheme_->rows](std::span<const Range> blocks) {
+    for (const Range block : blocks) {
+      checkpoint.for_each(block.size, [&](std::size_t i) {
+        const std::size_t row = block.first + i;
+        rows_.push_back(row < rows ? row : row - rows);
+      });
+    }
   });
 }
 

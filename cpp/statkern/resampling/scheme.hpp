@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cstddef>
 #include <cstdint>
 #include <memory>
@@ -64,20 +65,27 @@ struct Scheme {
   [[nodiscard]] bool has_blocks() const { return kind >= SchemeKind::moving_blocks; }
 
   // Whether visiting the drawn rows beats a pass over the counts of all rows.
-  [[nodiscard]] bool is_sparse() const { return draws < rows / 16; }
+  [[nodiscard]] bool is_sparse() const { return draws < rows / 24; }
 
-  // Calls visit(Range) for each block of one resample. A block may run past the last row, and then
-  // goes on from the first.
+  // Hands the blocks of one resample to `visit`, as spans of a few hundred, so that the cache
+  // misses of using them can overlap. A block may run past the last row, and then goes on from the
+  // first.
   template <class Visit>
-  void for_each_block(Stream& stream, Visit visit) const {
+  void draw_blocks(Stream& shared_stream, Visit visit) const {
     const std::size_t starts = kind == SchemeKind::moving_blocks ? rows - block_length + 1 : rows;
     const Geometric* const lengths = block_lengths.get();
+    Stream stream = shared_stream;  // A copy can stay in registers.
+    std::array<Range, 256> blocks;
     for (std::size_t left = rows; left > 0;) {
-      const std::size_t size =
-          std::min(left, lengths != nullptr ? lengths->draw(stream) : block_length);
-      visit(Range{stream.below(starts), size});
-      left -= size;
+      std::size_t count = 0;
+      for (; left > 0 && count < blocks.size(); ++count) {
+        const std::size_t length = lengths != nullptr ? lengths->draw(stream) : block_length;
+        blocks[count] = {stream.below(starts), std::min(left, length)};
+        left -= blocks[count].size;
+      }
+      visit(std::span<const Range>(blocks).first(count));
     }
+    shared_stream = stream;
   }
 };
 

@@ -6,27 +6,14 @@
 #include <vector>
 
 #include "statkern/resampling/block_sums.hpp"
+#include "statkern/resampling/count_loops.hpp"
 #include "statkern/resampling/counted_sums.hpp"
-#include "statkern/resampling/row_sampler.hpp"
+#include "statkern/resampling/listed_sums.hpp"
+#include "statkern/resampling/subset_sums.hpp"
 #include "statkern/resampling/tallied_sums.hpp"
 
 namespace statkern::resampling {
 namespace {
-
-// Visits each drawn row: O(draws * features), for any scheme.
-Engine listed_sums(const FeatureTable& table, const Scheme& scheme) {
-  auto run = [table, scheme](const Batch& batch, Checkpoint& checkpoint) {
-    RowSampler sampler(scheme);
-    for (std::size_t replicate = 0; replicate < batch.size; ++replicate) {
-      const std::span rows = sampler.draw(batch.generator(replicate).scalar, checkpoint);
-      std::ranges::transform(table.features, batch.row(replicate).begin(),
-                             [&](const Feature& feature) { return feature.sum(rows, checkpoint); });
-      batch.sizes[replicate] = static_cast<double>(rows.size());
-    }
-  };
-  const auto work = static_cast<double>(scheme.draws * (table.features.size() + 1));
-  return {.run = std::move(run), .nanoseconds_per_replicate = 100 + (2 * work)};
-}
 
 Engine multinomial_sums(const FeatureTable& table, std::size_t draws, Checkpoint& checkpoint) {
   if (auto tallied = tallied_sums(table, draws, checkpoint)) return *std::move(tallied);
@@ -73,22 +60,23 @@ Engine cluster_sums(const FeatureTable& table, const Grouping& clusters, Checkpo
 }  // namespace
 
 Engine make_sum_engine(const FeatureTable& table, const Scheme& scheme, Checkpoint& checkpoint) {
-  // Below this many rows a pass over counts is mostly overhead. From here on, too, the chance that
-  // a sufficient resample holds every row is below 1e-26, so its counts need no second try.
-  constexpr std::size_t kFewRows = 64;
+  constexpr std::size_t kFewRows = 64;  // Below this, a pass over all rows is mostly overhead.
   if (scheme.has_blocks()) return block_sums(table, scheme, checkpoint);
   if (scheme.kind == SchemeKind::clusters) return cluster_sums(table, *scheme.groups, checkpoint);
   if (scheme.kind == SchemeKind::strata && scheme.rows >= kFewRows * scheme.groups->size()) {
     return stratum_sums(table, *scheme.groups, checkpoint);
   }
-  if (scheme.draws > 8 && !scheme.is_sparse()) {
-    if (scheme.kind == SchemeKind::with_replacement) {
-      return multinomial_sums(table, scheme.draws, checkpoint);
-    }
-    if (scheme.kind == SchemeKind::distinct && scheme.rows >= kFewRows) {
-      return counted_sums(table, scheme.draws, Repeats::dropped);
-    }
+  const bool is_plain = scheme.kind == SchemeKind::with_replacement;
+  const bool is_distinct = scheme.kind == SchemeKind::distinct;
+  // With fewer draws than rows, no resample holds every row.
+  if (scheme.draws <= kHandful && (is_plain || (is_distinct && scheme.draws < scheme.rows))) {
+    return handful_sums(table, scheme);
   }
+  if (scheme.is_sparse() || scheme.kind == SchemeKind::strata) return listed_sums(table, scheme);
+  if (is_plain) return multinomial_sums(table, scheme.draws, checkpoint);
+  if (1 < scheme.rows && scheme.rows <= kMaxBlockRows) return subset_sums(table, scheme);
+  // Among this many rows, no resample holds them all.
+  if (is_distinct && scheme.rows > 1) return counted_sums(table, scheme.draws, Repeats::dropped);
   return listed_sums(table, scheme);
 }
 

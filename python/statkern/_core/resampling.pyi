@@ -69,6 +69,19 @@ class Kernel:
         self, scheme: Scheme, key: Key, replicates: range, n_inner: int, share: _Share, /
     ) -> tuple[_ValuesAndSizes, _ValuesAndSizes]: ...
 
+class Rescaling:
+    def __init__(self, rows: float, rate: float, with_replacement: bool, /) -> None: ...
+    def apply(
+        self,
+        estimate: _Floats,
+        centres: _Floats,
+        rows: _Floats,
+        values: _Floats,
+        sizes: _Floats,
+        share: _Share,
+        /,
+    ) -> _Floats: ...
+
 def influence_of(left_out: _Floats, ends: _Indices, /) -> _Floats: ...
 def summarise(replicates: _Floats, estimates: _Floats, share: _Share, /) -> _Floats: ...
 def quantiles(values: _Floats, probabilities: _Floats, /) -> _Floats: ...

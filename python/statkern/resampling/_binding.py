@@ -97,7 +97,7 @@ def _of_means(statistic: OfMeans, data: Data, is_difference: bool) -> Evaluator:
         return values
 
     def combine(*parts: FloatArray) -> FloatArray:
-        means = np.concatenate(parts, axis=-1)
+        means = np.concatenate(parts, axis=-1)  # Always a copy, since g may change it.
         if is_difference:
             return np.asarray(apply(means[..., :first_width]) - apply(means[..., first_width:]))
         return apply(means)

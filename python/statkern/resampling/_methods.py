@@ -20,7 +20,7 @@ METHODS = ("bca", "percentile", "basic", "normal", "studentized", "iterated")
 DEFAULT_INNER_RESAMPLES = {"studentized": 100, "iterated": 999}
 
 # Bounds the memory that inner replicates take, whatever the two resample counts.
-_INNER_VALUES_PER_CHUNK = 2**17
+_INNER_VALUES_PER_CHUNK = 2**18
 
 # One success among many ties in 1/e of the resamples, and a maximum in 1 - 1/e.
 _DEGENERATE_SHARE = 0.3
@@ -49,7 +49,7 @@ def draw_distribution(evaluator: Evaluator, plan: Plan, request: Request, run: R
 
     first = 0 if request.earlier is None else len(request.earlier)
     drawn = evaluator.replicate(plan, range(first, first + request.n_resamples), run)
-    values = plan.outer_values(drawn, evaluator.estimate)
+    values = plan.outer_values(drawn, evaluator.estimate, run)
     if request.earlier is not None:
         values = np.concatenate([request.earlier, values])
     distribution = _summarised(request.method, evaluator.estimate, values, run)
@@ -103,8 +103,8 @@ def _nested(
     for start in range(0, request.n_resamples, step):
         where = slice(start, start + step)
         nested = evaluator.replicate_nested(plan, range(request.n_resamples)[where], n_inner, run)
-        outer = values[where] = plan.outer_values(nested.outer, estimate)
-        inner = plan.inner_values(nested, estimate).swapaxes(0, 1).reshape(n_inner, -1)
+        outer = values[where] = plan.outer_values(nested.outer, estimate, run)
+        inner = plan.inner_values(nested, estimate, run).swapaxes(0, 1).reshape(n_inner, -1)
         # Roots are compared with the outer root, and plain replicates with the estimate.
         reference = outer if plan.shrinkage else np.broadcast_to(estimate, outer.shape)
         summary = Summary(*kernels.summarise(inner, reference.ravel(), run.share(0)))

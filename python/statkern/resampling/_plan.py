@@ -6,7 +6,8 @@ import numpy as np
 
 from statkern._common.arrays import FloatArray
 from statkern._common.grouping import Grouping
-from statkern._core.resampling import Scheme, SchemeKind
+from statkern._common.run import Run
+from statkern._core.resampling import Rescaling, Scheme, SchemeKind
 
 ORDINARY = "n out of n"
 
@@ -53,32 +54,18 @@ class Plan(NamedTuple):
         """Whether it draws n out of n."""
         return self.name == ORDINARY
 
-    def outer_values(self, drawn: Replicates, estimate: FloatArray) -> FloatArray:
+    def outer_values(self, drawn: Replicates, estimate: FloatArray, run: Run) -> FloatArray:
         """Return replicates that spread about the estimate as it does about the truth."""
         if self.shrinkage is None:
             return drawn.values
-        return self._rescaled(drawn, estimate, self.shrinkage.n, estimate)
+        data = Replicates(estimate[None], np.array([float(self.shrinkage.n)]))
+        resamples = Replicates(drawn.values[None], drawn.sizes[None])
+        return np.asarray(self.inner_values(Nested(data, resamples), estimate, run)[0])
 
-    def inner_values(self, nested: Nested, estimate: FloatArray) -> FloatArray:
+    def inner_values(self, nested: Nested, estimate: FloatArray, run: Run) -> FloatArray:
         """Return the inner replicates. Those of m out of n are moved, too, onto the estimate."""
         if self.shrinkage is None:
             return nested.inner.values
-        centres, populations = nested.outer.values[:, None], nested.outer.sizes[:, None]
-        return self._rescaled(nested.inner, centres, populations, estimate)
-
-    def _rescaled(
-        self,
-        drawn: Replicates,
-        centre: FloatArray,
-        population: int | FloatArray,
-        estimate: FloatArray,
-    ) -> FloatArray:
-        """Return the estimate plus the root, size^rate * (replicate - centre), over n^rate."""
-        assert self.shrinkage is not None
-        sizes = drawn.sizes
-        with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-            if self.kind != SchemeKind.with_replacement:
-                # V rows without replacement vary as this many would with it.
-                sizes = sizes / (1 - sizes / population)
-            factors = (sizes / self.shrinkage.n) ** self.shrinkage.rate
-            return estimate + factors[..., None] * (drawn.values - centre)
+        with_replacement = self.kind == SchemeKind.with_replacement
+        rescaling = Rescaling(self.shrinkage.n, self.shrinkage.rate, with_replacement)
+        return rescaling.apply(estimate, *nested.outer, *nested.inner, run.share(0))

@@ -31,7 +31,7 @@ def choose_m(
     for m in candidates:
         plan = plan_for(m)
         drawn = evaluator.replicate(plan, range(_TRIAL_RESAMPLES), trial)
-        values = plan.outer_values(drawn, evaluator.estimate).T
+        values = plan.outer_values(drawn, evaluator.estimate, trial).T
         if previous is not None:
             distances.append(max(itertools.starmap(_distance, zip(previous, values, strict=True))))
         previous = values

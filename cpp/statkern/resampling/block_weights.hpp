@@ -1,0 +1,43 @@
+// The weights of one block of rows in each replicate of a batch, and the sums that they give.
+//
+// The data is read once for the whole batch: every replicate passes over a strip of it while that
+// is in the level-1 cache.
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+
+#include "statkern/resampling/count_loops.hpp"
+#include "statkern/resampling/engine.hpp"
+#include "statkern/resampling/features.hpp"
+
+namespace statkern::resampling {
+
+class BlockWeights {
+ public:
+  enum class Form : std::uint8_t { bytes, bits };
+
+  BlockWeights(std::size_t replicates, std::size_t rows, Form form);
+
+  // Where to write one replicate's weights, padded with zeros.
+  [[nodiscard]] std::uint8_t* of(std::size_t replicate) const {
+    return reinterpret_cast<std::uint8_t*>(&vectors_[replicate * vectors_per_replicate_]);
+  }
+
+  // Adds the weighted features of `block` to the batch's values.
+  void add_to(const Batch& batch, const FeatureTable& table, Range block,
+              Checkpoint& checkpoint) const;
+
+ private:
+  struct alignas(kWideBytes) Vector {
+    std::array<std::uint8_t, kWideBytes> bytes;
+  };
+
+  Form form_;
+  std::size_t vectors_per_replicate_;
+  std::unique_ptr<Vector[]> vectors_;
+};
+
+}  // namespace statkern::resampling

@@ -1,0 +1,31 @@
+#include "statkern/resampling/rescaling.hpp"
+
+#include <array>
+#include <cmath>
+
+namespace statkern::resampling {
+
+void rescale(const Rescaling& rescaling, std::span<const double> estimate,
+             const Population& population, std::span<const double> values,
+             std::span<const double> sizes, std::span<double> out, Checkpoint& checkpoint) {
+  // The sizes lie close together, so few powers need to be computed.
+  std::array<double, 64> known_sizes{};
+  std::array<double, 64> factors{};
+  checkpoint.for_each(sizes.size(), [&, width = estimate.size()](std::size_t i) {
+    const double size = sizes[i];
+    const std::size_t slot = static_cast<std::size_t>(size) % factors.size();
+    if (known_sizes[slot] != size) {
+      const double effective =
+          rescaling.with_replacement ? size : size / (1 - size / population.rows);
+      known_sizes[slot] = size;
+      factors[slot] = std::pow(effective / rescaling.rows, rescaling.rate);
+    }
+    const double factor = factors[slot];
+    for (std::size_t j = 0; j < width; ++j) {
+      out[(i * width) + j] =
+          estimate[j] + (factor * (values[(i * width) + j] - population.statistic[j]));
+    }
+  });
+}
+
+}  // namespace statkern::resampling
