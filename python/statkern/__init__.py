@@ -4,6 +4,7 @@ from statkern._common.result import ConfidenceInterval
 from statkern._common.warnings import (
     DegenerateDataWarning,
     FailedSimulationsWarning,
+    SmallSampleWarning,
     StatkernWarning,
     StrongDependenceWarning,
     TooFewResamplesWarning,
@@ -39,6 +40,7 @@ __all__ = [
     "MOutOfN",
     "OfMeans",
     "Quantile",
+    "SmallSampleWarning",
     "StatkernWarning",
     "Stratified",
     "StrongDependenceWarning",

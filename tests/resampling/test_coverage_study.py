@@ -78,7 +78,7 @@ def test_errors_arrive_unchanged(kind, workers):
 
 
 def test_an_error_stops_the_bootstraps_of_the_other_threads(workers):
-    before, barrier = threading.active_count(), threading.Barrier(workers)
+    before, barrier = set(threading.enumerate()), threading.Barrier(workers)
 
     def procedure(x, rng):
         if barrier.wait() == 0:
@@ -87,7 +87,9 @@ def test_an_error_stops_the_bootstraps_of_the_other_threads(workers):
 
     with pytest.raises(KeyError):
         study(procedure, workers=workers)
-    assert threading.active_count() == before
+    for thread in set(threading.enumerate()) - before:
+        thread.join(timeout=30)
+        assert not thread.is_alive()
 
 
 def test_each_kind_of_warning_comes_once(workers):

@@ -48,6 +48,10 @@ def test_a_median_of_heavy_ties(method):
     assert result.confidence_interval == pytest.approx((2, 2), abs=0.1)
 
 
+def test_replicates_that_are_constant_but_not_the_estimate():
+    warned(sk.DegenerateDataWarning, [1, 3], "var", scheme=sk.MOutOfN(sufficient=True))
+
+
 def test_a_maximum():
     result = warned(sk.DegenerateDataWarning, X, "max")
     assert result.confidence_interval.low < result.confidence_interval.high == X.max()

@@ -200,9 +200,25 @@ def test_the_stratified_error_of_the_gravity_data():
     assert result.standard_error == pytest.approx(np.sqrt(np.sum(within**2)) / 81, rel=0.01)
 
 
-def test_tiny_strata_are_warned_of():
-    with pytest.warns(sk.DegenerateDataWarning, match="understates the variance by about 50%"):
-        quick(X, scheme=sk.Stratified(np.arange(120) // 2))
+@pytest.mark.parametrize(
+    ("statistic", "scheme", "message"),
+    [
+        ("mean", sk.Stratified(np.arange(120) // 2), "understates the variance by about 50%"),
+        ("mean", sk.Clustered(np.arange(120) % 4), "only 4 clusters"),
+        ("mean", sk.Blocks(100, kind="moving"), "only 1.2 blocks"),
+        (sk.Quantile([0.5, 0.99]), sk.MOutOfN(), "11 rows has only about 0.11 beyond"),
+    ],
+)
+def test_too_few_units_are_warned_of(statistic, scheme, message):
+    with pytest.warns(sk.SmallSampleWarning, match=message):
+        quick(X, statistic, scheme=scheme)
+
+
+@pytest.mark.parametrize("wrap", [lambda ids: pd.Series(ids, dtype="Int64"), pl.Series, pa.array])
+def test_large_labels_beside_a_missing_one_stay_apart(wrap):
+    scheme = sk.Clustered(wrap([None, *(LABELS + 2**60).tolist()]))
+    gapped = quick(np.append(np.nan, X), scheme=scheme, nan_policy="omit")
+    assert gapped.confidence_interval == quick(X, scheme=sk.Clustered(LABELS)).confidence_interval
 
 
 @pytest.mark.parametrize(

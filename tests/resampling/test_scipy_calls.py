@@ -21,6 +21,9 @@ CALLS = {
     "nested lists": ([X.tolist()], np.var, {"method": "basic"}),
     "stack of one": (X[np.newaxis], np.mean, {"method": "BCa", "n_resamples": 1e4}),
     "stack of two": (np.stack([X, Y]), difference, {}),
+    "stack along the last axis": (np.stack([X, Y]), difference, {"axis": -1}),
+    "stack of one along the last axis": (X[np.newaxis], np.mean, {"axis": -1}),
+    "stack of any number": (TABLE, lambda *samples: sum(x.sum() for x in samples[1:]), {}),
     "list of two": ([X, Y[:40]], difference, {"batch": 700}),
     "any number": ([X, Y], lambda *samples: samples[0].mean() * samples[1].mean(), {}),
     # Its low limit lies far out in a long tail, and needs more resamples to be as precise.
@@ -78,9 +81,12 @@ def test_extending_a_result_equals_one_longer_run(statistic):
     assert extended.to_dict() == run(n_resamples=2000).to_dict()
 
 
-def test_a_result_of_another_shape_is_not_extended():
-    with pytest.raises(ValueError, match="same data and statistic"):
-        sk.bootstrap(X, bootstrap_result=sk.bootstrap(TABLE.T, rng=1))
+@pytest.mark.parametrize(
+    "other", [{"data": TABLE.T}, {"data": Y}, {"statistic": "std"}, {"scheme": sk.Blocks(2)}]
+)
+def test_a_result_of_something_else_is_not_extended(other):
+    with pytest.raises(ValueError, match="must come from the same data"):
+        sk.bootstrap(X, bootstrap_result=sk.bootstrap(**{"data": X, "rng": 1} | other))
 
 
 def test_batch_sets_what_a_function_gets_and_not_the_result():

@@ -106,6 +106,12 @@ def test_any_axis_of_a_deep_array(statistic, axis):
     assert result.confidence_interval.low.shape == by_column.shape
 
 
+@pytest.mark.parametrize("axis", [1, -2])
+def test_a_leading_axis_of_one_does_not_shift_the_axis(axis):
+    data = X[:60].reshape(1, 20, 3)
+    np.testing.assert_allclose(np.ravel(quick(data, "mean", axis=axis).estimate), data[0].mean(0))
+
+
 def test_one_column_of_weights_serves_many_columns():
     table = X[:90].reshape(30, 3)
     expected = np.average(table, weights=Y[:30], axis=0)
@@ -121,6 +127,11 @@ def test_of_means_may_return_a_vector():
     table = np.column_stack([X, Y])
     squared = quick(table, sk.OfMeans(np.square)).bootstrap_distribution
     assert np.array_equal(squared, quick(table, "mean").bootstrap_distribution ** 2)
+
+
+def test_of_means_reads_a_list_of_long_arrays_as_samples():
+    statistic = sk.OfMeans(lambda m: m[..., 0] / m[..., 1])
+    assert quick([X, Y], statistic).estimate == pytest.approx(X.mean() / Y.mean())
 
 
 def test_paired_samples_lose_a_row_together():

@@ -25,7 +25,7 @@ double rough_median(Column column, std::size_t rows) {
 // Stores value(j, row) as feature j.
 template <class Value>
 FeatureTable store(std::size_t width, std::size_t rows, Checkpoint& checkpoint, Value value) {
-  auto storage = std::make_shared<std::vector<std::vector<double>>>(width);
+  const auto storage = std::make_shared<std::vector<std::vector<double>>>(width);
   FeatureTable table{.features = {}, .rows = rows, .storage = storage};
   for (std::size_t j = 0; j < width; ++j) {
     std::vector<double>& values = (*storage)[j];

@@ -53,7 +53,13 @@ def _to_array(labels: Any) -> NDArray[Any]:
     if isinstance(labels, list | tuple):
         # NumPy would make 1 and "1" one string, and tuples a second axis.
         return np.fromiter(labels, dtype=object, count=len(labels))
-    return np.asarray(labels)
+    array = np.asarray(labels)
+    if array.dtype.kind == "f" and not isinstance(labels, np.ndarray) and np.isnan(array).any():
+        # Nullable integers have become floats, in which large ones collide.
+        for method in ("to_pylist", "to_list", "tolist"):
+            if hasattr(labels, method):
+                return _to_array(getattr(labels, method)())
+    return array
 
 
 def _encode(labels: NDArray[Any], name: str) -> tuple[IndexArray, NDArray[np.bool_]]:

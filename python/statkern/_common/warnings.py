@@ -25,6 +25,10 @@ class TooFewResamplesWarning(StatkernWarning):
     """A limit lies further in the tail than the replicates reach."""
 
 
+class SmallSampleWarning(StatkernWarning):
+    """There are too few rows, clusters or blocks for the method to be accurate."""
+
+
 class StrongDependenceWarning(StatkernWarning):
     """The observations depend on each other over a longer range than the method can allow for."""
 

@@ -87,13 +87,18 @@ def _native_difference(native: Native, data: Data) -> Evaluator:
 def _of_means(statistic: OfMeans, data: Data, is_difference: bool) -> Evaluator:
     first_width = data.samples[0][0].size
 
+    def call(means: FloatArray) -> FloatArray:
+        return to_floats(statistic.g(means), "The value of g")
+
     def apply(means: FloatArray) -> FloatArray:
-        values = to_floats(statistic.g(means), "The value of g")
-        if values.shape[: means.ndim - 1] != means.shape[:-1] or values.size == 0:
-            raise ValueError(
-                f"g must map means of shape (..., d) to shape (...), but mapped {means.shape} to "
-                f"{values.shape}. Index as m[..., 0], and reduce with axis=-1."
-            )
+        if means.ndim == 1:
+            values = call(means)
+            if values.size == 0:
+                raise ValueError("g must return at least one number, but returned none.")
+            return values
+        first = means[(0,) * (means.ndim - 1)].copy()
+        values = call(means)
+        _check_row_by_row(values, means.shape, call(first))
         return values
 
     def combine(*parts: FloatArray) -> FloatArray:
@@ -104,6 +109,26 @@ def _of_means(statistic: OfMeans, data: Data, is_difference: bool) -> Evaluator:
 
     tables = [group.samples for group in data.groups]
     return NativeEvaluator(NATIVE_BY_NAME["mean"], tables, combine, shape=None)
+
+
+def _check_row_by_row(values: FloatArray, shape: tuple[int, ...], first: FloatArray) -> None:
+    """Refuse a g whose `values` for means of `shape` do not start with that of the first alone."""
+    advice = "Index as m[..., 0], and reduce with axis=-1."
+    if values.shape != shape[:-1] + first.shape:
+        raise ValueError(
+            f"g must map means of shape (..., d) to shape (...), but mapped {shape} to "
+            f"{values.shape}. {advice}"
+        )
+    together = values[(0,) * (len(shape) - 1)]
+    with np.errstate(invalid="ignore", over="ignore"):
+        gap = np.abs(together - first)
+    if (gap > 1e-6 * np.abs(first)).any() and (
+        gap > 1e-6 * np.fmax.reduce(np.abs(values), axis=None)
+    ).any():
+        raise ValueError(
+            f"g must treat each resample by itself, but gave {together} for one among others and "
+            f"{first} for it alone. {advice}"
+        )
 
 
 def _split_pair(native: Native, table: RealArray) -> list[RealArray]:

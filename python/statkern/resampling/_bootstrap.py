@@ -18,6 +18,7 @@ from statkern.resampling._methods import (
     Request,
     draw_distribution,
 )
+from statkern.resampling._plan import Plan
 from statkern.resampling._planning import check_combination, make_plan
 from statkern.resampling._results import BootstrapResult, make_result
 from statkern.resampling._samples import read_data
@@ -110,6 +111,8 @@ def bootstrap(
         If the statistic is NaN or infinite in some resamples.
     TooFewResamplesWarning
         If a limit lies further in the tail than the replicates reach.
+    SmallSampleWarning
+        If a scheme has too few clusters or blocks, or too few rows in a stratum or a tail.
     StrongDependenceWarning
         If `Blocks` finds no length that captures the autocorrelation.
 
@@ -151,11 +154,11 @@ def bootstrap(
         batch=None if batch is None else options.check_integer(batch, "batch", 1),
     )
     _check_feasible(evaluator, request, run.workers)
-    if bootstrap_result is not None:
-        request = request._replace(earlier=_earlier(bootstrap_result, evaluator, request))
 
     with run:
-        plan = make_plan(scheme, samples, evaluator, run, is_nested=request.n_inner > 0)
+        plan = make_plan(scheme, resolved, samples, evaluator, run, is_nested=request.n_inner > 0)
+        if bootstrap_result is not None:
+            request = request._replace(earlier=_earlier(bootstrap_result, evaluator, plan, request))
         distribution = draw_distribution(evaluator, plan, request, run)
     return make_result(
         distribution,
@@ -203,7 +206,7 @@ def _check_feasible(evaluator: Evaluator, request: Request, workers: int) -> Non
     )
 
 
-def _earlier(result: Any, evaluator: Evaluator, request: Request) -> FloatArray:
+def _earlier(result: Any, evaluator: Evaluator, plan: Plan, request: Request) -> FloatArray:
     if not hasattr(result, "bootstrap_distribution"):
         raise TypeError(
             f"bootstrap_result must be the result of a bootstrap, not {options.describe(result)}."
@@ -214,5 +217,15 @@ def _earlier(result: Any, evaluator: Evaluator, request: Request) -> FloatArray:
             f"bootstrap_result has replicates of shape {values.shape[:-1]}, but the statistic has "
             f"shape {evaluator.shape}. It must come from the same data and statistic."
         )
+    if isinstance(result, BootstrapResult):  # SciPy's result does not say what it is of.
+        gap = np.abs(result.estimate - evaluator.estimate.reshape(evaluator.shape))
+        if result.scheme != plan.name or np.any(
+            gap > 1e-3 * result.standard_error + 4 * np.spacing(np.abs(result.estimate))
+        ):
+            raise ValueError(
+                f"bootstrap_result has the estimate {result.estimate} and the scheme "
+                f"{result.scheme!r}, which are not those of this call. It must come from the same "
+                "data, statistic and scheme."
+            )
     options.check_integer(request.n_resamples, "n_resamples", 2 - values.shape[-1])
     return values.reshape(evaluator.estimate.size, -1).T

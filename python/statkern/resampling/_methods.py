@@ -135,6 +135,11 @@ def _summarised(method: str, estimate: FloatArray, values: FloatArray, run: Run)
             "and extremes such as a maximum all do this; for an extreme, see MOutOfN.",
             DegenerateDataWarning,
         )
+    elif (constant := summary.standard_error <= 4 * np.spacing(abs(estimate + summary.bias))).any():
+        warn(
+            f"The replicates do not vary{which_outputs(constant)}, so the interval has no width.",
+            DegenerateDataWarning,
+        )
     return Distribution(method, estimate, values, summary)
 
 

@@ -5,7 +5,7 @@ import math
 from statkern._common.grouping import Grouping, group_rows
 from statkern._common.options import describe
 from statkern._common.run import Run
-from statkern._common.warnings import DegenerateDataWarning, warn
+from statkern._common.warnings import SmallSampleWarning, warn
 from statkern._core import resampling as kernels
 from statkern._core.resampling import SchemeKind, StatisticKind
 from statkern.resampling._block_length import choose_block_length
@@ -19,6 +19,12 @@ from statkern.resampling._statistics import Difference, Native, Resolved, resolv
 # Resampling within strata loses about this share of the variance: strata / rows.
 _MAX_LOST_VARIANCE = 0.2
 
+# With fewer clusters or blocks than this, even a normal mean covers under 0.9 for 0.95.
+_MIN_UNITS = 8
+
+# With fewer rows beyond it, a quantile of m rows behaves as an extreme does.
+_MIN_ROWS_IN_TAIL = 3
+
 
 def check_combination(scheme: Scheme | None, statistic: Resolved, method: str | None) -> str:
     """Return the method to use, or say why the three do not go together."""
@@ -27,10 +33,8 @@ def check_combination(scheme: Scheme | None, statistic: Resolved, method: str | 
             "scheme must be None, or an object such as MOutOfN() or Blocks(), "
             f"not {describe(scheme)}."
         )
-    if isinstance(statistic, Difference):
-        statistic = resolve(statistic.statistic)
-    is_sum = isinstance(statistic, Native) and statistic.kind == StatisticKind.sum
-    if is_sum and isinstance(scheme, MOutOfN | Subsampling):
+    native = _native_in(statistic)
+    if native and native.kind == StatisticKind.sum and isinstance(scheme, MOutOfN | Subsampling):
         raise ValueError(
             f"The statistic 'sum' cannot be used with {type(scheme).__name__}: a sum of m rows "
             "does not estimate a sum of n. Bootstrap the mean, and multiply by n."
@@ -47,11 +51,19 @@ def check_combination(scheme: Scheme | None, statistic: Resolved, method: str | 
 
 
 def make_plan(
-    scheme: Scheme | None, data: Data, evaluator: Evaluator, run: Run, *, is_nested: bool
+    scheme: Scheme | None,
+    statistic: Resolved,
+    data: Data,
+    evaluator: Evaluator,
+    run: Run,
+    *,
+    is_nested: bool,
 ) -> Plan:
     """Return the plan of `scheme` for `data`. `is_nested` asks for inner resamples too."""
     if isinstance(scheme, MOutOfN | Subsampling):
-        return _plan_fewer_rows(scheme, data, evaluator, run, is_nested)
+        plan = _plan_fewer_rows(scheme, data, evaluator, run, is_nested)
+        _warn_if_tail_is_thin(_native_in(statistic), plan.schemes[0].draws)
+        return plan
     if isinstance(scheme, Stratified | Clustered):
         return _plan_groups(scheme, data)
     if isinstance(scheme, Blocks):
@@ -59,6 +71,32 @@ def make_plan(
     sizes = [group.rows for group in data.groups]
     kind = SchemeKind.with_replacement
     return Plan(ORDINARY, [kernels.Scheme.of_rows(kind, n, n, n) for n in sizes])
+
+
+def _native_in(statistic: Resolved) -> Native | None:
+    inner = resolve(statistic.statistic) if isinstance(statistic, Difference) else statistic
+    return inner if isinstance(inner, Native) else None
+
+
+def _warn_if_tail_is_thin(native: Native | None, m: int) -> None:
+    if native is None or native.kind != StatisticKind.quantile:
+        return
+    tail = min((min(q, 1 - q) for q in native.parameters if 0 < q < 1), default=math.inf)
+    if m * tail < _MIN_ROWS_IN_TAIL:
+        warn(
+            f"A resample of {m} rows has only about {m * tail:.2g} beyond the {native.name}, so "
+            "the interval may cover far less often than it claims. Raise m, or leave scheme out.",
+            SmallSampleWarning,
+        )
+
+
+def _warn_if_few(units: float, name: str, remedy: str) -> None:
+    if units < _MIN_UNITS:
+        warn(
+            f"A resample has only {units:.2g} {name}, so the interval is likely to be too short. "
+            f"{remedy}",
+            SmallSampleWarning,
+        )
 
 
 def _plan_fewer_rows(
@@ -114,11 +152,13 @@ def _plan_groups(scheme: Stratified | Clustered, data: Data) -> Plan:
                 "labels must name at least 2 clusters, but names 1. A single cluster cannot show "
                 "how clusters vary."
             )
-        if isinstance(scheme, Stratified) and count > _MAX_LOST_VARIANCE * rows:
+        if isinstance(scheme, Clustered):
+            _warn_if_few(count, "clusters", "Only more clusters can mend that.")
+        elif count > _MAX_LOST_VARIANCE * rows:
             warn(
                 f"The {count} strata have {rows / count:.3g} rows on average, so resampling within "
                 f"them understates the variance by about {count / rows:.0%}. Merge small strata.",
-                DegenerateDataWarning,
+                SmallSampleWarning,
             )
     name, kind = (
         ("strata", SchemeKind.strata)
@@ -156,6 +196,7 @@ def _plan_blocks(scheme: Blocks, data: Data) -> Plan:
             raise ValueError(
                 f"length must be at most the {group.rows} observations, not {length:g}."
             )
+        _warn_if_few(group.rows / length, "blocks", "Use shorter blocks, or a longer series.")
         schemes.append(kernels.Scheme.of_blocks(kind, group.rows, length))
         lengths.append(length)
     return Plan(f"{scheme.kind} blocks", schemes, block_lengths=tuple(lengths))

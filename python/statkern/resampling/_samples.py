@@ -93,7 +93,8 @@ def broadcast_columns(samples: Sequence[RealArray]) -> list[RealArray]:
 
 def _is_sequence_of_samples(data: Any, statistic: Resolved, axis: int) -> bool:
     """Tell SciPy's ``(x, y)``, and its ``[x, y]`` or ``x[None]``, from one array."""
-    is_stack = isinstance(data, np.ndarray) and data.ndim > 1 and axis == 0
+    # A positive axis would name different axes under the two readings, so it means one array.
+    is_stack = isinstance(data, np.ndarray) and data.ndim > 1 and -data.ndim < axis <= 0
     if not (is_stack or isinstance(data, tuple | list)) or len(data) == 0:
         return False
     if isinstance(data[0], str) or not hasattr(data[0], "__len__"):
@@ -102,14 +103,17 @@ def _is_sequence_of_samples(data: Any, statistic: Resolved, axis: int) -> bool:
         return True
     if isinstance(statistic, Native):
         return statistic.of_pairs and len(data) == 2 and len(data[0]) != 2
-    if isinstance(statistic, Difference | OfMeans):
-        return isinstance(statistic, Difference) and len(data) == 2
+    if isinstance(statistic, Difference):
+        return len(data) == 2
+    is_wide = len(data) < len(data[0])
+    if isinstance(statistic, OfMeans):  # It takes any number, so only a list of long arrays counts.
+        return is_wide and not isinstance(data[0], list | tuple) and isinstance(data, list)
     try:
         parameters = inspect.signature(statistic).parameters.values()
     except (TypeError, ValueError):
         return False
     if any(parameter.kind is parameter.VAR_POSITIONAL for parameter in parameters):
-        return not is_stack
+        return is_wide or not is_stack
     required = [p for p in parameters if p.default is p.empty and p.kind < p.VAR_POSITIONAL]
     return len(data) == sum(parameter.name != "axis" for parameter in required)
 
