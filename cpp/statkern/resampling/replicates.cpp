@@ -145,10 +145,7 @@ void draw_rows(const Resamples& resamples, std::span<std::int64_t> out, const Co
     RowSampler sampler(resamples.scheme);
     for (std::size_t position = batch.first; position < batch.end(); ++position) {
       Generator generator(resamples.key, resamples.replicates.first + position);
-      const std::span rows = sampler.draw(generator.scalar, checkpoint);
-      checkpoint.for_each(draws, [&](std::size_t i) {
-        out[(position * draws) + i] = static_cast<std::int64_t>(rows[i]);
-      });
+      sampler.draw_into(generator.scalar, out.subspan(position * draws, draws), checkpoint);
     }
   });
 }

@@ -7,7 +7,6 @@
 namespace statkern::resampling {
 
 RowSampler::RowSampler(const Scheme& scheme) : scheme_(&scheme) {
-  rows_.reserve(scheme.draws);
   if (scheme.kind == SchemeKind::distinct || scheme.kind == SchemeKind::without_replacement) {
     marks_.resize(divide_rounding_up(scheme.rows, 64));
   }
@@ -15,6 +14,7 @@ RowSampler::RowSampler(const Scheme& scheme) : scheme_(&scheme) {
 
 std::span<const std::size_t> RowSampler::draw(Stream& stream, Checkpoint& checkpoint) {
   rows_.clear();
+  rows_.reserve(scheme_->draws);
   switch (scheme_->kind) {
     case SchemeKind::with_replacement:
       checkpoint.for_each(scheme_->draws, [&, rows = scheme_->rows](std::size_t /*i*/) {
@@ -40,6 +40,21 @@ std::span<const std::size_t> RowSampler::draw(Stream& stream, Checkpoint& checkp
       draw_blocks(stream, checkpoint);
   }
   return rows_;
+}
+
+void RowSampler::draw_into(Stream& stream, std::span<std::int64_t> out, Checkpoint& checkpoint) {
+  if (scheme_->kind == SchemeKind::with_replacement) {
+    // A list as long as the data would cost more to allocate than to fill.
+    Stream own = stream;
+    checkpoint.for_each(out.size(), [&own, out, rows = scheme_->rows](std::size_t i) {
+      out[i] = static_cast<std::int64_t>(own.below(rows));
+    });
+    stream = own;
+    return;
+  }
+  const std::span rows = draw(stream, checkpoint);
+  checkpoint.for_each(out.size(),
+                      [&](std::size_t i) { out[i] = static_cast<std::int64_t>(rows[i]); });
 }
 
 void RowSampler::draw_distinct(Stream& stream, Checkpoint& checkpoint) {

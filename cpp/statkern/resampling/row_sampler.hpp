@@ -20,6 +20,9 @@ class RowSampler {
   // The rows of a new resample in the order drawn, valid until the next call.
   std::span<const std::size_t> draw(Stream& stream, Checkpoint& checkpoint);
 
+  // The same rows, for a scheme whose resamples all have the size of `out`.
+  void draw_into(Stream& stream, std::span<std::int64_t> out, Checkpoint& checkpoint);
+
   // The scheme that resamples the last resample.
   [[nodiscard]] Scheme inner_scheme(Checkpoint& checkpoint) const;
 

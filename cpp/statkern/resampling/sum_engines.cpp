@@ -75,8 +75,10 @@ Engine make_sum_engine(const FeatureTable& table, const Scheme& scheme, Checkpoi
   if (scheme.is_sparse() || scheme.kind == SchemeKind::strata) return listed_sums(table, scheme);
   if (is_plain) return multinomial_sums(table, scheme.draws, checkpoint);
   if (1 < scheme.rows && scheme.rows <= kMaxBlockRows) return subset_sums(table, scheme);
-  // Among this many rows, no resample holds them all.
-  if (is_distinct && scheme.rows > 1) return counted_sums(table, scheme.draws, Repeats::dropped);
+  if (is_distinct && scheme.rows > kMaxBlockRows) {
+    // Among this many rows, no resample holds them all.
+    return counted_sums(table, scheme.draws, Repeats::dropped);
+  }
   return listed_sums(table, scheme);
 }
 
