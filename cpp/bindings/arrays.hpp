@@ -3,6 +3,7 @@
 
 #include <pybind11/numpy.h>
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <span>
@@ -31,6 +32,14 @@ std::span<const Value> view(const DenseArray<Value>& array) {
 template <class Value>
 std::span<Value> writable_view(DenseArray<Value>& array) {
   return {array.mutable_data(), static_cast<std::size_t>(array.size())};
+}
+
+template <class Value = double, class Source>
+DenseArray<Value> to_array(const std::vector<Source>& values) {
+  auto array = allocate<Value>(values.size());
+  std::ranges::transform(values, array.mutable_data(),
+                         [](Source value) { return static_cast<Value>(value); });
+  return array;
 }
 
 // From Python's range with a step of one.

@@ -5,6 +5,8 @@
 
 namespace statkern::bindings {
 
+void bind_changepoint(pybind11::module_ module);
+void bind_changepoint_charts(pybind11::module_ module);
 void bind_core(pybind11::module_ module);
 void bind_resampling(pybind11::module_ module);
 void bind_resampling_distribution(pybind11::module_ module);

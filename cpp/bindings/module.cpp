@@ -6,4 +6,7 @@ PYBIND11_MODULE(_core, module) {
   statkern::bindings::bind_resampling_scheme(resampling);
   statkern::bindings::bind_resampling(resampling);
   statkern::bindings::bind_resampling_distribution(resampling);
+  const pybind11::module_ changepoint = module.def_submodule("changepoint");
+  statkern::bindings::bind_changepoint(changepoint);
+  statkern::bindings::bind_changepoint_charts(changepoint);
 }

@@ -2,6 +2,7 @@
 
 from statkern._common.result import ConfidenceInterval
 from statkern._common.warnings import (
+    ConvergenceWarning,
     DegenerateDataWarning,
     FailedSimulationsWarning,
     SmallSampleWarning,
@@ -9,6 +10,17 @@ from statkern._common.warnings import (
     StrongDependenceWarning,
     TooFewResamplesWarning,
     UndefinedReplicatesWarning,
+)
+from statkern.changepoint import (
+    ChangePointResult,
+    Genetic,
+    QChart,
+    QChartPoint,
+    QChartResult,
+    SingleChangeResult,
+    find_changes,
+    q_chart,
+    single_change,
 )
 from statkern.resampling import (
     Blocks,
@@ -31,15 +43,22 @@ __version__ = "0.1.0"
 __all__ = [
     "Blocks",
     "BootstrapResult",
+    "ChangePointResult",
     "Clustered",
     "ConfidenceInterval",
+    "ConvergenceWarning",
     "CoverageResult",
     "DegenerateDataWarning",
     "Difference",
     "FailedSimulationsWarning",
+    "Genetic",
     "MOutOfN",
     "OfMeans",
+    "QChart",
+    "QChartPoint",
+    "QChartResult",
     "Quantile",
+    "SingleChangeResult",
     "SmallSampleWarning",
     "StatkernWarning",
     "Stratified",
@@ -50,4 +69,7 @@ __all__ = [
     "UndefinedReplicatesWarning",
     "bootstrap",
     "coverage_study",
+    "find_changes",
+    "q_chart",
+    "single_change",
 ]

@@ -19,7 +19,9 @@ double normal_quantile(double probability) {
   for (int step = 0; step < 8; ++step) {
     const double cdf = normal_cdf(z);
     const double density = std::exp(-z * z / 2) * std::numbers::inv_sqrtpi / std::numbers::sqrt2;
-    z -= std::log(cdf / probability) * cdf / density;
+    const double correction = std::log(cdf / probability) * cdf / density;
+    z -= correction;
+    if (std::abs(correction) < 1e-9 * std::abs(z)) break;
   }
   return z;
 }

@@ -89,6 +89,8 @@ def _public_fields(record: Any) -> dict[str, Any]:
 def _to_json(value: Any) -> Any:
     if isinstance(value, np.ndarray | np.generic) and value.dtype.kind in "biuf":
         return np.where(np.isfinite(value), value.astype(object), np.array(None)).tolist()
+    if isinstance(value, Result):
+        return value.to_dict()
     if isinstance(value, ConfidenceInterval):
         return {key: _to_json(limit) for key, limit in value._asdict().items()}
     if isinstance(value, tuple | list):

@@ -33,6 +33,10 @@ class StrongDependenceWarning(StatkernWarning):
     """The observations depend on each other over a longer range than the method can allow for."""
 
 
+class ConvergenceWarning(StatkernWarning):
+    """An iterative search stopped at its limit, before it had settled."""
+
+
 class FailedSimulationsWarning(StatkernWarning):
     """Some simulations gave no answer, and were left out."""
 

@@ -1,0 +1,108 @@
+#include <pybind11/numpy.h>
+#include <pybind11/stl.h>
+
+#include "arrays.hpp"
+#include "families.hpp"
+#include "gil.hpp"
+#include "statkern/changepoint/analysis.hpp"
+
+namespace py = pybind11;
+
+namespace statkern::bindings {
+namespace {
+
+namespace cp = changepoint;
+using Ends = DenseArray<std::int64_t>;
+
+cp::Analysis find_changes(const DenseArray<>& values, const Ends& ends, const cp::Request& request,
+                          Key key, const py::object& run) {
+  const cp::Observations observations{view(values), view(ends)};
+  cp::Analysis analysis;
+  without_gil(run, [&](const Control& control) {
+    analysis = cp::find_changes(observations, request, key, control);
+  });
+  return analysis;
+}
+
+std::pair<cp::Analysis, DenseArray<>> single_change(const DenseArray<>& values, const Ends& ends,
+                                                    const cp::SingleProblem& problem,
+                                                    std::size_t permutations, Key key,
+                                                    const py::object& run) {
+  const cp::Observations observations{view(values), view(ends)};
+  auto profile = allocate(observations.times());
+  const std::span heights = writable_view(profile);
+  cp::Analysis analysis;
+  without_gil(run, [&](const Control& control) {
+    analysis = cp::single_change(observations, problem, permutations, key, heights, control);
+  });
+  return {analysis, profile};
+}
+
+py::list confidence_sets(const DenseArray<>& values, const Ends& ends, cp::Change change,
+                         std::size_t min_size, const Ends& changes, double level, double inflation,
+                         bool has_outliers) {
+  const cp::Observations observations{view(values), view(ends)};
+  const cp::Changes places = to_sizes(changes);
+  std::vector<cp::Changes> sets;
+  without_gil([&](Checkpoint& checkpoint) {
+    sets = cp::confidence_sets(observations, {change, min_size, places.size()}, places, level,
+                               inflation, has_outliers, checkpoint);
+  });
+  py::list arrays;
+  for (const cp::Changes& set : sets) arrays.append(to_array<std::int64_t>(set));
+  return arrays;
+}
+
+void bind_options(const py::module_& module) {
+  py::enum_<cp::Change>(module, "Change")
+      .value("mean", cp::Change::mean)
+      .value("variance", cp::Change::variance)
+      .value("both", cp::Change::both);
+  py::enum_<cp::Method>(module, "Method")
+      .value("exact", cp::Method::exact)
+      .value("greedy", cp::Method::greedy)
+      .value("genetic", cp::Method::genetic);
+  py::enum_<cp::Estimator>(module, "Estimator")
+      .value("mle", cp::Estimator::mle)
+      .value("cusum", cp::Estimator::cusum)
+      .value("bartlett", cp::Estimator::bartlett);
+  using Size = std::size_t;
+  py::class_<cp::GeneticSettings>(module, "GeneticSettings")
+      .def(py::init<Size, Size, Size, Size, Size, double, double, Size>());
+  py::class_<cp::Request>(module, "Request")
+      .def(py::init<cp::Change, cp::Method, Size, std::optional<Size>, std::optional<double>,
+                    cp::GeneticSettings>());
+  py::class_<cp::SingleProblem>(module, "SingleProblem")
+      .def(py::init<cp::Estimator, cp::Change, Size>());
+}
+
+void bind_analysis(const py::module_& module) {
+  using Self = const cp::Analysis&;
+  py::class_<cp::Analysis>(module, "Analysis")
+      .def_readonly("is_optimal", &cp::Analysis::is_optimal)
+      .def_readonly("converged", &cp::Analysis::converged)
+      .def_readonly("objective", &cp::Analysis::objective)
+      .def_readonly("penalty", &cp::Analysis::penalty)
+      .def_readonly("as_extreme", &cp::Analysis::as_extreme)
+      .def_property_readonly("changes", [](Self a) { return to_array<std::int64_t>(a.changes); })
+      .def_property_readonly("outliers", [](Self a) { return to_array<std::int64_t>(a.outliers); })
+      .def_property_readonly("history", [](Self a) { return to_array(a.history); })
+      .def_property_readonly("means", [](Self a) { return to_array(a.fit.means); })
+      .def_property_readonly("variances", [](Self a) { return to_array(a.fit.variances); })
+      .def_property_readonly("log_likelihood", [](Self a) { return a.fit.log_likelihood; })
+      .def_property_readonly("is_floored", [](Self a) { return a.fit.is_floored; })
+      .def_property_readonly("inflation", [](Self a) { return a.noise.inflation; })
+      .def_property_readonly("autocorrelation", [](Self a) { return a.noise.autocorrelation; });
+}
+
+}  // namespace
+
+void bind_changepoint(py::module_ module) {
+  bind_options(module);
+  bind_analysis(module);
+  module.def("find_changes", find_changes);
+  module.def("single_change", single_change);
+  module.def("confidence_sets", confidence_sets);
+}
+
+}  // namespace statkern::bindings

@@ -1,0 +1,55 @@
+// The change-point analyses from end to end, in the caller's units.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "statkern/changepoint/default_penalty.hpp"
+#include "statkern/changepoint/fit.hpp"
+#include "statkern/changepoint/genetic.hpp"
+#include "statkern/changepoint/profile.hpp"
+
+namespace statkern::changepoint {
+
+enum class Method : std::uint8_t { exact, greedy, genetic };
+
+// With neither a count nor a penalty, outliers are set aside and the series sets the penalty.
+struct Request {
+  Change change;
+  Method method;
+  std::size_t min_size;
+  std::optional<std::size_t> count;
+  std::optional<double> penalty;
+  GeneticSettings genetic;
+};
+
+struct Analysis {
+  Changes changes;
+  Fit fit;  // Of all the values, outliers too.
+  bool is_optimal = false;
+  bool converged = true;
+  double objective = 0;
+  double penalty = 0;
+  Noise noise;
+  std::vector<std::size_t> outliers;
+  std::vector<double> history;
+  std::size_t as_extreme = 0;  // Permutations, for a single change.
+};
+
+Analysis find_changes(const Observations& observations, const Request& request, Key key,
+                      const Control& control);
+
+// `profile` has a place for each time. Under Bartlett's estimator each side keeps its own mean.
+Analysis single_change(const Observations& observations, const SingleProblem& problem,
+                       std::size_t permutations, Key key, std::span<double> profile,
+                       const Control& control);
+
+// For changes that one of those found. `inflation` is that of its noise.
+std::vector<Changes> confidence_sets(const Observations& observations, const Problem& problem,
+                                     const Changes& changes, double level, double inflation,
+                                     bool has_outliers, Checkpoint& checkpoint);
+
+}  // namespace statkern::changepoint

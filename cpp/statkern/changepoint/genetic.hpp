@@ -1,0 +1,37 @@
+// The genetic algorithm, with local refinement of each child.
+//
+// The first generation is the greedy answer and random sets of changes. In each later one the elite
+// survive, and every other place goes to a child of two parents, who win tournaments. A fitness
+// costs O(k). Each child has its own random stream, so the result does not depend on the threads.
+#pragma once
+
+#include <cstddef>
+#include <vector>
+
+#include "statkern/changepoint/segmentation.hpp"
+#include "statkern/core/random.hpp"
+
+namespace statkern::changepoint {
+
+struct GeneticSettings {
+  std::size_t population;
+  std::size_t generations;  // The most, the first included.
+  std::size_t patience;     // It stops after so many without progress.
+  std::size_t elite;        // Fewer than the population.
+  std::size_t tournament;
+  double crossover_rate;
+  double mutation_rate;
+  std::size_t radius;  // Of local refinement. Zero turns all refinement off.
+};
+
+struct Evolution {
+  Segmentation best;
+  std::vector<double> history;  // The best objective so far, at each generation.
+  bool converged;               // Whether its patience ran out.
+};
+
+// The monitor is told of each child.
+Evolution search_genetically(const Series& series, const Problem& problem,
+                             const GeneticSettings& settings, Key key, const Control& control);
+
+}  // namespace statkern::changepoint

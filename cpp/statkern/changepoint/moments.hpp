@@ -1,0 +1,50 @@
+// What a stretch of a normal series is reduced to, and what it costs to call it one segment.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+namespace statkern::changepoint {
+
+inline constexpr double kInfinity = std::numeric_limits<double>::infinity();
+
+struct Moments {
+  double weight = 0;  // The number of values.
+  double mean = 0;
+  double squares = 0;  // About the mean.
+};
+
+// No term is negative, so nothing cancels (Chan, Golub & LeVeque 1983).
+inline Moments merge(const Moments& left, const Moments& right) {
+  const double weight = left.weight + right.weight;
+  const double share = right.weight / std::max(weight, 1.0);
+  const double step = right.mean - left.mean;
+  return {weight, left.mean + step * share,
+          left.squares + right.squares + step * step * share * left.weight};
+}
+
+// Each form is the least, over a segment's parameters, of a sum over its values. So splitting a
+// segment never raises its cost, and every bound in the searches rests on that.
+struct Cost {
+  // If false, the sum of squares. If true, N log(variance): minus twice the log-likelihood, less a
+  // constant, of a normal law whose variance is at least `floor`.
+  bool logarithmic = false;
+  double floor = 0;
+  // Where the mean of that law may lie.
+  double lowest_mean = -kInfinity;
+  double highest_mean = kInfinity;
+  // Taken off every squared deviation.
+  double discount = 0;
+
+  [[nodiscard]] double of(const Moments& moments) const {
+    if (!logarithmic) return moments.squares;
+    const double miss = moments.mean - std::clamp(moments.mean, lowest_mean, highest_mean);
+    const double variance =
+        moments.squares / std::max(moments.weight, 1.0) + miss * miss - discount;
+    return moments.weight *
+           (variance >= floor ? std::log(variance) : std::log(floor) + variance / floor - 1);
+  }
+};
+
+}  // namespace statkern::changepoint

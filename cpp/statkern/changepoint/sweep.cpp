@@ -1,0 +1,199 @@
+#include "statkern/changepoint/sweep.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cstdint>
+
+#include "statkern/changepoint/frontier.hpp"
+
+namespace statkern::changepoint {
+namespace {
+
+std::size_t padded_size(const Series& series) {
+  return divide_rounding_up(series.size(), kBlock) * kBlock + 1;
+}
+
+// Through a signed integer, which converts in one instruction.
+double to_double(std::size_t position) {
+  return static_cast<double>(static_cast<std::int64_t>(position));
+}
+
+void restart(const Series& series, double first_value, Paths& paths) {
+  paths.value.reserve(padded_size(series));
+  paths.from.reserve(padded_size(series));
+  paths.value.assign(1, first_value);
+  paths.from.assign(1, 0);
+}
+
+class Sweep {
+ public:
+  // Without ceilings the sweep is chained: `sources` are the values that it appends to its paths.
+  Sweep(const Series& series, const Rules& rules, const double* sources,
+        std::span<const double> ceilings, double penalty)
+      : series_(series),
+        rules_(rules),
+        cost_(rules.cost),
+        min_size_(to_double(rules.min_size)),
+        sources_(sources),
+        ceilings_(ceilings),
+        penalty_(penalty),
+        // The logarithm of the variance of one or two values is far too low to make a useful bound,
+        // so then a block is kept clear on either side of every pivot.
+        gap_(cost_.logarithmic ? 1 : 0),
+        frontier_(series, cost_, sources, gap_) {}
+
+  void run(Paths& out, Checkpoint& checkpoint) {
+    for (first_ = 0; first_ < series_.size(); first_ += kBlock) {
+      block_ = series_.block(first_, std::min(first_ + kBlock, series_.size()));
+      const bool is_wanted = set_targets();
+      catch_up(checkpoint);
+      if (is_wanted) settle_targets(checkpoint);
+      record(out);
+      checkpoint.pass(32 * kBlock + 4 * frontier_.size());
+    }
+  }
+
+ private:
+  [[nodiscard]] double clock(std::size_t position) const {
+    return to_double(rules_.clock.empty() ? position : rules_.clock[position]);
+  }
+
+  [[nodiscard]] Source source(std::size_t position) const {
+    return {sources_[position], to_double(position), clock(position)};
+  }
+
+  // Returns whether any is wanted.
+  bool set_targets() {
+    bool is_wanted = false;
+    clocks_[0] = clock(first_);
+    for (std::size_t lane = 0; lane < kBlock; ++lane) {
+      const std::size_t position = first_ + std::min(lane + 1, block_.size);
+      clocks_[lane + 1] = clock(position);
+      targets_.latest[lane] = clocks_[lane + 1] - min_size_;
+      targets_.from[lane] = -1;
+      targets_.best[lane] = -kInfinity;
+      if (lane < block_.size && targets_.latest[lane] >= 0) {
+        targets_.best[lane] = ceilings_.empty() ? kInfinity : ceilings_[position];
+        is_wanted = is_wanted || targets_.best[lane] > -kInfinity;
+      }
+    }
+    return is_wanted;
+  }
+
+  // Brings the frontier up to this block.
+  void catch_up(Checkpoint& checkpoint) {
+    const std::size_t blocks = first_ / kBlock;
+    while (usable_ < blocks && clock(usable_ * kBlock) <= targets_.latest[kBlock - 1]) ++usable_;
+    if (blocks > gap_) frontier_.advance();
+    planted_ = std::min(usable_, blocks - std::min(blocks, 2 * gap_));
+    frontier_.plant(planted_, checkpoint);
+  }
+
+  void settle_targets(Checkpoint& checkpoint) {
+    Lanes tails;
+    loops_.prefixes({}, block_, tails);
+    // The last winner is likely to win again, which makes the bounds bite.
+    loops_.offer(cost_, source(winner_), series_.between(winner_, first_), tails, targets_);
+    for (std::size_t block = planted_; block < usable_; ++block) offer_block(block * kBlock, tails);
+    if (gap_ > 0) loops_.prefixes(series_.between(frontier_.anchor(), first_), block_, tails);
+    offer_frontier(tails, checkpoint);
+    loops_.offer_inner(
+        cost_, block_,
+        {sources_ + first_, clocks_.data(), to_double(first_), ceilings_.empty(), penalty_},
+        targets_);
+  }
+
+  void offer_block(std::size_t first, const Lanes& tails) {
+    const std::size_t end = first + kBlock;
+    Lanes heads;
+    loops_.suffixes(series_.block(first, end), 0, series_.between(end, first_), heads);
+    for (std::size_t lane = 0; lane < kBlock; ++lane) {
+      if (sources_[first + lane] == kInfinity) continue;
+      loops_.offer(cost_, source(first + lane),
+                   {heads.weight[lane], heads.mean[lane], heads.squares[lane]}, tails, targets_);
+    }
+  }
+
+  // `tails` start at the frontier's anchor.
+  void offer_frontier(const Lanes& tails, Checkpoint& checkpoint) {
+    const double break_even = loops_.break_even(cost_, tails, targets_);
+    const Source anchor = source(frontier_.anchor());
+    const double expiry = anchor.clock + min_size_;
+    const double now = clocks_[1];
+    for (std::size_t i = 0; i < frontier_.size();) {
+      Frontier::Entry& entry = frontier_.entry(i);
+      const double value = frontier_.value(i);
+      if (value >= anchor.value) entry.expiry = std::min(entry.expiry, expiry);
+      if (entry.expiry <= now) {
+        frontier_.remove(i);
+      } else if (value >= break_even) {
+        ++i;
+      } else if (entry.level == 0) {
+        loops_.offer(cost_, source(entry.first), frontier_.head(i), tails, targets_);
+        checkpoint.pass(2 * kBlock);
+        ++i;
+      } else if (loops_.would_improve(cost_, frontier_.base(i), frontier_.head(i), tails,
+                                      targets_)) {
+        frontier_.open(i);
+      } else {
+        ++i;
+      }
+    }
+  }
+
+  void record(Paths& out) {
+    std::array<double, kBlock> values{};
+    std::array<std::size_t, kBlock> from{};
+    for (std::size_t lane = 0; lane < kBlock; ++lane) {
+      const bool is_reached = targets_.from[lane] >= 0;
+      if (is_reached) {
+        winner_ = static_cast<std::size_t>(static_cast<std::int64_t>(targets_.from[lane]));
+      }
+      values[lane] = is_reached ? targets_.best[lane] + penalty_ : kInfinity;
+      from[lane] = winner_;
+    }
+    out.value.insert(out.value.end(), values.begin(), values.end());
+    out.from.insert(out.from.end(), from.begin(), from.end());
+  }
+
+  const Series& series_;
+  const Rules& rules_;
+  const Cost& cost_;
+  const BlockLoops& loops_ = active_loops<BlockLoops>();
+  double min_size_;
+  const double* sources_;
+  std::span<const double> ceilings_;
+  double penalty_;
+  std::size_t gap_;
+  Frontier frontier_;
+
+  std::size_t first_ = 0;    // The position at which the current block starts.
+  std::size_t usable_ = 0;   // How many earlier blocks have a source far enough back,
+  std::size_t planted_ = 0;  // and how many of those the frontier holds.
+  std::size_t winner_ = 0;
+  Block block_{};
+  std::array<double, kBlock + 1> clocks_{};
+  Targets targets_{};
+};
+
+}  // namespace
+
+void sweep_penalised(const Series& series, const Rules& rules, double penalty, Paths& out,
+                     Checkpoint& checkpoint) {
+  restart(series, 0, out);
+  Sweep(series, rules, out.value.data(), {}, penalty).run(out, checkpoint);
+}
+
+std::vector<double> starting_values(const Series& series) {
+  std::vector<double> values{0};
+  values.resize(padded_size(series), kInfinity);
+  return values;
+}
+
+void sweep_layer(const Series& series, const Rules& rules, std::span<const double> sources,
+                 std::span<const double> ceilings, Paths& out, Checkpoint& checkpoint) {
+  restart(series, kInfinity, out);
+  Sweep(series, rules, sources.data(), ceilings, 0).run(out, checkpoint);
+}
+
+}  // namespace statkern::changepoint

@@ -1,0 +1,89 @@
+from typing import ClassVar
+
+from statkern._common.arrays import FloatArray, IndexArray
+from statkern._common.run import Share
+from statkern._core import Key
+
+class Change:
+    __members__: ClassVar[dict[str, Change]]
+
+class Method:
+    __members__: ClassVar[dict[str, Method]]
+
+class Estimator:
+    __members__: ClassVar[dict[str, Estimator]]
+
+class GeneticSettings:
+    def __init__(
+        self,
+        population: int,
+        generations: int,
+        patience: int,
+        elite: int,
+        tournament: int,
+        crossover_rate: float,
+        mutation_rate: float,
+        radius: int,
+        /,
+    ) -> None: ...
+
+class Request:
+    def __init__(
+        self,
+        change: Change,
+        method: Method,
+        min_size: int,
+        count: int | None,
+        penalty: float | None,
+        genetic: GeneticSettings,
+        /,
+    ) -> None: ...
+
+class SingleProblem:
+    def __init__(self, estimator: Estimator, change: Change, min_size: int, /) -> None: ...
+
+class Analysis:
+    is_optimal: bool
+    converged: bool
+    objective: float
+    penalty: float
+    as_extreme: int
+    changes: IndexArray
+    outliers: IndexArray
+    history: FloatArray
+    means: FloatArray
+    variances: FloatArray
+    log_likelihood: float
+    is_floored: bool
+    inflation: float
+    autocorrelation: float
+
+class QChart:
+    has_subgroups: bool
+    def update(self, values: FloatArray, /) -> tuple[float, float]: ...
+    def update_many(self, values: FloatArray, ends: IndexArray, /) -> FloatArray: ...
+
+def find_changes(
+    values: FloatArray, ends: IndexArray, request: Request, key: Key, run: Share, /
+) -> Analysis: ...
+def single_change(
+    values: FloatArray,
+    ends: IndexArray,
+    problem: SingleProblem,
+    permutations: int,
+    key: Key,
+    run: Share,
+    /,
+) -> tuple[Analysis, FloatArray]: ...
+def confidence_sets(
+    values: FloatArray,
+    ends: IndexArray,
+    change: Change,
+    min_size: int,
+    changes: IndexArray,
+    level: float,
+    inflation: float,
+    has_outliers: bool,
+    /,
+) -> list[IndexArray]: ...
+def joint_limit(limit: float, has_subgroups: bool, /) -> float: ...

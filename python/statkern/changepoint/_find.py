@@ -1,0 +1,143 @@
+"""The search for many changes."""
+
+from typing import Any
+
+from statkern._common.memory import require_floats
+from statkern._common.options import check_choice, check_integer, check_real
+from statkern._common.run import Progress, Run
+from statkern._common.warnings import ConvergenceWarning, StrongDependenceWarning, warn
+from statkern._core import changepoint as kernels
+from statkern.changepoint import _genetic
+from statkern.changepoint._genetic import Genetic
+from statkern.changepoint._results import (
+    CHANGES,
+    ChangePointResult,
+    segment_fields,
+    warn_if_degenerate,
+)
+from statkern.changepoint._series import read_series, require_room
+
+_METHODS = kernels.Method.__members__
+_DEFAULT_GENETIC = Genetic()
+
+# Above this the noise drifts so slowly that steps in it cannot be told from changes.
+_MAX_AUTOCORRELATION = 0.95
+
+
+def find_changes(
+    x: Any,
+    n_changes: int | None = None,
+    *,
+    change: str = "mean",
+    method: str | Genetic = "exact",
+    penalty: float | None = None,
+    min_size: int = 5,
+    nan_policy: str = "raise",
+    rng: Any = None,
+    workers: int | None = None,
+    progress: Progress = False,
+) -> ChangePointResult:
+    """Find the changes in a normal series, by maximum likelihood.
+
+    With neither `n_changes` nor `penalty`, isolated outliers are set aside and the penalty is
+    chosen from the variance and the autocorrelation of the residuals.
+
+    Parameters
+    ----------
+    x : array_like
+        One value for each time, a table with one subgroup in each row, or a list of subgroups of
+        any sizes. A pandas index labels the changes.
+    n_changes : int, optional
+        How many changes there are, if that is known.
+    change : {"mean", "variance", "both"}, default "mean"
+        What differs between the segments. They share the other parameter.
+    method : {"exact", "greedy", "genetic"} or Genetic, default "exact"
+        Pruned dynamic programming; adding the best change each time; or a genetic algorithm.
+    penalty : float, optional
+        The price of each change. For "mean" it is added to the residual sum of squares, and
+        otherwise to minus twice the log-likelihood.
+    min_size : int, default 5
+        The fewest times in a segment. Each subgroup is one time.
+    nan_policy : {"raise", "omit"}, default "raise"
+        With "omit" a missing value leaves its subgroup, and positions still refer to `x`.
+    rng : None, int or numpy.random.Generator
+        The source of randomness for the genetic search.
+    workers : int, optional
+        The most threads for the genetic search. The others use one.
+    progress : bool or callable, default False
+        Shows a bar, or calls ``progress(done, total)``. The genetic search counts generations, and
+        the others only report their end.
+
+    Returns
+    -------
+    ChangePointResult
+        A change point ``t`` means the split ``x[:t] | x[t:]``.
+
+    See Also
+    --------
+    single_change : One change, with its profile and a p-value.
+
+    Examples
+    --------
+    >>> import numpy as np, statkern as sk
+    >>> x = np.random.default_rng(0).normal(np.repeat([0, 3, 1], [200, 100, 300]))
+    >>> result = sk.find_changes(x)
+    >>> result.change_points.tolist(), result.means.round(1).tolist()
+    ([200, 300], [0.0, 2.9, 1.0])
+    """
+    change = check_choice(change, "change", CHANGES)
+    genetic = method if isinstance(method, Genetic) else _DEFAULT_GENETIC
+    method = "genetic" if method is genetic else check_choice(method, "method", _METHODS)
+    min_size = check_integer(min_size, "min_size", 1)
+    n_changes, penalty = _check_count_or_penalty(n_changes, penalty)
+    series = read_series(x, nan_policy)
+    require_room(series, 1 if n_changes is None else n_changes, min_size)
+    if method == "genetic":
+        floats = 4 * genetic.population_size * ((n_changes or 0) + 16)
+        require_floats(floats, "The population", "Lower population_size.")
+
+    request = kernels.Request(
+        CHANGES[change], _METHODS[method], min_size, n_changes, penalty, _genetic.to_kernel(genetic)
+    )
+    total, unit = (genetic.max_generations, "generations") if method == "genetic" else (1, "search")
+    with Run(total, unit, rng=rng, workers=workers, progress=progress) as run:
+        share = run.share(1 / (genetic.population_size - genetic.n_elite))
+        analysis = kernels.find_changes(series.values, series.ends, request, run.key, share)
+
+    warn_if_degenerate(analysis, series, change)
+    _warn_of_doubts(analysis, genetic)
+    return ChangePointResult(
+        **segment_fields(analysis, series, change, min_size),
+        method=method,
+        penalty=analysis.penalty if n_changes is None else None,
+        outliers=series.to_positions(analysis.outliers),
+        history=analysis.history if method == "genetic" else None,
+        converged=analysis.converged,
+    )
+
+
+def _check_count_or_penalty(n_changes: object, penalty: object) -> tuple[int | None, float | None]:
+    if n_changes is not None and penalty is not None:
+        raise ValueError("n_changes and penalty each decide how many changes there are. Give one.")
+    if penalty is None:
+        return None if n_changes is None else check_integer(n_changes, "n_changes", 0), None
+    price = check_real(penalty, "penalty")
+    if price < 0:
+        raise ValueError(f"penalty must be at least 0, not {price}.")
+    return None, price
+
+
+def _warn_of_doubts(analysis: kernels.Analysis, genetic: Genetic) -> None:
+    if analysis.autocorrelation > _MAX_AUTOCORRELATION:
+        warn(
+            f"The residuals have autocorrelation {analysis.autocorrelation:.2f}, so changes cannot "
+            "be told from drift. Remove the trend or take differences, or give n_changes.",
+            StrongDependenceWarning,
+        )
+    # A caller whose patience exceeds the generations has asked for all of them.
+    if not analysis.converged and genetic.patience < genetic.max_generations:
+        warn(
+            f"The genetic search was still improving after {genetic.max_generations} generations. "
+            "Raise max_generations, or use method='exact'.",
+            ConvergenceWarning,
+        )

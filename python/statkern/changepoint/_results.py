@@ -1,0 +1,239 @@
+"""The results of the searches for changes."""
+
+from abc import abstractmethod
+from collections.abc import Hashable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from statkern._common.arrays import FloatArray, IndexArray
+from statkern._common.options import check_confidence_level
+from statkern._common.rendering import Report, format_number
+from statkern._common.result import Result
+from statkern._common.warnings import DegenerateDataWarning, warn
+from statkern._core import changepoint as kernels
+from statkern.changepoint import _plots
+from statkern.changepoint._series import Series
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+CHANGES = kernels.Change.__members__
+
+_SUBJECTS = {"mean": "the mean", "variance": "the variance", "both": "the mean and variance"}
+_ESTIMATORS = {"mle": "maximum likelihood", "cusum": "CUSUM", "bartlett": "Bartlett's statistic"}
+
+
+@dataclass(frozen=True, repr=False, eq=False, kw_only=True)
+class _Segments(Result):
+    """A series cut into normal segments."""
+
+    change_points: IndexArray
+    labels: tuple[Hashable, ...] | None
+    means: FloatArray
+    variances: FloatArray
+    log_likelihood: float
+    objective: float
+    optimal: bool
+    change: str
+    min_size: int
+    _series: Series
+    _inflation: float
+    _has_outliers: bool
+
+    def confidence_sets(self, confidence_level: float = 0.95) -> list[IndexArray]:
+        """Return, for each change, the places at which it could lie.
+
+        These are the places between its neighbours at which the likelihood is close to its best
+        (Siegmund 1988). They allow for autocorrelation only if the penalty was the default.
+
+        Parameters
+        ----------
+        confidence_level : float, default 0.95
+            The chance that one set holds its true change.
+
+        Returns
+        -------
+        list of ndarray
+            Ascending positions, which need not be consecutive.
+        """
+        series = self._series
+        sets = kernels.confidence_sets(
+            series.values,
+            series.ends,
+            CHANGES[self.change],
+            self.min_size,
+            series.to_times(self.change_points),
+            check_confidence_level(confidence_level),
+            self._inflation,
+            self._has_outliers,
+        )
+        if series.positions is None:
+            return sets
+        # A split within a run of missing values is the same as one at its end.
+        spans = [np.arange(series.positions[s[0] - 1], series.positions[s[-1]]) + 1 for s in sets]
+        return [at[np.isin(series.to_times(at), s)] for at, s in zip(spans, sets, strict=True)]
+
+    @abstractmethod
+    def _title(self) -> str: ...
+
+    @abstractmethod
+    def _notes(self) -> list[str]: ...
+
+    def _report(self) -> Report:
+        edges = [0, *self.change_points.tolist(), self._series.length]
+        deviations = np.sqrt(self.variances)
+        finest = float(deviations.min())
+        columns = {
+            "segment": [f"{edges[j]}:{edges[j + 1]}" for j in range(len(self.means))],
+            "from": [str(label) for label in self._series.labels_at(np.array(edges[:-1])) or ()],
+            "mean": [format_number(mean, finest, digits=5) for mean in self.means.tolist()],
+            "std. dev.": [format_number(value, digits=4) for value in deviations.tolist()],
+        }
+        if columns["from"] in ([], [str(edge) for edge in edges[:-1]]):
+            del columns["from"]
+        notes = [f"Log-likelihood {format_number(self.log_likelihood)}", *self._notes()]
+        return Report(
+            self._title(), list(columns), list(zip(*columns.values(), strict=True)), notes
+        )
+
+    def _draw(self, ax: "Axes") -> None:
+        _plots.draw_segments(ax, self._series, self.change_points, self.means, self.variances)
+        _plots.draw_changes(ax, self._series, self.change_points, self.confidence_sets())
+        ax.set_title(self._title())
+        _plots.add_legend(ax)
+
+
+@dataclass(frozen=True, repr=False, eq=False, kw_only=True)
+class ChangePointResult(_Segments):
+    """What `find_changes` returns.
+
+    Attributes
+    ----------
+    change_points : ndarray
+        Ascending. Each is the position at which a new segment starts.
+    labels : tuple or None
+        The pandas index at those positions.
+    means, variances : ndarray
+        The maximum-likelihood estimates for each segment. What the segments share is repeated.
+    log_likelihood : float
+        Of all the values under those estimates.
+    objective : float
+        What the search minimised, penalties included: the residual sum of squares for "mean", and
+        otherwise the sum of N log(variance) over the segments.
+    optimal : bool
+        Whether the search proved that nothing has a lower objective.
+    change, method : str
+        The options of the call.
+    min_size : int
+        The fewest times that a segment could have.
+    penalty : float or None
+        As given or as chosen. None if the number of changes was given.
+    outliers : ndarray
+        The positions that the default set aside. They count in the estimates, but not in the
+        objective or the confidence sets.
+    history : ndarray or None
+        For the genetic search, the best objective so far at each generation.
+    converged : bool
+        False if the genetic search ran out of generations before it ran out of patience.
+    """
+
+    method: str
+    penalty: float | None
+    outliers: IndexArray
+    history: FloatArray | None
+    converged: bool
+
+    def _title(self) -> str:
+        count = len(self.change_points)
+        changes = {0: "No change", 1: "One change"}.get(count, f"{count:,} changes")
+        return f"{changes} in {_SUBJECTS[self.change]}"
+
+    def _notes(self) -> list[str]:
+        search = f"{self.method.capitalize()} search"
+        if self.history is not None:
+            search += f" of {len(self.history)} generations"
+        if self.penalty is not None:
+            search += f", with a penalty of {format_number(self.penalty, digits=4)}"
+        notes = [f"{search}: {'optimal' if self.optimal else 'not proven optimal'}"]
+        if len(self.outliers):
+            notes.append(f"Outliers set aside in the search: {len(self.outliers):,}")
+        return notes
+
+
+@dataclass(frozen=True, repr=False, eq=False, kw_only=True)
+class SingleChangeResult(_Segments):
+    """What `single_change` returns.
+
+    Attributes
+    ----------
+    change_point : int
+        The position at which the second segment starts.
+    profile : ndarray
+        ``profile[t]`` is the statistic for a change at ``t``, or NaN where none may lie. It is
+        twice the log of the likelihood ratio, the absolute CUSUM, or Bartlett's G. The estimate is
+        its first maximum.
+    pvalue : float or None
+        The permutation p-value for "no change", or None if the test was skipped.
+    n_resamples : int
+        The permutations behind it.
+    estimator : str
+        The option of the call.
+    change : str
+        What differs between `means` and `variances` on the two sides: "both" for "bartlett".
+    optimal : bool
+        Whether the estimate maximises the likelihood, which is known only of "mle".
+    change_points, labels, means, variances, log_likelihood, objective, min_size
+        As in `ChangePointResult`.
+    """
+
+    change_point: int
+    profile: FloatArray
+    pvalue: float | None
+    n_resamples: int
+    estimator: str
+
+    def _title(self) -> str:
+        subject = _SUBJECTS["variance" if self.estimator == "bartlett" else self.change]
+        return f"One change in {subject}, by {_ESTIMATORS[self.estimator]}"
+
+    def _notes(self) -> list[str]:
+        if self.pvalue is None:
+            return []
+        return [f"p = {self.pvalue:.3g} for no change, from {self.n_resamples:,} permutations"]
+
+
+def segment_fields(
+    analysis: kernels.Analysis, series: Series, change: str, min_size: int
+) -> dict[str, Any]:
+    """Return the attributes that both results have."""
+    change_points = series.to_positions(analysis.changes)
+    return {
+        "change_points": change_points,
+        "labels": series.labels_at(change_points),
+        "means": analysis.means,
+        "variances": analysis.variances,
+        "log_likelihood": analysis.log_likelihood,
+        "objective": analysis.objective,
+        "optimal": analysis.is_optimal,
+        "change": change,
+        "min_size": min_size,
+        "_series": series,
+        "_inflation": analysis.inflation,
+        "_has_outliers": len(analysis.outliers) > 0,
+    }
+
+
+def warn_if_degenerate(analysis: kernels.Analysis, series: Series, change: str) -> None:
+    """Warn where the places of the changes rest on ties."""
+    if not analysis.is_floored or len(analysis.changes) == 0:
+        return
+    if series.values.min() == series.values.max():
+        warn("x is constant, so the places of its changes are arbitrary.", DegenerateDataWarning)
+    elif change != "mean":
+        warn(
+            "A segment is constant or nearly so, and was given the variance of rounding to the "
+            "smallest step in x. If it is a chance run of ties, raise min_size.",
+            DegenerateDataWarning,
+        )

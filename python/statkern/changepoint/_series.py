@@ -1,0 +1,146 @@
+"""Reads a series of values or of subgroups, and maps between its times and the caller's."""
+
+from collections.abc import Hashable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from statkern._common.arrays import FloatArray, IndexArray, column_labels, row_labels, to_floats
+from statkern._common.missing import NAN_POLICIES, find_missing_rows
+from statkern._common.options import check_choice
+
+_INDIVIDUALS = np.empty(0, dtype=np.int64)
+
+
+class Series(NamedTuple):
+    """The values that are not missing. A *time* counts only the positions that have one."""
+
+    values: FloatArray  # A copy, since results read it long after the call.
+    ends: IndexArray  # Of each subgroup in `values`. Empty for individual values.
+    length: int  # Of the caller's series.
+    positions: IndexArray | None = None  # Of each time, if some are missing.
+    row_labels: Any | None = None
+    name: Hashable | None = None
+
+    @property
+    def times(self) -> int:
+        """How many positions have a value."""
+        return len(self.ends) or len(self.values)
+
+    def sizes(self) -> IndexArray:
+        """Return how many values each time has."""
+        return np.diff(self.ends, prepend=0) if len(self.ends) else np.ones(self.times, np.int64)
+
+    def to_positions(self, times: IndexArray) -> IndexArray:
+        """Return where times lie in the caller's series."""
+        return times if self.positions is None else self.positions[times]
+
+    def to_times(self, positions: IndexArray) -> IndexArray:
+        """Return how many times come before each position."""
+        return positions if self.positions is None else np.searchsorted(self.positions, positions)
+
+    def spread(self, by_time: FloatArray) -> FloatArray:
+        """Return a value for each position, with NaN at the missing ones."""
+        if self.positions is None:
+            return by_time
+        by_position = np.full(self.length, np.nan)
+        by_position[self.positions] = by_time
+        return by_position
+
+    def labels_at(self, positions: IndexArray) -> tuple[Hashable, ...] | None:
+        """Return the caller's labels, if the series had any."""
+        return None if self.row_labels is None else tuple(self.row_labels[positions])
+
+    def through(self, position: int) -> "Series":
+        """Return the series up to and including a position that has a value."""
+        times = int(self.to_times(np.array([position]))[0]) + 1
+        return Series(
+            self.values[: self.ends[times - 1] if len(self.ends) else times],
+            self.ends[:times],
+            position + 1,
+            None if self.positions is None else self.positions[:times],
+            None if self.row_labels is None else self.row_labels[: position + 1],
+            self.name,
+        )
+
+
+def read_series(x: Any, nan_policy: str) -> Series:
+    """Read individual values, a table with a subgroup in each row, or a list of subgroups."""
+    nan_policy = check_choice(nan_policy, "nan_policy", NAN_POLICIES)
+    index = row_labels(x)
+    try:
+        table = to_floats(x, "x")
+    except (TypeError, ValueError):
+        if not _has_rows(x):
+            raise
+        series = _from_subgroups(x, nan_policy, index)
+    else:
+        series = _from_table(table, nan_policy, index)
+    if len(series.values) == 0:
+        raise ValueError("x has no values" + (" that are not missing." if series.length else "."))
+    names = column_labels(x) or ()
+    return series._replace(row_labels=index, name=names[0] if len(names) == 1 else None)
+
+
+def pack_series(values: FloatArray, sizes: IndexArray) -> Series:
+    """Return the series with `sizes` of the values at each position, less those that are NaN."""
+    if (is_missing := np.isnan(values)).any():
+        owners = np.repeat(np.arange(len(sizes)), sizes)
+        sizes = np.bincount(owners[~is_missing], minlength=len(sizes))
+        values = values[~is_missing]
+    positions = np.flatnonzero(sizes)
+    ends = _INDIVIDUALS if len(positions) == len(values) else np.cumsum(sizes[positions])
+    return Series(values, ends, len(sizes), None if len(positions) == len(sizes) else positions)
+
+
+def require_room(series: Series, n_changes: int, min_size: int) -> None:
+    """Refuse a series that is too short for so many changes."""
+    needed = (n_changes + 1) * min_size
+    if series.times >= needed:
+        return
+    unit = "subgroups" if len(series.ends) else "values"
+    hint = "Lower min_size" + (" or n_changes." if n_changes > 1 else ".")
+    if series.length == 1 and len(series.ends):
+        hint = "Each row of a table is one subgroup, so pass a single row flattened."
+    elif min_size == 1:
+        hint = "Ask for fewer changes."
+    raise ValueError(
+        f"x is too short: {n_changes} change{'' if n_changes == 1 else 's'} with "
+        f"min_size={min_size} would need {needed} {unit}, and it has {series.times}. {hint}"
+    )
+
+
+def _has_rows(x: Any) -> bool:
+    if isinstance(x, list | tuple):
+        items: Any = x
+    elif (items := np.asarray(x)).dtype != object or items.ndim != 1:
+        return False
+    return any(hasattr(item, "__len__") and not isinstance(item, str | bytes) for item in items)
+
+
+def _from_table(table: FloatArray, nan_policy: str, index: Any | None) -> Series:
+    if table.ndim not in (1, 2):
+        raise ValueError(
+            f"x must have a value or a row of values for each time, but has shape {table.shape}."
+        )
+    is_whole = find_missing_rows(table, "x", nan_policy, index) is None
+    if is_whole and table.size == len(table):
+        return Series(table.flatten(), _INDIVIDUALS, len(table))
+    return pack_series(table.flatten(), np.full(len(table), table.size // max(len(table), 1)))
+
+
+def _from_subgroups(x: Any, nan_policy: str, index: Any | None) -> Series:
+    rows = []
+    for position, item in enumerate(x if isinstance(x, list | tuple) else np.asarray(x)):
+        row = to_floats([None] if item is None else item, f"x[{position}]")
+        if row.ndim > 1:
+            raise ValueError(f"x[{position}] must be one subgroup, but has shape {row.shape}.")
+        rows.append(row.reshape(-1) if row.size else np.array([np.nan]))
+    values = np.concatenate(rows)
+    sizes = np.array([len(row) for row in rows])
+    if np.isinf(values).any() or (nan_policy == "raise" and np.isnan(values).any()):
+        # As a table, so that the message names the subgroup.
+        table = np.zeros((len(rows), sizes.max()))
+        table[np.arange(sizes.max()) < sizes[:, None]] = values
+        find_missing_rows(table, "x", nan_policy, index)
+    return pack_series(values, sizes)
