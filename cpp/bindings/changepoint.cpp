@@ -40,13 +40,14 @@ std::pair<cp::Analysis, DenseArray<>> single_change(const DenseArray<>& values, 
 
 py::list confidence_sets(const DenseArray<>& values, const Ends& ends, cp::Change change,
                          std::size_t min_size, const Ends& changes, double level, double inflation,
-                         bool has_outliers) {
+                         bool has_outliers, bool is_counted) {
   const cp::Observations observations{view(values), view(ends)};
   const cp::Changes places = to_sizes(changes);
+  const auto count = is_counted ? std::optional(places.size()) : std::nullopt;
   std::vector<cp::Changes> sets;
   without_gil([&](Checkpoint& checkpoint) {
-    sets = cp::confidence_sets(observations, {change, min_size, places.size()}, places, level,
-                               inflation, has_outliers, checkpoint);
+    sets = cp::confidence_sets(observations, {change, min_size, count}, places, level, inflation,
+                               has_outliers, checkpoint);
   });
   py::list arrays;
   for (const cp::Changes& set : sets) arrays.append(to_array<std::int64_t>(set));

@@ -5,7 +5,15 @@
 namespace statkern::changepoint {
 namespace {
 
-constexpr double kLaneNumbers[kBlock] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
+struct LaneNumbers {
+  double of[kBlock];
+};
+
+constexpr LaneNumbers kLaneNumbers = [] {
+  LaneNumbers numbers{};
+  for (std::size_t lane = 0; lane < kBlock; ++lane) numbers.of[lane] = static_cast<double>(lane);
+  return numbers;
+}();
 
 struct WideMoments {
   Doubles weight;
@@ -192,18 +200,19 @@ void tabulate(const Cost& cost, const Block& block, const double* clocks, const 
   for (std::size_t at = 0; at < block.size; at += kDoubleLanes) {
     const std::size_t end = at + kDoubleLanes < block.size ? at + kDoubleLanes : block.size;
     const Doubles anchor = load_doubles(anchors + at);
-    const Doubles lane = load_doubles(kLaneNumbers + at);
+    const Doubles lane = load_doubles(kLaneNumbers.of + at);
     WideMoments sums{zero, zero, zero};
     for (std::size_t start = end; start-- > 0;) {
-      const auto is_inside = lane >= kLaneNumbers[start];
+      const auto is_inside = lane >= kLaneNumbers.of[start];
       const Doubles weight = is_inside ? broadcast(block.weight[start]) : zero;
       const Doubles deviation = block.mean[start] - anchor;
       sums.weight += weight;
       sums.mean += weight * deviation;
       sums.squares +=
           weight * deviation * deviation + (is_inside ? broadcast(block.squares[start]) : zero);
-      if (clocks[start] > targets.latest[end - 1]) continue;
-      store_doubles(cost_of(cost, centre(sums.weight, sums.mean, sums.squares, anchor)),
+      store_doubles(clocks[start] > targets.latest[end - 1]
+                        ? zero
+                        : cost_of(cost, centre(sums.weight, sums.mean, sums.squares, anchor)),
                     table[start] + at);
     }
   }
@@ -213,14 +222,14 @@ void offer_inner(const Cost& cost, const Block& block, const InnerSources& sourc
                  Targets& targets) {
   const double latest = targets.latest[block.size - 1];
   if (sources.clocks[0] > latest || (!cost.logarithmic && is_hopeless(sources, targets))) return;
-  double table[kBlock][kBlock] = {};
+  double table[kBlock][kBlock];
   tabulate(cost, block, sources.clocks, targets, table);
   for (std::size_t start = 0; start < block.size && sources.clocks[start] <= latest; ++start) {
     const bool is_target = sources.chained && start > 0;
     if (is_target && targets.from[start - 1] < 0) continue;
     const Source source{
         .value = is_target ? targets.best[start - 1] + sources.penalty : sources.values[start],
-        .position = sources.first_position + kLaneNumbers[start],
+        .position = sources.first_position + kLaneNumbers.of[start],
         .clock = sources.clocks[start]};
     for (std::size_t at = start - start % kDoubleLanes; at < block.size; at += kDoubleLanes) {
       take_if_better(source, load_doubles(table[start] + at), targets, at);

@@ -9,7 +9,7 @@
 namespace statkern::changepoint {
 namespace {
 
-constexpr int kMaxSweeps = 16;
+constexpr int kMaxSweeps = 3;
 constexpr int kInsertionTries = 16;
 constexpr int kSegmentTries = 32;
 constexpr std::size_t kWorkPerCost = 100;
@@ -89,7 +89,7 @@ bool Editor::repair() {
   return true;
 }
 
-void Editor::refine(std::size_t radius) {
+bool Editor::refine(std::size_t radius) {
   bool has_moved = radius > 0;
   for (int sweep = 0; sweep < kMaxSweeps && has_moved; ++sweep) {
     has_moved = false;
@@ -102,6 +102,7 @@ void Editor::refine(std::size_t radius) {
       }
     }
   }
+  return !has_moved;
 }
 
 Cost Editor::cost() const { return cost_for(problem_.change, series_, chromosome_.common_mean); }

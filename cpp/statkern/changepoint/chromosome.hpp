@@ -40,9 +40,9 @@ class Editor {
   // Adds random changes, or removes the least useful, to meet a given count. False if none fit.
   bool repair();
 
-  // Moves each change to its best place within `radius`, until none moves. Under a penalty, also
-  // removes those that do not pay for themselves.
-  void refine(std::size_t radius);
+  // Moves each change to its best place within `radius`, a few times over, and returns whether all
+  // have come to rest. Under a penalty, also removes those that do not pay for themselves.
+  bool refine(std::size_t radius);
 
  private:
   [[nodiscard]] Cost cost() const;

@@ -27,8 +27,12 @@ class LongRun {
     return squares_ > 0 ? std::clamp(products_ / squares_, 0.0, kMaxCorrelation) : 0;
   }
 
-  [[nodiscard]] double variance() const {
-    return squares_ / count_ * (1 + correlation()) / (1 - correlation());
+  // Each fitted parameter lowers the correlation by about (1 + 3r) / n (Kendall 1954).
+  [[nodiscard]] double variance(double parameters) const {
+    const double bias = std::min(parameters / count_, 0.25) * (1 + 3 * correlation());
+    // As a factor on the odds, the correction cannot carry the correlation past one.
+    const double growth = 1 + 2 * bias / (1 - correlation() * correlation());
+    return squares_ / count_ * growth * (1 + correlation()) / (1 - correlation());
   }
 
  private:
@@ -102,9 +106,12 @@ class Calibration {
                        : (score * score + squares * precision - weight) / std::sqrt(2 * weight));
       });
     }
-    return {.inflation = std::max({1.0, change_ == Change::variance ? 1 : level.variance(),
-                                   change_ == Change::mean ? 1 : spread.variance()}),
-            .autocorrelation = level.correlation()};
+    // The place of a change is chosen to fit, and counts as two.
+    const auto parameters = static_cast<double>(3 * changes.size() + 1);
+    return {
+        .inflation = std::max({1.0, change_ == Change::variance ? 1 : level.variance(parameters),
+                               change_ == Change::mean ? 1 : spread.variance(parameters)}),
+        .autocorrelation = level.correlation()};
   }
 
   const Series& series_;

@@ -22,7 +22,8 @@ class VarianceSearch {
         checkpoint_(checkpoint),
         partitioner_(series, problem, checkpoint),
         tolerance_(kTolerance * series.total().weight),
-        searches_left_(std::clamp<std::size_t>(4'000'000 / series.size(), 60, 4000)) {
+        searches_left_(
+            static_cast<int>(std::clamp<std::size_t>(4'000'000 / series.size(), 60, 4000))) {
     // Segments that are free to choose their means suggest a start that no one level can hide.
     for (const Change change : {Change::variance, Change::both}) {
       const double mean = series.total().mean;
@@ -46,7 +47,7 @@ class VarianceSearch {
   enum class Outcome : std::uint8_t { holds, fails, improved };
 
   Changes solve(const Cost& cost) {
-    if (searches_left_ > 0) --searches_left_;
+    --searches_left_;
     return partitioner_.solve(cost);
   }
 
@@ -67,11 +68,14 @@ class VarianceSearch {
 
   // Whether the least objective under a cost that is never too high leaves no room to improve.
   Outcome check(const Cost& bound, double mean) {
-    Changes changes = solve(bound);
-    const double least = total_cost(bound, segment_moments(series_, changes)) +
-                         problem_.penalty * static_cast<double>(changes.size());
-    if (least >= best_.objective - tolerance_) return Outcome::holds;
-    return try_changes(std::move(changes), mean) ? Outcome::improved : Outcome::fails;
+    const double limit = best_.objective - tolerance_;
+    --searches_left_;
+    std::optional changes = partitioner_.solve_below(bound, limit);
+    if (!changes) return Outcome::holds;
+    const double least = total_cost(bound, segment_moments(series_, *changes)) +
+                         problem_.penalty * static_cast<double>(changes->size());
+    if (least >= limit) return Outcome::holds;
+    return try_changes(std::move(*changes), mean) ? Outcome::improved : Outcome::fails;
   }
 
   // Lets each segment choose its own mean in the interval. Good far from the best.
@@ -138,7 +142,7 @@ class VarianceSearch {
   Checkpoint& checkpoint_;
   Partitioner partitioner_;
   double tolerance_;
-  std::size_t searches_left_;
+  int searches_left_;
   Segmentation best_;
 };
 

@@ -1,6 +1,7 @@
 #include "statkern/changepoint/frontier.hpp"
 
 #include <algorithm>
+#include <functional>
 
 namespace statkern::changepoint {
 
@@ -90,13 +91,21 @@ double Frontier::absorb(std::size_t first, std::size_t pivot, Checkpoint& checkp
     absorbed_.push_back({entry.first / kBlock, divide_rounding_up(span_of(entry.level), kBlock)});
     remove(i);
   }
-  std::ranges::sort(absorbed_, {}, &Range::first);
+  std::ranges::sort(absorbed_, std::greater{}, &Range::first);
   double least = kInfinity;
-  std::size_t block = 0;
+  std::size_t block = planted_;
   for (const Range& blocks : absorbed_) {
-    for (block = std::max(block, blocks.first); block < blocks.end(); ++block) {
-      least = std::min(least, least_at(pivot, block * kBlock));
-      checkpoint.pass(8 * kBlock);
+    block = std::min(block, blocks.end());
+    if (block <= blocks.first) continue;
+    Moments beyond = series_.between((block + gap_) * kBlock, pivot);
+    while (block > blocks.first) {
+      --block;
+      // A block's own bundle bounds it, which spares reading most of them.
+      if (bundle_values_[0][block] + cost_.of(beyond) < least) {
+        least = std::min(least, least_at(pivot, block * kBlock));
+      }
+      beyond = merge(series_.blocks()[block + gap_], beyond);
+      checkpoint.pass(4 * kBlock);
     }
   }
   return least;

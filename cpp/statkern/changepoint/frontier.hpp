@@ -38,6 +38,13 @@ class Frontier {
   [[nodiscard]] Moments head(std::size_t i) const { return {weight_[i], mean_[i], squares_[i]}; }
   [[nodiscard]] double value(std::size_t i) const { return value_[i]; }
 
+  // The first entry from i on whose value is below `low` or at least `high`, or else size().
+  [[nodiscard]] std::size_t next_outside(std::size_t i, double low, double high) const {
+    const std::size_t end = size();
+    while (i < end && value_[i] >= low && value_[i] < high) ++i;
+    return i;
+  }
+
   // Moves the anchor on by one block.
   void advance();
 

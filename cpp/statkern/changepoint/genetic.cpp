@@ -10,6 +10,8 @@
 namespace statkern::changepoint {
 namespace {
 
+constexpr int kMaxPolishes = 8;
+
 class GeneticSearch {
  public:
   GeneticSearch(const Series& series, const Problem& problem, const GeneticSettings& settings,
@@ -122,8 +124,11 @@ class GeneticSearch {
   void polish(Chromosome& chromosome) {
     Chromosome polished = chromosome;
     Stream unused(key_, 0);
-    Editor(series_, problem_, polished, unused, checkpoint_)
-        .refine(settings_.radius == 0 ? 0 : 2 * series_.size());
+    Editor editor(series_, problem_, polished, unused, checkpoint_);
+    const std::size_t radius = settings_.radius == 0 ? 0 : 2 * series_.size();
+    for (int round = 0; round < kMaxPolishes; ++round) {
+      if (editor.refine(radius)) break;
+    }
     static_cast<Segmentation&>(polished) = score_thoroughly(
         series_, problem_, std::move(polished.changes), polished.common_mean, checkpoint_);
     if (polished.objective <= chromosome.objective) chromosome = std::move(polished);

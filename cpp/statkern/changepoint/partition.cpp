@@ -4,6 +4,7 @@
 #include <cmath>
 #include <utility>
 
+#include "statkern/changepoint/layers.hpp"
 #include "statkern/changepoint/splits.hpp"
 #include "statkern/core/selection.hpp"
 
@@ -39,30 +40,28 @@ Changes as_many_as_fit(std::size_t size, std::size_t min_size) {
   return changes;
 }
 
-// The positions that one layer reached, and from where.
-using Steps = std::vector<std::pair<std::size_t, std::size_t>>;
-
-Changes retrace(std::span<const Steps> layers, std::span<const std::size_t> cuts) {
+Changes retrace(std::span<const Layer> layers) {
   Changes changes(layers.size() - 1);
-  std::size_t at = cuts.size() - 1;
-  for (std::size_t j = changes.size(); j > 0; --j) {
-    at = std::ranges::lower_bound(layers[j], at, {}, &Steps::value_type::first)->second;
-    changes[j - 1] = cuts[at];
+  const Step* step = &layers.back().front();
+  for (std::size_t j = changes.size(); j-- > 0;) {
+    changes[j] = step->from;
+    step = find_step(layers[j], step->from);
   }
   return changes;
 }
 
 }  // namespace
 
-Changes Partitioner::solve(const Cost& cost) {
+std::optional<Changes> Partitioner::solve_below(const Cost& cost, double limit) {
   if (!problem_.count) return with_penalty(cost, problem_.penalty);
-  if (*problem_.count == 0) return {};
-  if (*problem_.count > 1) return with_count(cost, *problem_.count);
+  if (*problem_.count == 0) return Changes{};
+  if (*problem_.count > 1) return with_count(cost, *problem_.count, limit);
   const Range all{0, series_.size()};
-  return {best_split(series_, cost, all, places_in(all, problem_.min_size), checkpoint_)};
+  return Changes{best_split(series_, cost, all, places_in(all, problem_.min_size), checkpoint_)};
 }
 
 Changes Partitioner::with_penalty(const Cost& cost, double penalty) {
+  penalty_ = penalty;
   sweep_penalised(series_, {cost, problem_.min_size, {}}, penalty, forward_, checkpoint_);
   Changes changes;
   for (std::size_t at = forward_.from[series_.size()]; at > 0; at = forward_.from[at]) {
@@ -73,21 +72,23 @@ Changes Partitioner::with_penalty(const Cost& cost, double penalty) {
 }
 
 // Walks the lower convex hull of cost against count, by the slopes of chords across `count`.
-Changes Partitioner::with_count(const Cost& cost, std::size_t count) {
+std::optional<Changes> Partitioner::with_count(const Cost& cost, std::size_t count, double limit) {
   const auto answer_for = [&](const Changes& changes) {
     return Answer{static_cast<double>(changes.size()),
                   total_cost(cost, segment_moments(series_, changes))};
   };
   Answer fewer = answer_for({});
   std::optional<Answer> more;
-  double penalty = last_penalty_ ? *last_penalty_ : guess_penalty(series_, cost, checkpoint_);
+  double penalty = penalty_ ? *penalty_ : guess_penalty(series_, cost, checkpoint_);
   for (int sweep = 0;; ++sweep) {
-    last_penalty_ = penalty;
     Changes changes = with_penalty(cost, penalty);
     if (changes.size() == count) return changes;
     const Answer found = answer_for(changes);
+    if (found.cost + penalty * (found.count - static_cast<double>(count)) >= limit) {
+      return std::nullopt;
+    }
     const bool is_stuck = more && (found.count <= fewer.count || found.count >= more->count);
-    if (is_stuck || sweep == kMaxSweeps) return close_gap(cost, count, penalty);
+    if (is_stuck || sweep == kMaxSweeps) return close_gap(cost, count);
     if (changes.size() < count) {
       fewer = found;
     } else {
@@ -100,50 +101,53 @@ Changes Partitioner::with_count(const Cost& cost, std::size_t count) {
   }
 }
 
-// `forward_` must hold the sweep at this penalty.
-Changes Partitioner::close_gap(const Cost& cost, std::size_t count, double penalty) {
+// Repeats the last sweep from the other end, and returns the reversed series.
+const Series& Partitioner::sweep_back(const Cost& cost) {
   if (!reversed_) reversed_ = series_.reversed(checkpoint_);
-  sweep_penalised(*reversed_, {cost, problem_.min_size, {}}, penalty, backward_, checkpoint_);
+  sweep_penalised(*reversed_, {cost, problem_.min_size, {}}, penalty_.value_or(0), backward_,
+                  checkpoint_);
+  return *reversed_;
+}
+
+Changes Partitioner::close_gap(const Cost& cost, std::size_t count) {
+  sweep_back(cost);
+  const double penalty = penalty_.value_or(0);
   const double bound = forward_.value[series_.size()];
   // The best answer lies an unknown gap above the bound, and a search is quick if it allows little.
   double gap = std::max({std::abs(penalty) / 16, 1e-12 * std::abs(bound), 1e-12 * cost.floor});
   for (;; gap *= 4) {
-    if (auto changes = search_within(cost, count, penalty, bound + gap)) return std::move(*changes);
+    const std::vector layers =
+        sweep_layers(series_, cost, problem_.min_size, count,
+                     {penalty, bound + gap, forward_.value, backward_.value}, checkpoint_);
+    if (!layers.back().empty()) return retrace(layers);
   }
 }
 
-// The best answer whose cost, with `penalty` for each segment, is below `limit`.
-std::optional<Changes> Partitioner::search_within(const Cost& cost, std::size_t count,
-                                                  double penalty, double limit) {
-  const std::size_t size = series_.size();
-  const auto least_after = [&](std::size_t place) { return backward_.value[size - place]; };
-  std::vector<std::size_t> cuts{0};
-  checkpoint_.for_each(size - 1, [&](std::size_t i) {
-    if (forward_.value[i + 1] + least_after(i + 1) < limit) cuts.push_back(i + 1);
-  });
-  cuts.push_back(size);
-
-  const Series coarse = series_.coarsened(cuts, checkpoint_);
-  std::vector<double> sources = starting_values(coarse);
-  std::vector<double> ceilings(cuts.size());
-  std::vector<Steps> layers(count + 1);
-  Paths paths;
-  for (std::size_t j = 0; j <= count; ++j) {
-    const double allowed = limit - penalty * static_cast<double>(j + 1);
-    checkpoint_.for_each(cuts.size(), [&](std::size_t i) {
-      const bool is_end = cuts[i] == size;
-      const bool has_room = size - cuts[i] >= (count - j) * problem_.min_size;
-      ceilings[i] =
-          has_room && is_end == (j == count) ? allowed - least_after(cuts[i]) : -kInfinity;
-    });
-    sweep_layer(coarse, {cost, problem_.min_size, cuts}, sources, ceilings, paths, checkpoint_);
-    checkpoint_.for_each(cuts.size(), [&](std::size_t i) {
-      if (paths.value[i] < kInfinity) layers[j].emplace_back(i, paths.from[i]);
-    });
-    if (layers[j].empty()) return std::nullopt;
-    sources.swap(paths.value);
+std::vector<Changes> Partitioner::nearly_best_places(const Cost& cost,
+                                                     std::span<const double> allowances) {
+  const std::size_t count = allowances.size();
+  const double least = total_cost(cost, segment_moments(series_, solve(cost)));
+  const Series& reversed = sweep_back(cost);
+  const double penalty = penalty_.value_or(0);
+  const double limit =
+      least + penalty * static_cast<double>(count + 1) + std::ranges::max(allowances);
+  const std::vector before =
+      sweep_layers(series_, cost, problem_.min_size, count,
+                   {penalty, limit, forward_.value, backward_.value}, checkpoint_);
+  const std::vector after =
+      sweep_layers(reversed, cost, problem_.min_size, count,
+                   {penalty, limit, backward_.value, forward_.value}, checkpoint_);
+  std::vector<Changes> places(count);
+  for (std::size_t j = 0; j < count; ++j) {
+    for (const Step& step : before[j]) {
+      const Step* rest = find_step(after[count - 1 - j], series_.size() - step.position);
+      if (rest != nullptr && step.cost + rest->cost <= least + allowances[j]) {
+        places[j].push_back(step.position);
+      }
+      checkpoint_.pass(50);
+    }
   }
-  return retrace(layers, cuts);
+  return places;
 }
 
 }  // namespace statkern::changepoint

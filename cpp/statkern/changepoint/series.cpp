@@ -5,13 +5,18 @@
 #include <cmath>
 #include <stdexcept>
 
+#include "statkern/core/buffers.hpp"
 #include "statkern/core/scaling.hpp"
 
 namespace statkern::changepoint {
 namespace {
 
-constexpr double kOnes[kBlock] = {1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1};
-constexpr double kZeros[kBlock] = {};
+constexpr std::array<double, kBlock> kZeros{};
+constexpr std::array kOnes = [] {
+  std::array<double, kBlock> ones{};
+  ones.fill(1);
+  return ones;
+}();
 
 // Variances below this share of the running sum of squares are lost in its rounding.
 constexpr double kRoundingShare = 0x1p-92;
@@ -101,10 +106,6 @@ Series Series::coarsened(std::span<const std::size_t> cuts, Checkpoint& checkpoi
 template <class MomentsAt>
 void Series::fill(std::size_t times, bool is_grouped, MomentsAt moments_at,
                   Checkpoint& checkpoint) {
-  const auto restart = [](auto& values, std::size_t capacity) {
-    values.clear();
-    values.reserve(capacity);
-  };
   restart(means_, times);
   restart(weights_, is_grouped ? times : 0);
   restart(squares_, is_grouped ? times : 0);
@@ -143,7 +144,7 @@ void Series::close_block() {
 }
 
 Block Series::block(std::size_t first, std::size_t end) const {
-  if (weights_.empty()) return {kOnes, &means_[first], kZeros, end - first};
+  if (weights_.empty()) return {kOnes.data(), &means_[first], kZeros.data(), end - first};
   return {&weights_[first], &means_[first], &squares_[first], end - first};
 }
 

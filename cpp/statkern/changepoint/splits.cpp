@@ -20,9 +20,10 @@ class LevelScan {
          place < places.end(); place += kStride) {
       consider(place, side_at(place));
     }
+    const std::size_t last = places.end() - 1;
+    consider(last, side_at(last));
     Side side = side_at(places.first);
     consider(places.first, side);
-    const std::size_t last = places.end() - 1;
     for (std::size_t time = places.first; time < last;) {
       const std::size_t end = std::min(time - time % kBlock + kBlock, last);
       if (end - time < kBlock || !skip(series_.blocks()[time / kBlock], side)) {

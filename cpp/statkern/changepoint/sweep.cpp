@@ -5,6 +5,7 @@
 #include <cstdint>
 
 #include "statkern/changepoint/frontier.hpp"
+#include "statkern/core/buffers.hpp"
 
 namespace statkern::changepoint {
 namespace {
@@ -18,11 +19,11 @@ double to_double(std::size_t position) {
   return static_cast<double>(static_cast<std::int64_t>(position));
 }
 
-void restart(const Series& series, double first_value, Paths& paths) {
-  paths.value.reserve(padded_size(series));
-  paths.from.reserve(padded_size(series));
-  paths.value.assign(1, first_value);
-  paths.from.assign(1, 0);
+void begin_paths(const Series& series, double first_value, Paths& paths) {
+  restart(paths.value, padded_size(series));
+  restart(paths.from, padded_size(series));
+  paths.value.push_back(first_value);
+  paths.from.push_back(0);
 }
 
 class Sweep {
@@ -64,20 +65,27 @@ class Sweep {
 
   // Returns whether any is wanted.
   bool set_targets() {
-    bool is_wanted = false;
-    clocks_[0] = clock(first_);
+    const std::size_t size = block_.size;
+    if (rules_.clock.empty()) {
+      const double start = to_double(first_);
+      for (int lane = 0; lane <= int{kBlock}; ++lane) clocks_.data()[lane] = start + lane;
+    } else {
+      for (std::size_t lane = 0; lane <= size; ++lane) clocks_[lane] = clock(first_ + lane);
+    }
+    for (std::size_t lane = size; lane < kBlock; ++lane) clocks_[lane + 1] = clocks_[size];
     for (std::size_t lane = 0; lane < kBlock; ++lane) {
-      const std::size_t position = first_ + std::min(lane + 1, block_.size);
-      clocks_[lane + 1] = clock(position);
       targets_.latest[lane] = clocks_[lane + 1] - min_size_;
       targets_.from[lane] = -1;
-      targets_.best[lane] = -kInfinity;
-      if (lane < block_.size && targets_.latest[lane] >= 0) {
-        targets_.best[lane] = ceilings_.empty() ? kInfinity : ceilings_[position];
-        is_wanted = is_wanted || targets_.best[lane] > -kInfinity;
+      targets_.best[lane] = targets_.latest[lane] < 0 ? -kInfinity : kInfinity;
+    }
+    std::fill(targets_.best + size, targets_.best + kBlock, -kInfinity);
+    if (!ceilings_.empty()) {
+      for (std::size_t lane = 0; lane < size; ++lane) {
+        targets_.best[lane] = std::min(targets_.best[lane], ceilings_[first_ + lane + 1]);
       }
     }
-    return is_wanted;
+    return std::any_of(targets_.best, targets_.best + size,
+                       [](double ceiling) { return ceiling > -kInfinity; });
   }
 
   // Brings the frontier up to this block.
@@ -93,7 +101,7 @@ class Sweep {
     Lanes tails;
     loops_.prefixes({}, block_, tails);
     // The last winner is likely to win again, which makes the bounds bite.
-    loops_.offer(cost_, source(winner_), series_.between(winner_, first_), tails, targets_);
+    loops_.offer(cost_, source(winner_), winner_head_, tails, targets_);
     for (std::size_t block = planted_; block < usable_; ++block) offer_block(block * kBlock, tails);
     if (gap_ > 0) loops_.prefixes(series_.between(frontier_.anchor(), first_), block_, tails);
     offer_frontier(tails, checkpoint);
@@ -120,13 +128,15 @@ class Sweep {
     const Source anchor = source(frontier_.anchor());
     const double expiry = anchor.clock + min_size_;
     const double now = clocks_[1];
-    for (std::size_t i = 0; i < frontier_.size();) {
+    // An entry between those two values can neither help now nor be dropped.
+    for (std::size_t i = 0;
+         (i = frontier_.next_outside(i, break_even, anchor.value)) < frontier_.size();) {
       Frontier::Entry& entry = frontier_.entry(i);
       const double value = frontier_.value(i);
       if (value >= anchor.value) entry.expiry = std::min(entry.expiry, expiry);
       if (entry.expiry <= now) {
         frontier_.remove(i);
-      } else if (value >= break_even) {
+      } else if (value >= break_even || (entry.level == 0 && entry.first == winner_)) {
         ++i;
       } else if (entry.level == 0) {
         loops_.offer(cost_, source(entry.first), frontier_.head(i), tails, targets_);
@@ -142,18 +152,24 @@ class Sweep {
   }
 
   void record(Paths& out) {
-    std::array<double, kBlock> values{};
-    std::array<std::size_t, kBlock> from{};
+    std::array<double, kBlock> values;
+    std::array<std::size_t, kBlock> from;
     for (std::size_t lane = 0; lane < kBlock; ++lane) {
-      const bool is_reached = targets_.from[lane] >= 0;
-      if (is_reached) {
-        winner_ = static_cast<std::size_t>(static_cast<std::int64_t>(targets_.from[lane]));
-      }
-      values[lane] = is_reached ? targets_.best[lane] + penalty_ : kInfinity;
-      from[lane] = winner_;
+      values[lane] = targets_.from[lane] < 0 ? kInfinity : targets_.best[lane] + penalty_;
+      from[lane] = static_cast<std::size_t>(static_cast<std::int64_t>(targets_.from[lane]));
     }
     out.value.insert(out.value.end(), values.begin(), values.end());
     out.from.insert(out.from.end(), from.begin(), from.end());
+
+    if (block_.size < kBlock) return;
+    std::size_t reached = kBlock;
+    while (reached > 0 && targets_.from[reached - 1] < 0) --reached;
+    if (reached > 0 && from[reached - 1] != winner_) {
+      winner_ = from[reached - 1];
+      winner_head_ = series_.between(winner_, first_ + kBlock);
+    } else {
+      winner_head_ = merge(winner_head_, series_.blocks()[first_ / kBlock]);
+    }
   }
 
   const Series& series_;
@@ -170,7 +186,8 @@ class Sweep {
   std::size_t first_ = 0;    // The position at which the current block starts.
   std::size_t usable_ = 0;   // How many earlier blocks have a source far enough back,
   std::size_t planted_ = 0;  // and how many of those the frontier holds.
-  std::size_t winner_ = 0;
+  std::size_t winner_ = 0;   // The source of the latest target that was reached,
+  Moments winner_head_;      // and the stretch from it to the current block.
   Block block_{};
   std::array<double, kBlock + 1> clocks_{};
   Targets targets_{};
@@ -180,7 +197,7 @@ class Sweep {
 
 void sweep_penalised(const Series& series, const Rules& rules, double penalty, Paths& out,
                      Checkpoint& checkpoint) {
-  restart(series, 0, out);
+  begin_paths(series, 0, out);
   Sweep(series, rules, out.value.data(), {}, penalty).run(out, checkpoint);
 }
 
@@ -192,7 +209,7 @@ std::vector<double> starting_values(const Series& series) {
 
 void sweep_layer(const Series& series, const Rules& rules, std::span<const double> sources,
                  std::span<const double> ceilings, Paths& out, Checkpoint& checkpoint) {
-  restart(series, kInfinity, out);
+  begin_paths(series, kInfinity, out);
   Sweep(series, rules, sources.data(), ceilings, 0).run(out, checkpoint);
 }
 

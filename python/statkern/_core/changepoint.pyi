@@ -84,6 +84,7 @@ def confidence_sets(
     level: float,
     inflation: float,
     has_outliers: bool,
+    is_counted: bool,
     /,
 ) -> list[IndexArray]: ...
 def joint_limit(limit: float, has_subgroups: bool, /) -> float: ...

@@ -113,6 +113,7 @@ def find_changes(
         outliers=series.to_positions(analysis.outliers),
         history=analysis.history if method == "genetic" else None,
         converged=analysis.converged,
+        _is_counted=n_changes is not None,
     )
 
 

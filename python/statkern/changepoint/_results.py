@@ -41,12 +41,13 @@ class _Segments(Result):
     _series: Series
     _inflation: float
     _has_outliers: bool
+    _is_counted: bool = True
 
     def confidence_sets(self, confidence_level: float = 0.95) -> list[IndexArray]:
         """Return, for each change, the places at which it could lie.
 
-        These are the places between its neighbours at which the likelihood is close to its best
-        (Siegmund 1988). They allow for autocorrelation only if the penalty was the default.
+        These are the places at which the likelihood is close to its best (Siegmund 1988). They
+        allow for autocorrelation only if the penalty was the default.
 
         Parameters
         ----------
@@ -68,6 +69,7 @@ class _Segments(Result):
             check_confidence_level(confidence_level),
             self._inflation,
             self._has_outliers,
+            self._is_counted,
         )
         if series.positions is None:
             return sets
