@@ -3,7 +3,7 @@
 import itertools
 
 import numpy as np
-from scipy import optimize, stats
+from scipy import optimize, signal, stats
 
 KINDS = ("mean", "variance", "both")
 
@@ -180,6 +180,4 @@ def stepped(rng, n, count, kind, shift=1.0, ratio=2.0):
 
 
 def autoregressive(rng, n, phi):
-    from scipy.signal import lfilter
-
-    return lfilter([1], [1, -phi], rng.normal(size=n + 100))[100:] * np.sqrt(1 - phi**2)
+    return signal.lfilter([1], [1, -phi], rng.normal(size=n + 100))[100:] * np.sqrt(1 - phi**2)

@@ -113,23 +113,31 @@ def test_ctrl_c_stops_every_phase_promptly():
             sent.append(time.clock_gettime(clock))
             os.kill(os.getpid(), signal.SIGINT)
 
-        for statistic, method in [
-            ("mean", "bca"),
-            (sk.Quantile([0.01, 0.99]), "bca"),
-            (sk.TrimmedMean(0.1), "bca"),
-            ("var", "studentized"),
-            ("median", "studentized"),
-            ("mean", "iterated"),
+        def bootstrap(statistic, method):
+            return lambda: sk.bootstrap(x, statistic, method=method, n_resamples=10**6)
+
+        for call in [
+            bootstrap("mean", "bca"),
+            bootstrap(sk.Quantile([0.01, 0.99]), "bca"),
+            bootstrap(sk.TrimmedMean(0.1), "bca"),
+            bootstrap("var", "studentized"),
+            bootstrap("median", "studentized"),
+            bootstrap("mean", "iterated"),
+            lambda: sk.find_changes(x, 9, change="variance"),
+            lambda: sk.find_changes(x, 9, change="both", method="genetic"),
+            lambda: sk.find_changes(x),
+            lambda: sk.single_change(x),
+            lambda: sk.q_chart(x),
         ]:
             sent = []
-            threading.Timer(1, interrupt).start()
+            threading.Timer(0.6, interrupt).start()
             try:
-                sk.bootstrap(x, statistic, method=method, n_resamples=10**6)
+                call()
             except KeyboardInterrupt:
                 print(time.clock_gettime(clock) - sent[0])
     """
     delays = [float(line) for line in output_of(program).split()]
-    assert len(delays) == 6
+    assert len(delays) == 11
     assert max(delays) < 0.2
 
 

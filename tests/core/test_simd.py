@@ -16,6 +16,16 @@ DIGEST = """
         sufficient = sk.MOutOfN(n // 2, sufficient=True)
         result = sk.bootstrap(x, scheme=sufficient, n_resamples=70, rng=1)
         digest.update(result.bootstrap_distribution.tobytes())
+    x = np.random.default_rng(0).normal(np.repeat([0, 1, 0], 333), np.repeat([1, 1, 2], 333))
+    for change in ("mean", "variance", "both"):
+        for series in (x, x.reshape(-1, 3)):
+            results = [
+                sk.single_change(series, change=change, n_resamples=19, rng=1),
+                sk.find_changes(series, change=change, penalty=5),
+                sk.find_changes(series, 5, change=change),
+                sk.find_changes(series, 5, change=change, method=sk.Genetic(patience=2), rng=1),
+            ]
+            digest.update(repr([result.to_dict() for result in results]).encode())
     print(sk._core.active_instruction_set(), digest.hexdigest())
 """
 

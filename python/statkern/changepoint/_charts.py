@@ -94,7 +94,7 @@ def q_chart(
     >>> x = np.random.default_rng(0).normal(np.repeat([10, 11], [30, 20])[:, None], size=(50, 5))
     >>> chart = sk.q_chart(x)
     >>> int(chart.signals[0]), chart.change.change_point
-    (31, 30)
+    (34, 32)
     """
     rule = _check_rule(monitor, limit, min_size)
     series = read_series(x, nan_policy)

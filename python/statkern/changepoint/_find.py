@@ -83,7 +83,7 @@ def find_changes(
     >>> x = np.random.default_rng(0).normal(np.repeat([0, 3, 1], [200, 100, 300]))
     >>> result = sk.find_changes(x)
     >>> result.change_points.tolist(), result.means.round(1).tolist()
-    ([200, 300], [0.0, 2.9, 1.0])
+    ([200, 301], [0.0, 2.9, 1.0])
     """
     change = check_choice(change, "change", CHANGES)
     genetic = method if isinstance(method, Genetic) else _DEFAULT_GENETIC

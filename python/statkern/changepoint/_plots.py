@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from statkern._common.arrays import FloatArray, IndexArray
+from statkern._common.extras import import_extra
 from statkern._common.rendering import plot_label
 from statkern.changepoint._series import Series
 
@@ -93,6 +94,15 @@ def _time_axis(ax: "Axes", series: Series) -> NDArray[Any]:
         index = index.tz_localize(None) if getattr(index, "tz", None) else index
         if (axis := np.asarray(index)).dtype.kind in "iufM":
             ax.set_xlabel("" if index.name is None else plot_label(str(index.name)))
+            if axis.dtype.kind == "M":
+                _shorten_dates(ax)
             return axis
     ax.set_xlabel("position")
     return np.arange(series.length)
+
+
+def _shorten_dates(ax: "Axes") -> None:
+    dates = import_extra("matplotlib.dates", "plot")
+    locator = dates.AutoDateLocator()
+    ax.xaxis.set_major_locator(locator)
+    ax.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator))

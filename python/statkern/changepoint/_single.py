@@ -69,7 +69,7 @@ def single_change(
     >>> x = np.random.default_rng(0).normal(0, np.repeat([1, 4], 60))
     >>> result = sk.single_change(x, change="variance", rng=1)
     >>> result.change_point, result.pvalue
-    (62, 0.001)
+    (60, 0.001)
     """
     estimator = check_choice(estimator, "estimator", _ESTIMATORS)
     change = check_choice(change, "change", CHANGES)
