@@ -1,4 +1,4 @@
-"""The searches for many changes, beside the fastest peers. Every answer is checked against theirs."""
+"""The searches for many changes, beside the fastest peers. Each answer must match theirs."""
 
 import statistics
 import time

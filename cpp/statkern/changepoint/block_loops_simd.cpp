@@ -154,8 +154,13 @@ void take_if_better(const Source& source, Doubles segment_cost, Targets& targets
 void offer(const Cost& cost, const Source& source, const Moments& head, const Lanes& tails,
            Targets& targets) {
   const WideMoments wide = widen(head);
+  // With no store between them, the long chains of the costs overlap.
+  Doubles costs[kBlock / kDoubleLanes];
   for (std::size_t at = 0; at < kBlock; at += kDoubleLanes) {
-    take_if_better(source, cost_of(cost, join(wide, load(tails, at))), targets, at);
+    costs[at / kDoubleLanes] = cost_of(cost, join(wide, load(tails, at)));
+  }
+  for (std::size_t at = 0; at < kBlock; at += kDoubleLanes) {
+    take_if_better(source, costs[at / kDoubleLanes], targets, at);
   }
 }
 

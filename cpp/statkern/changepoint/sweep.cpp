@@ -102,29 +102,37 @@ class Sweep {
     loops_.prefixes({}, block_, tails);
     // The last winner is likely to win again, which makes the bounds bite.
     loops_.offer(cost_, source(winner_), winner_head_, tails, targets_);
-    for (std::size_t block = planted_; block < usable_; ++block) offer_block(block * kBlock, tails);
+    const std::size_t anchored = std::min(usable_, frontier_.anchor() / kBlock);
+    if (usable_ > anchored) offer_block(anchored * kBlock, first_, tails, kInfinity);
+
     if (gap_ > 0) loops_.prefixes(series_.between(frontier_.anchor(), first_), block_, tails);
-    offer_frontier(tails, checkpoint);
+    const double break_even = loops_.break_even(cost_, tails, targets_);
+    if (anchored > planted_) offer_block(planted_ * kBlock, frontier_.anchor(), tails, break_even);
+    offer_frontier(tails, break_even, checkpoint);
     loops_.offer_inner(
         cost_, block_,
         {sources_ + first_, clocks_.data(), to_double(first_), ceilings_.empty(), penalty_},
         targets_);
   }
 
-  void offer_block(std::size_t first, const Lanes& tails) {
+  // For a block too recent for the frontier. `tails` start at `pivot`, and a source has to reach
+  // that at less than `break_even`.
+  void offer_block(std::size_t first, std::size_t pivot, const Lanes& tails, double break_even) {
     const std::size_t end = first + kBlock;
     Lanes heads;
-    loops_.suffixes(series_.block(first, end), 0, series_.between(end, first_), heads);
+    loops_.suffixes(series_.block(first, end), 0, series_.between(end, pivot), heads);
+    std::array<double, kBlock> values;
+    std::copy_n(sources_ + first, kBlock, values.begin());
+    if (break_even < kInfinity) loops_.add_costs(cost_, heads, values.data());
     for (std::size_t lane = 0; lane < kBlock; ++lane) {
-      if (sources_[first + lane] == kInfinity) continue;
+      if (values[lane] >= break_even) continue;
       loops_.offer(cost_, source(first + lane),
                    {heads.weight[lane], heads.mean[lane], heads.squares[lane]}, tails, targets_);
     }
   }
 
   // `tails` start at the frontier's anchor.
-  void offer_frontier(const Lanes& tails, Checkpoint& checkpoint) {
-    const double break_even = loops_.break_even(cost_, tails, targets_);
+  void offer_frontier(const Lanes& tails, double break_even, Checkpoint& checkpoint) {
     const Source anchor = source(frontier_.anchor());
     const double expiry = anchor.clock + min_size_;
     const double now = clocks_[1];
