@@ -11,6 +11,7 @@ import numpy as np
 from tqdm import tqdm
 
 import statkern as sk
+from benchmarks.tables import print_table
 
 ESTIMATORS = {
     "MLE, mean": {"change": "mean"},
@@ -57,12 +58,6 @@ def online_row(rng, simulations, size, shift):
             delays.append(chart.signals[0] - ONLINE_CHANGE)
             errors.append(chart.change.change_point - ONLINE_CHANGE)
     return [size, *shift, monitor, f"{missed / simulations:.0%}", summary(delays), summary(errors)]
-
-
-def print_table(title, header, rows):
-    print(f"\n{title}\n")
-    for row in (header, ["---"] * len(header), *rows):
-        print("|", " | ".join(map(str, row)), "|")
 
 
 def main():

@@ -42,6 +42,15 @@ DenseArray<Value> to_array(const std::vector<Source>& values) {
   return array;
 }
 
+// Without conversion, so that a view of it lasts as long as its owner.
+template <class Value>
+DenseArray<Value> exactly(const pybind11::object& array) {
+  if (!pybind11::isinstance<DenseArray<Value>>(array)) {
+    throw pybind11::type_error("expected a contiguous array of the kernel's type");
+  }
+  return pybind11::reinterpret_borrow<DenseArray<Value>>(array);
+}
+
 // From Python's range with a step of one.
 inline Range to_range(const pybind11::object& range) {
   return {range.attr("start").cast<std::size_t>(), pybind11::len(range)};

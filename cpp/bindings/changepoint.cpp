@@ -89,9 +89,10 @@ void bind_analysis(const py::module_& module) {
       .def_property_readonly("outliers", [](Self a) { return to_array<std::int64_t>(a.outliers); })
       .def_property_readonly("history", [](Self a) { return to_array(a.history); })
       .def_property_readonly("means", [](Self a) { return to_array(a.fit.means); })
-      .def_property_readonly("variances", [](Self a) { return to_array(a.fit.variances); })
+      .def_property_readonly("variances", [](Self a) { return to_array(a.fit.observed); })
       .def_property_readonly("log_likelihood", [](Self a) { return a.fit.log_likelihood; })
       .def_property_readonly("is_floored", [](Self a) { return a.fit.is_floored; })
+      .def_property_readonly("is_rounded", [](Self a) { return a.fit.is_rounded; })
       .def_property_readonly("inflation", [](Self a) { return a.noise.inflation; })
       .def_property_readonly("autocorrelation", [](Self a) { return a.noise.autocorrelation; });
 }

@@ -5,6 +5,7 @@
 
 namespace statkern::bindings {
 
+void bind_censored(pybind11::module_ module);
 void bind_changepoint(pybind11::module_ module);
 void bind_changepoint_charts(pybind11::module_ module);
 void bind_core(pybind11::module_ module);

@@ -9,4 +9,5 @@ PYBIND11_MODULE(_core, module) {
   const pybind11::module_ changepoint = module.def_submodule("changepoint");
   statkern::bindings::bind_changepoint(changepoint);
   statkern::bindings::bind_changepoint_charts(changepoint);
+  statkern::bindings::bind_censored(module.def_submodule("censored"));
 }

@@ -2,14 +2,26 @@
 
 from statkern._common.result import ConfidenceInterval
 from statkern._common.warnings import (
+    BiasedEstimatorWarning,
     ConvergenceWarning,
     DegenerateDataWarning,
     FailedSimulationsWarning,
+    NonStationaryWarning,
     SmallSampleWarning,
     StatkernWarning,
     StrongDependenceWarning,
     TooFewResamplesWarning,
     UndefinedReplicatesWarning,
+    UnidentifiedWarning,
+)
+from statkern.censored import (
+    CensoredValues,
+    RankBootstrapResult,
+    RankRegressionResult,
+    censoring_weights,
+    parse_censored,
+    rank_regression,
+    weighted_ranks,
 )
 from statkern.changepoint import (
     ChangePointResult,
@@ -41,8 +53,10 @@ from statkern.resampling import (
 __version__ = "0.1.0"
 
 __all__ = [
+    "BiasedEstimatorWarning",
     "Blocks",
     "BootstrapResult",
+    "CensoredValues",
     "ChangePointResult",
     "Clustered",
     "ConfidenceInterval",
@@ -53,11 +67,14 @@ __all__ = [
     "FailedSimulationsWarning",
     "Genetic",
     "MOutOfN",
+    "NonStationaryWarning",
     "OfMeans",
     "QChart",
     "QChartPoint",
     "QChartResult",
     "Quantile",
+    "RankBootstrapResult",
+    "RankRegressionResult",
     "SingleChangeResult",
     "SmallSampleWarning",
     "StatkernWarning",
@@ -67,9 +84,14 @@ __all__ = [
     "TooFewResamplesWarning",
     "TrimmedMean",
     "UndefinedReplicatesWarning",
+    "UnidentifiedWarning",
     "bootstrap",
+    "censoring_weights",
     "coverage_study",
     "find_changes",
+    "parse_censored",
     "q_chart",
+    "rank_regression",
     "single_change",
+    "weighted_ranks",
 ]

@@ -59,6 +59,21 @@ def test_many_steps_do_not_hide_behind_their_own_variance():
     assert sk.find_changes(x).change_points.tolist() == list(range(10, 1000, 10))
 
 
+@pytest.mark.parametrize(("step", "length", "noise"), [(100, 10, 0), (3, 20, 1), (100, 5, 1)])
+def test_a_square_wave_is_no_autocorrelation(step, length, noise):
+    x = np.random.default_rng(0).normal(step * (np.arange(20 * length) // length % 2), noise)
+    assert len(sk.find_changes(x).change_points) == 19
+
+
+@kinds
+@pytest.mark.parametrize("min_size", [2, 5])
+def test_outliers_with_plain_values_between_them_are_no_segment(kind, min_size):
+    x = np.random.default_rng(1).normal(size=200)
+    x[100:125:5] += 50
+    result = sk.find_changes(x, change=kind, min_size=min_size)
+    assert (result.change_points.size, len(result.outliers)) == (0, 5)
+
+
 def test_a_short_burst_of_variance_is_no_set_of_outliers():
     x = np.random.default_rng(4).normal(0, np.repeat([1, 30, 1], [310, 14, 300]))
     assert sk.find_changes(x, change="variance").change_points == pytest.approx([310, 324], abs=1)

@@ -128,13 +128,25 @@ def test_a_stuck_sensor_is_a_segment(kind, name):
     with pytest.warns(sk.DegenerateDataWarning, match="A segment is constant"):
         result = SEARCHES[name](x, change=kind)
     assert result.change_points.tolist() == [50, 80]
-    assert result.variances[1] == pytest.approx(naive.variance_floor(x))
+    assert 0 < result.variances[1] < naive.variance_floor(x)
 
 
 @pytest.mark.parametrize("name", ["exact", "default", "greedy", "genetic"])
 def test_steps_without_noise(name):
     result = SEARCHES[name](np.repeat([0.1, 0.7, 0.3], [30, 41, 29]))
     assert [places.tolist() for places in result.confidence_sets()] == [[30], [71]]
+    assert result.variances.max() < 1e-30
+
+
+def test_a_fill_value_is_warned_of_and_spares_the_other_segments():
+    x = np.random.default_rng(0).normal(np.repeat([0, 3], 100))
+    x[30] = 9.97e36
+    with pytest.warns(sk.DegenerateDataWarning, match="fill values"):
+        sk.find_changes(x, 3, min_size=1)
+    with pytest.warns(sk.DegenerateDataWarning, match="fill values"):
+        result = sk.find_changes(x, change="both")
+    assert result.change_points.tolist() == [100]
+    assert result.variances[1] == pytest.approx(x[100:].var())
 
 
 def test_one_spike_on_a_flat_line_is_no_change():

@@ -178,3 +178,31 @@ def test_a_refused_update_leaves_the_chart_as_it_was(bad):
         chart.update(bad)
     chart.update(3)
     np.testing.assert_array_equal(both_q(chart), both_q(sk.q_chart([1, 2, 4, 3])))
+
+
+def test_one_subgroup_among_individuals_is_warned_of_once():
+    x = [[-0.5, 0.5], *np.random.default_rng(0).normal(size=50)]
+    with pytest.warns(sk.SmallSampleWarning, match="1 degrees of freedom"):
+        sk.q_chart(x)
+    chart = sk.QChart()
+    with pytest.warns(sk.SmallSampleWarning) as caught:
+        list(map(chart.update, x))
+    assert len(caught) == 1
+
+
+def test_an_online_chart_refuses_values_too_small_to_square():
+    with pytest.raises(ValueError, match="Rescale"):
+        sk.QChart().update(1e-170)
+
+
+@pytest.mark.unsanitized
+@pytest.mark.parametrize(("monitor", "shift", "ratio"), [("mean", 0.5, 1), ("both", 1, 2)])
+def test_the_confidence_set_at_a_signal_covers(monitor, shift, ratio):
+    rng = np.random.default_rng(0)
+    is_after = np.arange(100) >= 30
+    series = (rng.normal(shift * is_after, ratio**is_after) for _ in range(600))
+    charts = (sk.q_chart(x, monitor=monitor) for x in series)
+    covers = [
+        30 in c.change.confidence_sets()[0] for c in charts if c.change and c.signals[0] >= 30
+    ]
+    assert np.mean(covers) >= 0.92

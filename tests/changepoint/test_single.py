@@ -56,10 +56,10 @@ def test_cusum_takes_the_first_of_tied_maxima():
 def test_pvalue_matches_enumeration(estimator, kind, sizes):
     values = np.sort(np.random.default_rng(4).lognormal(size=sum(sizes)))
     values[[1, 3]] = values[[3, 1]]
-    units = values.reshape(-1, min(sizes))
+    units = np.split(values, np.cumsum(sizes)[:-1])
 
     def test(order, n_resamples):
-        x = np.split(units[list(order)].ravel(), np.cumsum(sizes)[:-1])
+        x = [units[time] for time in order]
         options = {"estimator": estimator, "change": kind, "min_size": 2}
         return sk.single_change(x, **options, n_resamples=n_resamples, rng=1)
 
@@ -77,6 +77,23 @@ def test_the_test_holds_its_level_on_skewed_values(estimator, kind):
     options = {"estimator": estimator, "change": kind, "n_resamples": 39, "rng": rng}
     pvalues = [sk.single_change(rng.exponential(size=30), **options).pvalue for _ in range(600)]
     assert np.mean(np.array(pvalues) <= 0.1) == pytest.approx(0.1, abs=0.035)
+
+
+@pytest.mark.unsanitized
+@estimators
+@pytest.mark.parametrize("sizes", [[4, 5, 6] * 8, [3] * 12 + [6] * 12])
+def test_the_test_holds_its_level_on_unequal_subgroups_that_vary(estimator, kind, sizes):
+    rng = np.random.default_rng(0)
+    options = {"estimator": estimator, "change": kind, "n_resamples": 39, "rng": rng}
+    series = ([rng.normal(rng.normal(), 1, size) for size in sizes] for _ in range(300))
+    assert np.mean([sk.single_change(x, **options).pvalue <= 0.1 for x in series]) < 0.15
+
+
+def test_ties_do_not_hide_the_best_change_in_variance():
+    x = [0, 3, 1, 3, 3, 3, 3, 0, 0, 0, 1]
+    with pytest.warns(sk.DegenerateDataWarning):
+        result = sk.single_change(x, change="variance", min_size=1)
+    assert result.objective == pytest.approx(naive.brute_force(x, 1, "variance", 1))
 
 
 @estimators

@@ -103,8 +103,10 @@ Analysis find_changes(const Observations& observations, const Request& request, 
   Analysis analysis =
       search(Series({outliers.cleaned, observations.ends}, checkpoint), request, key, control);
   analysis.outliers = std::move(outliers.times);
+  const bool was_floored = analysis.fit.is_floored;
   analysis.fit = fit_changes(series, request.change,
                              rescore(series, request.change, analysis.changes, checkpoint));
+  analysis.fit.is_floored = was_floored;
   return analysis;
 }
 
@@ -121,8 +123,7 @@ Analysis single_change(const Observations& observations, const SingleProblem& pr
   analysis.fit = fit_changes(series, change, best);
   analysis.objective = Conversion(series, change).objective(best.objective);
   analysis.is_optimal = problem.estimator == Estimator::mle;
-  analysis.as_extreme =
-      count_as_extreme(observations, series, problem, peak.height, permutations, key, control);
+  analysis.as_extreme = count_as_extreme(series, problem, peak.height, permutations, key, control);
   return analysis;
 }
 

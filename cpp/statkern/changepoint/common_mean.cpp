@@ -1,6 +1,7 @@
 #include "statkern/changepoint/common_mean.hpp"
 
 #include <algorithm>
+#include <array>
 #include <functional>
 #include <optional>
 #include <vector>
@@ -41,11 +42,14 @@ std::optional<double> root_beside(const Moments& near, const Moments& far) {
 }  // namespace
 
 double common_mean_of_pair(const Moments& left, const Moments& right, double floor) {
-  const auto floored = [floor](const Moments& side) {
-    return Moments{side.weight, side.mean, std::max(side.squares, side.weight * floor)};
-  };
-  const std::optional first = root_beside(floored(left), floored(right));
-  const std::optional second = root_beside(floored(right), floored(left));
+  // Where the floor can bind, the cubic is not the whole story.
+  const bool is_floored =
+      left.squares < left.weight * floor || right.squares < right.weight * floor;
+  const std::array sides{left, right};
+  const std::optional first =
+      is_floored ? nearest_common_mean(sides, floor, left.mean) : root_beside(left, right);
+  const std::optional second =
+      is_floored ? nearest_common_mean(sides, floor, right.mean) : root_beside(right, left);
   if (!first || !second) return first.value_or(second.value_or(merge(left, right).mean));
   if (std::abs(*first - *second) <= 1e-12 * std::abs(left.mean - right.mean)) return *first;
   const auto cost_at = [&](double mean) {

@@ -6,6 +6,7 @@
 
 #include "statkern/changepoint/exact.hpp"
 #include "statkern/changepoint/fit.hpp"
+#include "statkern/core/selection.hpp"
 
 namespace statkern::changepoint {
 namespace {
@@ -79,9 +80,11 @@ class Calibration {
     const Fit fit = fit_segments(series_, change_, best);
     const Noise noise = measure_noise(best.changes, fit);
     const double variance = change_ == Change::mean ? fit.variances[0] : 1;
-    const double innovations = variance * (1 - noise.autocorrelation * noise.autocorrelation);
-    const double criterion = series_.total().weight * std::log(innovations) +
-                             logs() * static_cast<double>(best.changes.size());
+    const auto count = static_cast<double>(best.changes.size());
+    const double innovations =
+        fit.observed[0] * (1 - noise.autocorrelation * noise.autocorrelation);
+    const double criterion =
+        series_.total().weight * std::log(innovations) + 2 * logs() / 3 * count;
     return {{problem.penalty, noise, std::move(best)}, variance * noise.inflation, criterion};
   }
 
@@ -120,15 +123,16 @@ class Calibration {
   Checkpoint& checkpoint_;
 };
 
-// The variance of the noise if it is independent, whatever the changes in the mean.
+// About the variance of the noise if it is independent, whatever the changes in the mean.
 double variance_from_steps(const Series& series, Checkpoint& checkpoint) {
-  double total = 0;
-  checkpoint.for_each(series.size() - 1, [&](std::size_t time) {
-    total += merge(series.at(time), series.at(time + 1)).squares;
-  });
-  const double ends = series.at(0).weight + series.at(series.size() - 1).weight;
-  const double freedom = 2 * series.total().weight - ends - static_cast<double>(series.size() - 1);
-  return std::max(total / freedom, series.floor());
+  std::vector<double> variances;
+  for (std::size_t time = 0; time + 1 < series.size(); time += 1 + series.size() / 4096 * 2) {
+    const Moments pair = merge(series.at(time), series.at(time + 1));
+    // The median of chi-square over its freedom (Wilson & Hilferty 1931).
+    const double median = std::pow(1 - 2 / (9 * (pair.weight - 1)), 3);
+    variances.push_back(pair.squares / (pair.weight - 1) / median);
+  }
+  return std::max(select_quantile(variances, 0.5, checkpoint), series.floor());
 }
 
 }  // namespace
@@ -143,7 +147,7 @@ DefaultPenalty choose_penalty(const Series& series, Change change, std::size_t m
   const double overall = std::max(series.total().squares / series.total().weight, series.floor());
   Calibration::Round from_above = calibration.settle(overall);
   const double lowest = variance_from_steps(series, checkpoint);
-  if (lowest > 0.9 * from_above.next_scale) return std::move(from_above.answer);
+  if (lowest > 0.8 * from_above.next_scale) return std::move(from_above.answer);
   Calibration::Round from_below = calibration.settle(lowest);
   return std::move(from_below.criterion < from_above.criterion ? from_below : from_above).answer;
 }

@@ -1,4 +1,4 @@
-// The maximum-likelihood parameters of given segments. O(k).
+// The maximum-likelihood parameters of given segments. O(n / kBlock + k).
 #pragma once
 
 #include <vector>
@@ -10,9 +10,11 @@ namespace statkern::changepoint {
 // In the units of the series. What the segments share is repeated for each.
 struct Fit {
   std::vector<double> means;
-  std::vector<double> variances;
+  std::vector<double> variances;  // At least the floor, as in the likelihood.
+  std::vector<double> observed;   // The same without it, though not quite zero.
   double log_likelihood = 0;
-  bool is_floored = false;  // Whether a variance is the floor.
+  bool is_floored = false;  // Whether a variance is the floor,
+  bool is_rounded = false;  // and whether that is one of floating point, above the resolution.
 };
 
 Fit fit_segments(const Series& series, Change change, const Segmentation& segmentation);

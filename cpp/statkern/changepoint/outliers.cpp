@@ -11,7 +11,8 @@ namespace {
 constexpr std::size_t kMaxHalfWidth = 10;
 constexpr std::size_t kTimesPerScale = 32;
 constexpr double kDeviations = 4;
-// The upper quartile of the absolute difference of two standard normal values.
+// Of the absolute difference of two standard normal values.
+constexpr double kMedianOfSteps = 0.9539;
 constexpr double kQuartileOfSteps = 1.6268;
 
 // How far a value may lie from the median, in each of `parts` even parts of the times.
@@ -29,7 +30,9 @@ std::vector<double> find_tolerances(const Observations& observations, const Unit
         steps.push_back(std::abs(after[i] - before[i]));
       }
     }
-    const double deviation = select_quantile(steps, 0.75, checkpoint) / kQuartileOfSteps;
+    // The quartile is the steadier, and the median withstands more outliers.
+    const double deviation = std::min(select_quantile(steps, 0.75, checkpoint) / kQuartileOfSteps,
+                                      2 * select_quantile(steps, 0.5, checkpoint) / kMedianOfSteps);
     own[part] = kDeviations * std::max(deviation / units.scale, units.resolution);
   }
   // Beside a change in the variance, the wider side decides.
@@ -44,7 +47,7 @@ std::vector<double> find_tolerances(const Observations& observations, const Unit
 struct Stray {
   std::size_t time;
   std::size_t index;  // Among all values.
-  double median;
+  double replacement;
 };
 
 std::vector<Stray> find_strays(const Observations& observations, const Series& series,
@@ -72,7 +75,9 @@ std::vector<Stray> find_strays(const Observations& observations, const Series& s
         if (most(1) || most(-1)) {
           sorted.assign(window.begin(), window.end());
           const double median = select_quantile(sorted, 0.5, checkpoint);
-          strays.push_back({time, index, units.centre + units.scale * median});
+          // The median itself would tie with a neighbour.
+          const double offset = std::copysign(tolerances[part] / kDeviations, value - median);
+          strays.push_back({time, index, units.centre + units.scale * (median + offset)});
         }
         ++index;
         checkpoint.pass(width);
@@ -95,12 +100,13 @@ Outliers find_outliers(const Observations& observations, const Series& series, s
     for (; end < strays.size() && strays[end].time <= times.back() + half_width + 1; ++end) {
       if (strays[end].time != times.back()) times.push_back(strays[end].time);
     }
-    if (times.size() > half_width) continue;
+    if (times.size() > half_width && 3 * times.size() > times.back() - times.front()) continue;
     if (outliers.times.empty()) {
       outliers.cleaned.assign(observations.values.begin(), observations.values.end());
     }
     outliers.times.insert(outliers.times.end(), times.begin(), times.end());
-    for (std::size_t i = first; i < end; ++i) outliers.cleaned[strays[i].index] = strays[i].median;
+    for (std::size_t i = first; i < end; ++i)
+      outliers.cleaned[strays[i].index] = strays[i].replacement;
   }
   return outliers;
 }

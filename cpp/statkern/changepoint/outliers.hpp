@@ -15,7 +15,8 @@ namespace statkern::changepoint {
 
 struct Outliers {
   std::vector<std::size_t> times;  // That have a stray value.
-  std::vector<double> cleaned;  // All values, with the median for each stray. Empty if none strays.
+  // All values, with each stray one deviation from the median. Empty if none strays.
+  std::vector<double> cleaned;
 };
 
 Outliers find_outliers(const Observations& observations, const Series& series, std::size_t min_size,

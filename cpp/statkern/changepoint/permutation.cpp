@@ -6,6 +6,8 @@
 #include <vector>
 
 #include "statkern/changepoint/splits.hpp"
+#include "statkern/core/buffers.hpp"
+#include "statkern/core/distributions.hpp"
 
 namespace statkern::changepoint {
 namespace {
@@ -13,24 +15,11 @@ namespace {
 // A permutation that ties with the series counts, however the two are rounded.
 constexpr double kTieFactor = 1 - 1e-9;
 
-// How many values move together.
-std::size_t unit_size(const Observations& observations) {
-  const std::size_t size = observations.at(0).size();
-  for (std::size_t time = 1; time < observations.ends.size(); ++time) {
-    if (observations.at(time).size() != size) return 1;
+bool has_one_size(const Series& series) {
+  for (std::size_t time = 1; time < series.size(); ++time) {
+    if (series.at(time).weight != series.at(0).weight) return false;
   }
-  return size;
-}
-
-void shuffle(std::span<const double> values, std::size_t unit, Stream& stream,
-             std::span<double> out, Checkpoint& checkpoint) {
-  checkpoint.for_each(values.size() / unit, [&](std::size_t i) {
-    const std::size_t other = stream.below(i + 1);
-    for (std::size_t j = 0; j < unit; ++j) {
-      out[i * unit + j] = out[other * unit + j];
-      out[other * unit + j] = values[i * unit + j];
-    }
-  });
+  return true;
 }
 
 // Where the subgroups have one size, both statistics for a level rise with the drift, the running
@@ -102,15 +91,12 @@ std::size_t count_successes(std::size_t trials, double nanoseconds, Key key, con
 
 }  // namespace
 
-std::size_t count_as_extreme(const Observations& observations, const Series& series,
-                             const SingleProblem& problem, double height, std::size_t permutations,
-                             Key key, const Control& control) {
+std::size_t count_as_extreme(const Series& series, const SingleProblem& problem, double height,
+                             std::size_t permutations, Key key, const Control& control) {
   if (permutations == 0) return 0;
-  const std::span values = observations.values;
-  const std::size_t unit = unit_size(observations);
   const bool is_level = problem.estimator == Estimator::cusum ||
                         (problem.estimator == Estimator::mle && problem.change == Change::mean);
-  if (is_level && unit * series.size() == values.size()) {
+  if (is_level && has_one_size(series)) {
     Checkpoint setup(control);
     const DriftTest test(series, problem, setup);
     return count_successes(permutations, 3 * static_cast<double>(series.size()), key, control, [&] {
@@ -119,11 +105,12 @@ std::size_t count_as_extreme(const Observations& observations, const Series& ser
       };
     });
   }
-  return count_successes(permutations, 30 * static_cast<double>(values.size()), key, control, [&] {
-    return [&, shuffled = std::vector<double>(values.size()), other = series](
+  return count_successes(permutations, 30 * static_cast<double>(series.size()), key, control, [&] {
+    return [&, order = std::vector<std::int64_t>(), other = Series(series.units())](
                Stream& stream, Checkpoint& checkpoint) mutable {
-      shuffle(values, unit, stream, shuffled, checkpoint);
-      other.assign({shuffled, observations.ends}, checkpoint);
+      grow(order, series.size(), checkpoint);
+      draw_permutation(stream, order, checkpoint);
+      other.assign(series, order, checkpoint);
       return reaches(other, problem, height * kTieFactor, checkpoint);
     };
   });

@@ -1,7 +1,7 @@
-// The permutation test of "no change". O(N) a permutation.
+// The permutation test of "no change". O(n) a permutation.
 //
-// Subgroups of one size are permuted whole, which keeps the test valid if they differ more than
-// their values explain. Subgroups of several sizes are not exchangeable, so their values are.
+// Subgroups are permuted whole, which keeps the test valid if they differ more than their values
+// explain.
 #pragma once
 
 #include <cstddef>
@@ -12,8 +12,7 @@
 namespace statkern::changepoint {
 
 // In how many of the permutations the statistic reaches `height`, its peak on the series itself.
-std::size_t count_as_extreme(const Observations& observations, const Series& series,
-                             const SingleProblem& problem, double height, std::size_t permutations,
-                             Key key, const Control& control);
+std::size_t count_as_extreme(const Series& series, const SingleProblem& problem, double height,
+                             std::size_t permutations, Key key, const Control& control);
 
 }  // namespace statkern::changepoint

@@ -66,10 +66,6 @@ Moments moments_of(std::span<const double> values, double centre, double factor)
 
 Series::Series(const Observations& observations, Checkpoint& checkpoint)
     : units_(choose_units(observations.values, checkpoint)) {
-  assign(observations, checkpoint);
-}
-
-void Series::assign(const Observations& observations, Checkpoint& checkpoint) {
   const double centre = units_.centre;
   const double factor = 1 / units_.scale;
   if (observations.ends.empty()) {
@@ -85,6 +81,14 @@ void Series::assign(const Observations& observations, Checkpoint& checkpoint) {
     };
     fill(observations.times(), true, subgroup, checkpoint);
   }
+}
+
+void Series::assign(const Series& other, std::span<const std::int64_t> order,
+                    Checkpoint& checkpoint) {
+  const auto picked = [&](std::size_t time) {
+    return other.at(static_cast<std::size_t>(order[time]));
+  };
+  fill(order.size(), !other.weights_.empty(), picked, checkpoint);
 }
 
 Series Series::reversed(Checkpoint& checkpoint) const {

@@ -48,8 +48,11 @@ class Series {
  public:
   Series(const Observations& observations, Checkpoint& checkpoint);
 
-  // Takes other values, of the same range.
-  void assign(const Observations& observations, Checkpoint& checkpoint);
+  // An empty one, to be assigned to.
+  explicit Series(const Units& units) : units_(units) {}
+
+  // Takes the times of another in the same units, in a given order.
+  void assign(const Series& other, std::span<const std::int64_t> order, Checkpoint& checkpoint);
 
   [[nodiscard]] Series reversed(Checkpoint& checkpoint) const;
 
@@ -86,8 +89,6 @@ class Series {
     DoubleDouble sum;
     DoubleDouble squares;
   };
-
-  explicit Series(const Units& units) : units_(units) {}
 
   template <class MomentsAt>
   void fill(std::size_t times, bool is_grouped, MomentsAt moments_at, Checkpoint& checkpoint);

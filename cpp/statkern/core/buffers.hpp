@@ -4,6 +4,8 @@
 #include <cstddef>
 #include <vector>
 
+#include "statkern/core/parallel.hpp"
+
 namespace statkern {
 
 // Asks the system to back a large, untouched range with huge pages, as NumPy does for its arrays.
@@ -17,6 +19,25 @@ void restart(std::vector<Value>& values, std::size_t capacity) {
   if (values.capacity() >= capacity) return;
   values.reserve(capacity);
   advise_huge_pages(values.data(), capacity * sizeof(Value));
+}
+
+// Gives `values` this size, and any contents.
+template <class Value>
+void grow(std::vector<Value>& values, std::size_t size, Checkpoint& checkpoint) {
+  constexpr std::size_t kStep = std::size_t{1} << 16;
+  if (values.capacity() < size) restart(values, size);
+  while (values.size() + kStep < size) {
+    values.resize(values.size() + kStep);
+    checkpoint.pass(kStep);
+  }
+  values.resize(size);
+}
+
+// Starts to load what will be needed soon.
+inline void prefetch([[maybe_unused]] const void* address) {
+#ifdef __GNUC__
+  __builtin_prefetch(address);
+#endif
 }
 
 }  // namespace statkern

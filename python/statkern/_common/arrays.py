@@ -22,6 +22,14 @@ def to_floats(data: object, name: str) -> FloatArray:
     return array if array.dtype == np.float64 else array.astype(np.float64)
 
 
+def to_vector(data: object, name: str) -> FloatArray:
+    """Do as `to_floats`, for one value a row. A table of one column will do."""
+    array = to_floats(data, name)
+    if array.ndim != 1 and array.shape[1:] != (1,):
+        raise ValueError(f"{name} must have one value for each row, but has shape {array.shape}.")
+    return array.reshape(-1)
+
+
 def to_reals(data: object, name: str) -> RealArray:
     """Do as `to_floats`, but leave integers and booleans as they are."""
     array = _to_array(data, name)

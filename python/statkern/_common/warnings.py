@@ -37,6 +37,18 @@ class ConvergenceWarning(StatkernWarning):
     """An iterative search stopped at its limit, before it had settled."""
 
 
+class BiasedEstimatorWarning(StatkernWarning):
+    """The data break an assumption without which the chosen estimator is biased."""
+
+
+class UnidentifiedWarning(StatkernWarning):
+    """The data only bound a parameter, and the bound is reported in its place."""
+
+
+class NonStationaryWarning(StatkernWarning):
+    """The fitted autoregression does not return to its mean."""
+
+
 class FailedSimulationsWarning(StatkernWarning):
     """Some simulations gave no answer, and were left out."""
 

@@ -1,6 +1,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from statkern._core import censored as censored
 from statkern._core import changepoint as changepoint
 from statkern._core import resampling as resampling
 

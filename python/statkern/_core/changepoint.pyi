@@ -55,6 +55,7 @@ class Analysis:
     variances: FloatArray
     log_likelihood: float
     is_floored: bool
+    is_rounded: bool
     inflation: float
     autocorrelation: float
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from statkern._common.arrays import FloatArray, IndexArray
+from statkern._common.drawing import legend_below
 from statkern._common.rendering import Report
 from statkern._common.result import Result
 from statkern.changepoint import _plots
@@ -99,4 +100,4 @@ class QChartResult(Result):
                 ax, self._series, self.change.change_points, self.change.confidence_sets()
             )
         ax.set_title(self._title())
-        _plots.add_legend(ax)
+        legend_below(ax)

@@ -1,5 +1,6 @@
 """Quesenberry's Q-charts, in batch and online."""
 
+import dataclasses
 import math
 from array import array
 from functools import lru_cache
@@ -11,7 +12,12 @@ from statkern._common.arrays import FloatArray, IndexArray, is_missing, to_float
 from statkern._common.missing import NAN_POLICIES, find_missing_rows
 from statkern._common.options import check_choice, check_integer, check_real
 from statkern._common.run import Run
-from statkern._common.warnings import DegenerateDataWarning, warn
+from statkern._common.warnings import (
+    DegenerateDataWarning,
+    SmallSampleWarning,
+    holding_warnings,
+    warn,
+)
 from statkern._core import changepoint as kernels
 from statkern.changepoint._chart_results import QChartPoint, QChartResult
 from statkern.changepoint._results import CHANGES, SingleChangeResult
@@ -23,6 +29,10 @@ _Scores = TypeVar("_Scores", float, FloatArray)
 # Beyond these, squares leave floating point.
 _LARGEST = 1e145
 _SMALLEST = 1e-145
+
+# A series that ends at a signal favours a late change, so the confidence sets allow this much more.
+# It was set by simulation.
+_SIGNAL_INFLATION = 2.0
 
 _joint_limit = lru_cache(maxsize=64)(kernels.joint_limit)
 
@@ -49,7 +59,10 @@ class _Rule(NamedTuple):
         change = self.monitor if series.times >= 2 * fewest else "mean"
         min_size = min(self.min_size or fewest, series.times // 2)
         run = Run(0, "", rng=0, workers=1, progress=False)
-        return estimate_change(series, "mle", change, min_size, 0, run)
+        # Those would be about the fit of the segments, which a signal often leaves degenerate.
+        with holding_warnings():
+            estimate = estimate_change(series, "mle", change, min_size, 0, run)
+        return dataclasses.replace(estimate, _inflation=_SIGNAL_INFLATION, _ends_at_signal=True)
 
 
 def q_chart(
@@ -98,8 +111,8 @@ def q_chart(
     """
     rule = _check_rule(monitor, limit, min_size)
     series = read_series(x, nan_policy)
-    if 0 < _check_magnitude(series.values, "x") < _SMALLEST:
-        raise ValueError(f"x must reach {_SMALLEST}, for its variance to be a float. Rescale it.")
+    _check_magnitude(series.values, "x")
+    _warn_if_sparse(series.times, len(series.values))
     q_mean, q_variance = kernels.QChart().update_many(series.values, series.ends)
     result = _summarise(rule, series, series.spread(q_mean), series.spread(q_variance))
     if np.isnan({"mean": q_mean, "variance": q_variance}.get(rule.monitor, q_mean)).all():
@@ -148,6 +161,9 @@ class QChart:
         self._q_mean = array("d")
         self._q_variance = array("d")
         self._signals = array("q")
+        self._times = 0
+        self._magnitude = 0.0
+        self._has_warned = False
         self._change: SingleChangeResult | None = None
 
     def update(self, value_or_subgroup: Any) -> QChartPoint:
@@ -173,6 +189,8 @@ class QChart:
         self._q_variance.append(q_variance)
         if signal:
             self._signals.append(point.position)
+        self._times += len(values) > 0
+        self._has_warned = self._has_warned or _warn_if_sparse(self._times, len(self._values))
         return point
 
     @property
@@ -230,7 +248,7 @@ class QChart:
         return pack_series(np.array(self._values), np.array(self._sizes, dtype=np.int64))
 
     def _read(self, given: Any) -> FloatArray:
-        if isinstance(given, float) and abs(given) < _LARGEST:
+        if isinstance(given, float) and abs(given) <= self._magnitude:
             return np.array([given])
         name = f"Update {len(self._sizes)}"
         is_absent = not hasattr(given, "__len__") and is_missing(given)
@@ -240,7 +258,7 @@ class QChart:
         values = values.reshape(-1) if values.size else np.array([math.nan])
         if (missing := find_missing_rows(values, name, self._nan_policy)) is not None:
             values = values[~missing]
-        _check_magnitude(values, name)
+        self._magnitude = _check_magnitude(values, name, self._magnitude)
         return values
 
 
@@ -252,14 +270,27 @@ def _check_rule(monitor: object, limit: object, min_size: object) -> _Rule:
     return _Rule(check_choice(monitor, "monitor", CHANGES), size, fewest)
 
 
-def _check_magnitude(values: FloatArray, name: str) -> float:
-    magnitude = float(max(-values.min(initial=0), values.max(initial=0)))
-    if magnitude >= _LARGEST:
+def _check_magnitude(values: FloatArray, name: str, earlier: float = 0) -> float:
+    """Return the size of the largest value so far."""
+    magnitude = float(max(-values.min(initial=0), values.max(initial=0), earlier))
+    if magnitude != 0 and not _SMALLEST <= magnitude < _LARGEST:
         raise ValueError(
-            f"{name} must stay below {_LARGEST}, for its variance to be a float, but reaches "
-            f"{magnitude:.3g}. Rescale it."
+            f"{name} must reach between {_SMALLEST} and {_LARGEST}, for its variance to be a "
+            f"float, not {magnitude:.3g}. Rescale it."
         )
     return magnitude
+
+
+def _warn_if_sparse(times: int, values: int) -> bool:
+    """Warn if the subgroups' variance rests on a small part of the series, and say if it does."""
+    is_sparse = times >= 20 and 0 < values - times < times / 4
+    if is_sparse:
+        warn(
+            "Most times have one value, but the charts for subgroups learn the variance only from "
+            f"the rest, with {values - times} degrees of freedom. Chart one value a time instead.",
+            SmallSampleWarning,
+        )
+    return is_sparse
 
 
 def _summarise(

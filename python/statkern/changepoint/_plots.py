@@ -1,13 +1,12 @@
 """Draws a series with its segments, and Q-charts."""
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import NDArray
 
 from statkern._common.arrays import FloatArray, IndexArray
-from statkern._common.extras import import_extra
+from statkern._common.drawing import time_axis
 from statkern._common.rendering import plot_label
 from statkern.changepoint._series import Series
 
@@ -21,7 +20,7 @@ def draw_segments(
     ax: "Axes", series: Series, changes: IndexArray, means: FloatArray, variances: FloatArray
 ) -> None:
     """Draw the values, and each segment's mean with two standard deviations about it."""
-    axis = _time_axis(ax, series)
+    axis = time_axis(ax, series.row_labels, series.length)
     when = axis[np.repeat(series.to_positions(np.arange(series.times)), series.sizes())]
     style = "." if len(when) <= _MAX_MARKERS else "-"
     ax.plot(when, series.values, style, color="0.55", markersize=4, linewidth=0.4, zorder=1)
@@ -42,7 +41,7 @@ def draw_changes(
     """Draw a line at each change, and shade its confidence set."""
     if len(changes) == 0:
         return
-    axis = _time_axis(ax, series)
+    axis = time_axis(ax, series.row_labels, series.length)
     full_height = ax.get_xaxis_transform()
     # A change at t lies between positions t - 1 and t.
     middles = axis[changes - 1] + (axis[changes] - axis[changes - 1]) / 2
@@ -66,7 +65,7 @@ def draw_changes(
 
 def draw_chart(ax: "Axes", series: Series, charts: Mapping[str, FloatArray], limit: float) -> None:
     """Draw each named Q between the limits, and ring those beyond them."""
-    axis = _time_axis(ax, series)
+    axis = time_axis(ax, series.row_labels, series.length)
     style = ".-" if series.length <= _MAX_MARKERS else "-"
     for (name, q), color in zip(charts.items(), ("C0", "C2"), strict=False):
         defined = ~np.isnan(q)
@@ -79,30 +78,3 @@ def draw_chart(ax: "Axes", series: Series, charts: Mapping[str, FloatArray], lim
     ax.axhline(-limit, color="C3", linestyle="--", linewidth=1)
     ax.axhline(limit, color="C3", linestyle="--", linewidth=1, label="limits")
     ax.set_ylabel("Q")
-
-
-def add_legend(ax: "Axes") -> None:
-    """Put the legend where it hides no data."""
-    ax.legend(loc="upper center", bbox_to_anchor=(0.5, -0.14), ncols=3, frameon=False)
-
-
-def _time_axis(ax: "Axes", series: Series) -> NDArray[Any]:
-    """Return the index if it holds ascending numbers or dates, and else the positions."""
-    index = series.row_labels
-    if index is not None and index.nlevels == 1 and index.is_monotonic_increasing:
-        index = index.to_timestamp() if hasattr(index, "to_timestamp") else index
-        index = index.tz_localize(None) if getattr(index, "tz", None) else index
-        if (axis := np.asarray(index)).dtype.kind in "iufM":
-            ax.set_xlabel("" if index.name is None else plot_label(str(index.name)))
-            if axis.dtype.kind == "M":
-                _shorten_dates(ax)
-            return axis
-    ax.set_xlabel("position")
-    return np.arange(series.length)
-
-
-def _shorten_dates(ax: "Axes") -> None:
-    dates = import_extra("matplotlib.dates", "plot")
-    locator = dates.AutoDateLocator()
-    ax.xaxis.set_major_locator(locator)
-    ax.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator))

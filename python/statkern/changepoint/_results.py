@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from statkern._common.arrays import FloatArray, IndexArray
+from statkern._common.drawing import legend_below
 from statkern._common.options import check_confidence_level
 from statkern._common.rendering import Report, format_number
 from statkern._common.result import Result
@@ -42,6 +43,7 @@ class _Segments(Result):
     _inflation: float
     _has_outliers: bool
     _is_counted: bool = True
+    _ends_at_signal: bool = False
 
     def confidence_sets(self, confidence_level: float = 0.95) -> list[IndexArray]:
         """Return, for each change, the places at which it could lie.
@@ -71,6 +73,9 @@ class _Segments(Result):
             self._has_outliers,
             self._is_counted,
         )
+        if self._ends_at_signal and sets[0][-1] == series.times - self.min_size:
+            # The change may be later still than min_size lets the estimate be.
+            sets = [np.append(sets[0], np.arange(sets[0][-1] + 1, series.times))]
         if series.positions is None:
             return sets
         # A split within a run of missing values is the same as one at its end.
@@ -104,7 +109,7 @@ class _Segments(Result):
         _plots.draw_segments(ax, self._series, self.change_points, self.means, self.variances)
         _plots.draw_changes(ax, self._series, self.change_points, self.confidence_sets())
         ax.set_title(self._title())
-        _plots.add_legend(ax)
+        legend_below(ax)
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
@@ -120,7 +125,7 @@ class ChangePointResult(_Segments):
     means, variances : ndarray
         The maximum-likelihood estimates for each segment. What the segments share is repeated.
     log_likelihood : float
-        Of all the values under those estimates.
+        Of all the values under those estimates, but with a floor on the variance of ties.
     objective : float
         What the search minimised, penalties included: the residual sum of squares for "mean", and
         otherwise the sum of N log(variance) over the segments.
@@ -228,14 +233,21 @@ def segment_fields(
 
 
 def warn_if_degenerate(analysis: kernels.Analysis, series: Series, change: str) -> None:
-    """Warn where the places of the changes rest on ties."""
+    """Warn where the places of the changes rest on ties, or on rounding."""
+    if analysis.is_rounded:
+        warn(
+            "The range of x is so far above its noise that rounding hides smaller changes and "
+            "spoils the likelihood. Look for fill values or gross errors.",
+            DegenerateDataWarning,
+        )
+        return
     if not analysis.is_floored or len(analysis.changes) == 0:
         return
     if series.values.min() == series.values.max():
         warn("x is constant, so the places of its changes are arbitrary.", DegenerateDataWarning)
     elif change != "mean":
         warn(
-            "A segment is constant or nearly so, and was given the variance of rounding to the "
+            "A segment is constant or nearly so. Its likelihood is that of rounding to the "
             "smallest step in x. If it is a chance run of ties, raise min_size.",
             DegenerateDataWarning,
         )

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from statkern._common.arrays import FloatArray
+from statkern._common.drawing import draw_intervals
 from statkern._common.rendering import Report, format_number
 from statkern._common.result import ConfidenceInterval, Result
 from statkern.resampling import _plots
@@ -66,7 +67,7 @@ class CoverageResult(Result):
             ax.set_title(f"Coverage {np.ravel(self.coverage)[0]:.1%}")
         else:
             coverage, margin = np.ravel(self.coverage), 1.96 * np.ravel(self.standard_error)
-            _plots.draw_intervals(ax, coverage, coverage - margin, coverage + margin, self._names())
+            draw_intervals(ax, coverage, coverage - margin, coverage + margin, self._names())
             ax.set_title("Coverage, with 95% Monte Carlo intervals")
         ax.legend()
 

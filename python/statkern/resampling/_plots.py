@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from statkern._common.arrays import FloatArray
+from statkern._common.drawing import draw_intervals
 from statkern._common.rendering import plot_label
 from statkern.resampling._intervals import Distribution
 
@@ -13,7 +14,6 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _MAX_BINS = 60
-_MAX_TICKS = 30
 _MAX_SIMULATIONS = 100
 
 
@@ -50,18 +50,6 @@ def _draw_histogram(ax: "Axes", distribution: Distribution, low: float, high: fl
     ax.axvline(distribution.estimate[0], color="black", label="estimate")
     ax.set_ylim(bottom=0)
     ax.set_ylabel("resamples")
-
-
-def draw_intervals(
-    ax: "Axes", estimate: FloatArray, low: FloatArray, high: FloatArray, names: Sequence[str]
-) -> None:
-    """Draw one named interval a line."""
-    positions = np.arange(len(names))
-    ax.hlines(positions, low, high, color="C1", linewidth=3, label="interval")
-    ax.plot(estimate, positions, "o", color="black", label="estimate")
-    ticks = positions[:: -(-len(names) // _MAX_TICKS)]
-    ax.set_yticks(ticks, [plot_label(names[tick]) for tick in ticks])
-    ax.set_ylim(len(names) - 0.5, -0.5)
 
 
 def draw_simulated_intervals(ax: "Axes", low: FloatArray, high: FloatArray, truth: float) -> None:

@@ -1,0 +1,58 @@
+// Evaluates a rank loss and a subgradient with one sort, and no pairs (Datta 2017, equation 4).
+//
+// O(nq) beside the sort. The order of the last evaluation is kept, so that the sort is O(n) too
+// once the coefficients are close to settling.
+#pragma once
+
+#include <cstddef>
+#include <span>
+#include <vector>
+
+#include "statkern/censored/design.hpp"
+#include "statkern/core/keyed_sort.hpp"
+
+namespace statkern::censored {
+
+// A plane that touches the loss at one point, and is nowhere above it.
+struct Tangent {
+  std::vector<double> scores;  // Of each row. The plane is their product with the residuals.
+  std::vector<double> slope;
+  double value = 0;
+  double mass = 0;    // The sum of the sizes of the scores.
+  double spread = 0;  // A robust standard deviation of the residuals.
+};
+
+class Dispersion {
+ public:
+  // Starts on a design, which must outlive the evaluations. The first may reorder its rows.
+  void bind(Design& design, const Loss& loss);
+
+  void evaluate(std::span<const double> coefficients, Tangent& out, Checkpoint& checkpoint);
+
+  struct Excess {
+    double value;     // Of the last evaluation, over another tangent.
+    double exchange;  // The sum of the sizes of the differences in score.
+  };
+
+  // This comes from the differences in score, so rows that keep their rank add no rounding error,
+  // however far out they lie.
+  [[nodiscard]] Excess excess(const Tangent& last, const Tangent& other,
+                              Checkpoint& checkpoint) const;
+
+ private:
+  template <class Width>
+  void evaluate(Width width, std::span<const double> coefficients, Tangent& out,
+                Checkpoint& checkpoint);
+  template <class Width, class Scorer>
+  void add_up(Width width, Scorer score_next, Tangent& out, Checkpoint& checkpoint) const;
+  void put_rows_in_order(Checkpoint& checkpoint);
+
+  Design* design_ = nullptr;
+  Loss loss_;
+  double total_weight_ = 0;
+  bool is_sorted_ = false;
+  std::vector<Keyed> order_;
+  KeyedSorter sorter_;
+};
+
+}  // namespace statkern::censored

@@ -1,0 +1,221 @@
+#include "statkern/censored/estimator.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <utility>
+
+#include "statkern/core/buffers.hpp"
+#include "statkern/core/vectors.hpp"
+
+namespace statkern::censored {
+namespace {
+
+constexpr int kMaxJointSteps = 200;
+constexpr int kMaxHalvings = 30;
+constexpr double kJointTolerance = 1e-12;
+
+void fail(Estimate& estimate, Failure failure, std::size_t culprit) {
+  estimate.failure = failure;
+  estimate.culprit = culprit;
+}
+
+}  // namespace
+
+Estimate Estimator::fit(const Response& response, const Estimate& start) {
+  response_ = &response;
+  residuals_.states = response.states;
+  grow(residuals_.values, response.times(), checkpoint_);
+  Estimate estimate;
+  const auto detected =
+      static_cast<std::size_t>(std::ranges::count(response.states, State::detected));
+  if (detected <= covariates_.width()) {
+    fail(estimate, Failure::too_few_detected, detected);
+    return estimate;
+  }
+  set_weights(estimate);
+  fit_slopes(estimate, start.slopes);
+  if (estimate.failure == Failure::none && model_.order > 0) fit_lags(estimate, start.lags);
+  if (estimate.failure != Failure::none) return estimate;
+  if (model_.is_joint && model_.order > 0 && !estimate.is_perfect) fit_jointly(estimate);
+  fit_intercept(estimate);
+  return estimate;
+}
+
+void Estimator::set_weights(Estimate& estimate) {
+  grow(weights_, response_->times(), checkpoint_);
+  if (is_gehan()) {
+    checkpoint_.for_each(weights_.size(), [&](std::size_t time) {
+      weights_[time] = response_->is_detected(time) ? 1 : 0;
+    });
+    return;
+  }
+  limits_.fit(*response_, covariates_, model_.hazard, checkpoint_);
+  limits_.find_weights(*response_, weights_, checkpoint_);
+  double total = 0;
+  double present = 0;
+  checkpoint_.for_each(weights_.size(), [&](std::size_t time) {
+    total += weights_[time];
+    present += response_->is_missing(time) ? 0 : 1;
+  });
+  estimate.unseen = 1 - total / present;
+}
+
+void Estimator::set_residuals(std::span<const double> slopes) {
+  checkpoint_.for_each(response_->times(), [&](std::size_t time) {
+    if (response_->is_missing(time)) return;
+    residuals_.values[time] = response_->values[time] - covariates_.times(time, slopes);
+  });
+}
+
+void Estimator::fit_slopes(Estimate& estimate, std::span<const double> start) {
+  Design& design = solver_.design();
+  design.reset(covariates_.width(), response_->times());
+  checkpoint_.for_each(response_->times(), [&](std::size_t time) {
+    if (is_gehan() ? response_->is_missing(time) : weights_[time] == 0) return;
+    const std::span row = design.add_row(response_->values[time], weights_[time]);
+    for (std::size_t j = 0; j < row.size(); ++j) row[j] = covariates_.at(time, j);
+  });
+  Solution solution = solver_.minimise(model_.loss, start, checkpoint_);
+  if (solution.dependent) {
+    fail(estimate, Failure::dependent_covariate, *solution.dependent);
+    return;
+  }
+  estimate.slopes = std::move(solution.coefficients);
+  estimate.dispersion = solution.value;
+  estimate.converged = solution.converged;
+  set_residuals(estimate.slopes);
+}
+
+// Calls visit(time, weight) for each time that enters the autoregression. Returns how many have
+// weight.
+template <class Visit>
+std::size_t Estimator::visit_windows(Visit visit) const {
+  std::size_t run = 0;
+  std::size_t count = 0;
+  for (std::size_t time = 0; time < response_->times(); ++time) {
+    const bool is_detected = response_->is_detected(time);
+    if (run >= model_.order && (is_detected || (is_gehan() && !response_->is_missing(time)))) {
+      double weight = weights_[time];
+      for (std::size_t lag = 1; lag <= model_.order; ++lag) weight *= weights_[time - lag];
+      visit(time, weight);
+      count += is_detected ? 1 : 0;
+    }
+    run = is_detected ? run + 1 : 0;
+    checkpoint_.pass(8 + model_.order);
+  }
+  return count;
+}
+
+// How far apart rounding can put equal residuals: ours, and that of the caller's numbers.
+double Estimator::rounding(const Estimate& estimate) const {
+  const auto error = [](const Units& units) {
+    return 0x1p-44 + 0x1p-51 * std::abs(units.centre / units.scale);
+  };
+  double total = error(units_) - error({0, 1});
+  for (std::size_t j = 0; j < estimate.slopes.size(); ++j) {
+    total += std::abs(estimate.slopes[j]) * error(covariates_.units(j));
+  }
+  return total;
+}
+
+void Estimator::fit_lags(Estimate& estimate, std::span<const double> start) {
+  const std::span<const double> residuals = residuals_.values;
+  Design& design = solver_.design();
+  design.reset(model_.order, response_->times());
+  double lowest = std::numeric_limits<double>::infinity();
+  double highest = -lowest;
+  const std::size_t windows = visit_windows([&](std::size_t time, double weight) {
+    const std::span row = design.add_row(residuals[time], weight);
+    for (std::size_t j = 0; j < row.size(); ++j) row[j] = residuals[time - 1 - j];
+    lowest = std::min(lowest, row[0]);
+    highest = std::max(highest, row[0]);
+  });
+  const std::size_t unknowns = model_.order + (model_.is_joint ? covariates_.width() : 0);
+  if (windows <= unknowns) {
+    fail(estimate, Failure::too_few_windows, windows);
+    return;
+  }
+  if (highest - lowest <= rounding(estimate)) {
+    estimate.is_perfect = true;
+    estimate.lags.assign(model_.order, 0);
+    return;
+  }
+  Solution solution = solver_.minimise(model_.loss, start, checkpoint_);
+  if (solution.dependent) {
+    fail(estimate, Failure::dependent_lag, *solution.dependent);
+    return;
+  }
+  estimate.lags = std::move(solution.coefficients);
+  estimate.converged = estimate.converged && solution.converged;
+  if (model_.is_joint) estimate.dispersion = solution.value;
+}
+
+// Fills the design with the innovations, and with minus their derivatives in the slopes and the
+// lags.
+void Estimator::linearise(const Estimate& estimate, bool with_derivatives) {
+  const std::size_t width = covariates_.width();
+  const std::span<const double> residuals = residuals_.values;
+  const std::span<const double> lags = estimate.lags;
+  Design& design = solver_.design();
+  design.reset(with_derivatives ? width + lags.size() : 0, response_->times());
+  visit_windows([&](std::size_t time, double weight) {
+    const auto filtered = [&](auto value_at) {
+      double value = value_at(time);
+      for (std::size_t j = 0; j < lags.size(); ++j) value -= lags[j] * value_at(time - 1 - j);
+      return value;
+    };
+    const std::span row =
+        design.add_row(filtered([&](std::size_t at) { return residuals[at]; }), weight);
+    if (!with_derivatives) return;
+    for (std::size_t j = 0; j < width; ++j) {
+      row[j] = filtered([&](std::size_t at) { return covariates_.at(at, j); });
+    }
+    for (std::size_t j = 0; j < lags.size(); ++j) row[width + j] = residuals[time - 1 - j];
+  });
+}
+
+void Estimator::fit_jointly(Estimate& estimate) {
+  const std::size_t width = covariates_.width();
+  if (width == 0) return;
+  const std::vector<double> here(width + model_.order);
+  for (int step = 0; step < kMaxJointSteps; ++step) {
+    linearise(estimate, true);
+    const Solution solution = solver_.minimise(model_.loss, here, checkpoint_);
+    if (solution.dependent) break;
+    const double enough = kJointTolerance * estimate.dispersion;
+    double fall = 0;
+    Estimate trial;
+    for (int halvings = 0; fall <= 0 && halvings < kMaxHalvings; ++halvings) {
+      const double share = std::ldexp(1.0, -halvings);
+      if (share * (estimate.dispersion - solution.value) <= enough) break;
+      trial = estimate;
+      add_multiple(trial.slopes, share, solution.coefficients);
+      add_multiple(trial.lags, share, std::span(solution.coefficients).subspan(width));
+      set_residuals(trial.slopes);
+      linearise(trial, false);
+      trial.dispersion = solver_.loss_of_response(model_.loss, checkpoint_);
+      fall = estimate.dispersion - trial.dispersion;
+    }
+    if (fall > 0) estimate = std::move(trial);
+    if (fall <= enough) {
+      set_residuals(estimate.slopes);
+      estimate.converged = solution.converged;
+      return;
+    }
+  }
+  estimate.converged = false;
+}
+
+void Estimator::fit_intercept(Estimate& estimate) {
+  if (is_gehan()) {
+    // At the minimum some residuals are equal, and rounding must not decide their order.
+    distribution_.estimate_product_limit(residuals_, rounding(estimate), checkpoint_);
+  } else {
+    distribution_.estimate_weighted(residuals_, weights_, checkpoint_);
+  }
+  estimate.intercept = distribution_.median();
+  estimate.has_intercept = distribution_.unseen() < 0.5 - 1e-9;
+}
+
+}  // namespace statkern::censored

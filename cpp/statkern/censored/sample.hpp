@@ -1,0 +1,75 @@
+// A censored series and its covariates, in units of their own.
+//
+// Every kernel of this family sees left censoring. A right-censored response is negated on the way
+// in, so the two mirror each other exactly.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "statkern/core/parallel.hpp"
+
+namespace statkern::censored {
+
+enum class State : std::uint8_t { detected, censored, missing };
+
+// The caller's data. At a missing time the values are not read.
+struct Observations {
+  std::span<const double> response;  // The limit, where it is censored.
+  std::span<const State> states;
+  std::span<const double> covariates;  // Row-major.
+  std::size_t width;
+  bool is_right_censored;
+};
+
+// A value is centre + scale * z, where the scale is a power of two, or minus one.
+struct Units {
+  double centre;
+  double scale;
+};
+
+struct Response {
+  std::vector<double> values;
+  std::vector<State> states;
+
+  [[nodiscard]] std::size_t times() const { return values.size(); }
+  [[nodiscard]] bool is_detected(std::size_t time) const { return states[time] == State::detected; }
+  [[nodiscard]] bool is_missing(std::size_t time) const { return states[time] == State::missing; }
+};
+
+// A view of the caller's, which converts them as they are read.
+class Covariates {
+ public:
+  Covariates(const Observations& observations, Checkpoint& checkpoint);
+
+  [[nodiscard]] std::size_t width() const { return units_.size(); }
+  [[nodiscard]] const Units& units(std::size_t column) const { return units_[column]; }
+
+  [[nodiscard]] double at(std::size_t time, std::size_t column) const {
+    return (values_[time * width() + column] - units_[column].centre) * factors_[column];
+  }
+
+  [[nodiscard]] double times(std::size_t time, std::span<const double> coefficients) const {
+    double sum = 0;
+    for (std::size_t j = 0; j < coefficients.size(); ++j) sum += at(time, j) * coefficients[j];
+    return sum;
+  }
+
+ private:
+  std::span<const double> values_;
+  std::vector<Units> units_;
+  std::vector<double> factors_;
+};
+
+// At least one time must not be missing.
+struct Sample {
+  Sample(const Observations& observations, Checkpoint& checkpoint);
+
+  Covariates covariates;
+  Units units;  // Of the response.
+  Response response;
+};
+
+}  // namespace statkern::censored

@@ -1,0 +1,40 @@
+from typing import ClassVar
+
+from statkern._common.arrays import FloatArray
+from statkern._common.run import Share
+from statkern._core import Key
+
+class Loss:
+    gehan: ClassVar[Loss]
+    wilcoxon: ClassVar[Loss]
+    tabulated: ClassVar[Loss]
+
+class Hazard:
+    kaplan_meier: ClassVar[Hazard]
+    aalen: ClassVar[Hazard]
+
+class Failure:
+    none: ClassVar[Failure]
+    too_few_detected: ClassVar[Failure]
+    dependent_covariate: ClassVar[Failure]
+    too_few_windows: ClassVar[Failure]
+    dependent_lag: ClassVar[Failure]
+
+class Estimate:
+    failure: Failure
+    culprit: int
+    intercept: float
+    slopes: list[float]
+    lags: list[float]
+    dispersion: float
+    converged: bool
+    is_perfect: bool
+    has_intercept: bool
+    unseen: float
+
+def fit(sample: object, model: object, /) -> tuple[Estimate, FloatArray, FloatArray]: ...
+def bootstrap(
+    sample: object, model: object, resamples: int, key: Key, run: Share, /
+) -> tuple[FloatArray, int]: ...
+def censoring_weights(sample: object, hazard: Hazard, /) -> FloatArray: ...
+def weighted_ranks(values: FloatArray, weights: FloatArray, /) -> FloatArray: ...

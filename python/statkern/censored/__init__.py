@@ -1,0 +1,17 @@
+"""Rank regression with autoregressive errors under detection limits (Datta 2017)."""
+
+from statkern.censored._bootstrap import RankBootstrapResult
+from statkern.censored._parsing import CensoredValues, parse_censored
+from statkern.censored._regression import rank_regression
+from statkern.censored._results import RankRegressionResult
+from statkern.censored._weights import censoring_weights, weighted_ranks
+
+__all__ = [
+    "CensoredValues",
+    "RankBootstrapResult",
+    "RankRegressionResult",
+    "censoring_weights",
+    "parse_censored",
+    "rank_regression",
+    "weighted_ranks",
+]

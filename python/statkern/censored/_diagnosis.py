@@ -1,0 +1,119 @@
+"""Says why a rank regression could not be fitted, or why it is doubtful."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from statkern._common.warnings import (
+    BiasedEstimatorWarning,
+    ConvergenceWarning,
+    DegenerateDataWarning,
+    NonStationaryWarning,
+    SmallSampleWarning,
+    UnidentifiedWarning,
+    warn,
+)
+from statkern._core import censored as kernels
+from statkern.censored._model import Model
+from statkern.censored._sample import CENSORED, DETECTED, MISSING, Sample
+
+# The slope's relative bias is about the share of the response that no weight stands for.
+_MAX_UNSEEN = 0.08
+_VALUES_PER_COEFFICIENT = 3
+
+
+def check_size(sample: Sample, order: int) -> None:
+    """Refuse more unknowns than the detected values could settle."""
+    detected, width = sample.count(DETECTED), sample.covariates.shape[1]
+    if detected <= width:
+        raise ValueError(
+            f"y has too few detected values: {detected}, where an intercept and {width} "
+            f"covariate{'' if width == 1 else 's'} need {width + 1}."
+        )
+    if detected <= 2 * order:
+        raise ValueError(
+            f"y has too few detected values for ar_order={order}: {detected}, where it needs "
+            f"{2 * order + 1}. Lower ar_order."
+        )
+
+
+def raise_failure(estimate: kernels.Estimate, sample: Sample, model: Model) -> None:
+    """Raise ValueError if the kernel gave up."""
+    if estimate.failure == kernels.Failure.dependent_covariate:
+        raise ValueError(_explain_dependence(sample, estimate.culprit))
+    if estimate.failure == kernels.Failure.too_few_windows:
+        unknowns = model.order + model.joint * sample.covariates.shape[1]
+        raise ValueError(
+            f"y has too few windows of {model.order + 1} consecutive detected values for "
+            f"ar_order={model.order}: {estimate.culprit}, where the fit needs {unknowns + 1}. "
+            "Lower ar_order."
+        )
+    if estimate.failure == kernels.Failure.dependent_lag:
+        raise ValueError(
+            f"Lag {estimate.culprit + 1} of the residuals is constant, or collinear with the "
+            "earlier lags, where they are detected. Lower ar_order."
+        )
+
+
+def warn_of_doubts(estimate: kernels.Estimate, sample: Sample, model: Model) -> None:
+    """Issue every warning that applies to a fit."""
+    beyond, bound = ("below", "an upper") if sample.side == "left" else ("above", "a lower")
+    if estimate.unseen > _MAX_UNSEEN:
+        warn(
+            f"About {estimate.unseen:.0%} of the distribution lies {beyond} every limit, where no "
+            "weight can stand for it, so estimator='ipcw' is biased. Use estimator='gehan'.",
+            BiasedEstimatorWarning,
+        )
+    if not estimate.has_intercept:
+        warn(
+            f"Half of the residuals or more lie {beyond} all the detected ones, so the intercept "
+            f"is not identified, and {bound} bound is given. The slopes do not depend on it.",
+            UnidentifiedWarning,
+        )
+    if estimate.is_perfect:
+        warn(
+            "The residuals are all equal, so they have no autoregression, and ar_coef is zero.",
+            DegenerateDataWarning,
+        )
+    if not is_stationary(estimate.lags):
+        warn(
+            "The fitted autoregression is non-stationary, so the errors drift and the fit is "
+            "unreliable. Add a trend to X, or take differences.",
+            NonStationaryWarning,
+        )
+    if not estimate.converged:
+        warn("The fit stopped before it reached a minimum.", ConvergenceWarning)
+    detected, unknowns = sample.count(DETECTED), 1 + len(estimate.slopes) + model.order
+    if sample.count(CENSORED) and detected < _VALUES_PER_COEFFICIENT * unknowns:
+        warn(
+            f"The fit rests on too few detected values: {detected}, for {unknowns} coefficients.",
+            SmallSampleWarning,
+        )
+
+
+def is_stationary(lags: Sequence[float]) -> bool:
+    """Tell whether every partial autocorrelation lies within one, by Levinson's recursion."""
+    coefficients = np.array(lags)
+    while len(coefficients):
+        last, rest = coefficients[-1], coefficients[:-1]
+        if not math.fabs(last) < 1 - 1e-9:
+            return False
+        coefficients = (rest + last * rest[::-1]) / (1 - last * last)
+    return True
+
+
+def _explain_dependence(sample: Sample, column: int) -> str:
+    name = f"Column {column if sample.columns is None else repr(sample.columns[column])} of X"
+    values = sample.covariates[:, column]
+    if np.ptp(values[sample.states != MISSING]) == 0:
+        return f"{name} is constant, and so collinear with the built-in intercept. Drop it."
+    if np.ptp(values[sample.states == DETECTED]) == 0:
+        return (
+            f"{name} is constant wherever y is detected, so its slope is not identified. Drop it, "
+            "or merge the group that has no detected value with another."
+        )
+    where = " where y is detected" if sample.count(CENSORED) else ""
+    return (
+        f"{name} is collinear with the intercept and the earlier columns{where}. Drop one of them."
+    )

@@ -1,0 +1,203 @@
+"""Reads results as laboratories write them."""
+
+import math
+import numbers
+import re
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from statkern._common.arrays import FloatArray, is_missing, to_floats
+from statkern._common.options import check_choice, describe
+
+_BLANKS = {"", "-", "--", "na", "n/a", "#n/a", "nan", "null", "none"}
+_NOT_DETECTED = r"n\.?\s?d\.?|n/d|not\sdetected|non-?detect|b[dq]l|bloq|l?lo[dq]|m?dl|m?rl"
+_CELL = re.compile(
+    rf"(?P<word>{_NOT_DETECTED})?\s*(?P<open>\()?\s*(?P<sign>[<>]=?|[≤≥])?\s*"
+    rf"(?:(?P<number>[-+]?[\d.,]*\d[.,]?(?:e[-+]?\d+)?)|(?P<other_word>{_NOT_DETECTED}))?"
+    r"\s*(?(open)\))",
+    re.ASCII,
+)
+# A number whose one separator could be a decimal mark, or could set off thousands.
+_AMBIGUOUS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
+_GROUPED = {
+    ",": re.compile(r"[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?"),
+    ".": re.compile(r"[-+]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?"),
+}
+_OTHER_MARK = {".": ",", ",": "."}
+
+
+class CensoredValues(NamedTuple):
+    """What `parse_censored` returns.
+
+    Attributes
+    ----------
+    values : ndarray
+        Each value, or its limit. NaN for a blank.
+    censored : ndarray of bool
+        True where the value is a limit.
+    side : str
+        "right" if the cells have ">", and else "left".
+    """
+
+    values: FloatArray
+    censored: NDArray[np.bool_]
+    side: str
+
+
+class _Cell(NamedTuple):
+    number: str | float | None  # None for a non-detect without a limit.
+    side: str | None
+
+
+def parse_censored(cells: Any, *, limit: Any = None, decimal: str | None = None) -> CensoredValues:
+    """Read cells such as ``<0.05``, ``< 0,05``, ``ND<0.001``, ``>100``, numbers and blanks.
+
+    Parameters
+    ----------
+    cells : sequence
+        Strings, numbers or missing values.
+    limit : float or array_like, optional
+        The limit for a non-detect that gives none, such as ``ND``, ``BDL`` or ``<LOQ``. One number,
+        or one for each cell.
+    decimal : {".", ","}, optional
+        The decimal mark. It is needed only if the cells leave a number like ``1,250`` in doubt.
+
+    Returns
+    -------
+    CensoredValues
+        The `values`, `censored` and `side` that `rank_regression` takes.
+
+    Examples
+    --------
+    >>> import statkern as sk
+    >>> values, censored, side = sk.parse_censored(["<0.05", "0,3", "", "ND"], limit=0.01)
+    >>> values.tolist(), censored.tolist(), side
+    ([0.05, 0.3, nan, 0.01], [True, False, False, True], 'left')
+    """
+    raw = _to_list(cells)
+    known: dict[str, _Cell] = {}
+    parsed = [_split(cell, position, known) for position, cell in enumerate(raw)]
+    if decimal is not None:
+        decimal = check_choice(decimal, "decimal", _OTHER_MARK)
+    marks = _marks_in_use(known.values())
+    limits = _read_limits(limit, len(raw))
+
+    values = np.empty(len(raw))
+    for position, (number, _) in enumerate(parsed):
+        if number is None and math.isnan(limits[position]):
+            raise _error(raw, position, "is a non-detect without a limit. Pass it as limit=")
+        try:
+            value = _to_number(number, decimal, marks) if isinstance(number, str) else number
+        except ValueError as error:
+            raise _error(raw, position, str(error)) from None
+        values[position] = limits[position] if value is None else value
+    if (is_infinite := np.isinf(values)).any():
+        raise _error(raw, int(is_infinite.argmax()), "is infinite. Give its limit instead")
+
+    sides = [cell.side for cell in parsed]
+    if "left" in sides and "right" in sides:
+        raise _error(
+            raw,
+            sides.index("right"),
+            f"is right-censored, but position {sides.index('left')} is left-censored. Only one "
+            "side can be analysed",
+        )
+    censored = np.array([side is not None for side in sides], dtype=bool)
+    return CensoredValues(values, censored, "right" if "right" in sides else "left")
+
+
+def _to_list(cells: Any) -> list[Any]:
+    if isinstance(cells, str | bytes | dict | set) or not isinstance(cells, Iterable):
+        raise TypeError(f"cells must be a sequence, not {describe(cells)}.")
+    if getattr(cells, "ndim", 1) != 1 or hasattr(type(cells), "columns"):
+        raise ValueError("cells must be one column, not a table.")
+    for method in ("to_pylist", "tolist"):
+        if hasattr(cells, method):
+            return list(getattr(cells, method)())
+    return list(cells)
+
+
+def _error(cells: list[Any], position: int, complaint: str) -> ValueError:
+    return ValueError(f"The cell {cells[position]!r:.60} at position {position} {complaint}.")
+
+
+def _split(cell: Any, position: int, known: dict[str, _Cell]) -> _Cell:
+    if isinstance(cell, str):
+        if cell not in known:
+            known[cell] = _split_text(cell, position)
+        return known[cell]
+    if isinstance(cell, numbers.Number) and not isinstance(cell, bool | complex):
+        return _Cell(str(cell) if isinstance(cell, int) else float(cell), None)  # type: ignore[arg-type]
+    if np.ndim(cell) == 0 and is_missing(cell):
+        return _Cell(math.nan, None)
+    raise TypeError(
+        f"cells must hold strings or numbers, but has {describe(cell)} at position {position}."
+    )
+
+
+def _split_text(cell: str, position: int) -> _Cell:
+    text = " ".join(cell.split()).lower().replace("\N{MINUS SIGN}", "-")
+    if text in _BLANKS:
+        return _Cell(math.nan, None)
+    match = _CELL.fullmatch(text) if len(text) <= 100 else None
+    if match is not None:
+        is_worded = bool(match["word"] or match["other_word"])
+        is_above = match["sign"] is not None and match["sign"][0] in ">≥"
+        is_censored = is_worded or match["sign"] is not None
+        # Alone, brackets could mean a negative number, or an estimate.
+        is_plain = match["number"] and not match["open"]
+        if (
+            (is_censored or is_plain)
+            and (match["number"] or is_worded)
+            and not (is_above and is_worded)
+        ):
+            return _Cell(
+                match["number"], ("right" if is_above else "left") if is_censored else None
+            )
+    raise ValueError(
+        f"The cell {cell!r:.60} at position {position} is not a number, a limit such as '<0.05', "
+        "or a blank."
+    )
+
+
+def _own_mark(number: str) -> str | None:
+    """Return the decimal mark that a number shows by itself, if it does."""
+    marks = [char for char in number if char in _OTHER_MARK]
+    if not marks or _AMBIGUOUS.fullmatch(number):
+        return None
+    return marks[-1] if marks.count(marks[-1]) == 1 else _OTHER_MARK[marks[-1]]
+
+
+def _marks_in_use(cells: Iterable[_Cell]) -> set[str | None]:
+    return {_own_mark(cell.number) for cell in cells if isinstance(cell.number, str)} - {None}
+
+
+def _to_number(number: str, decimal: str | None, marks: set[str | None]) -> float:
+    mark = decimal or _own_mark(number)
+    if mark is None and _AMBIGUOUS.fullmatch(number):
+        # A point is a decimal mark unless other cells say otherwise. A comma has to be shown to be.
+        written = number[-4]
+        if marks == {written} or (written == "." and marks != {","}):
+            mark = written
+        elif marks == {"."}:
+            mark = "."
+        else:
+            raise ValueError("could have decimals or thousands. Pass decimal='.' or decimal=','")
+    mark = mark or "."
+    if _GROUPED[_OTHER_MARK[mark]].fullmatch(number):
+        number = number.replace(_OTHER_MARK[mark], "")
+    if _OTHER_MARK[mark] in number or number.count(mark) > 1:
+        raise ValueError(f"is not a number with the decimal mark {mark!r}")
+    return float(number.replace(mark, "."))
+
+
+def _read_limits(limit: Any, size: int) -> FloatArray:
+    limits = to_floats(math.nan if limit is None else limit, "limit")
+    if limits.shape not in ((), (size,)):
+        raise ValueError(
+            f"limit must be one number, or {size} of them, but has shape {limits.shape}."
+        )
+    return np.broadcast_to(limits, size)

@@ -1,0 +1,115 @@
+"""Fits a rank regression."""
+
+from typing import Any
+
+import numpy as np
+
+from statkern._common.memory import require_floats
+from statkern._common.options import check_choice, check_flag, check_integer
+from statkern._core import censored as kernels
+from statkern.censored import _diagnosis
+from statkern.censored._model import ESTIMATORS, HAZARDS, Model, Scores, check_scores, choose_loss
+from statkern.censored._results import RankRegressionResult
+from statkern.censored._sample import CENSORED, DETECTED, MISSING, read_sample
+
+
+def rank_regression(
+    y: Any,
+    X: Any = None,  # noqa: N803
+    *,
+    censored: Any = None,
+    side: str = "left",
+    ar_order: int = 0,
+    estimator: str = "gehan",
+    joint: bool = False,
+    scores: Scores = "wilcoxon",
+    censoring_model: str = "kaplan-meier",
+    nan_policy: str = "raise",
+) -> RankRegressionResult:
+    """Fit a linear model by ranks, to a response with detection limits and autoregressive errors.
+
+    Parameters
+    ----------
+    y : array_like
+        The response, at evenly spaced times if `ar_order` is above 0. Where it is censored, the
+        limit.
+    X : array_like, optional
+        One covariate, or a column for each. The intercept is always fitted, and needs none.
+    censored : array_like of bool, optional
+        True where only the limit is known.
+    side : {"left", "right"}, default "left"
+        Whether a censored value lies below its limit or above it.
+    ar_order : int, default 0
+        The lags in the autoregression of the errors.
+    estimator : {"gehan", "ipcw"}, default "gehan"
+        Gehan's compares each detected value with all others. "ipcw" is Datta's (2017): it weights
+        the detected values by their inverse chances of being seen, and is biased if some values
+        could never be, as under one fixed limit. Without censoring they are the same.
+    joint : bool, default False
+        Whether to fit the slopes and the autoregression at once. That is more precise if the errors
+        are strongly correlated, but only uses times whose lags are all detected.
+    scores : {"wilcoxon", "sign", "normal"} or callable, default "wilcoxon"
+        A callable is a monotone function on (0, 1). Under censoring, all but "wilcoxon" need
+        ``estimator="ipcw"``.
+    censoring_model : {"kaplan-meier", "aalen"}, default "kaplan-meier"
+        The law of the limits, for the weights and the bootstrap. Aalen's depends on `X`.
+    nan_policy : {"raise", "omit"}, default "raise"
+        With "omit", a row with a missing value is not used, but keeps its place in time.
+
+    Returns
+    -------
+    RankRegressionResult
+        Its `bootstrap` method gives standard errors and intervals.
+
+    See Also
+    --------
+    parse_censored : Reads cells such as "<0.05".
+
+    Examples
+    --------
+    >>> import numpy as np, statkern as sk
+    >>> rng = np.random.default_rng(0)
+    >>> x = rng.normal(size=2000)
+    >>> y = 2 + x + rng.normal(0, 0.5, 2000)
+    >>> fit = sk.rank_regression(np.maximum(y, 1.5), x, censored=y < 1.5)
+    >>> round(fit.intercept, 1), fit.coef.round(1).tolist()
+    (2.0, [1.0])
+    """
+    order = check_integer(ar_order, "ar_order", 0)
+    estimator = check_choice(estimator, "estimator", ESTIMATORS)
+    joint = check_flag(joint, "joint")
+    scores = check_scores(scores)
+    censoring_model = check_choice(censoring_model, "censoring_model", HAZARDS)
+    sample = read_sample(y, X, censored, side, nan_policy)
+    times, width = sample.covariates.shape
+    _diagnosis.check_size(sample, order)
+    unknowns = width + order
+    require_floats(
+        2 * times * (unknowns + 8) + 12 * unknowns**2, "The fit", "Use fewer covariates or lags."
+    )
+
+    model = Model(*choose_loss(sample, estimator, scores), HAZARDS[censoring_model], order, joint)
+    estimate, residuals, weights = kernels.fit(sample, model)
+    _diagnosis.raise_failure(estimate, sample, model)
+    _diagnosis.warn_of_doubts(estimate, sample, model)
+    return RankRegressionResult(
+        intercept=estimate.intercept,
+        coef=np.array(estimate.slopes),
+        ar_coef=np.array(estimate.lags),
+        labels=sample.columns,
+        dispersion=estimate.dispersion,
+        residuals=residuals,
+        weights=weights,
+        converged=estimate.converged,
+        n_detected=sample.count(DETECTED),
+        n_censored=sample.count(CENSORED),
+        n_missing=sample.count(MISSING),
+        side=sample.side,
+        estimator=estimator,
+        joint=joint,
+        scores=scores if isinstance(scores, str) else "custom",
+        censoring_model=censoring_model,
+        _sample=sample,
+        _model=model,
+        _has_intercept=estimate.has_intercept,
+    )

@@ -1,0 +1,198 @@
+"""The result of a rank regression."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from statkern._common.arrays import FloatArray, column_labels, row_labels, to_floats
+from statkern._common.extras import axes_or_new
+from statkern._common.missing import find_missing_rows
+from statkern._common.rendering import Report, format_number
+from statkern._common.result import Result
+from statkern._common.run import Progress
+from statkern.censored import _plots
+from statkern.censored._bootstrap import RankBootstrapResult, run_bootstrap
+from statkern.censored._model import Model
+from statkern.censored._sample import Sample, to_table
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+@dataclass(frozen=True, repr=False, eq=False, kw_only=True)
+class RankRegressionResult(Result):
+    """What `rank_regression` returns.
+
+    Attributes
+    ----------
+    intercept : float
+        The median of the errors is zero about it.
+    coef : ndarray
+        The slope for each column of `X`.
+    ar_coef : ndarray
+        The coefficient of each lag of the errors, from the first.
+    labels : tuple or None
+        The names of the columns of `X`.
+    dispersion : float
+        The least loss: of the residuals, or of the innovations if the fit is joint. With Wilcoxon
+        scores it is a sum over pairs, and otherwise that of weight times score times residual.
+    residuals : ndarray
+        ``y - predict(X)``, which is a limit where `y` is one, and NaN at a missing row.
+    weights : ndarray
+        What each row counted for as a detected value: 1 for Gehan's estimator, the inverse of its
+        chance of being seen for "ipcw", and 0 if it was censored or missing.
+    converged : bool
+        Whether every search reached its minimum. A joint fit's is a local one.
+    n_detected, n_censored, n_missing : int
+        The rows of each kind.
+    side, estimator, scores, censoring_model : str
+        The options of the call. `scores` is "custom" for a function.
+    joint : bool
+        Likewise.
+    """
+
+    intercept: float
+    coef: FloatArray
+    ar_coef: FloatArray
+    labels: tuple[Hashable, ...] | None
+    dispersion: float
+    residuals: FloatArray
+    weights: FloatArray
+    converged: bool
+    n_detected: int
+    n_censored: int
+    n_missing: int
+    side: str
+    estimator: str
+    joint: bool
+    scores: str
+    censoring_model: str
+    _sample: Sample
+    _model: Model
+    _has_intercept: bool
+
+    def predict(self, X: Any = None) -> FloatArray:  # noqa: N803
+        """Return the median of the uncensored response at given covariates.
+
+        It does not use the autoregression, which says nothing of the distant future.
+
+        Parameters
+        ----------
+        X : array_like, optional
+            A row for each prediction. If both it and the fit have column names, they are matched.
+            By default, the covariates of the fit.
+
+        Returns
+        -------
+        ndarray
+            NaN for a row with a missing value.
+        """
+        table = self._sample.covariates if X is None else self._read_covariates(X)
+        return self.intercept + table @ self.coef
+
+    def bootstrap(
+        self,
+        n_resamples: int = 999,
+        *,
+        method: str = "percentile",
+        confidence_level: float = 0.95,
+        alternative: str = "two-sided",
+        rng: Any = None,
+        workers: int | None = None,
+        progress: Progress = False,
+    ) -> RankBootstrapResult:
+        """Refit series drawn from this model, with new errors and new limits.
+
+        Parameters
+        ----------
+        n_resamples : int, default 999
+            How many series to draw.
+        method : {"percentile", "normal"}, default "percentile"
+            The replicates' own quantiles, or the estimate plus or minus normal multiples of their
+            standard deviation.
+        confidence_level : float, default 0.95
+            The level of each interval.
+        alternative : {"two-sided", "less", "greater"}, default "two-sided"
+            "less" gives only an upper limit, and "greater" only a lower one.
+        rng : None, int or numpy.random.Generator
+            The source of randomness.
+        workers : int, optional
+            The most threads to use.
+        progress : bool or callable, default False
+            Shows a bar, or calls ``progress(done, total)``.
+
+        Returns
+        -------
+        RankBootstrapResult
+            Ordered as the intercept, `coef` and `ar_coef`.
+        """
+        return run_bootstrap(
+            self._sample,
+            self._model,
+            self._estimates(),
+            n_resamples,
+            (method, confidence_level, alternative),
+            {"rng": rng, "workers": workers, "progress": progress},
+        )
+
+    def plot_residuals(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the residuals in time order, and mark those that are only limits.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw. By default, on a new figure.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+        """
+        axes = axes_or_new(ax)
+        _plots.draw_residuals(axes, self._sample, self.residuals)
+        return axes
+
+    def _estimates(self) -> list[tuple[str, float]]:
+        names = ["intercept", *self._sample.column_names()]
+        names += [f"AR({lag + 1})" for lag in range(len(self.ar_coef))]
+        return list(zip(names, [self.intercept, *self.coef, *self.ar_coef], strict=True))
+
+    def _read_covariates(self, x: Any) -> FloatArray:
+        width = len(self.coef)
+        given = column_labels(x) if np.ndim(x) == 2 or hasattr(x, "column_names") else None
+        if given is None and width > 1 and (index := row_labels(x)) is not None:
+            given = tuple(index)  # One row of a table.
+        if self.labels is not None and given is not None and given != self.labels:
+            if absent := [label for label in self.labels if label not in given]:
+                raise ValueError(f"X lacks the columns {absent}, and has {list(given)}.")
+            x = np.column_stack([to_floats(x[label], "X") for label in self.labels])
+        table = to_floats(x, "X")
+        is_one_row = table.ndim == 0 or (table.ndim == 1 and width != 1)
+        table = table.reshape(1, -1) if is_one_row else to_table(table)
+        if table.shape[1] != width:
+            raise ValueError(f"X must have the fit's {width} columns, but has {table.shape[1]}.")
+        find_missing_rows(table, "X", "omit")
+        return table
+
+    def _title(self) -> str:
+        estimator = (
+            "Gehan's estimator" if self.estimator == "gehan" else "inverse-probability weights"
+        )
+        parts = [f"Rank regression by {estimator}" if self.n_censored else "Rank regression"]
+        parts += [] if self.scores == "wilcoxon" else [f"{self.scores} scores"]
+        return ", ".join(parts + (["joint fit"] if self.joint and len(self.ar_coef) else []))
+
+    def _report(self) -> Report:
+        rows = [[name, format_number(value)] for name, value in self._estimates()]
+        if not self._has_intercept:
+            rows[0][1] = ("<= " if self.side == "left" else ">= ") + rows[0][1]
+        counts = f"{self.n_detected:,} detected, {self.n_censored:,} {self.side}-censored"
+        counts += f", {self.n_missing:,} missing" if self.n_missing else ""
+        notes = [counts, f"Dispersion {format_number(self.dispersion)}"]
+        notes += [] if self.converged else ["The fit did not converge"]
+        return Report(self._title(), ["", "estimate"], rows, notes)
+
+    def _draw(self, ax: "Axes") -> None:
+        _plots.draw_fit(ax, self._sample, self.predict(), in_time=len(self.ar_coef) > 0)
+        ax.set_title(self._title(), wrap=True)

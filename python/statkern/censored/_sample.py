@@ -1,0 +1,97 @@
+"""Reads a censored response and its covariates."""
+
+from collections.abc import Hashable
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from statkern._common.arrays import FloatArray, column_labels, row_labels, to_floats, to_vector
+from statkern._common.missing import NAN_POLICIES, find_missing_rows
+from statkern._common.options import check_choice
+
+SIDES = ("left", "right")
+
+# The kernel's codes.
+DETECTED, CENSORED, MISSING = range(3)
+
+# Past this a difference, or a sum over the pairs, could overflow.
+_LARGEST = 1e150
+
+
+class Sample(NamedTuple):
+    """The caller's data, copied, since a result reads it long after the call."""
+
+    response: FloatArray
+    states: NDArray[np.uint8]
+    covariates: FloatArray  # With a column for each, even if there are none.
+    side: str
+    name: Hashable | None
+    columns: tuple[Hashable, ...] | None
+    row_labels: Any | None
+
+    def count(self, state: int) -> int:
+        """Return how many times are detected, censored or missing."""
+        return int(np.count_nonzero(self.states == state))
+
+    def column_names(self) -> list[str]:
+        """Return the covariates' own names, or else their numbers."""
+        numbered = (f"x{column}" for column in range(self.covariates.shape[1]))
+        return list(numbered if self.columns is None else map(str, self.columns))
+
+
+def read_sample(y: Any, x: Any, censored: Any, side: str, nan_policy: str) -> Sample:
+    """Check the data. A time is missing if its response, its flag or any covariate is."""
+    side = check_choice(side, "side", SIDES)
+    nan_policy = check_choice(nan_policy, "nan_policy", NAN_POLICIES)
+    response = to_vector(y, "y")
+    covariates = np.empty((len(response), 0)) if x is None else to_table(x)
+    flags = np.zeros(len(response)) if censored is None else _to_flags(censored)
+    index = row_labels(y)
+
+    states = np.zeros(len(response), dtype=np.uint8)
+    for name, values in (("y", response), ("X", covariates), ("censored", flags)):
+        if len(values) != len(response):
+            raise ValueError(
+                f"{name} has {len(values)} rows, and y has {len(response)}. They must match."
+            )
+        if (missing := find_missing_rows(values, name, nan_policy, index)) is not None:
+            states[missing] = MISSING
+        _check_magnitude(values, name)
+    states[(flags == 1) & (states != MISSING)] = CENSORED
+    if (states == MISSING).all():
+        raise ValueError(
+            "y has no values" + (" at which nothing is missing." if len(states) else ".")
+        )
+
+    names = column_labels(y)
+    columns = None if x is None else column_labels(x)
+    name_of_y = names[0] if names else None
+    return Sample(response.copy(), states, covariates.copy(), side, name_of_y, columns, index)
+
+
+def to_table(x: Any) -> FloatArray:
+    """Return covariates with a row for each time."""
+    table = to_floats(x, "X")
+    if table.ndim not in (1, 2):
+        raise ValueError(f"X must have a row for each time, but has shape {table.shape}.")
+    return table[:, None] if table.ndim == 1 else table
+
+
+def _to_flags(censored: Any) -> FloatArray:
+    flags = to_vector(censored, "censored")
+    if (is_other := (flags != 0) & (flags != 1) & ~np.isnan(flags)).any():
+        position = int(is_other.argmax())
+        raise ValueError(
+            f"censored must be true or false, but has {flags[position]:g} at position {position}. "
+            "The limits belong in y."
+        )
+    return flags
+
+
+def _check_magnitude(values: FloatArray, name: str) -> None:
+    highest = np.fmax.reduce(values, axis=None, initial=0)
+    if (magnitude := max(highest, -np.fmin.reduce(values, axis=None, initial=0))) > _LARGEST:
+        raise ValueError(
+            f"{name} must stay below {_LARGEST}, but reaches {magnitude:.3g}. Rescale it."
+        )

@@ -1,0 +1,109 @@
+"""Datta's weights and estimated ranks, for use on their own."""
+
+from typing import Any
+
+import numpy as np
+
+from statkern._common.arrays import FloatArray, row_labels, to_vector
+from statkern._common.missing import NAN_POLICIES, find_missing_rows
+from statkern._common.options import check_choice
+from statkern._core import censored as kernels
+from statkern.censored._model import HAZARDS
+from statkern.censored._sample import read_sample
+
+
+def censoring_weights(
+    y: Any,
+    censored: Any,
+    X: Any = None,  # noqa: N803
+    *,
+    side: str = "left",
+    model: str = "kaplan-meier",
+    nan_policy: str = "raise",
+) -> FloatArray:
+    """Return the inverse-probability weight of each value, so that the detected stand for all.
+
+    Parameters
+    ----------
+    y : array_like
+        The values, or their limits where they are censored.
+    censored : array_like of bool
+        True where only the limit is known.
+    X : array_like, optional
+        Covariates on which the limits may depend, for Aalen's model.
+    side : {"left", "right"}, default "left"
+        Whether a censored value lies below its limit or above it.
+    model : {"kaplan-meier", "aalen"}, default "kaplan-meier"
+        The law of the limits. Aalen's has a hazard that is linear in `X`.
+    nan_policy : {"raise", "omit"}, default "raise"
+        With "omit", a row with a missing value gets no weight.
+
+    Returns
+    -------
+    ndarray
+        One over the chance that a value of that size is detected, which lies from 1 to n, and 0
+        where it is censored. These are Datta's (2017) delta / W.
+
+    Examples
+    --------
+    >>> import statkern as sk
+    >>> sk.censoring_weights([1, 2, 3, 4], [False, False, True, False]).round(2).tolist()
+    [1.5, 1.5, 0.0, 1.0]
+    """
+    hazard = HAZARDS[check_choice(model, "model", HAZARDS)]
+    return kernels.censoring_weights(read_sample(y, X, censored, side, nan_policy), hazard)
+
+
+def weighted_ranks(values: Any, weights: Any, *, nan_policy: str = "raise") -> FloatArray:
+    """Return Datta's (2017) estimated ranks, in O(n log n).
+
+    The rank of a value is the weight of all that are at most as large, itself and its ties
+    included, over the mean weight. With equal weights these are the ordinary ranks, with each tie
+    at its highest.
+
+    Parameters
+    ----------
+    values : array_like
+        What to rank.
+    weights : array_like
+        None negative, and not all zero. `censoring_weights` gives those of the paper.
+    nan_policy : {"raise", "omit"}, default "raise"
+        With "omit", a row with a missing value or weight is left out, and its rank is NaN.
+
+    Returns
+    -------
+    ndarray
+
+    Examples
+    --------
+    >>> import statkern as sk
+    >>> sk.weighted_ranks([30, 10, 20, 20], [1, 2, 0, 1]).tolist()
+    [4.0, 2.0, 3.0, 3.0]
+    """
+    nan_policy = check_choice(nan_policy, "nan_policy", NAN_POLICIES)
+    keys, masses = to_vector(values, "values"), to_vector(weights, "weights")
+    if len(masses) != len(keys):
+        raise ValueError(
+            f"weights has {len(masses)} rows, and values has {len(keys)}. They must match."
+        )
+    gaps = [
+        find_missing_rows(array, name, nan_policy, row_labels(values))
+        for name, array in (("values", keys), ("weights", masses))
+    ]
+    if (is_negative := masses < 0).any():
+        position = int(is_negative.argmax())
+        raise ValueError(
+            f"weights must not be negative, but has {masses[position]} at position {position}."
+        )
+    if all(gap is None for gap in gaps):
+        return _rank(keys, masses)
+    is_kept = ~(np.isnan(keys) | np.isnan(masses))
+    ranks = np.full(len(keys), np.nan)
+    ranks[is_kept] = _rank(keys[is_kept], masses[is_kept])
+    return ranks
+
+
+def _rank(values: FloatArray, weights: FloatArray) -> FloatArray:
+    if len(weights) and not weights.any():
+        raise ValueError("weights are all zero. At least one must be positive.")
+    return kernels.weighted_ranks(values, weights)
