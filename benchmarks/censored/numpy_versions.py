@@ -12,7 +12,8 @@ def weighted_median_slope(y, x, detected, pairs):
     i, j = (index[: len(y) * (len(y) - 1) // 2] for index in pairs)
     run, first, second = x[i] - x[j], detected[i], detected[j]
     sizes = np.abs(run)
-    slopes = (y[i] - y[j]) / run
+    with np.errstate(divide="ignore", invalid="ignore"):  # Those pairs have no weight.
+        slopes = (y[i] - y[j]) / run
     # Far to the left, each pair pulls if its member with the larger covariate is detected.
     pull = sizes @ np.where(run > 0, first, second)
     order = np.argsort(slopes)

@@ -17,7 +17,7 @@ Estimate in_original_units(Estimate estimate, const Sample& sample) {
   const auto [centre, scale] = sample.units;
   estimate.intercept *= scale;
   for (std::size_t j = 0; j < estimate.slopes.size(); ++j) {
-    const Units& own = sample.covariates.units(j);
+    const Units own = sample.covariates.units(j);
     estimate.slopes[j] *= scale / own.scale;
     estimate.intercept -= estimate.slopes[j] * own.centre;
   }

@@ -1,7 +1,6 @@
 // One convex rank-regression problem: its rows, and how their residuals are scored.
 #pragma once
 
-#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <span>
@@ -25,43 +24,46 @@ struct Loss {
   std::span<const double> integral;
 };
 
-// Rows of a response, a weight and covariates, side by side so that one read fetches all.
-class Design {
+// Covariate j of a row is (cells[row * width + j] - centres[j]) * factors[j].
+struct Design {
+  std::span<const double> responses;
+  std::span<const double> weights;
+  std::span<const double> cells;
+  std::span<const double> centres;
+  std::span<const double> factors;
+
+  [[nodiscard]] std::size_t rows() const { return responses.size(); }
+  [[nodiscard]] std::size_t width() const { return centres.size(); }
+};
+
+// Holds a design that is not a view of the caller's rows.
+class DesignBuilder {
  public:
+  // Empties it, and makes room.
   void reset(std::size_t width, std::size_t most_rows) {
-    width_ = width;
-    rows_ = 0;
-    restart(cells_, most_rows * stride());
+    zeros_.assign(width, 0);
+    ones_.assign(width, 1);
+    restart(responses_, most_rows);
+    restart(weights_, most_rows);
+    restart(cells_, most_rows * width);
   }
 
-  // Returns its covariates, for the caller to fill.
-  std::span<double> add_row(double response, double weight) {
-    if (cells_.size() < (rows_ + 1) * stride()) {
-      cells_.resize(std::min(cells_.capacity(), (rows_ + kRowsAtOnce) * stride()));
-    }
-    const std::span row = std::span(cells_).subspan(rows_++ * stride(), stride());
-    row[0] = response;
-    row[1] = weight;
-    return row.subspan(2);
+  // covariate_at(j) gives each of its covariates.
+  template <class CovariateAt>
+  void add_row(double response, double weight, CovariateAt covariate_at) {
+    responses_.push_back(response);
+    weights_.push_back(weight);
+    for (std::size_t j = 0; j < ones_.size(); ++j) cells_.push_back(covariate_at(j));
   }
 
-  [[nodiscard]] std::size_t rows() const { return rows_; }
-  [[nodiscard]] std::size_t width() const { return width_; }
-  [[nodiscard]] std::size_t stride() const { return width_ + 2; }
-  [[nodiscard]] const double* cells() const { return cells_.data(); }
-
-  [[nodiscard]] double response(std::size_t row) const { return cells_[row * stride()]; }
-  [[nodiscard]] double weight(std::size_t row) const { return cells_[row * stride() + 1]; }
-  [[nodiscard]] std::span<const double> covariates(std::size_t row) const {
-    return std::span(cells_).subspan(row * stride() + 2, width_);
-  }
+  [[nodiscard]] Design design() const { return {responses_, weights_, cells_, zeros_, ones_}; }
 
  private:
-  static constexpr std::size_t kRowsAtOnce = 256;
-
-  std::size_t width_ = 0;
-  std::size_t rows_ = 0;
+  std::vector<double> responses_;
+  std::vector<double> weights_;
   std::vector<double> cells_;
+  std::vector<double> zeros_;
+  std::vector<double> ones_;
 };
 
 }  // namespace statkern::censored

@@ -1,42 +1,17 @@
 #include "statkern/censored/dispersion.hpp"
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 #include <cstdint>
-#include <type_traits>
 #include <utility>
+
+#include "statkern/censored/widths.hpp"
+#include "statkern/core/buffers.hpp"
 
 namespace statkern::censored {
 namespace {
 
-// Past this the rows outgrow the cache, and are worth moving so that they are read in order.
-constexpr std::size_t kCachedCells = 1 << 16;
-
-// Up to this many covariates, the loops over them are unrolled.
-constexpr std::size_t kMaxFixedWidth = 6;
-
-template <std::size_t kWidth>
-using Fixed = std::integral_constant<std::size_t, kWidth>;
-
-template <std::size_t kWidth = 0, class Action>
-void with_width(std::size_t width, Action action) {
-  if constexpr (kWidth > kMaxFixedWidth) {
-    action(width);
-  } else if (width == kWidth) {
-    action(Fixed<kWidth>{});
-  } else {
-    with_width<kWidth + 1>(width, action);
-  }
-}
-
-// Zeros that can live in registers, if their number is fixed.
-template <std::size_t kWidth>
-std::array<double, kWidth> zeros(Fixed<kWidth> /*width*/) {
-  return {};
-}
-
-std::vector<double> zeros(std::size_t width) { return std::vector<double>(width); }
+constexpr std::size_t kLookAhead = 32;
 
 // Each of these is called with the weight of every row, from the lowest residual up.
 auto gehan_scorer(double total) {
@@ -70,119 +45,122 @@ auto tabulated_scorer(double total, std::span<const double> integral) {
 
 }  // namespace
 
-void Dispersion::bind(Design& design, const Loss& loss) {
+void Dispersion::bind(const Design& design, const Loss& loss, Checkpoint& checkpoint) {
   design_ = &design;
   loss_ = loss;
   is_sorted_ = false;
+  grow(order_, design.rows(), checkpoint);
+  grow(residuals_, design.rows(), checkpoint);
+  double total = 0;
+  bool is_unweighted = true;
+  checkpoint.for_each(design.rows(), [&](std::size_t row) {
+    order_[row].row = row;
+    total += design.weights[row];
+    is_unweighted = is_unweighted && design.weights[row] == 1;
+  });
+  total_weight_ = total;
+  is_unweighted_ = is_unweighted;
 }
 
 void Dispersion::evaluate(std::span<const double> coefficients, Tangent& out,
                           Checkpoint& checkpoint) {
-  const std::size_t rows = design_->rows();
-  if (!is_sorted_) {
-    grow(order_, rows, checkpoint);
-    double total = 0;
-    checkpoint.for_each(rows, [&](std::size_t row) {
-      order_[row].row = row;
-      total += design_->weight(row);
-    });
-    total_weight_ = total;
-  }
+  const std::size_t rows = order_.size();
+  with_width(design_->width(), [&](auto width) { set_residuals(width, coefficients, checkpoint); });
+  sort(checkpoint);
   grow(out.scores, rows, checkpoint);
-  with_width(design_->width(), [&](auto width) { evaluate(width, coefficients, out, checkpoint); });
+  if (loss_.kind == Loss::Kind::gehan) {
+    set_scores(gehan_scorer(total_weight_), out.scores, checkpoint);
+  } else if (loss_.kind == Loss::Kind::wilcoxon) {
+    set_scores(wilcoxon_scorer(total_weight_), out.scores, checkpoint);
+  } else {
+    set_scores(tabulated_scorer(total_weight_, loss_.integral), out.scores, checkpoint);
+  }
+  with_width(design_->width(), [&](auto width) { add_up(width, out, checkpoint); });
 
   const double quartiles = order_[rows - 1 - rows / 4].key - order_[rows / 4].key;
   out.spread = quartiles > 0 || out.mass == 0 ? quartiles / 1.349 : out.value / out.mass;
 }
 
 template <class Width>
-void Dispersion::evaluate(Width width, std::span<const double> coefficients, Tangent& out,
-                          Checkpoint& checkpoint) {
-  auto factors = zeros(width);
-  std::ranges::copy(coefficients, factors.begin());
-  const double* cells = design_->cells();
-  Keyed* order = order_.data();
-  checkpoint.for_each(order_.size(), [&](std::size_t i) {
-    const double* row = cells + order[i].row * (width + 2);
+void Dispersion::set_residuals(Width width, std::span<const double> coefficients,
+                               Checkpoint& checkpoint) {
+  const auto centres = fixed_copy(width, design_->centres);
+  auto factors = fixed_copy(width, coefficients);
+  for (std::size_t j = 0; j != width; ++j) factors[j] *= design_->factors[j];
+  const double* responses = design_->responses.data();
+  const double* cells = design_->cells.data();
+  double* residuals = residuals_.data();
+  checkpoint.for_each(residuals_.size(), [=](std::size_t row) {
     double fitted = 0;
-    for (std::size_t j = 0; j != width; ++j) fitted += row[2 + j] * factors[j];
-    order[i].key = row[0] - fitted;
+    for (std::size_t j = 0; j != width; ++j)
+      fitted += (cells[row * width + j] - centres[j]) * factors[j];
+    residuals[row] = responses[row] - fitted;
   });
+}
+
+void Dispersion::sort(Checkpoint& checkpoint) {
+  Keyed* order = order_.data();
+  const double* residuals = residuals_.data();
+  checkpoint.for_each(order_.size(),
+                      [=](std::size_t i) { order[i].key = residuals[order[i].row]; });
   if (std::exchange(is_sorted_, true)) {
     sorter_.resort(order_, checkpoint);
   } else {
     sorter_.sort(order_, checkpoint);
-    if (width > 0 && order_.size() * (width + 2) > kCachedCells) put_rows_in_order(checkpoint);
-  }
-
-  if (loss_.kind == Loss::Kind::gehan) {
-    add_up(width, gehan_scorer(total_weight_), out, checkpoint);
-  } else if (loss_.kind == Loss::Kind::wilcoxon) {
-    add_up(width, wilcoxon_scorer(total_weight_), out, checkpoint);
-  } else {
-    add_up(width, tabulated_scorer(total_weight_, loss_.integral), out, checkpoint);
   }
 }
 
-template <class Width, class Scorer>
-void Dispersion::add_up(Width width, Scorer score_next, Tangent& out,
-                        Checkpoint& checkpoint) const {
+template <class Scorer>
+void Dispersion::set_scores(Scorer score_next, std::span<double> scores,
+                            Checkpoint& checkpoint) const {
+  const Keyed* order = order_.data();
+  const double* weights = is_unweighted_ ? nullptr : design_->weights.data();
+  checkpoint.for_each(scores.size(), [=](std::size_t i) mutable {
+    if (i + kLookAhead < scores.size()) prefetch(&scores[order[i + kLookAhead].row]);
+    scores[order[i].row] = score_next(weights == nullptr ? 1 : weights[order[i].row]);
+  });
+}
+
+template <class Width>
+void Dispersion::add_up(Width width, Tangent& out, Checkpoint& checkpoint) const {
   // Short partial sums stay in registers, and round less than one long one.
   constexpr std::size_t kChunk = 1024;
-  const double* cells = design_->cells();
-  const double middle = order_[order_.size() / 2].key;
-  double* scores = out.scores.data();
+  const std::size_t rows = order_.size();
+  const double* cells = design_->cells.data();
+  const auto centres = fixed_copy(width, design_->centres);
+  const double middle = order_[rows / 2].key;
   out.slope.assign(width, 0);
   out.value = 0;
   out.mass = 0;
-  for (std::size_t first = 0; first < order_.size(); first += kChunk) {
+  for (std::size_t first = 0; first < rows; first += kChunk) {
     auto slope = zeros(width);
     double value = 0;
     double mass = 0;
-    for (const Keyed item :
-         std::span(order_).subspan(first, std::min(kChunk, order_.size() - first))) {
-      const double* row = cells + item.row * (width + 2);
-      const double score = score_next(row[1]);
-      for (std::size_t j = 0; j != width; ++j) slope[j] -= score * row[2 + j];
-      value += score * (item.key - middle);
+    for (std::size_t row = first; row < std::min(first + kChunk, rows); ++row) {
+      const double score = out.scores[row];
+      for (std::size_t j = 0; j != width; ++j)
+        slope[j] -= score * (cells[row * width + j] - centres[j]);
+      value += score * (residuals_[row] - middle);
       mass += std::abs(score);
-      scores[item.row] = score;
     }
-    for (std::size_t j = 0; j != width; ++j) out.slope[j] += slope[j];
+    for (std::size_t j = 0; j != width; ++j) out.slope[j] += slope[j] * design_->factors[j];
     out.value += value;
     out.mass += mass;
     checkpoint.pass(kChunk * (width + 4));
   }
 }
 
-void Dispersion::put_rows_in_order(Checkpoint& checkpoint) {
-  constexpr std::size_t kLookAhead = 16;
-  const Design& old = *design_;
-  Design sorted;
-  sorted.reset(old.width(), old.rows());
-  checkpoint.for_each(order_.size(), [&](std::size_t i) {
-    if (i + kLookAhead < order_.size()) {
-      const double* ahead = old.cells() + order_[i + kLookAhead].row * old.stride();
-      prefetch(ahead);
-      prefetch(ahead + old.stride() - 1);
-    }
-    const std::size_t row = std::exchange(order_[i].row, i);
-    const std::span covariates = sorted.add_row(old.response(row), old.weight(row));
-    for (std::size_t j = 0; j < covariates.size(); ++j) covariates[j] = old.covariates(row)[j];
-  });
-  *design_ = std::move(sorted);
-}
-
 Dispersion::Excess Dispersion::excess(const Tangent& last, const Tangent& other,
                                       Checkpoint& checkpoint) const {
   const double middle = order_[order_.size() / 2].key;
-  Excess excess{0, 0};
-  checkpoint.for_each(order_.size(), [&](std::size_t i) {
-    const double difference = last.scores[order_[i].row] - other.scores[order_[i].row];
-    excess.value += difference * (order_[i].key - middle);
-    excess.exchange += std::abs(difference);
+  double value = 0;
+  double exchange = 0;
+  checkpoint.for_each(order_.size(), [&](std::size_t row) {
+    const double difference = last.scores[row] - other.scores[row];
+    value += difference * (residuals_[row] - middle);
+    exchange += std::abs(difference);
   });
-  return excess;
+  return {value, exchange};
 }
 
 }  // namespace statkern::censored

@@ -24,8 +24,8 @@ struct Tangent {
 
 class Dispersion {
  public:
-  // Starts on a design, which must outlive the evaluations. The first may reorder its rows.
-  void bind(Design& design, const Loss& loss);
+  // Starts on a design, which must outlive the evaluations.
+  void bind(const Design& design, const Loss& loss, Checkpoint& checkpoint);
 
   void evaluate(std::span<const double> coefficients, Tangent& out, Checkpoint& checkpoint);
 
@@ -41,16 +41,19 @@ class Dispersion {
 
  private:
   template <class Width>
-  void evaluate(Width width, std::span<const double> coefficients, Tangent& out,
-                Checkpoint& checkpoint);
-  template <class Width, class Scorer>
-  void add_up(Width width, Scorer score_next, Tangent& out, Checkpoint& checkpoint) const;
-  void put_rows_in_order(Checkpoint& checkpoint);
+  void set_residuals(Width width, std::span<const double> coefficients, Checkpoint& checkpoint);
+  void sort(Checkpoint& checkpoint);
+  template <class Scorer>
+  void set_scores(Scorer score_next, std::span<double> scores, Checkpoint& checkpoint) const;
+  template <class Width>
+  void add_up(Width width, Tangent& out, Checkpoint& checkpoint) const;
 
-  Design* design_ = nullptr;
+  const Design* design_ = nullptr;
   Loss loss_;
   double total_weight_ = 0;
+  bool is_unweighted_ = false;
   bool is_sorted_ = false;
+  std::vector<double> residuals_;
   std::vector<Keyed> order_;
   KeyedSorter sorter_;
 };

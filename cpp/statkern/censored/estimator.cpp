@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "statkern/core/buffers.hpp"
+#include "statkern/core/selection.hpp"
 #include "statkern/core/vectors.hpp"
 
 namespace statkern::censored {
@@ -69,14 +70,21 @@ void Estimator::set_residuals(std::span<const double> slopes) {
 }
 
 void Estimator::fit_slopes(Estimate& estimate, std::span<const double> start) {
-  Design& design = solver_.design();
-  design.reset(covariates_.width(), response_->times());
-  checkpoint_.for_each(response_->times(), [&](std::size_t time) {
-    if (is_gehan() ? response_->is_missing(time) : weights_[time] == 0) return;
-    const std::span row = design.add_row(response_->values[time], weights_[time]);
-    for (std::size_t j = 0; j < row.size(); ++j) row[j] = covariates_.at(time, j);
-  });
-  Solution solution = solver_.minimise(model_.loss, start, checkpoint_);
+  const auto is_left_out = [&](State state) {
+    return is_gehan() ? state == State::missing : state != State::detected;
+  };
+  Design design{response_->values, weights_, covariates_.cells(), covariates_.centres(),
+                covariates_.factors()};
+  if (std::ranges::any_of(response_->states, is_left_out)) {
+    builder_.reset(covariates_.width(), response_->times());
+    checkpoint_.for_each(response_->times(), [&](std::size_t time) {
+      if (is_left_out(response_->states[time])) return;
+      builder_.add_row(response_->values[time], weights_[time],
+                       [&](std::size_t j) { return covariates_.at(time, j); });
+    });
+    design = builder_.design();
+  }
+  Solution solution = solver_.minimise(design, model_.loss, start, checkpoint_);
   if (solution.dependent) {
     fail(estimate, Failure::dependent_covariate, *solution.dependent);
     return;
@@ -121,15 +129,14 @@ double Estimator::rounding(const Estimate& estimate) const {
 
 void Estimator::fit_lags(Estimate& estimate, std::span<const double> start) {
   const std::span<const double> residuals = residuals_.values;
-  Design& design = solver_.design();
-  design.reset(model_.order, response_->times());
+  builder_.reset(model_.order, response_->times());
   double lowest = std::numeric_limits<double>::infinity();
   double highest = -lowest;
   const std::size_t windows = visit_windows([&](std::size_t time, double weight) {
-    const std::span row = design.add_row(residuals[time], weight);
-    for (std::size_t j = 0; j < row.size(); ++j) row[j] = residuals[time - 1 - j];
-    lowest = std::min(lowest, row[0]);
-    highest = std::max(highest, row[0]);
+    builder_.add_row(residuals[time], weight,
+                     [&](std::size_t j) { return residuals[time - 1 - j]; });
+    lowest = std::min(lowest, residuals[time]);
+    highest = std::max(highest, residuals[time]);
   });
   const std::size_t unknowns = model_.order + (model_.is_joint ? covariates_.width() : 0);
   if (windows <= unknowns) {
@@ -141,7 +148,7 @@ void Estimator::fit_lags(Estimate& estimate, std::span<const double> start) {
     estimate.lags.assign(model_.order, 0);
     return;
   }
-  Solution solution = solver_.minimise(model_.loss, start, checkpoint_);
+  Solution solution = solver_.minimise(builder_.design(), model_.loss, start, checkpoint_);
   if (solution.dependent) {
     fail(estimate, Failure::dependent_lag, *solution.dependent);
     return;
@@ -157,21 +164,18 @@ void Estimator::linearise(const Estimate& estimate, bool with_derivatives) {
   const std::size_t width = covariates_.width();
   const std::span<const double> residuals = residuals_.values;
   const std::span<const double> lags = estimate.lags;
-  Design& design = solver_.design();
-  design.reset(with_derivatives ? width + lags.size() : 0, response_->times());
+  builder_.reset(with_derivatives ? width + lags.size() : 0, response_->times());
   visit_windows([&](std::size_t time, double weight) {
     const auto filtered = [&](auto value_at) {
       double value = value_at(time);
       for (std::size_t j = 0; j < lags.size(); ++j) value -= lags[j] * value_at(time - 1 - j);
       return value;
     };
-    const std::span row =
-        design.add_row(filtered([&](std::size_t at) { return residuals[at]; }), weight);
-    if (!with_derivatives) return;
-    for (std::size_t j = 0; j < width; ++j) {
-      row[j] = filtered([&](std::size_t at) { return covariates_.at(at, j); });
-    }
-    for (std::size_t j = 0; j < lags.size(); ++j) row[width + j] = residuals[time - 1 - j];
+    builder_.add_row(filtered([&](std::size_t at) { return residuals[at]; }), weight,
+                     [&](std::size_t j) {
+                       if (j >= width) return residuals[time - 1 - (j - width)];
+                       return filtered([&](std::size_t at) { return covariates_.at(at, j); });
+                     });
   });
 }
 
@@ -181,7 +185,7 @@ void Estimator::fit_jointly(Estimate& estimate) {
   const std::vector<double> here(width + model_.order);
   for (int step = 0; step < kMaxJointSteps; ++step) {
     linearise(estimate, true);
-    const Solution solution = solver_.minimise(model_.loss, here, checkpoint_);
+    const Solution solution = solver_.minimise(builder_.design(), model_.loss, here, checkpoint_);
     if (solution.dependent) break;
     const double enough = kJointTolerance * estimate.dispersion;
     double fall = 0;
@@ -194,7 +198,7 @@ void Estimator::fit_jointly(Estimate& estimate) {
       add_multiple(trial.lags, share, std::span(solution.coefficients).subspan(width));
       set_residuals(trial.slopes);
       linearise(trial, false);
-      trial.dispersion = solver_.loss_of_response(model_.loss, checkpoint_);
+      trial.dispersion = solver_.loss_of_response(builder_.design(), model_.loss, checkpoint_);
       fall = estimate.dispersion - trial.dispersion;
     }
     if (fall > 0) estimate = std::move(trial);
@@ -208,6 +212,12 @@ void Estimator::fit_jointly(Estimate& estimate) {
 }
 
 void Estimator::fit_intercept(Estimate& estimate) {
+  if (std::ranges::all_of(response_->states,
+                          [](State state) { return state == State::detected; })) {
+    std::vector<double> values = residuals_.values;
+    estimate.intercept = select_quantile(values, 0.5, checkpoint_);
+    return;
+  }
   if (is_gehan()) {
     // At the minimum some residuals are equal, and rounding must not decide their order.
     distribution_.estimate_product_limit(residuals_, rounding(estimate), checkpoint_);

@@ -88,6 +88,7 @@ class Estimator {
   const Response* response_ = nullptr;
   Response residuals_;
   std::vector<double> weights_;
+  DesignBuilder builder_;
   Solver solver_;
   LimitModel limits_;
   Distribution distribution_;

@@ -11,11 +11,12 @@ namespace statkern::censored {
 namespace {
 
 constexpr double kRounding = 0x1p-52;
-constexpr double kShrink = 1;
 // Relative to the size of the loss without its outliers: the fall that is still worth a step,
 constexpr double kFallTolerance = 1e-14;
 // and the fall that the remaining slope could bring over ten standard errors.
 constexpr double kSlopeTolerance = 1e-9;
+// A step that bends as expected across so many kinks shows that the slope will not last that far.
+constexpr double kSmoothKinks = 200;
 
 // The search works in coordinates z, in which the covariates are uncorrelated with unit variance,
 // and divides the loss by its first mass. A unit step then moves the residuals by about one, and a
@@ -27,7 +28,8 @@ class ProximalSearch {
       : dispersion_(dispersion),
         checkpoint_(checkpoint),
         width_(design.width()),
-        reach_(std::min(1.0, 10 / std::sqrt(static_cast<double>(design.rows())))),
+        rows_(static_cast<double>(design.rows())),
+        reach_(std::min(1.0, 10 / std::sqrt(rows_))),
         place_(std::move(start)),
         axes_(width_, std::vector<double>(width_)) {
     for (std::size_t j = 0; j < width_; ++j) {
@@ -49,7 +51,7 @@ class ProximalSearch {
       const double promise = step.gap + length * length / t;
       if (promise > tolerance) {
         try_step(bundle, step.move, promise, t);
-      } else if (length / t * reach_ > kSlopeTolerance) {
+      } else if (!is_smooth_ && length / t * reach_ > kSlopeTolerance) {
         stretch_ *= 8;
       } else {
         return {std::move(place_), centre_.value, true};
@@ -94,18 +96,21 @@ class ProximalSearch {
     } else {
       const double gap = dot(slope, move) - rise;
       bundle.add(std::move(slope), gap);
-      if (rise > 10 * promise) stretch_ = std::max(stretch_ * kShrink, 1e-6);
     }
-    if (is_same_scale && steps_ < 10 + width_) learn_curvature(bundle, move, std::move(turn), t);
+    const bool is_curved =
+        is_same_scale && steps_ < 10 + width_ && learn_curvature(bundle, move, std::move(turn), t);
+    // One exchange of neighbours moves about 8 / n^2 of the mass.
+    is_smooth_ = is_curved && exchange / mass_ * rows_ * rows_ > 8 * kSmoothKinks;
   }
 
   // The BFGS update, as a change of axes (Brodlie, Gourlay & Greenstadt 1973).
-  void learn_curvature(Bundle& bundle, const std::vector<double>& move, std::vector<double> turn,
+  // Returns whether the step showed any.
+  bool learn_curvature(Bundle& bundle, const std::vector<double>& move, std::vector<double> turn,
                        double t) {
     const double bend = dot(move, turn);
     const double ratio = t * bend / dot(move, move);
     // Anything else is a kink.
-    if (!(ratio > 0.2 && ratio < 5 && t * dot(turn, turn) < 5 * bend)) return;
+    if (!(ratio > 0.2 && ratio < 5 && t * dot(turn, turn) < 5 * bend)) return false;
     for (std::size_t j = 0; j < width_; ++j) {
       turn[j] = (std::sqrt(ratio) * move[j] / t - turn[j]) / bend;
     }
@@ -113,11 +118,13 @@ class ProximalSearch {
     for (std::size_t j = 0; j < width_; ++j) add_multiple(travel, move[j], axes_[j]);
     for (std::size_t j = 0; j < width_; ++j) add_multiple(axes_[j], turn[j], travel);
     bundle.shear(turn, move);
+    return true;
   }
 
   Dispersion& dispersion_;
   Checkpoint& checkpoint_;
   std::size_t width_;
+  double rows_;
   double reach_;
   std::vector<double> place_;
   std::vector<std::vector<double>> axes_;  // The coefficients' move for a unit step in each z.
@@ -126,6 +133,7 @@ class ProximalSearch {
   double mass_ = 0;
   double stretch_ = 1;  // The step's length, beside that of Newton's method for normal errors.
   double noise_ = 0;    // The share of the mass that has lately changed rank.
+  bool is_smooth_ = false;
   std::size_t steps_ = 0;
 };
 

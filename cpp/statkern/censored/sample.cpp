@@ -3,7 +3,9 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <stdexcept>
 
+#include "statkern/censored/widths.hpp"
 #include "statkern/core/buffers.hpp"
 #include "statkern/core/scaling.hpp"
 
@@ -19,28 +21,43 @@ std::vector<Units> choose_units(std::span<const double> table, std::size_t width
     times[i] = (2 * i + 1) * states.size() / (2 * times.size());
     while (states[times[i]] == State::missing) times[i] = (times[i] + 1) % states.size();
   }
-  std::vector<Units> units(width);
+  std::vector<double> centres(width);
   for (std::size_t j = 0; j < width; ++j) {
     std::ranges::sort(times, {}, [&](std::size_t time) { return table[time * width + j]; });
-    units[j] = {table[times[times.size() / 2] * width + j], 0};
+    centres[j] = table[times[times.size() / 2] * width + j];
   }
-  checkpoint.for_each(states.size(), [&](std::size_t time) {
-    if (states[time] == State::missing) return;
-    for (std::size_t j = 0; j < width; ++j) {
-      units[j].scale =
-          std::max(units[j].scale, std::abs(table[time * width + j] - units[j].centre));
-    }
+  std::vector<Units> units;
+  with_width(width, [&](auto fixed) {
+    const auto middles = fixed_copy(fixed, centres);
+    auto reaches = zeros(fixed);
+    checkpoint.for_each(states.size(), [&](std::size_t time) {
+      if (states[time] == State::missing) return;
+      for (std::size_t j = 0; j != fixed; ++j) {
+        reaches[j] = std::max(reaches[j], std::abs(table[time * fixed + j] - middles[j]));
+      }
+    });
+    for (std::size_t j = 0; j != fixed; ++j) units.push_back({centres[j], reaches[j]});
   });
-  for (Units& own : units) own.scale = std::ldexp(1.0, binary_exponent(own.scale));
+  for (Units& own : units) {
+    // Past this a slope, or a sum over the pairs, could overflow.
+    if (own.scale > 1e150 || (own.scale != 0 && own.scale < 1e-150)) {
+      throw std::invalid_argument(
+          "y and each column of X must span between 1e-150 and 1e150. Rescale them.");
+    }
+    own.scale = std::ldexp(1.0, binary_exponent(own.scale));
+  }
   return units;
 }
 
 }  // namespace
 
 Covariates::Covariates(const Observations& observations, Checkpoint& checkpoint)
-    : values_(observations.covariates),
-      units_(choose_units(values_, observations.width, observations.states, checkpoint)) {
-  for (const Units& own : units_) factors_.push_back(1 / own.scale);
+    : values_(observations.covariates) {
+  for (const Units& own :
+       choose_units(values_, observations.width, observations.states, checkpoint)) {
+    centres_.push_back(own.centre);
+    factors_.push_back(1 / own.scale);
+  }
 }
 
 Sample::Sample(const Observations& observations, Checkpoint& checkpoint)

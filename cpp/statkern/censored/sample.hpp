@@ -44,11 +44,16 @@ class Covariates {
  public:
   Covariates(const Observations& observations, Checkpoint& checkpoint);
 
-  [[nodiscard]] std::size_t width() const { return units_.size(); }
-  [[nodiscard]] const Units& units(std::size_t column) const { return units_[column]; }
+  [[nodiscard]] std::size_t width() const { return centres_.size(); }
+  [[nodiscard]] Units units(std::size_t column) const {
+    return {centres_[column], 1 / factors_[column]};
+  }
+  [[nodiscard]] std::span<const double> cells() const { return values_; }
+  [[nodiscard]] std::span<const double> centres() const { return centres_; }
+  [[nodiscard]] std::span<const double> factors() const { return factors_; }
 
   [[nodiscard]] double at(std::size_t time, std::size_t column) const {
-    return (values_[time * width() + column] - units_[column].centre) * factors_[column];
+    return (values_[time * width() + column] - centres_[column]) * factors_[column];
   }
 
   [[nodiscard]] double times(std::size_t time, std::span<const double> coefficients) const {
@@ -59,11 +64,11 @@ class Covariates {
 
  private:
   std::span<const double> values_;
-  std::vector<Units> units_;
+  std::vector<double> centres_;
   std::vector<double> factors_;
 };
 
-// At least one time must not be missing.
+// At least one time must not be missing. Throws std::invalid_argument if a range is too extreme.
 struct Sample {
   Sample(const Observations& observations, Checkpoint& checkpoint);
 

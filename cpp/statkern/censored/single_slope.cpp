@@ -91,7 +91,6 @@ class SlopeSearch::Run {
 
   // Where the two ends' tangents meet, and whether only a few kinks lie between the ends.
   [[nodiscard]] std::pair<double, bool> cross_tangents() const {
-    const double* cells = design_.cells();
     const double* lower = low_.tangent.scores.data();
     const double* upper = high_.tangent.scores.data();
     double rise = 0;
@@ -99,13 +98,14 @@ class SlopeSearch::Run {
     double exchange = 0;
     checkpoint_.for_each(design_.rows(), [&](std::size_t row) {
       const double difference = lower[row] - upper[row];
-      rise += difference * cells[3 * row];
-      run += difference * cells[3 * row + 2];
+      rise += difference * design_.responses[row];
+      run += difference * (design_.cells[row] - design_.centres[0]);
       exchange += std::abs(difference);
     });
     // One exchange of neighbours moves about 8 mass / n^2 of score.
     const auto rows = static_cast<double>(design_.rows());
-    return {run > 0 ? rise / run : low_.place, exchange * rows * rows < 48 * low_.tangent.mass};
+    return {run > 0 ? rise / (run * design_.factors[0]) : low_.place,
+            exchange * rows * rows < 48 * low_.tangent.mass};
   }
 
   Point& low_;

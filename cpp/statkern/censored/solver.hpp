@@ -19,17 +19,14 @@ struct Solution : Minimum {
 // Keeps its working memory from one problem to the next.
 class Solver {
  public:
-  // To be filled before each call of the two below.
-  Design& design() { return design_; }
-
-  // Without a `start`, from least squares.
-  Solution minimise(const Loss& loss, std::span<const double> start, Checkpoint& checkpoint);
+  // Without a `start`, from least squares. Some row must have weight.
+  Solution minimise(const Design& design, const Loss& loss, std::span<const double> start,
+                    Checkpoint& checkpoint);
 
   // At coefficients of zero.
-  double loss_of_response(const Loss& loss, Checkpoint& checkpoint);
+  double loss_of_response(const Design& design, const Loss& loss, Checkpoint& checkpoint);
 
  private:
-  Design design_;
   Dispersion dispersion_;
   SlopeSearch slope_search_;
   Tangent tangent_;

@@ -15,9 +15,6 @@ SIDES = ("left", "right")
 # The kernel's codes.
 DETECTED, CENSORED, MISSING = range(3)
 
-# Past this a difference, or a sum over the pairs, could overflow.
-_LARGEST = 1e150
-
 
 class Sample(NamedTuple):
     """The caller's data, copied, since a result reads it long after the call."""
@@ -57,7 +54,6 @@ def read_sample(y: Any, x: Any, censored: Any, side: str, nan_policy: str) -> Sa
             )
         if (missing := find_missing_rows(values, name, nan_policy, index)) is not None:
             states[missing] = MISSING
-        _check_magnitude(values, name)
     states[(flags == 1) & (states != MISSING)] = CENSORED
     if (states == MISSING).all():
         raise ValueError(
@@ -87,11 +83,3 @@ def _to_flags(censored: Any) -> FloatArray:
             "The limits belong in y."
         )
     return flags
-
-
-def _check_magnitude(values: FloatArray, name: str) -> None:
-    highest = np.fmax.reduce(values, axis=None, initial=0)
-    if (magnitude := max(highest, -np.fmin.reduce(values, axis=None, initial=0))) > _LARGEST:
-        raise ValueError(
-            f"{name} must stay below {_LARGEST}, but reaches {magnitude:.3g}. Rescale it."
-        )
