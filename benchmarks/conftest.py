@@ -35,7 +35,7 @@ def race(benchmark, report):
                 peer()
                 seconds[name].append(peer_scale * (time.perf_counter() - start))
             # A peer's idle threads spin for a moment, on the cores that are about to be measured.
-            time.sleep(0.05)
+            time.sleep(0.2)
 
         benchmark.pedantic(ours, setup=time_peers, rounds=rounds, warmup_rounds=1)
         own = benchmark.stats.stats.median

@@ -12,6 +12,7 @@
 #include "statkern/core/normal.hpp"
 #include "statkern/core/random.hpp"
 #include "statkern/core/simd.hpp"
+#include "statkern/core/ziggurat.hpp"
 
 namespace py = pybind11;
 
@@ -54,6 +55,10 @@ void bind_stream(const py::module_& module) {
            [](Stream& stream, double mean, std::size_t size) {
              const Geometric law(mean);
              return draw_many<std::uint64_t>(size, [&] { return law.draw(stream); });
+           })
+      .def("normal",
+           [](Stream& stream, std::size_t size) {
+             return draw_many<double>(size, [&] { return Ziggurat::instance().draw(stream); });
            })
       .def("gamma", [](Stream& stream, double shape, std::size_t size) {
         return draw_many<double>(size, [&] { return draw_gamma(stream, shape); });

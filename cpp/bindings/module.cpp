@@ -10,4 +10,5 @@ PYBIND11_MODULE(_core, module) {
   statkern::bindings::bind_changepoint(changepoint);
   statkern::bindings::bind_changepoint_charts(changepoint);
   statkern::bindings::bind_censored(module.def_submodule("censored"));
+  statkern::bindings::bind_sequential(module.def_submodule("sequential"));
 }

@@ -13,6 +13,9 @@ function(add_simd_build name)
   target_include_directories(statkern_${name} PRIVATE ${PROJECT_SOURCE_DIR}/cpp)
   target_compile_definitions(statkern_${name} PRIVATE STATKERN_INSTRUCTION_SET=${name})
   target_compile_options(statkern_${name} PRIVATE ${ARGN})
+  # The exponentials and logarithms are long chains, which GCC interleaves only when asked to.
+  target_compile_options(statkern_${name} PRIVATE
+                         "$<$<CXX_COMPILER_ID:GNU>:-fschedule-insns;-fsched-pressure>")
   target_sources(statkern_kernels PRIVATE $<TARGET_OBJECTS:statkern_${name}>)
 endfunction()
 

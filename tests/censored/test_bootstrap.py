@@ -27,7 +27,7 @@ def test_standard_errors_match_the_spread_over_new_data(options):
     fits = [fit(seed, **options) for seed in range(150)]
     spread = np.std([[f.intercept, *f.coef, *f.ar_coef] for f in fits], axis=0)
     errors = np.mean(
-        [f.bootstrap(40, method="normal", rng=1).standard_error for f in fits[:15]], axis=0
+        [f.bootstrap(40, method="normal", rng=1).standard_error for f in fits[:50]], axis=0
     )
     assert errors == pytest.approx(spread, rel=0.2)
 
@@ -39,20 +39,28 @@ def test_skewed_errors_leave_the_intercept_centred():
     assert abs(result.bias[0]) < 0.3 * result.standard_error[0]
 
 
-def test_limits_that_follow_a_covariate_are_drawn_so():
-    # One group has a high limit, which leaves its level far less certain than shared limits would.
+def test_a_limit_that_follows_a_covariate_keeps_its_pattern():
+    # One group has a high limit. Were the limits shared out, its level would seem far more certain.
     rng = np.random.default_rng(0)
     group = np.arange(400) % 2
-    true, limit = rng.normal(size=400), np.where(group, 1.3, -9)
-    shared, own = (
-        sk.rank_regression(
-            np.maximum(true, limit), group, censored=true < limit, censoring_model=model
-        )
-        .bootstrap(300, rng=1)
-        .standard_error[1]
-        for model in ("kaplan-meier", "aalen")
-    )
-    assert own > 1.2 * shared
+    limit = np.where(group, 1, -9)
+    series = (rng.normal(size=400) for _ in range(200))
+    fits = [sk.rank_regression(np.maximum(y, limit), group, censored=y < limit) for y in series]
+    errors = [f.bootstrap(50, rng=rng).standard_error[1] for f in fits[:30]]
+    assert np.mean(errors) == pytest.approx(np.std([f.coef for f in fits]), rel=0.15)
+
+
+def test_replicates_that_coincide_are_warned_of():
+    rng = np.random.default_rng(0)
+    x = rng.normal(size=200)
+    with pytest.warns(sk.DegenerateDataWarning, match="are equal"):
+        sk.rank_regression(np.round(rng.normal(2 + 0.3 * x, 0.5)), x).bootstrap(99, rng=0)
+
+
+@pytest.mark.filterwarnings("ignore::statkern.UnidentifiedWarning")
+def test_joint_refits_converge_under_heavy_censoring():
+    model = fit(488, limits=lambda rng, n: 2.4, joint=True)
+    assert model.bootstrap(300, rng=1).n_failed == 0
 
 
 def test_a_seed_fixes_the_replicates_on_any_number_of_threads():

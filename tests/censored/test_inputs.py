@@ -80,7 +80,9 @@ def test_a_perfect_fit(width, offset):
     result = sk.rank_regression(y, X[:, :width])
     assert [result.intercept - offset, *result.coef] == pytest.approx([3, 0.7, -2][: width + 1])
     assert result.converged
-    assert result.bootstrap(40, rng=0).standard_error.max() < 1e-6
+    limit = np.quantile(y, 0.2)
+    with pytest.warns(sk.DegenerateDataWarning, match="no autoregression"):
+        assert fit(np.maximum(y, limit), X[:, :width], censored=y < limit).ar_coef == [0]
     with pytest.warns(sk.DegenerateDataWarning, match="no autoregression"):
         assert sk.rank_regression(y, X[:, :width], ar_order=2, joint=True).ar_coef.tolist() == [
             0,
@@ -110,6 +112,11 @@ def test_an_explosive_series_is_warned_of_and_not_bootstrapped(order):
         result = sk.rank_regression(1.08 ** np.arange(120) + Y, ar_order=order)
     with pytest.raises(ValueError, match="non-stationary"):
         result.bootstrap()
+
+
+def test_an_outlier_among_the_lags_is_warned_of():
+    with pytest.warns(sk.BiasedEstimatorWarning, match="position 50"):
+        fit(Y + 30 * (np.arange(120) == 50), censored=None)
 
 
 def test_few_detected_values_are_warned_of():

@@ -48,6 +48,11 @@ def test_long_island_solvent(reference_data):
     x = wells[["PopDensity", "PctIndLU", "Depth"]]
     fit = sk.rank_regression(np.log(wells["TCEConc"]), x, censored=wells["TCECen"])
     assert_fit(fit, [0.28763651, 0.0324514, -0.00413901], 14489.003445)
+    with pytest.warns(sk.BiasedEstimatorWarning):
+        weighted = sk.rank_regression(
+            np.log(wells["TCEConc"]), x, censored=wells["TCECen"], estimator="ipcw"
+        )
+    assert weighted.bootstrap(99, rng=0).standard_error[1] > 0.01
 
 
 def test_free_fatty_acid(reference_data):

@@ -95,6 +95,13 @@ def test_gamma(shape):
     assert stats.kstest(draws, stats.gamma(shape).cdf).pvalue > laws.SIGNIFICANCE
 
 
+def test_normal():
+    tail = [2.5, 3, 3.4, 3.654, 3.9, 4.3]
+    edges = np.sort(np.r_[np.linspace(-2.2, 2.2, 89), tail, np.negative(tail)])
+    observed = np.bincount(np.searchsorted(edges, stream().normal(3 * 10**6)))
+    laws.assert_frequencies(observed, np.diff(np.r_[0, stats.norm.cdf(edges), 1]))
+
+
 @pytest.mark.parametrize("mean", [1.1, 2, 37.5, 3000, 1e7])
 def test_geometric(mean):
     law = stats.geom(1 / mean)

@@ -26,6 +26,11 @@ DIGEST = """
                 sk.find_changes(series, 5, change=change, method=sk.Genetic(patience=2), rng=1),
             ]
             digest.update(repr([result.to_dict() for result in results]).encode())
+    for basis in (lambda t: 1 + 1 / t, lambda t: 2 * np.sin(t)):
+        test = sk.SPRT(0, 1, 2, basis=basis, max_steps=9)
+        for method in ("quadrature", "markov", "simulation"):
+            result = test.characteristics(method, n_simulations=999, rng=1)
+            digest.update(result.stopping_distribution.tobytes())
     print(sk._core.active_instruction_set(), digest.hexdigest())
 """
 

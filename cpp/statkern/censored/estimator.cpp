@@ -13,8 +13,8 @@ namespace statkern::censored {
 namespace {
 
 constexpr int kMaxJointSteps = 200;
-constexpr int kMaxHalvings = 30;
-constexpr double kJointTolerance = 1e-12;
+constexpr double kLeastShare = 1e-9;
+constexpr double kJointTolerance = 1e-11;
 
 void fail(Estimate& estimate, Failure failure, std::size_t culprit) {
   estimate.failure = failure;
@@ -135,6 +135,7 @@ void Estimator::fit_lags(Estimate& estimate, std::span<const double> start) {
   const std::size_t windows = visit_windows([&](std::size_t time, double weight) {
     builder_.add_row(residuals[time], weight,
                      [&](std::size_t j) { return residuals[time - 1 - j]; });
+    if (weight == 0) return;
     lowest = std::min(lowest, residuals[time]);
     highest = std::max(highest, residuals[time]);
   });
@@ -179,31 +180,42 @@ void Estimator::linearise(const Estimate& estimate, bool with_derivatives) {
   });
 }
 
+// Moves the slopes and the lags by a multiple of `direction`, if that lowers the joint loss.
+bool Estimator::try_move(Estimate& estimate, std::span<const double> direction, double multiple) {
+  Estimate trial = estimate;
+  add_multiple(trial.slopes, multiple, direction);
+  add_multiple(trial.lags, multiple, direction.subspan(trial.slopes.size()));
+  set_residuals(trial.slopes);
+  linearise(trial, false);
+  trial.dispersion = solver_.loss_of_response(builder_.design(), model_.loss, checkpoint_);
+  if (trial.dispersion >= estimate.dispersion) return false;
+  estimate = std::move(trial);
+  return true;
+}
+
 void Estimator::fit_jointly(Estimate& estimate) {
-  const std::size_t width = covariates_.width();
-  if (width == 0) return;
-  const std::vector<double> here(width + model_.order);
+  if (covariates_.width() == 0) return;
+  const std::vector<double> here(covariates_.width() + model_.order);
+  std::vector<double> last_move = here;
   for (int step = 0; step < kMaxJointSteps; ++step) {
     linearise(estimate, true);
     const Solution solution = solver_.minimise(builder_.design(), model_.loss, here, checkpoint_);
     if (solution.dependent) break;
-    const double enough = kJointTolerance * estimate.dispersion;
-    double fall = 0;
-    Estimate trial;
-    for (int halvings = 0; fall <= 0 && halvings < kMaxHalvings; ++halvings) {
-      const double share = std::ldexp(1.0, -halvings);
-      if (share * (estimate.dispersion - solution.value) <= enough) break;
-      trial = estimate;
-      add_multiple(trial.slopes, share, solution.coefficients);
-      add_multiple(trial.lags, share, std::span(solution.coefficients).subspan(width));
-      set_residuals(trial.slopes);
-      linearise(trial, false);
-      trial.dispersion = solver_.loss_of_response(builder_.design(), model_.loss, checkpoint_);
-      fall = estimate.dispersion - trial.dispersion;
+    const double before = estimate.dispersion;
+    const double enough = kJointTolerance * before;
+    double share = 1;
+    while (share * (before - solution.value) > enough && share > kLeastShare &&
+           !try_move(estimate, solution.coefficients, share)) {
+      share /= 2;
     }
-    if (fall > 0) estimate = std::move(trial);
-    if (fall <= enough) {
-      set_residuals(estimate.slopes);
+    // Shortened steps zigzag across a curved valley, and the sum of two points along it.
+    add_multiple(last_move, share, solution.coefficients);
+    for (double multiple = 1; share < 1 && try_move(estimate, last_move, multiple);) multiple *= 2;
+    last_move = here;
+    add_multiple(last_move, share, solution.coefficients);
+
+    set_residuals(estimate.slopes);
+    if (before - estimate.dispersion <= enough) {
       estimate.converged = solution.converged;
       return;
     }

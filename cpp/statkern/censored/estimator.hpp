@@ -75,6 +75,7 @@ class Estimator {
   void fit_slopes(Estimate& estimate, std::span<const double> start);
   void fit_lags(Estimate& estimate, std::span<const double> start);
   void fit_jointly(Estimate& estimate);
+  bool try_move(Estimate& estimate, std::span<const double> direction, double multiple);
   void linearise(const Estimate& estimate, bool with_derivatives);
   void fit_intercept(Estimate& estimate);
   [[nodiscard]] double rounding(const Estimate& estimate) const;

@@ -118,10 +118,12 @@ void LimitModel::find_weights(const Response& response, std::span<double> out,
   }
 }
 
-double LimitModel::draw(std::size_t time, double uniform) const {
+double LimitModel::draw(std::size_t time, double value, double uniform) const {
   if (limits_.empty()) return -std::numeric_limits<double>::infinity();
-  std::size_t limit = 0;
+  auto limit = static_cast<std::size_t>(std::ranges::lower_bound(limits_, value, std::greater{}) -
+                                        limits_.begin());
   if (slopes_.empty()) {
+    if (limit > 0) uniform *= chances_[limit - 1];
     limit = static_cast<std::size_t>(std::ranges::upper_bound(chances_, uniform, std::greater{}) -
                                      chances_.begin());
   } else {

@@ -50,14 +50,17 @@ Response find_innovations(const Sample& sample, const Estimate& estimate, Checkp
   return innovations;
 }
 
-// What lies below the lowest limit has to be censored by it again, and so is put just below it.
-std::vector<double> lower_unseen(const Distribution& distribution) {
-  std::vector values(distribution.values().begin(), distribution.values().end());
-  if (distribution.unseen() == 0) return values;
-  const double lowest = values.back();
-  const double reach = values[values.size() / 3] - lowest;
-  values.back() -= 1e-6 * (reach > 0 ? reach : 1);
-  return values;
+// The scale of an exponential tail below the lowest limit, which goes on as the law above it falls.
+double find_tail_scale(const Distribution& distribution) {
+  const double unseen = distribution.unseen();
+  if (unseen == 0) return 0;
+  const std::span values = distribution.values();
+  const double wanted = std::min(std::max(2 * unseen, 0.25), (1 + unseen) / 2);
+  std::size_t index = values.size() - 1;
+  while (index > 0 && (distribution.shares()[index] < wanted || values[index] == values.back()))
+    --index;
+  const double reach = values[index] - values.back();
+  return reach > 0 ? reach / std::log(distribution.shares()[index] / unseen) : 1;
 }
 
 }  // namespace
@@ -71,7 +74,7 @@ Simulator::Simulator(const Sample& sample, const Estimate& estimate, Hazard haza
   innovations_.estimate_product_limit(find_innovations(sample, estimate, checkpoint), 0,
                                       checkpoint);
 
-  values_ = lower_unseen(innovations_);
+  tail_scale_ = find_tail_scale(innovations_);
   const std::span shares = innovations_.shares();
   guide_.resize(shares.size());
   std::size_t index = shares.size() - 1;
@@ -81,7 +84,8 @@ Simulator::Simulator(const Sample& sample, const Estimate& estimate, Hazard haza
   });
 
   // The intercept is a median, so it is the errors' median that has to be zero, and not their mean.
-  const double level = estimate.intercept - find_median_error(key, control);
+  const double level =
+      estimate.intercept - (estimate.has_intercept ? find_median_error(key, control) : 0);
   grow(levels_, sample.response.times(), checkpoint);
   checkpoint.for_each(levels_.size(), [&](std::size_t time) {
     if (sample.response.is_missing(time)) return;
@@ -95,7 +99,9 @@ void Simulator::draw(Stream& stream, Response& out, Checkpoint& checkpoint) cons
   for (std::size_t time = 0; time < out.times(); ++time) {
     if (out.is_missing(time)) continue;
     const double value = levels_[time] + out.values[time];
-    const double limit = limits_.draw(time, stream.uniform());
+    const double seen = sample_.response.values[time];
+    const double limit =
+        sample_.response.is_detected(time) ? limits_.draw(time, seen, stream.uniform()) : seen;
     out.states[time] = value < limit ? State::censored : State::detected;
     out.values[time] = std::max(value, limit);
     checkpoint.pass(limits_.cost());
@@ -106,7 +112,7 @@ void Simulator::draw_errors(Stream& stream, std::vector<double>& out,
                             Checkpoint& checkpoint) const {
   grow(out, warm_up_ + sample_.response.times(), checkpoint);
   checkpoint.for_each(out.size(), [&](std::size_t time) {
-    double error = draw_innovation(stream);
+    double error = innovation_at(stream.uniform());
     for (std::size_t j = 0; j < std::min(lags_.size(), time); ++j)
       error += lags_[j] * out[time - 1 - j];
     out[time] = error;
@@ -115,16 +121,19 @@ void Simulator::draw_errors(Stream& stream, std::vector<double>& out,
 }
 
 // By inversion, with a guide table (Chen & Asau 1974).
-double Simulator::draw_innovation(Stream& stream) const {
-  const double uniform = stream.uniform();
+double Simulator::innovation_at(double uniform) const {
+  if (uniform < innovations_.unseen()) {
+    return innovations_.values().back() + tail_scale_ * std::log(uniform / innovations_.unseen());
+  }
   const auto cell = static_cast<std::size_t>(uniform * static_cast<double>(guide_.size()));
   std::size_t index = guide_[std::min(cell, guide_.size() - 1)];
   while (innovations_.shares()[index] < uniform) --index;
-  return values_[index];
+  return innovations_.values()[index];
 }
 
 double Simulator::find_median_error(Key key, const Control& control) const {
-  if (lags_.empty()) return innovations_.median();
+  if (lags_.empty())
+    return innovations_.unseen() < 0.5 ? innovations_.median() : innovation_at(0.5);
   std::vector<double> medians(kPilotSeries);
   const Control silent{control.workers, [&](std::size_t) {
                          if (control.monitor) control.monitor(0);

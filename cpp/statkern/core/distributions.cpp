@@ -4,6 +4,8 @@
 #include <numbers>
 #include <utility>
 
+#include "statkern/core/ziggurat.hpp"
+
 namespace statkern {
 namespace {
 
@@ -66,16 +68,6 @@ double binomial_by_rejection(Stream& stream, double trials, double p) {
   }
 }
 
-// Marsaglia's polar method.
-double draw_normal(Stream& stream) {
-  for (;;) {
-    const double x = (2 * stream.uniform()) - 1;
-    const double y = (2 * stream.uniform()) - 1;
-    const double square = (x * x) + (y * y);
-    if (square < 1) return x * std::sqrt(-2 * std::log(square) / square);
-  }
-}
-
 }  // namespace
 
 std::size_t draw_binomial(Stream& stream, std::size_t trials, std::size_t part, std::size_t whole) {
@@ -89,10 +81,11 @@ std::size_t draw_binomial(Stream& stream, std::size_t trials, std::size_t part, 
 
 double draw_gamma(Stream& stream, double shape) {
   if (shape == 1) return -std::log(stream.uniform());
+  const Ziggurat& normals = Ziggurat::instance();
   const double centre = shape - (1.0 / 3);
   const double slope = 1 / std::sqrt(9 * centre);
   for (;;) {
-    const double normal = draw_normal(stream);
+    const double normal = normals.draw(stream);
     const double root = 1 + (slope * normal);
     if (root <= 0) continue;
     const double cube = root * root * root;

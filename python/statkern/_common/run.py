@@ -96,6 +96,9 @@ class Run:
 
 def draw_key(rng: Any) -> _core.Key:
     """Draw the one key from which a call derives all its streams (SPEC 7)."""
+    if rng is None:
+        entropy = os.urandom(16)
+        return _core.Key(int.from_bytes(entropy[:8]), int.from_bytes(entropy[8:]))
     if isinstance(rng, np.random.RandomState):
         low, high = rng.randint(2**64, size=2, dtype=np.uint64).tolist()
         return _core.Key(low, high)

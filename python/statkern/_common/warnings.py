@@ -49,6 +49,10 @@ class NonStationaryWarning(StatkernWarning):
     """The fitted autoregression does not return to its mean."""
 
 
+class NoDecisionWarning(StatkernWarning):
+    """A sequential test may never stop."""
+
+
 class FailedSimulationsWarning(StatkernWarning):
     """Some simulations gave no answer, and were left out."""
 

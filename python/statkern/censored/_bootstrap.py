@@ -20,6 +20,7 @@ from statkern._common.rendering import Report, format_number
 from statkern._common.result import ConfidenceInterval, Result
 from statkern._common.run import Run
 from statkern._common.warnings import (
+    DegenerateDataWarning,
     TooFewResamplesWarning,
     UndefinedReplicatesWarning,
     UnidentifiedWarning,
@@ -34,6 +35,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _METHODS = ("percentile", "normal")
+_MAX_TIED = 0.4
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
@@ -152,9 +154,11 @@ def run_bootstrap(
     # Squares of slopes in wild units would overflow.
     scale = np.maximum(np.abs(deviations).max(axis=1), np.finfo(float).tiny)
     errors = scale * (deviations / scale[:, None]).std(axis=1, ddof=1)
+    labels = tuple(name for name, _ in estimates)
+    _warn_of_ties(labels, replicates, errors)
     return RankBootstrapResult(
         estimate=estimate,
-        labels=tuple(name for name, _ in estimates),
+        labels=labels,
         confidence_interval=_take_limits(estimate, errors, replicates, method, level, alternative),
         standard_error=errors,
         bias=deviations.mean(axis=1),
@@ -177,8 +181,8 @@ def _check_interval(method: object, level: object, alternative: object) -> tuple
 
 def _report_failures(total: int, failed: int, bounds: int) -> None:
     account = (
-        f"{failed:,} of {total:,} resamples could not be fitted, for lack of detected values or "
-        "of variety among them"
+        f"{failed:,} of {total:,} resamples could not be fitted, for lack of detected values, of "
+        "variety among them or of convergence"
     )
     if total - failed < 2:
         raise ValueError(f"{account}. Fit a smaller model.")
@@ -189,6 +193,18 @@ def _report_failures(total: int, failed: int, bounds: int) -> None:
             f"In {bounds:,} of {total:,} resamples the intercept was not identified, and its bound "
             "was used. Its interval is unreliable, but the others do not depend on it.",
             UnidentifiedWarning,
+        )
+
+
+def _warn_of_ties(labels: Sequence[str], replicates: FloatArray, errors: FloatArray) -> None:
+    middles = np.median(replicates, axis=1, keepdims=True)
+    is_tied = np.abs(replicates - middles) <= 1e-9 * errors[:, None] + 1e-12 * np.abs(middles)
+    shares = (is_tied.sum(axis=1) - 1) / replicates.shape[1]
+    if shares.max() > _MAX_TIED:
+        warn(
+            f"{shares.max():.0%} of the replicates of {labels[shares.argmax()]} are equal, so its "
+            "interval is too narrow. The residuals are too few, or too coarsely rounded.",
+            DegenerateDataWarning,
         )
 
 

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from statkern._common.arrays import FloatArray
 from statkern._common.warnings import (
     BiasedEstimatorWarning,
     ConvergenceWarning,
@@ -21,6 +22,9 @@ from statkern.censored._sample import CENSORED, DETECTED, MISSING, Sample
 # The slope's relative bias is about the share of the response that no weight stands for.
 _MAX_UNSEEN = 0.08
 _VALUES_PER_COEFFICIENT = 3
+# A residual beside the sum of the others, and beside their mean.
+_MAX_LEVERAGE = 0.1
+_OUTLYING = 20
 
 
 def check_size(sample: Sample, order: int) -> None:
@@ -92,6 +96,19 @@ def warn_of_doubts(estimate: kernels.Estimate, sample: Sample, model: Model) -> 
         )
 
 
+def warn_of_leverage(residuals: FloatArray, sample: Sample) -> None:
+    """Warn of a residual that, as a lag, outweighs the others. Ranks do not tame a covariate."""
+    sizes = np.where(sample.states == DETECTED, np.abs(residuals), 0)
+    position, count = int(sizes.argmax()), sample.count(DETECTED)
+    others = sizes.sum() - sizes[position]
+    if sizes[position] > max(_MAX_LEVERAGE, _OUTLYING / count) * others:
+        warn(
+            f"The residual at position {position} is so large that, as a lag, it pulls ar_coef "
+            "toward zero. If that value is an error, mark it as missing.",
+            BiasedEstimatorWarning,
+        )
+
+
 def is_stationary(lags: Sequence[float]) -> bool:
     """Tell whether every partial autocorrelation lies within one, by Levinson's recursion."""
     coefficients = np.array(lags)
@@ -115,5 +132,6 @@ def _explain_dependence(sample: Sample, column: int) -> str:
         )
     where = " where y is detected" if sample.count(CENSORED) else ""
     return (
-        f"{name} is collinear with the intercept and the earlier columns{where}. Drop one of them."
+        f"{name} is collinear with the intercept and the earlier columns{where}. Drop one of "
+        "them, or correct any value that dwarfs the rest."
     )

@@ -92,6 +92,8 @@ def rank_regression(
     estimate, residuals, weights = kernels.fit(sample, model)
     _diagnosis.raise_failure(estimate, sample, model)
     _diagnosis.warn_of_doubts(estimate, sample, model)
+    if order > 0 and not estimate.is_perfect:
+        _diagnosis.warn_of_leverage(residuals, sample)
     return RankRegressionResult(
         intercept=estimate.intercept,
         coef=np.array(estimate.slopes),

@@ -103,7 +103,7 @@ class RankRegressionResult(Result):
         workers: int | None = None,
         progress: Progress = False,
     ) -> RankBootstrapResult:
-        """Refit series drawn from this model, with new errors and new limits.
+        """Refit series drawn from this model, and censored as the data were.
 
         Parameters
         ----------

@@ -1,0 +1,162 @@
+#include <pybind11/numpy.h>
+#include <pybind11/stl.h>
+
+#include <numeric>
+#include <tuple>
+#include <utility>
+
+#include "arrays.hpp"
+#include "families.hpp"
+#include "gil.hpp"
+#include "statkern/sequential/absorbing_chain.hpp"
+#include "statkern/sequential/bounds.hpp"
+#include "statkern/sequential/markov.hpp"
+#include "statkern/sequential/paired_quadrature.hpp"
+#include "statkern/sequential/quadrature.hpp"
+#include "statkern/sequential/simulation.hpp"
+
+namespace py = pybind11;
+
+namespace statkern::bindings {
+namespace {
+
+namespace sq = sequential;
+
+// Walks that differ only in their means, from a statkern.sequential._walks.Walks.
+class Walks {
+ public:
+  explicit Walks(const py::object& walks) : means_(view(exactly<double>(walks.attr("means")))) {
+    for (const auto& [share, deviation] :
+         walks.attr("noise").cast<std::vector<std::pair<double, double>>>()) {
+      noise_.push_back({share, deviation});
+    }
+    const auto [lower, upper] = walks.attr("thresholds").cast<std::pair<double, double>>();
+    shared_ = {lower, upper,
+               {},    view(exactly<double>(walks.attr("sizes"))),
+               {},    walks.attr("is_truncated").cast<bool>()};
+  }
+
+  [[nodiscard]] std::size_t size() const { return means_.size() / shared_.steps(); }
+
+  sq::Walk operator[](std::size_t i) const {
+    sq::Walk walk = shared_;
+    walk.means = means_.subspan(i * walk.steps(), walk.steps());
+    walk.noise = noise_;
+    return walk;
+  }
+
+  // solve(walk, checkpoint) for each, on the threads of `run`.
+  template <class Solve>
+  auto map(const py::object& run, double nanoseconds_per_step, Solve solve) const {
+    std::vector<decltype(solve(shared_, std::declval<Checkpoint&>()))> results(size());
+    const Workload workload{size(), 1, nanoseconds_per_step * static_cast<double>(shared_.steps())};
+    without_gil(run, [&](const Control& control) {
+      parallel_for(workload, control, [&](Range batch, Checkpoint& checkpoint) {
+        results[batch.first] = solve((*this)[batch.first], checkpoint);
+      });
+    });
+    return results;
+  }
+
+ private:
+  std::span<const double> means_;
+  std::vector<sq::Component> noise_;
+  sq::Walk shared_{};
+};
+
+// The fields of statkern.sequential._walks.Outcome, for each walk.
+py::list describe(std::span<const sq::Stops> results) {
+  py::list outcomes;
+  for (const sq::Stops& stops : results) {
+    auto chances = allocate(stops.lower.size());
+    const std::span either = writable_view(chances);
+    double length = stops.undecided * static_cast<double>(either.size());
+    for (std::size_t step = 0; step < either.size(); ++step) {
+      either[step] = stops.lower[step] + stops.upper[step];
+      length += static_cast<double>(step + 1) * either[step];
+    }
+    outcomes.append(py::make_tuple(std::accumulate(stops.lower.begin(), stops.lower.end(), 0.0),
+                                   std::accumulate(stops.upper.begin(), stops.upper.end(), 0.0),
+                                   length, stops.undecided, stops.error, chances));
+  }
+  return outcomes;
+}
+
+py::list quadrature(const py::object& source, const py::object& run) {
+  const Walks walks(source);
+  if (source.attr("are_hypotheses").cast<bool>()) {
+    std::optional<std::array<sq::Stops, 2>> pair;
+    without_gil([&](Checkpoint& check) { pair = sq::integrate_hypotheses(walks[0], check); });
+    if (pair) return describe(*pair);
+  }
+  return describe(walks.map(run, 10'000, sq::integrate_walk));
+}
+
+py::list markov(const py::object& walks, std::size_t cells, const py::object& run) {
+  return describe(Walks(walks).map(run, 200 * static_cast<double>(cells),
+                                   [cells](const sq::Walk& walk, Checkpoint& check) {
+                                     return sq::run_chain(walk, cells, check);
+                                   }));
+}
+
+py::list bounds(const py::object& walks, const py::object& run) {
+  py::list outcomes;
+  for (const sq::Bounds& own : Walks(walks).map(run, 4000, sq::bound_walk)) {
+    outcomes.append(
+        py::make_tuple(own.lower, own.upper, own.length, own.undecided, 0.0, allocate(0)));
+  }
+  return outcomes;
+}
+
+py::list simulate(const py::object& source, std::size_t runs, Key key, const py::object& run) {
+  const Walks walks(source);
+  std::vector<sq::Stops> results(walks.size());
+  without_gil(run, [&](const Control& control) {
+    for (std::size_t i = 0; i < walks.size(); ++i)
+      results[i] = sq::simulate_walk(walks[i], runs, key.child(i), control);
+  });
+  return describe(results);
+}
+
+std::optional<std::size_t> find_bad_row(const DenseArray<>& moves, const DenseArray<>& exits,
+                                        double slack) {
+  const auto states = static_cast<std::size_t>(moves.shape(0));
+  std::optional<std::size_t> row;
+  without_gil([&](Checkpoint& check) {
+    row = sq::find_bad_row(view(moves), view(exits), states, slack, check);
+  });
+  return row;
+}
+
+// `sums` has the arrays `remaining`, `visits` and `absorption`, and the count of `steps` so far.
+std::tuple<std::size_t, double, std::optional<std::size_t>> add_steps(
+    const py::object& sums, const DenseArray<>& moves, const DenseArray<>& exits, double tolerance,
+    double slack, const py::capsule& dgemm) {
+  auto remaining = exactly<double>(sums.attr("remaining"));
+  auto visits = exactly<double>(sums.attr("visits"));
+  auto absorption = exactly<double>(sums.attr("absorption"));
+  const sq::ChainSums buffers{static_cast<std::size_t>(visits.shape(0)), writable_view(remaining),
+                              writable_view(visits), writable_view(absorption)};
+  const bool is_fresh = sums.attr("steps").cast<std::size_t>() == 0;
+  const auto product = reinterpret_cast<sq::MatrixProduct>(dgemm.get_pointer());
+  sq::ChainProgress progress;
+  without_gil([&](Checkpoint& check) {
+    progress = sq::add_steps(buffers, is_fresh, view(moves), view(exits), tolerance, slack, product,
+                             check);
+  });
+  return {progress.steps, progress.left, progress.bad_row};
+}
+
+}  // namespace
+
+void bind_sequential(py::module_ module) {
+  module.attr("RUNS_PER_STREAM") = sq::kRunsPerStream;
+  module.def("quadrature", quadrature);
+  module.def("markov", markov);
+  module.def("bounds", bounds);
+  module.def("simulate", simulate);
+  module.def("find_bad_row", find_bad_row);
+  module.def("add_steps", add_steps);
+}
+
+}  // namespace statkern::bindings

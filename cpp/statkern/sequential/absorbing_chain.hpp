@@ -1,0 +1,44 @@
+// The matrix sums of an absorbing chain whose steps differ (Kharin & Tu 2017, Theorems 1 and 2).
+// O(K^3) a step for K transient states. All matrices are row-major.
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "statkern/core/parallel.hpp"
+
+namespace statkern::sequential {
+
+// The dgemm of a BLAS with 32-bit integers.
+using MatrixProduct = void (*)(char*, char*, int*, int*, int*, double*, double*, int*, double*,
+                               int*, double*, double*, int*);
+
+// The first row of (moves, exits) that has a negative entry or NaN, or that misses a sum of one by
+// more than `slack`.
+std::optional<std::size_t> find_bad_row(std::span<const double> moves,
+                                        std::span<const double> exits, std::size_t states,
+                                        double slack, Checkpoint& checkpoint);
+
+// The caller's buffers, for the steps so far.
+struct ChainSums {
+  std::size_t states;
+  std::span<double> remaining;   // The product of the moves. It starts as the identity,
+  std::span<double> visits;      // and these as zero: the sum of the products before the last,
+  std::span<double> absorption;  // and the sum of each of those times the next exits.
+};
+
+struct ChainProgress {
+  std::size_t steps = 0;
+  double left = 1;                     // At least the largest row sum of what remains.
+  std::optional<std::size_t> bad_row;  // In the step after those.
+};
+
+// Takes the stacked steps until they run out, or at most `tolerance` is left. If `is_fresh`, the
+// sums have had no step yet. Every step is checked, whether it is needed or not.
+ChainProgress add_steps(const ChainSums& sums, bool is_fresh, std::span<const double> moves,
+                        std::span<const double> exits, double tolerance, double slack,
+                        MatrixProduct product, Checkpoint& checkpoint);
+
+}  // namespace statkern::sequential

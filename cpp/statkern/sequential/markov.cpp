@@ -1,0 +1,174 @@
+#include "statkern/sequential/markov.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <limits>
+#include <numeric>
+
+#include "statkern/core/normal.hpp"
+#include "statkern/core/vectors.hpp"
+#include "statkern/sequential/piecewise_rule.hpp"
+
+namespace statkern::sequential {
+namespace {
+
+std::size_t padded(std::size_t size) { return divide_rounding_up(size, 2 * kNodes) * 2 * kNodes; }
+
+// It measures in cells, from the lower threshold.
+class Chain {
+ public:
+  Chain(const Walk& walk, std::size_t cells, Checkpoint& checkpoint)
+      : walk_(walk),
+        cells_(cells),
+        checkpoint_(checkpoint),
+        per_unit_(static_cast<double>(cells) / walk.width()),
+        mean_(-walk.lower * per_unit_),
+        counting_(padded(2 * cells + 2)),
+        table_(counting_.size()),
+        masses_(padded(cells)) {
+    std::iota(counting_.begin(), counting_.end(), 0.0);
+  }
+
+  Stops run() {
+    for (std::size_t step = 0; step < walk_.steps() && stops_.undecided > kLeftOver; ++step) {
+      if (walk_.is_idle(step)) {
+        stops_.add(0, 0);
+        continue;
+      }
+      const Move move{walk_.means[step] * per_unit_,
+                      walk_.deviation(step, walk_.noise.front()) * per_unit_,
+                      (walk_.lower_at(step) - walk_.lower) * per_unit_,
+                      (walk_.upper_at(step) - walk_.lower) * per_unit_};
+      if (deviation_ == 0) {
+        begin(move, walk_.sizes[step] == 0);
+      } else {
+        advance(move);
+      }
+      const std::span masses = std::span(masses_).first(walk_.is_last(step) ? 0 : cells_);
+      stops_.undecided = std::accumulate(masses.begin(), masses.end(), 0.0);
+      mean_ += move.mean;
+      deviation_ = std::hypot(deviation_, move.deviation);
+    }
+    return std::move(stops_);
+  }
+
+ private:
+  struct Move {
+    double mean;
+    double deviation;
+    double lower;
+    double upper;
+  };
+
+  // table_[i] gets the normal distribution function at (i - centre) * scale.
+  void tabulate(std::size_t size, double centre, double scale) {
+    loops_.chances_below(counting_.data(), padded(size), centre, scale, table_.data());
+  }
+
+  // A walk that has never moved ends on a tie, which goes to the lower side.
+  void begin(const Move& move, bool is_tie) {
+    const double centre = mean_ + move.mean;
+    tabulate(cells_ + 1, centre, 1 / move.deviation);
+    for (std::size_t i = 0; i < cells_; ++i) masses_[i] = table_[i + 1] - table_[i];
+    stops_.add(is_tie ? 1 : normal_cdf((move.lower - centre) / move.deviation),
+               is_tie ? 0 : normal_cdf((centre - move.upper) / move.deviation));
+  }
+
+  void advance(const Move& move) {
+    // An edge of a cell, seen from a node; and the peak of the spread, whose tails are the steeper.
+    const double edge = -move.mean - std::floor(-move.mean);
+    const double last_edge = move.lower - move.mean - std::floor(move.lower - move.mean);
+    const double peak = mean_ - std::floor(mean_);
+    std::vector<Feature> features;
+    for (const double shift : {-1, 0, 1}) {
+      if (shift != 0 && std::min(move.deviation, deviation_) > 0.25) continue;
+      features.insert(features.end(), {{edge + shift, move.deviation}, {peak + shift, deviation_}});
+      if (move.lower != 0) features.push_back({last_edge + shift, move.deviation});
+    }
+    const Rule rule = piecewise_rule({0, 1}, features);
+    spread_masses(rule);
+
+    double lower = 0;
+    double upper = 0;
+    std::ranges::fill(masses_, 0);
+    for (std::size_t k = 0; k < rule.nodes.size(); ++k) {
+      const std::span<const double> sources = std::span(parts_).subspan(k * cells_, cells_);
+      const double shift = rule.nodes[k] + move.mean;
+      tabulate(cells_, move.lower - shift, -1 / move.deviation);
+      lower += dot(sources, table_);
+      tabulate(cells_, move.upper - shift, 1 / move.deviation);
+      upper += dot(sources, table_);
+      carry(sources, shift, move.deviation);
+    }
+    stops_.add(lower, upper);
+  }
+
+  // parts_[k][i] gets the mass at node k of cell i.
+  void spread_masses(const Rule& rule) {
+    const std::size_t count = rule.nodes.size();
+    parts_.resize(count * cells_);
+    std::vector<double> shares(count);
+    for (std::size_t i = 0; i < cells_; ++i) {
+      double least = std::numeric_limits<double>::infinity();
+      for (std::size_t k = 0; k < count; ++k) {
+        const double z = (counting_[i] + rule.nodes[k] - mean_) / deviation_;
+        shares[k] = z * z / 2;
+        if (rule.weights[k] > 0) least = std::min(least, shares[k]);
+      }
+      for (std::size_t k = 0; k < count; ++k)
+        shares[k] = rule.weights[k] * std::exp(std::min(least - shares[k], 0.0));
+      const double factor =
+          masses_[i] < 1e-100 ? 0 : masses_[i] / std::accumulate(shares.begin(), shares.end(), 0.0);
+      for (std::size_t k = 0; k < count; ++k) parts_[k * cells_ + i] = factor * shares[k];
+      checkpoint_.pass(20 * count);
+    }
+  }
+
+  // Adds to each cell what reaches it from points that are `shift` past the start of the others.
+  void carry(std::span<const double> sources, double shift, double deviation) {
+    // Cell j gets from cell j + d, for d from `first` on.
+    const auto most = static_cast<double>(cells_ - 1);
+    const double first = std::max(std::floor(-shift - kReach * deviation), -most);
+    const double last = std::min(std::ceil(1 - shift + kReach * deviation), most);
+    if (first > last) return;
+    const auto taps = static_cast<std::size_t>(last - first) + 1;
+    tabulate(taps + 1, 1 - shift - first, 1 / deviation);
+    for (std::size_t d = 0; d < taps; ++d) table_[d] = table_[d + 1] - table_[d];
+
+    const auto lead = static_cast<std::size_t>(most + first);
+    window_.assign(2 * cells_ + masses_.size(), 0);
+    std::ranges::copy(sources, window_.begin() + static_cast<std::ptrdiff_t>(cells_ - 1));
+    for (std::size_t j = 0; j < masses_.size(); j += 2 * kNodes) {
+      // Only the taps that land on a cell.
+      const std::size_t skipped = cells_ - std::min(cells_, lead + j + 2 * kNodes);
+      const std::size_t end = std::min(taps, 2 * cells_ - 1 - std::min(2 * cells_ - 1, lead + j));
+      if (skipped >= end) continue;
+      loops_.correlate(&table_[skipped], end - skipped, &window_[lead + j + skipped], 2 * kNodes,
+                       &masses_[j]);
+      checkpoint_.pass(8 * (end - skipped));
+    }
+  }
+
+  const Walk& walk_;
+  std::size_t cells_;
+  Checkpoint& checkpoint_;
+  const NormalLoops& loops_ = active_loops<NormalLoops>();
+  double per_unit_;
+  double mean_;  // Of the walk, had it never stopped.
+  double deviation_ = 0;
+  std::vector<double> counting_;
+  std::vector<double> table_;
+  std::vector<double> masses_;
+  std::vector<double> parts_;
+  std::vector<double> window_;
+  Stops stops_;
+};
+
+}  // namespace
+
+Stops run_chain(const Walk& walk, std::size_t cells, Checkpoint& checkpoint) {
+  return Chain(walk, cells, checkpoint).run();
+}
+
+}  // namespace statkern::sequential

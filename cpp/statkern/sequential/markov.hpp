@@ -1,0 +1,19 @@
+// The Markov chain of Kharin & Tu (2017, Theorem 6), on even cells between the thresholds.
+//
+// Within a cell the walk is spread as it would be had it never stopped. The paper multiplies the
+// matrices of the steps. This carries one vector forward, and never forms them: from each node in a
+// cell, the chance of reaching another cell depends only on their distance. O(K) memory for K
+// cells, and O(K^2) time a step.
+#pragma once
+
+#include <cstddef>
+
+#include "statkern/core/parallel.hpp"
+#include "statkern/sequential/walk.hpp"
+
+namespace statkern::sequential {
+
+// The noise must be one normal law. The error is not estimated.
+Stops run_chain(const Walk& walk, std::size_t cells, Checkpoint& checkpoint);
+
+}  // namespace statkern::sequential

@@ -1,0 +1,16 @@
+"""Sequential tests for series with trend, and their true error rates (Kharin & Tu 2017)."""
+
+from statkern.sequential._chain import AbsorbingChainResult, absorbing_chain
+from statkern.sequential._results import CharacteristicsResult, OperatingCurveResult
+from statkern.sequential._running import SPRTMonitor, SPRTResult
+from statkern.sequential._sprt import SPRT
+
+__all__ = [
+    "SPRT",
+    "AbsorbingChainResult",
+    "CharacteristicsResult",
+    "OperatingCurveResult",
+    "SPRTMonitor",
+    "SPRTResult",
+    "absorbing_chain",
+]

@@ -1,0 +1,76 @@
+"""The integral equations for a constant difference (Kharin & Tu 2017, section 4.2)."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from statkern._common.arrays import FloatArray
+from statkern._common.memory import require_floats
+from statkern._common.warnings import ConvergenceWarning, warn
+from statkern.sequential._walks import Plan
+
+_DEFAULT_NODES = 500
+_MAX_NODES = 4000
+_MAX_IMBALANCE = 0.05
+
+
+class Functions(NamedTuple):
+    """Of the statistic's starting value, with a row for each hypothesis."""
+
+    starts: FloatArray
+    accepts_h0: FloatArray
+    lengths: FloatArray
+    zero: int  # The index of the start at zero.
+
+
+def solve(plan: Plan, nodes: int | None, noise_deviation: float) -> Functions:
+    """Solve the equations by the paper's trapezoid rule."""
+    from scipy.special import ndtr
+
+    size = _constant_size(plan)
+    deviation = size * noise_deviation
+    lower, upper = plan.thresholds
+    needed = math.ceil(min((upper - lower) / deviation, 1e18)) + 2
+    nodes = nodes or max(_DEFAULT_NODES, min(12 * needed, _MAX_NODES))
+    if not needed <= nodes <= _MAX_NODES:
+        raise ValueError(
+            f"method='fredholm' takes at most {_MAX_NODES} nodes, and this test needs at least "
+            f"{needed:,}, but n_states is {nodes:,}. Use method='quadrature'."
+        )
+    require_floats(4 * nodes * nodes, "The equations", "Lower n_states.")
+
+    starts, spacing = np.linspace(lower, upper, nodes, retstep=True)
+    # Table 1 moves the upper of two equally near nodes to zero, and leaves the weights alone.
+    zero = int(np.abs(starts - 1e-9 * spacing).argmin())
+    starts[zero] = 0
+    weights = np.full(nodes, spacing / (deviation * math.sqrt(2 * math.pi)))
+    weights[[0, -1]] /= 2
+    solutions = []
+    for mean in (-size * size / 2, size * size / 2):
+        centres = starts + mean
+        kernel = weights * np.exp(-(((starts - centres[:, None]) / deviation) ** 2) / 2)
+        exits = ndtr([(lower - centres) / deviation, (centres - upper) / deviation])
+        solutions.append(np.linalg.solve(np.eye(nodes) - kernel, np.c_[exits.T, np.ones(nodes)]))
+    accepts_h0, accepts_h1, lengths = np.array(solutions, dtype=np.float64).transpose(2, 0, 1)
+
+    if (imbalance := np.abs(accepts_h0 + accepts_h1 - 1).max()) > _MAX_IMBALANCE:
+        warn(
+            f"With {nodes} nodes the chances of the two decisions miss a sum of one by "
+            f"{imbalance:.2g}. Raise n_states, or use method='quadrature'.",
+            ConvergenceWarning,
+        )
+    return Functions(starts, accepts_h0, lengths, zero)
+
+
+def _constant_size(plan: Plan) -> float:
+    if plan.max_steps is not None:
+        raise ValueError("method='fredholm' has no max_steps. Use method='quadrature'.")
+    steps = plan.trend.horizon(300, None).steps
+    sizes = np.abs(plan.trend.through(steps).differences[: max(steps, 2)])
+    if np.ptp(sizes) > 1e-7 * sizes[0]:
+        raise ValueError(
+            "method='fredholm' needs the hypotheses' trends to differ by a constant. "
+            "Use method='quadrature'."
+        )
+    return float(sizes[0])

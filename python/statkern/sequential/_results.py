@@ -1,0 +1,158 @@
+"""The characteristics of a sequential test."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from statkern._common.arrays import FloatArray
+from statkern._common.rendering import Report, format_number
+from statkern._common.result import Result
+from statkern.sequential import _plots
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_VISIBLE = 1e-9
+
+
+@dataclass(frozen=True, repr=False, eq=False, kw_only=True)
+class CharacteristicsResult(Result):
+    """What `SPRT.characteristics` returns.
+
+    Each array has H0 and then H1 along its first axis. What a method does not give is None.
+
+    Attributes
+    ----------
+    alpha, beta : float
+        The chance of accepting H1 under H0, and of accepting H0 under H1.
+    expected_n : ndarray
+        The expected number of observations. Infinite if the test may never stop.
+    no_decision : ndarray
+        The chance that the test had not decided when it was last followed.
+    stopping_distribution : ndarray or None
+        ``[k, t - 1]`` is the chance under hypothesis k of stopping at observation t.
+    method : str
+        The option of the call. For "bounds" the numbers are upper bounds.
+    error : float or None
+        For "quadrature", an estimate of the error: absolute in any chance, and relative in
+        `expected_n`.
+    n_states, n_simulations : int or None
+        The cells or nodes, and the runs under each hypothesis.
+    alpha_standard_error, beta_standard_error : float or None
+        For "simulation".
+    expected_n_standard_error : ndarray or None
+        Likewise.
+    starts, accept_h0_by_start, expected_n_by_start : ndarray or None
+        For "fredholm": starting values of the statistic, and the characteristics from each.
+    """
+
+    alpha: float
+    beta: float
+    expected_n: FloatArray
+    no_decision: FloatArray
+    stopping_distribution: FloatArray | None = None
+    method: str
+    error: float | None = None
+    n_states: int | None = None
+    n_simulations: int | None = None
+    alpha_standard_error: float | None = None
+    beta_standard_error: float | None = None
+    expected_n_standard_error: FloatArray | None = None
+    starts: FloatArray | None = None
+    accept_h0_by_start: FloatArray | None = None
+    expected_n_by_start: FloatArray | None = None
+
+    def _title(self) -> str:
+        return {
+            "quadrature": "Characteristics by quadrature",
+            "markov": f"Characteristics by a Markov chain of {self.n_states} cells",
+            "fredholm": f"Characteristics by Fredholm's equations on {self.n_states} nodes",
+            "bounds": "Upper bounds on the characteristics",
+            "simulation": f"Characteristics of {self.n_simulations or 0:,} simulated runs",
+        }[self.method]
+
+    def _report(self) -> Report:
+        columns: dict[str, FloatArray | tuple[float, float]] = {
+            "error rate": (self.alpha, self.beta)
+        }
+        columns["expected n"] = self.expected_n
+        if self.no_decision.max() > _VISIBLE:
+            columns["no decision"] = self.no_decision
+        rows = [
+            [f"under H{k}", *(format_number(own[k]) for own in columns.values())] for k in (0, 1)
+        ]
+        notes = [] if self.error is None else [f"Accurate to about {self.error:.0e}"]
+        if self.expected_n_standard_error is not None:
+            rates = (self.alpha_standard_error, self.beta_standard_error)
+            for row, *errors in zip(rows, rates, self.expected_n_standard_error, strict=True):
+                row[1:3] = [
+                    f"{cell} ({error:.2g})" for cell, error in zip(row[1:3], errors, strict=True)
+                ]
+            notes = ["Standard errors are in brackets"]
+        return Report(self._title(), ["", *columns], rows, notes)
+
+    def _draw(self, ax: "Axes") -> None:
+        if self.stopping_distribution is not None:
+            _plots.draw_stopping(ax, self.stopping_distribution)
+        elif (
+            self.starts is None
+            or self.accept_h0_by_start is None
+            or self.expected_n_by_start is None
+        ):
+            _plots.draw_bounds(ax, self.alpha, self.beta, self.expected_n)
+        else:
+            _plots.draw_curve(
+                ax, self.starts, self.accept_h0_by_start[0], self.expected_n_by_start[0]
+            )
+            ax.set_xlabel("starting value of the statistic, under H0")
+        ax.set_title(self._title())
+
+
+@dataclass(frozen=True, repr=False, eq=False, kw_only=True)
+class OperatingCurveResult(Result):
+    """What `SPRT.operating_curve` returns. Each array has an entry for each true theta.
+
+    Attributes
+    ----------
+    thetas : ndarray
+        The true coefficients.
+    accept_h0, accept_h1, no_decision : ndarray
+        The chance of each outcome.
+    expected_n : ndarray
+        The expected number of observations. Infinite if the test may never stop.
+    error : float
+        An estimate of the largest error: absolute in any chance, and relative in `expected_n`.
+    """
+
+    thetas: FloatArray
+    accept_h0: FloatArray
+    accept_h1: FloatArray
+    no_decision: FloatArray
+    expected_n: FloatArray
+    error: float
+
+    def _report(self) -> Report:
+        columns = {"accept H0": self.accept_h0, "expected n": self.expected_n}
+        if self.no_decision.max() > _VISIBLE:
+            columns["no decision"] = self.no_decision
+        rows = [
+            [", ".join(map(format_number, np.ravel(theta))), *map(format_number, values)]
+            for theta, *values in zip(self.thetas, *columns.values(), strict=True)
+        ]
+        return Report("Operating curve", ["theta", *columns], rows, [])
+
+    def _draw(self, ax: "Axes") -> None:
+        table = self.thetas.reshape(len(self.thetas), -1)
+        varying = np.flatnonzero(np.ptp(table, axis=0))
+        if table.shape[1] == 1 or len(varying) == 1:
+            column = varying[0] if len(varying) else 0
+            axis, label = (
+                table[:, column],
+                "true theta" + (f"[{column}]" if table.shape[1] > 1 else ""),
+            )
+        else:
+            axis, label = np.arange(len(table), dtype=float), "row of thetas"
+        order = np.argsort(axis)
+        _plots.draw_curve(ax, axis[order], self.accept_h0[order], self.expected_n[order])
+        ax.set(title="Operating curve", xlabel=label)

@@ -1,0 +1,292 @@
+"""The sequential probability ratio test."""
+
+import copy
+from typing import Any, Self
+
+import numpy as np
+
+from statkern._common.arrays import FloatArray, to_floats
+from statkern._common.options import check_integer, check_real, describe
+from statkern._common.run import Progress, Run
+from statkern.sequential._calibration import find_thresholds, wald_thresholds
+from statkern.sequential._characteristics import characterise, trace_curve
+from statkern.sequential._results import CharacteristicsResult, OperatingCurveResult
+from statkern.sequential._running import SPRTMonitor, SPRTResult, run_test
+from statkern.sequential._trend import Trend, read_theta
+from statkern.sequential._walks import Plan, read_noise
+
+# No error rate that is a float needs a threshold further out, or nearer zero.
+_FURTHEST = 1000
+_NEAREST = 1e-12
+
+
+class SPRT:
+    """A sequential test between two trends, under independent normal noise (Kharin & Tu 2017).
+
+    Observation t is ``theta @ basis(t)`` plus noise, with theta equal to `theta0` under H0 and to
+    `theta1` under H1. The test stops once the log-likelihood ratio reaches a threshold.
+
+    Parameters
+    ----------
+    theta0, theta1 : float or array_like
+        The coefficients of the trend under each hypothesis.
+    sigma : float
+        The standard deviation of the noise.
+    basis : callable or array_like, optional
+        ``basis(t)`` gives the trend functions at t = 1, 2, ..., and may be written for one t or for
+        an array. Or a table with a row for each t. By default 1, for Wald's test of a mean.
+    alpha, beta : float, default 0.05
+        The chance of accepting H1 under H0, and H0 under H1. Wald's thresholds come out below
+        them; `calibrate` meets them.
+    thresholds : (float, float), optional
+        The lower and the upper, on either side of zero, in place of Wald's.
+    max_steps : int, optional
+        At this observation the test decides anyway: for H1 if the statistic is above zero.
+
+    Examples
+    --------
+    >>> import statkern as sk
+    >>> test = sk.SPRT([0, 0], [0, 0.1], sigma=1, basis=lambda t: [1, t])
+    >>> result = test.run([0.3, -0.2, 0.8, 0.5, 1.1, 0.9, 1.4, 1.5, 1.3, 0.9])
+    >>> result.decision, result.n_observations
+    (1, 9)
+    >>> round(test.characteristics().alpha, 4), round(test.calibrate().characteristics().alpha, 4)
+    (0.0257, 0.05)
+    """
+
+    def __init__(
+        self,
+        theta0: Any,
+        theta1: Any,
+        sigma: float,
+        *,
+        basis: Any = None,
+        alpha: float = 0.05,
+        beta: float = 0.05,
+        thresholds: tuple[float, float] | None = None,
+        max_steps: int | None = None,
+    ) -> None:
+        self._theta0, self._theta1 = read_theta(theta0, "theta0"), read_theta(theta1, "theta1")
+        if len(self._theta0) != len(self._theta1):
+            raise ValueError(
+                f"theta0 has {len(self._theta0)} coefficients, and theta1 has {len(self._theta1)}. "
+                "They must match."
+            )
+        if np.array_equal(self._theta0, self._theta1):
+            raise ValueError("theta0 and theta1 are equal, so no data could tell them apart.")
+        if (sigma := check_real(sigma, "sigma")) <= 0:
+            raise ValueError(f"sigma must be above 0, not {sigma}.")
+        self._alpha, self._beta = _check_rates(alpha, beta)
+        self._plan = Plan(
+            Trend(self._theta0, self._theta1, sigma, basis),
+            wald_thresholds(self._alpha, self._beta)
+            if thresholds is None
+            else _check_thresholds(thresholds),
+            None if max_steps is None else check_integer(max_steps, "max_steps", 1),
+        )
+        if len(self._plan.trend.through(1).rows) == 0:
+            raise ValueError("The trends overflow at t = 1. Rescale theta0, theta1 and sigma.")
+        if not self._plan.trend.has_any_difference():
+            raise ValueError(
+                "theta0 and theta1 give equal trends on this basis, so no data tells them apart."
+            )
+
+    @property
+    def theta0(self) -> FloatArray:
+        """The coefficients under H0."""
+        return self._theta0
+
+    @property
+    def theta1(self) -> FloatArray:
+        """The coefficients under H1."""
+        return self._theta1
+
+    @property
+    def sigma(self) -> float:
+        """The standard deviation of the noise."""
+        return self._plan.trend.sigma
+
+    @property
+    def alpha(self) -> float:
+        """The chance of accepting H1 under H0 that was asked for."""
+        return self._alpha
+
+    @property
+    def beta(self) -> float:
+        """The chance of accepting H0 under H1 that was asked for."""
+        return self._beta
+
+    @property
+    def thresholds(self) -> tuple[float, float]:
+        """The test accepts H0 at or below the first, and H1 at or above the second."""
+        return self._plan.thresholds
+
+    @property
+    def max_steps(self) -> int | None:
+        """The observation at which the test decides anyway."""
+        return self._plan.max_steps
+
+    def run(self, x: Any, *, nan_policy: str = "raise") -> SPRTResult:
+        """Read a series until the test decides.
+
+        Parameters
+        ----------
+        x : array_like
+            The observations at t = 1, 2, ....
+        nan_policy : {"raise", "omit"}, default "raise"
+            With "omit" a missing value keeps its place in time, and leaves the statistic alone.
+
+        Returns
+        -------
+        SPRTResult
+        """
+        return run_test(self._plan, x, nan_policy)
+
+    def monitor(self, *, nan_policy: str = "raise") -> SPRTMonitor:
+        """Start the test online.
+
+        Parameters
+        ----------
+        nan_policy : {"raise", "omit"}, default "raise"
+            As for `run`.
+
+        Returns
+        -------
+        SPRTMonitor
+            Its ``update(value)`` returns the decision, or None.
+        """
+        return SPRTMonitor(self._plan, nan_policy)
+
+    def characteristics(
+        self,
+        method: str = "quadrature",
+        *,
+        n_states: int | None = None,
+        n_simulations: int = 100_000,
+        contamination: float = 0.0,
+        contamination_sigma: float | None = None,
+        contamination_model: str = "sum",
+        rng: Any = None,
+        workers: int | None = None,
+        progress: Progress = False,
+    ) -> CharacteristicsResult:
+        """Return the true error rates, and the law of the number of observations.
+
+        Parameters
+        ----------
+        method : {"quadrature", "markov", "fredholm", "bounds", "simulation"}, default "quadrature"
+            The first is accurate to 1e-9. The others are the paper's: its Markov chain, its
+            integral equations for a constant difference, its upper bounds, and Monte Carlo.
+        n_states : int, optional
+            The cells for "markov", by default 200, or the nodes for "fredholm", at least 500.
+        n_simulations : int, default 100,000
+            The runs under each hypothesis, for "simulation".
+        contamination : float, default 0
+            The weight e of another normal noise, of which the test does not know.
+        contamination_sigma : float, optional
+            The standard deviation of that noise.
+        contamination_model : {"sum", "mixture"}, default "sum"
+            The paper's "sum" adds 1 - e times the one noise to e times the other. In a "mixture",
+            each observation is an outlier from the other with chance e.
+        rng : None, int or numpy.random.Generator
+            The source of randomness for "simulation".
+        workers : int, optional
+            The most threads to use.
+        progress : bool or callable, default False
+            Shows a bar, or calls ``progress(done, total)``.
+
+        Returns
+        -------
+        CharacteristicsResult
+        """
+        noise = read_noise(self.sigma, contamination, contamination_sigma, contamination_model)
+        options = {"rng": rng, "workers": workers, "progress": progress}
+        return characterise(self._plan, method, n_states, n_simulations, noise, options)
+
+    def operating_curve(
+        self,
+        thetas: Any,
+        *,
+        contamination: float = 0.0,
+        contamination_sigma: float | None = None,
+        contamination_model: str = "sum",
+        workers: int | None = None,
+        progress: Progress = False,
+    ) -> OperatingCurveResult:
+        """Return the chance of accepting H0, and the expected length, at any true coefficients.
+
+        Parameters
+        ----------
+        thetas : array_like
+            A row of coefficients for each case, or a vector if there is one coefficient.
+        contamination, contamination_sigma, contamination_model, workers, progress
+            As for `characteristics`.
+
+        Returns
+        -------
+        OperatingCurveResult
+        """
+        width = len(self._theta0)
+        table = to_floats(thetas, "thetas")
+        if table.ndim < 2:
+            table = table.reshape(-1, 1) if width == 1 else table.reshape(1, -1)
+        if table.shape[1:] != (width,) or len(table) == 0:
+            raise ValueError(
+                f"thetas must have rows of {width} coefficients, but has shape {np.shape(thetas)}."
+            )
+        if not np.isfinite(table).all():
+            raise ValueError(
+                f"thetas must be finite, but row {np.isfinite(table).all(axis=1).argmin()} is not."
+            )
+        noise = read_noise(self.sigma, contamination, contamination_sigma, contamination_model)
+        return trace_curve(
+            self._plan, table.copy(), noise, {"rng": None, "workers": workers, "progress": progress}
+        )
+
+    def calibrate(self, *, workers: int | None = None) -> Self:
+        """Return the test whose true error rates are `alpha` and `beta`, to 1e-6 of each.
+
+        Parameters
+        ----------
+        workers : int, optional
+            The most threads to use.
+
+        Returns
+        -------
+        SPRT
+            The same but for its thresholds.
+        """
+        share = Run(0, "", rng=None, workers=workers, progress=False).share(0)
+        other = copy.copy(self)
+        other._plan = self._plan._replace(
+            thresholds=find_thresholds(self._plan, self._alpha, self._beta, share)
+        )
+        return other
+
+    def __repr__(self) -> str:
+        lower, upper = self.thresholds
+        limit = "" if self.max_steps is None else f", at most {self.max_steps:,} steps"
+        return (
+            f"<SPRT of {self._theta0.tolist()} against {self._theta1.tolist()}, "
+            f"sigma {self.sigma:g}, thresholds {lower:.6g} and {upper:.6g}{limit}>"
+        )
+
+
+def _check_rates(alpha: object, beta: object) -> tuple[float, float]:
+    rates = check_real(alpha, "alpha"), check_real(beta, "beta")
+    if min(rates) <= 0 or sum(rates) >= 1 - _NEAREST:
+        raise ValueError(
+            f"alpha and beta must be above 0, with a sum below 1, not {rates[0]} and {rates[1]}."
+        )
+    return rates
+
+
+def _check_thresholds(thresholds: Any) -> tuple[float, float]:
+    if isinstance(thresholds, str) or np.shape(thresholds) != (2,):
+        raise TypeError(f"thresholds must be a lower and an upper one, not {describe(thresholds)}.")
+    lower, upper = (check_real(value, "thresholds") for value in thresholds)
+    if not (_NEAREST <= -lower <= _FURTHEST and _NEAREST <= upper <= _FURTHEST):
+        raise ValueError(
+            f"thresholds must lie below and above 0, within {_FURTHEST}, not at {lower}, {upper}."
+        )
+    return lower, upper
