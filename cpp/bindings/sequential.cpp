@@ -47,7 +47,7 @@ class Walks {
 
   // solve(walk, checkpoint) for each, on the threads of `run`.
   template <class Solve>
-  auto map(const py::object& run, double nanoseconds_per_step, Solve solve) const {
+  [[nodiscard]] auto map(const py::object& run, double nanoseconds_per_step, Solve solve) const {
     std::vector<decltype(solve(shared_, std::declval<Checkpoint&>()))> results(size());
     const Workload workload{size(), 1, nanoseconds_per_step * static_cast<double>(shared_.steps())};
     without_gil(run, [&](const Control& control) {

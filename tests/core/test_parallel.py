@@ -128,6 +128,10 @@ def test_ctrl_c_stops_every_phase_promptly():
             lambda: sk.find_changes(x),
             lambda: sk.single_change(x),
             lambda: sk.q_chart(x),
+            lambda: sk.rank_regression(x, x[::-1], ar_order=2),
+            lambda: sk.SPRT(0, 0.011, 1).characteristics(),
+            lambda: sk.SPRT(0, 1, 1).characteristics("markov", n_states=10**5),
+            lambda: sk.SPRT(0, 1, 1).characteristics("simulation", n_simulations=10**12),
         ]:
             sent = []
             threading.Timer(0.6, interrupt).start()
@@ -137,7 +141,7 @@ def test_ctrl_c_stops_every_phase_promptly():
                 print(time.clock_gettime(clock) - sent[0])
     """
     delays = [float(line) for line in output_of(program).split()]
-    assert len(delays) == 11
+    assert len(delays) == 15
     assert max(delays) < 0.2
 
 

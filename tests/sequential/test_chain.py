@@ -75,6 +75,20 @@ def test_a_function_may_reuse_its_buffer():
     assert result.expected_steps == pytest.approx([np.e - 1], abs=1e-12)
 
 
+def test_functions_are_not_called_once_all_is_absorbed():
+    result = sk.absorbing_chain(
+        lambda t: [[1 - 1 / (11 - t)]], lambda t: [1 / (11 - t)], max_steps=10
+    )
+    assert (result.n_steps, *result.expected_steps) == pytest.approx((10, 5.5))
+
+
+def test_a_solve_that_cancels_is_warned_of():
+    moves = 0.3 * np.eye(32, k=1) + 0.7 * np.eye(32, k=-1)
+    moves[0, 0] = 0.7
+    with pytest.warns(sk.ConvergenceWarning, match="accurate only to"):
+        sk.absorbing_chain(moves, 0.3 * (np.arange(32) == 31))
+
+
 def test_a_trap_that_is_empty_by_then_does_no_harm():
     moves = [[[0.5, 0], [0.5, 0]], [[0.5, 0], [0, 1]]]
     result = sk.absorbing_chain(moves, [[[0.5], [0.5]], [[0.5], [0]]])

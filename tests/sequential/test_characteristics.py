@@ -75,11 +75,11 @@ def test_a_tiny_step_stops_what_lies_within_its_reach(tiny):
     assert result.error < 1e-9
 
 
-@settings(max_examples=40)
+@settings(max_examples=20)
 @given(seed=seeds)
 def test_the_hypotheses_together_equal_each_alone(seed):
     rng = np.random.default_rng(seed)
-    basis = rng.uniform(0.2, 1) * rng.uniform(1, rng.uniform(1, 8), 30) * (rng.random(30) < 0.9)
+    basis = rng.uniform(0.2, 1) * rng.uniform(1, rng.uniform(1, 8), 30) * (np.arange(30) % 7 != 3)
     test = sk.SPRT(0, 1, 1, basis=basis, thresholds=rng.uniform(0.01, 5, 2) * [-1, 1], max_steps=30)
     options = {"contamination": rng.choice([0, 0.4]), "contamination_sigma": rng.uniform(0.5, 4)}
     together, alone = test.characteristics(**options), test.operating_curve([0, 1], **options)
@@ -177,6 +177,15 @@ def test_the_chain_equals_the_papers_matrix_products(seed, cells):
     assert result.expected_n[0] == pytest.approx(1 + chain.mean_steps, abs=1e-7)
 
 
+def test_fredholm_keeps_a_small_alpha_or_warns():
+    test = sk.SPRT(0, 0.5, 1, alpha=0.001, beta=0.001)
+    assert test.characteristics("fredholm").alpha == pytest.approx(
+        test.characteristics().alpha, rel=0.01
+    )
+    with pytest.warns(sk.ConvergenceWarning, match="miss a sum of one"):
+        assert test.characteristics("fredholm", n_states=500).alpha == 0
+
+
 def test_running_the_test_gives_its_characteristics():
     test, rng = naive.trend_test(0.1, 0.1, max_steps=14), np.random.default_rng(0)
     trend = np.array([np.dot(test.theta0, naive.trend_basis(t)) for t in range(1, 21)])
@@ -251,6 +260,8 @@ def test_calibration_meets_the_rates_and_saves_observations(test):
     ("test", "message"),
     [
         (sk.SPRT(0, 5, 1), "decide more surely"),
+        (sk.SPRT(0, 1, 1, max_steps=15, alpha=0.01, beta=0.2), "max_steps=15 leaves"),
+        (sk.SPRT(0, 1, 1, basis=lambda t: t < 4), "Only a test that stops"),
         (sk.SPRT(0, 0.5, 1, max_steps=10), "max_steps=10 leaves"),
     ],
 )

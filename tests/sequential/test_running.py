@@ -86,6 +86,13 @@ def test_a_refused_update_leaves_the_test_as_it_was(bad):
     assert monitor.n_observations == 0
 
 
+def test_a_function_need_not_be_defined_past_the_end_of_the_test():
+    options = {"theta0": 0, "theta1": 0.1, "sigma": 1, "basis": lambda t: math.sqrt(20 - t)}
+    assert sk.SPRT(**options, max_steps=10).characteristics().expected_n[0] <= 10
+    with pytest.raises(ValueError, match=r"t = 21 \(ValueError"):
+        sk.SPRT(**options).characteristics()
+
+
 def test_a_short_basis_matters_only_if_it_is_needed():
     test = sk.SPRT(0, 1, 1, basis=[1, 1])
     assert test.run([9, 0, 0]).decision == 1

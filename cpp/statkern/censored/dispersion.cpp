@@ -90,7 +90,7 @@ void Dispersion::set_residuals(Width width, std::span<const double> coefficients
   const double* responses = design_->responses.data();
   const double* cells = design_->cells.data();
   double* residuals = residuals_.data();
-  checkpoint.for_each(residuals_.size(), [=](std::size_t row) {
+  checkpoint.for_each(residuals_.size(), [&](std::size_t row) {
     double fitted = 0;
     for (std::size_t j = 0; j != width; ++j)
       fitted += (cells[row * width + j] - centres[j]) * factors[j];

@@ -110,7 +110,8 @@ class ProximalSearch {
     const double bend = dot(move, turn);
     const double ratio = t * bend / dot(move, move);
     // Anything else is a kink.
-    if (!(ratio > 0.2 && ratio < 5 && t * dot(turn, turn) < 5 * bend)) return false;
+    const bool is_plausible = ratio > 0.2 && ratio < 5 && t * dot(turn, turn) < 5 * bend;
+    if (!is_plausible) return false;
     for (std::size_t j = 0; j < width_; ++j) {
       turn[j] = (std::sqrt(ratio) * move[j] / t - turn[j]) / bend;
     }

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <tuple>
 #include <utility>
 
 #include "statkern/changepoint/chromosome.hpp"
@@ -103,7 +104,9 @@ class GeneticSearch {
 
   // Ranks the population, with repeats last. Returns whether it holds a new best.
   bool crown() {
-    std::ranges::stable_sort(population_, {}, &Chromosome::objective);
+    std::ranges::sort(population_, {}, [](const Chromosome& member) {
+      return std::tie(member.objective, member.changes, member.settled, member.common_mean);
+    });
     std::vector<Chromosome> distinct;
     std::vector<Chromosome> repeats;
     for (Chromosome& member : population_) {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "statkern/core/selection.hpp"
 
@@ -70,7 +71,7 @@ std::vector<Stray> find_strays(const Observations& observations, const Series& s
         // The median is too far exactly when most of the window is, on one side.
         const auto most = [&](double side) {
           const auto is_far = [&](double mean) { return side * (mean - value) > tolerances[part]; };
-          return static_cast<std::size_t>(std::ranges::count_if(window, is_far)) > half_width;
+          return std::cmp_greater(std::ranges::count_if(window, is_far), half_width);
         };
         if (most(1) || most(-1)) {
           sorted.assign(window.begin(), window.end());

@@ -43,7 +43,7 @@ Units choose_units(std::span<const double> values, Checkpoint& checkpoint) {
     if (step < smallest_step && step > 0) smallest_step = step;
   });
   if (reach == 0) return {.centre = centre, .scale = 1, .resolution = 1};
-  if (!(reach > 1e-145 && reach < 1e145)) {
+  if (reach <= 1e-145 || reach >= 1e145) {
     throw std::invalid_argument(
         "x must span between 1e-145 and 1e145, for its variance to be a float. Rescale it.");
   }

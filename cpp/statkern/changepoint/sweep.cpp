@@ -68,7 +68,9 @@ class Sweep {
     const std::size_t size = block_.size;
     if (rules_.clock.empty()) {
       const double start = to_double(first_);
-      for (int lane = 0; lane <= int{kBlock}; ++lane) clocks_.data()[lane] = start + lane;
+      // From a 32-bit integer, which every instruction set converts a vector at a time.
+      for (std::size_t lane = 0; lane <= kBlock; ++lane)
+        clocks_[lane] = start + static_cast<int>(lane);
     } else {
       for (std::size_t lane = 0; lane <= size; ++lane) clocks_[lane] = clock(first_ + lane);
     }
@@ -144,14 +146,14 @@ class Sweep {
       if (value >= anchor.value) entry.expiry = std::min(entry.expiry, expiry);
       if (entry.expiry <= now) {
         frontier_.remove(i);
-      } else if (value >= break_even || (entry.level == 0 && entry.first == winner_)) {
-        ++i;
-      } else if (entry.level == 0) {
+        continue;
+      }
+      if (value < break_even && entry.level == 0 && entry.first != winner_) {
         loops_.offer(cost_, source(entry.first), frontier_.head(i), tails, targets_);
         checkpoint.pass(2 * kBlock);
-        ++i;
-      } else if (loops_.would_improve(cost_, frontier_.base(i), frontier_.head(i), tails,
-                                      targets_)) {
+      }
+      if (value < break_even && entry.level > 0 &&
+          loops_.would_improve(cost_, frontier_.base(i), frontier_.head(i), tails, targets_)) {
         frontier_.open(i);
       } else {
         ++i;

@@ -5,6 +5,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <cstring>
+#include <numbers>
 
 #include "statkern/core/lanes.hpp"
 
@@ -49,7 +50,6 @@ inline Doubles logarithm(Doubles values) {
   constexpr std::uint64_t kOne = 0x3FF0000000000000;
   constexpr std::uint64_t kRootHalf = 0x3FE6A09E667F3BCD;
   constexpr std::uint64_t kTwoTo52 = 0x4330000000000000;
-  constexpr double kLogTwo = 0x1.62e42fefa39efp-1;  // NOLINT(modernize-use-std-numbers)
 
   // values = 2^exponent * fraction, with the fraction between sqrt(1/2) and sqrt(2).
   const auto bits = __builtin_bit_cast(Words, values);
@@ -64,20 +64,19 @@ inline Doubles logarithm(Doubles values) {
   const Doubles s8 = s4 * s4;
   const Doubles low = (2.0 / 3 + s2 * (2.0 / 5)) + s4 * (2.0 / 7 + s2 * (2.0 / 9));
   const Doubles high = (2.0 / 11 + s2 * (2.0 / 13)) + s4 * (2.0 / 15 + s2 * (2.0 / 17));
-  return exponent * kLogTwo + s * (2 + s2 * (low + s8 * (high + s8 * (2.0 / 19))));
+  return exponent * std::numbers::ln2 + s * (2 + s2 * (low + s8 * (high + s8 * (2.0 / 19))));
 }
 
 // exp(-z^2 / 2), to a few units in the last place of its argument. It is zero from |z| = 20 on, so
 // that products of it stay clear of the slow subnormal numbers.
 [[gnu::always_inline]] inline Doubles gaussian(Doubles z) {
+  constexpr double kLogTwoHigh = 0x1.62e42feep-1;  // NOLINT(modernize-use-std-numbers)
   constexpr double kRounder = 0x1.8p52;
   const Doubles power = larger(z * z * -0.5, broadcast(-200));
   // power = twos * log(2) + r, with log(2) in two parts so that the first product is exact.
-  const Doubles shifted =
-      power * 0x1.71547652b82fep0 + kRounder;  // NOLINT(modernize-use-std-numbers)
+  const Doubles shifted = power * std::numbers::log2e + kRounder;
   const Doubles twos = shifted - kRounder;
-  const Doubles r = (power - twos * 0x1.62e42feep-1) -
-                    twos * 0x1.a39ef35793c76p-33;  // NOLINT(modernize-use-std-numbers)
+  const Doubles r = (power - twos * kLogTwoHigh) - twos * 0x1.a39ef35793c76p-33;
   const Doubles r2 = r * r;
   const Doubles r4 = r2 * r2;
   const Doubles low = (1 + r) + r2 * (1.0 / 2 + r * (1.0 / 6));

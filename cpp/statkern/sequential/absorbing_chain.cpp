@@ -21,7 +21,7 @@ void multiply(std::span<const double> left, std::span<const double> right, doubl
               std::span<double> out, std::size_t states, MatrixProduct product,
               Checkpoint& checkpoint) {
   const std::size_t columns = right.size() / states;
-  const std::size_t most_rows = std::max<std::size_t>(kWorkPerCall / right.size(), 16);
+  const std::size_t most_rows = std::max<std::size_t>(kWorkPerCall / (right.size() + 1), 16);
   for (std::size_t first = 0; first < states; first += most_rows) {
     // Column-major, so the transposes are multiplied in the other order.
     char plain = 'N';
@@ -93,16 +93,8 @@ ChainProgress add_steps(const ChainSums& sums, bool is_fresh, std::span<const do
     if (const std::optional row = find_bad_row(move, exit, states, slack, checkpoint)) {
       return {step, progress.left, row};
     }
-    if (progress.steps < step) continue;
+    if (progress.left <= tolerance) continue;
 
-    // The row sums come for free with the visits, and so one step late.
-    double left = 0;
-    for (std::size_t row = 0; row < states; ++row) {
-      left = std::max(
-          left, loops.add_and_sum(&current[row * states], states, &sums.visits[row * states]));
-    }
-    progress.left = left;
-    if (left <= tolerance) continue;
     if (is_fresh && step == 0) {
       std::ranges::copy(exit, sums.absorption.begin());
       std::ranges::copy(move, next.begin());
@@ -112,6 +104,11 @@ ChainProgress add_steps(const ChainSums& sums, bool is_fresh, std::span<const do
     }
     std::swap(current, next);
     ++progress.steps;
+    progress.left = 0;
+    for (std::size_t row = 0; row < states; ++row) {
+      progress.left = std::max(progress.left, loops.add_and_sum(&current[row * states], states,
+                                                                &sums.visits[row * states]));
+    }
   }
   if (current.data() == spare.data()) std::ranges::copy(current, sums.remaining.begin());
   return progress;

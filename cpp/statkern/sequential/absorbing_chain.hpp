@@ -24,14 +24,14 @@ std::optional<std::size_t> find_bad_row(std::span<const double> moves,
 // The caller's buffers, for the steps so far.
 struct ChainSums {
   std::size_t states;
-  std::span<double> remaining;   // The product of the moves. It starts as the identity,
-  std::span<double> visits;      // and these as zero: the sum of the products before the last,
-  std::span<double> absorption;  // and the sum of each of those times the next exits.
+  std::span<double> remaining;   // The product of the moves, which starts as the identity.
+  std::span<double> visits;      // The sum of those products.
+  std::span<double> absorption;  // The sum of each but the last, times the next exits.
 };
 
 struct ChainProgress {
   std::size_t steps = 0;
-  double left = 1;                     // At least the largest row sum of what remains.
+  double left = 1;                     // The largest row sum of what remains.
   std::optional<std::size_t> bad_row;  // In the step after those.
 };
 

@@ -18,6 +18,7 @@ class Basis:
 
     def __init__(self, source: Any, width: int) -> None:
         self._width = width
+        self._fault = ""
         self._function: Callable[[Any], Any] | None = source if callable(source) else None
         self._table = None if source is None or callable(source) else self._read_table(source)
         if source is None and width != 1:
@@ -43,7 +44,10 @@ class Basis:
         """Say why there is no row after so many."""
         if self._table is not None:
             return f"basis has only {steps} rows. Give it more, or set max_steps."
-        return f"basis has no finite value at t = {steps + 1}. Define it there, or set max_steps."
+        return (
+            f"basis has no finite value at t = {steps + 1}{self._fault}. "
+            "Define it there, or set max_steps."
+        )
 
     @property
     def is_table(self) -> bool:
@@ -101,10 +105,11 @@ class Basis:
         try:
             for time in range(first + 1, end + 1):
                 rows.append(self._function(time))  # noqa: PERF401
-        except (OverflowError, IndexError):
-            # The test may well have stopped by then. If not, the gap is reported.
+        except Exception as error:
             if first + len(rows) == 0:
                 raise
+            # The test may well have stopped by then. If not, this is reported.
+            self._fault = f" ({error!r})"
         table = to_floats(rows, "What basis returns")
         if table.size != len(rows) * self._width:
             raise ValueError(

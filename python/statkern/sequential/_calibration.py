@@ -6,7 +6,7 @@ import numpy as np
 
 from statkern._common.arrays import FloatArray
 from statkern._common.run import Share
-from statkern._common.warnings import NoDecisionWarning, holding_warnings, warn
+from statkern._common.warnings import NoDecisionWarning, holding_warnings
 from statkern._core import sequential as kernels
 from statkern.sequential._walks import PLAIN_NOISE, Plan, follow
 
@@ -34,9 +34,11 @@ def find_thresholds(plan: Plan, alpha: float, beta: float, share: Share) -> tupl
         )
         return np.log(np.maximum([other.accepts_h0 / beta, null.accepts_h1 / alpha], 1e-300))
 
-    with holding_warnings():
+    with holding_warnings() as held:
         distances = np.abs(wald_thresholds(alpha, beta))
         miss = misses(distances)
+        if NoDecisionWarning in held:
+            raise ValueError(f"Only a test that stops can be calibrated. {held[NoDecisionWarning]}")
         for _ in range(_MAX_STEPS):
             if np.abs(miss).max() <= _TOLERANCE:
                 break
@@ -54,16 +56,12 @@ def find_thresholds(plan: Plan, alpha: float, beta: float, share: Share) -> tupl
                 break
     if np.abs(miss).max() > _ACCEPTABLE:
         raise ValueError(_explain(alpha, beta, miss, plan.max_steps))
-    with holding_warnings() as held:
-        misses(distances)
-    if NoDecisionWarning in held:
-        warn(held[NoDecisionWarning], NoDecisionWarning)
     return -float(distances[0]), float(distances[1])
 
 
 def _explain(alpha: float, beta: float, miss: FloatArray, max_steps: int | None) -> str:
     reached = np.exp(miss) * (beta, alpha)
-    if max_steps is not None and miss.max() > _ACCEPTABLE and miss.min() > -_ACCEPTABLE:
+    if max_steps is not None and miss.max() > _ACCEPTABLE:
         remedy = f"max_steps={max_steps} leaves too little information. Raise it, or the rates."
     else:
         remedy = "The first observations already decide more surely than that. Ask for lower rates."

@@ -11,6 +11,7 @@ from statkern._common.memory import require_floats
 from statkern._common.options import check_integer, check_real
 from statkern._common.rendering import Report, format_number
 from statkern._common.result import Result
+from statkern._common.warnings import ConvergenceWarning, warn
 from statkern._core import sequential as kernels
 
 if TYPE_CHECKING:
@@ -19,7 +20,7 @@ if TYPE_CHECKING:
 _SLACK = 1e-9
 _SINGLE_PRECISION_SLACK = 1e-6
 _MAX_SHOWN_ENDS = 6
-_FLOATS_AT_ONCE = 2**14
+_DOUBTFUL = 1e-9
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
@@ -39,7 +40,7 @@ class AbsorbingChainResult(Result):
     n_steps : int
         How many steps were summed one by one.
     error : float
-        The most probability that the sums leave out.
+        The most probability that the sums leave out. The visits lack what it would still make.
     """
 
     visits: FloatArray
@@ -181,7 +182,7 @@ class _Sums:
         is_single = moves.is_single_precision or exits.is_single_precision
         self._slack = _SINGLE_PRECISION_SLACK if is_single else _SLACK
         self.remaining = np.eye(states)
-        self.visits = np.zeros((states, states))
+        self.visits = np.eye(states)
         self.absorption = np.zeros((states, ends))
         self.steps = 0
         self.left = 1.0
@@ -202,16 +203,15 @@ class _Sums:
         self.steps += steps
 
     def add_until_absorbed(self, most: int) -> None:
-        """Call the functions a few steps at a time."""
-        at_once = max(1, _FLOATS_AT_ONCE // self.visits.size)
+        """Call the functions step by step, since they need have no value past the last."""
         while self.left > self._tolerance:
-            if self.steps > most:
+            if self.steps == most:
                 raise ValueError(
                     f"State {self.remaining.sum(axis=1).argmax()} is still unabsorbed after "
                     f"{most:,} steps, with probability {self.left:.3g}, and may never absorb. "
                     "Check Q and R, or raise max_steps."
                 )
-            self.add(min(self.steps + min(at_once, 1 + self.steps // 4), most + 1))
+            self.add(self.steps + 1)
 
     def close(self, step: int) -> None:
         """Add the matrices of this step, repeated for ever, by one solve."""
@@ -222,7 +222,6 @@ class _Sums:
             return
         # The last matrices may leave nothing to repeat.
         if (left := float((self.remaining @ moves.sum(axis=1)).max())) <= self._tolerance:
-            self.visits += self.remaining
             self.absorption += self.remaining @ exits
             self.left = left
             return
@@ -241,12 +240,17 @@ class _Sums:
             tail = np.linalg.solve(system.T, self.remaining[:, is_live].T).T
         except np.linalg.LinAlgError:
             tail = np.full((len(moves), len(system)), np.nan)
-        self.visits[:, is_live] += tail
+        self.visits[:, is_live] += tail - self.remaining[:, is_live]
         self.absorption += tail @ exits[is_live]
         self.left = float(np.abs(self.absorption.sum(axis=1) - 1).max())
         if not self.left < 1e-3:
             raise ValueError(
                 "The chain absorbs so rarely that, in floating point, it never absorbs."
+            )
+        if self.left > max(self._tolerance, _DOUBTFUL):
+            warn(
+                f"The chain absorbs so rarely that its sums are accurate only to {self.left:.0e}.",
+                ConvergenceWarning,
             )
 
 

@@ -133,7 +133,7 @@ def _standard_errors(outcomes: list[Outcome], runs: int) -> dict[str, Any]:
 
 def _from_functions(functions: _fredholm.Functions) -> CharacteristicsResult:
     return CharacteristicsResult(
-        alpha=float(1 - functions.accepts_h0[0, functions.zero]),
+        alpha=functions.alpha,
         beta=float(functions.accepts_h0[1, functions.zero]),
         expected_n=functions.lengths[:, functions.zero].copy(),
         no_decision=np.zeros(2),

@@ -22,6 +22,7 @@ class Functions(NamedTuple):
     accepts_h0: FloatArray
     lengths: FloatArray
     zero: int  # The index of the start at zero.
+    alpha: float
 
 
 def solve(plan: Plan, nodes: int | None, noise_deviation: float) -> Functions:
@@ -32,6 +33,7 @@ def solve(plan: Plan, nodes: int | None, noise_deviation: float) -> Functions:
     deviation = size * noise_deviation
     lower, upper = plan.thresholds
     needed = math.ceil(min((upper - lower) / deviation, 1e18)) + 2
+    is_default = nodes is None
     nodes = nodes or max(_DEFAULT_NODES, min(12 * needed, _MAX_NODES))
     if not needed <= nodes <= _MAX_NODES:
         raise ValueError(
@@ -54,13 +56,17 @@ def solve(plan: Plan, nodes: int | None, noise_deviation: float) -> Functions:
         solutions.append(np.linalg.solve(np.eye(nodes) - kernel, np.c_[exits.T, np.ones(nodes)]))
     accepts_h0, accepts_h1, lengths = np.array(solutions, dtype=np.float64).transpose(2, 0, 1)
 
-    if (imbalance := np.abs(accepts_h0 + accepts_h1 - 1).max()) > _MAX_IMBALANCE:
+    # The paper takes alpha from the other decision, and so gives it all the error of the rule.
+    direct = accepts_h1[0, zero]
+    alpha = direct if is_default else max(1 - accepts_h0[0, zero], 0)
+    imbalance = np.abs(accepts_h0 + accepts_h1 - 1).max()
+    if imbalance > _MAX_IMBALANCE or abs(alpha - direct) > 2 * _MAX_IMBALANCE * direct:
         warn(
             f"With {nodes} nodes the chances of the two decisions miss a sum of one by "
             f"{imbalance:.2g}. Raise n_states, or use method='quadrature'.",
             ConvergenceWarning,
         )
-    return Functions(starts, accepts_h0, lengths, zero)
+    return Functions(starts, accepts_h0, lengths, zero, float(alpha))
 
 
 def _constant_size(plan: Plan) -> float:

@@ -11,7 +11,7 @@ _FIRST_STEPS = 128
 # A difference of so many standard deviations decides at once, and its square is still a float.
 LARGEST_DIFFERENCE = 1e100
 # How far a test is followed once its information has all but stopped growing.
-_STALLED_STEPS = 2048
+_STALLED_STEPS = 512
 
 
 class Steps(NamedTuple):
