@@ -25,6 +25,7 @@ struct NormalLoops {
   double (*sum_chances_below)(const double* values, std::size_t size, double centre, double scale,
                               const double* masses);
   // out[i] = the sum over j of masses[j] * exp(-z^2 / 2), at z = (targets[i] - sources[j]) * scale.
+  // Both must be symmetric about one point, so that each exponential serves twice.
   void (*mix_gaussians)(const double* targets, std::size_t size, const double* sources,
                         const double* masses, std::size_t count, double scale, double* out);
 

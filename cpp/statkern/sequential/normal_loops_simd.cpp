@@ -30,15 +30,24 @@ double sum_chances_below(const double* values, std::size_t size, double centre, 
 
 void mix_gaussians(const double* targets, std::size_t size, const double* sources,
                    const double* masses, std::size_t count, double scale, double* out) {
+  for (std::size_t i = 0; i < size; ++i) out[i] = 0;
   for (std::size_t at = 0; at < size; at += kDoubleLanes) {
     const Doubles places = load_doubles(targets + at);
-    const auto term = [&](std::size_t j) {
-      return masses[j] * gaussian((places - sources[j]) * scale);
-    };
-    Doubles sum = broadcast(0);
-    for (std::size_t j = 0; j < count; j += 4)
-      sum += (term(j) + term(j + 1)) + (term(j + 2) + term(j + 3));
-    store_doubles(sum, out + at);
+    Doubles own = broadcast(0);
+    Doubles mirrored = broadcast(0);
+    for (std::size_t first = 0; first < count / 2; first += kLanes / 2) {
+#pragma GCC unroll 4
+      for (std::size_t lane = 0; lane < kLanes / 2; ++lane) {
+        const Doubles height = gaussian((places - sources[first + lane]) * scale);
+        own += masses[first + lane] * height;
+        mirrored += masses[count - 1 - first - lane] * height;
+      }
+    }
+    store_doubles(load_doubles(out + at) + own, out + at);
+    double lanes[kDoubleLanes];
+    store_doubles(mirrored, lanes);
+    for (std::size_t lane = 0; lane < kDoubleLanes; ++lane)
+      out[size - 1 - at - lane] += lanes[lane];
   }
 }
 

@@ -93,8 +93,17 @@ class PairedWalk {
     for (std::size_t k = 0; k < 2; ++k) {
       const double mean = k == 0 ? walk_.means[step] : -walk_.means[step];
       const auto chance_past = [&](double threshold, double side) {
-        return loops_.sum_chances_below(nodes.data(), nodes.size(), threshold - mean, side * scale,
-                                        tilted_[k].data());
+        // Only the nodes within reach of the threshold.
+        const double edge = threshold - mean;
+        std::size_t first = 0;
+        std::size_t end = nodes.size();
+        while (first < end && side * scale * (edge - nodes[first + kLanes - 1]) > kReach &&
+               side > 0)
+          first += kLanes;
+        while (first < end && side * scale * (edge - nodes[end - kLanes]) > kReach && side < 0)
+          end -= kLanes;
+        return loops_.sum_chances_below(nodes.data() + first, end - first, edge, side * scale,
+                                        tilted_[k].data() + first);
       };
       stops_[k].add(chance_past(walk_.lower_at(step), -1), chance_past(walk_.upper_at(step), 1));
     }
@@ -108,12 +117,16 @@ class PairedWalk {
     }
     const double deviation = walk_.deviation(step, walk_.noise.front());
     Values sums;
-    loops_.mix_gaussians(grid.nodes.data(), grid.nodes.size(), grid_->nodes.data(), masses_.data(),
-                         grid_->nodes.size(), 1 / deviation, sums.data());
+    if (grid_ == &start_) {
+      loops_.gaussians(grid.nodes.data(), grid.nodes.size(), 0, 1 / deviation, sums.data());
+    } else {
+      loops_.mix_gaussians(grid.nodes.data(), grid.nodes.size(), grid_->nodes.data(),
+                           masses_.data(), grid_->nodes.size(), 1 / deviation, sums.data());
+    }
     const double factor = walk_.is_last(step)
                               ? 0
-                              : std::exp(-std::pow(rate_ * deviation, 2) / 2) * walk_.width() /
-                                    (deviation * std::sqrt(2 * std::numbers::pi));
+                              : std::exp(-rate_ * deviation * rate_ * deviation / 2) *
+                                    walk_.width() / (deviation * std::sqrt(2 * std::numbers::pi));
     for (std::size_t i = 0; i < grid.nodes.size(); ++i)
       masses_[i] = sums[i] * rule.weights[i] * factor;
     grid_ = &grid;

@@ -9,12 +9,15 @@ import numpy as np
 
 ALTERNATIVES = ("two-sided", "less", "greater")
 
+# The abstract class is slow to check, so the usual types come first.
+_REALS = (float, int, numbers.Real)
+
 
 def check_real(value: object, name: str) -> float:
     """Return a finite number."""
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value.item()
-    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+    if isinstance(value, bool) or not isinstance(value, _REALS):
         raise TypeError(f"{name} must be a number, not {describe(value)}.")
     if not abs(value) <= 1e308:  # type: ignore[operator]
         raise ValueError(f"{name} must be finite, not {reprlib.repr(value)}.")

@@ -34,9 +34,12 @@ class Result(ABC):
 
     def __post_init__(self) -> None:
         for value in vars(self).values():
-            for part in value if isinstance(value, ConfidenceInterval) else (value,):
-                if isinstance(part, np.ndarray):
-                    part.flags.writeable = False
+            if isinstance(value, np.ndarray):
+                value.setflags(write=False)
+            elif isinstance(value, ConfidenceInterval):
+                for limit in value:
+                    if isinstance(limit, np.ndarray):
+                        limit.setflags(write=False)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
