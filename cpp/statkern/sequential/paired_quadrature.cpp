@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numbers>
+#include <utility>
 #include <vector>
 
 #include "statkern/core/gauss_rules.hpp"
@@ -80,7 +81,6 @@ class PairedWalk {
       tilt();
       checkpoint.pass(2 * grid_->nodes.size() * grid_->nodes.size());
     }
-    for (Stops& stops : stops_) stops.error = kDirectError;
     return std::move(stops_);
   }
 
@@ -88,24 +88,22 @@ class PairedWalk {
   using Values = std::array<double, kRules * kLanes>;
 
   void record_stops(std::size_t step) {
-    const double scale = 1 / walk_.deviation(step, walk_.noise.front());
+    const double deviation = walk_.deviation(step, walk_.noise.front());
+    const double reach = kReach * deviation;
     const std::span nodes = grid_->nodes;
     for (std::size_t k = 0; k < 2; ++k) {
       const double mean = k == 0 ? walk_.means[step] : -walk_.means[step];
-      const auto chance_past = [&](double threshold, double side) {
-        // Only the nodes within reach of the threshold.
-        const double edge = threshold - mean;
-        std::size_t first = 0;
-        std::size_t end = nodes.size();
-        while (first < end && side * scale * (edge - nodes[first + kLanes - 1]) > kReach &&
-               side > 0)
-          first += kLanes;
-        while (first < end && side * scale * (edge - nodes[end - kLanes]) > kReach && side < 0)
-          end -= kLanes;
-        return loops_.sum_chances_below(nodes.data() + first, end - first, edge, side * scale,
-                                        tilted_[k].data() + first);
-      };
-      stops_[k].add(chance_past(walk_.lower_at(step), -1), chance_past(walk_.upper_at(step), 1));
+      const double lower = walk_.lower_at(step) - mean;
+      const double upper = walk_.upper_at(step) - mean;
+      // Only the nodes within reach of each threshold.
+      std::size_t end = nodes.size();
+      while (end > 0 && nodes[end - kLanes] > lower + reach) end -= kLanes;
+      std::size_t first = 0;
+      while (first < nodes.size() && nodes[first + kLanes - 1] < upper - reach) first += kLanes;
+      stops_[k].add(
+          loops_.sum_chances_below(nodes.data(), end, lower, -1 / deviation, tilted_[k].data()),
+          loops_.sum_chances_below(nodes.data() + first, nodes.size() - first, upper, 1 / deviation,
+                                   tilted_[k].data() + first));
     }
   }
 
@@ -137,7 +135,13 @@ class PairedWalk {
     for (std::size_t k = 0; k < 2; ++k) {
       for (std::size_t i = 0; i < masses.size(); ++i)
         tilted_[k][i] = masses[i] * grid_->tilts[k][i];
-      stops_[k].undecided = dot(masses, grid_->tilts[k]);
+      Stops& stops = stops_[k];
+      const double before = std::exchange(stops.undecided, dot(masses, grid_->tilts[k]));
+      // The error grows by any mass that the nodes have lost or gained.
+      stops.error = stops.lower.empty()
+                        ? kDirectError
+                        : stops.error + std::abs(before - stops.lower.back() - stops.upper.back() -
+                                                 stops.undecided);
     }
   }
 
