@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <stdexcept>
 #include <utility>
 
 #include "statkern/core/buffers.hpp"
@@ -21,7 +22,7 @@ void multiply(std::span<const double> left, std::span<const double> right, doubl
               std::span<double> out, std::size_t states, MatrixProduct product,
               Checkpoint& checkpoint) {
   const std::size_t columns = right.size() / states;
-  const std::size_t most_rows = std::max<std::size_t>(kWorkPerCall / (right.size() + 1), 16);
+  const std::size_t most_rows = std::max<std::size_t>(kWorkPerCall / right.size(), 16);
   for (std::size_t first = 0; first < states; first += most_rows) {
     // Column-major, so the transposes are multiplied in the other order.
     char plain = 'N';
@@ -80,6 +81,7 @@ ChainProgress add_steps(const ChainSums& sums, bool is_fresh, std::span<const do
                         MatrixProduct product, Checkpoint& checkpoint) {
   const auto& loops = active_loops<RowLoops>();
   const std::size_t states = sums.states;
+  if (states == 0) throw std::invalid_argument("a chain needs a transient state");
   const std::size_t square = sums.remaining.size();
   std::vector<double> spare;
   grow(spare, square, checkpoint);
