@@ -5,4 +5,6 @@ file(GLOB sources CONFIGURE_DEPENDS *.cpp)
 # NO_EXTRAS: link-time optimisation could mix code from the different instruction sets.
 pybind11_add_module(_core NO_EXTRAS ${sources})
 target_link_libraries(_core PRIVATE statkern_kernels)
+# The bindings hold no hot loop, and pybind11's templates take minutes to optimise fully.
+target_compile_options(_core PRIVATE "$<$<AND:$<CONFIG:Release>,$<CXX_COMPILER_ID:GNU,Clang>>:-O1>")
 install(TARGETS _core DESTINATION statkern)

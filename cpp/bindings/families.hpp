@@ -9,6 +9,7 @@ void bind_censored(pybind11::module_ module);
 void bind_changepoint(pybind11::module_ module);
 void bind_changepoint_charts(pybind11::module_ module);
 void bind_core(pybind11::module_ module);
+void bind_longitudinal(pybind11::module_ module);
 void bind_resampling(pybind11::module_ module);
 void bind_resampling_distribution(pybind11::module_ module);
 void bind_resampling_scheme(const pybind11::module_& module);

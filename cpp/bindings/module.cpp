@@ -11,4 +11,5 @@ PYBIND11_MODULE(_core, module) {
   statkern::bindings::bind_changepoint_charts(changepoint);
   statkern::bindings::bind_censored(module.def_submodule("censored"));
   statkern::bindings::bind_sequential(module.def_submodule("sequential"));
+  statkern::bindings::bind_longitudinal(module.def_submodule("longitudinal"));
 }

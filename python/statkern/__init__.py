@@ -35,6 +35,7 @@ from statkern.changepoint import (
     q_chart,
     single_change,
 )
+from statkern.longitudinal import RandomChangePointResult, RiskFactorResult, random_change_points
 from statkern.resampling import (
     Blocks,
     BootstrapResult,
@@ -88,8 +89,10 @@ __all__ = [
     "QChartPoint",
     "QChartResult",
     "Quantile",
+    "RandomChangePointResult",
     "RankBootstrapResult",
     "RankRegressionResult",
+    "RiskFactorResult",
     "SPRTMonitor",
     "SPRTResult",
     "SingleChangeResult",
@@ -109,6 +112,7 @@ __all__ = [
     "find_changes",
     "parse_censored",
     "q_chart",
+    "random_change_points",
     "rank_regression",
     "single_change",
     "weighted_ranks",

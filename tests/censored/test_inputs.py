@@ -140,7 +140,7 @@ def test_few_detected_values_are_warned_of():
         (lambda: fit(np.full(120, np.nan), nan_policy="omit"), "y has no values at which"),
         (lambda: sk.rank_regression([]), "y has no values"),
         (lambda: fit(X), "y must have one value for each row"),
-        (lambda: fit(x=X[:, :, None]), "X must have a row for each time"),
+        (lambda: fit(x=X[:, :, None]), "X must have a row for each observation"),
         (lambda: fit(Y * 1e200), "Rescale"),
         (lambda: fit(scores="normal"), "pass estimator='ipcw'"),
         (lambda: fit(estimator="ipcw", scores=lambda u: np.sin(4 * u)), "must be monotone"),

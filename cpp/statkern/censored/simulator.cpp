@@ -135,9 +135,7 @@ double Simulator::find_median_error(Key key, const Control& control) const {
   if (lags_.empty())
     return innovations_.unseen() < 0.5 ? innovations_.median() : innovation_at(0.5);
   std::vector<double> medians(kPilotSeries);
-  const Control silent{control.workers, [&](std::size_t) {
-                         if (control.monitor) control.monitor(0);
-                       }};
+  const Control silent = without_progress(control);
   const auto length = static_cast<double>(warm_up_ + sample_.response.times());
   parallel_for({kPilotSeries, 8, 20 * length}, silent, [&](Range batch, Checkpoint& checkpoint) {
     std::vector<double> errors;

@@ -1,6 +1,7 @@
 #include "statkern/core/cholesky.hpp"
 
 #include <cmath>
+#include <limits>
 #include <utility>
 
 namespace statkern {
@@ -38,6 +39,17 @@ void Cholesky::solve_upper(std::span<double> values) const {
 void Cholesky::solve(std::span<double> values) const {
   solve_lower(values);
   solve_upper(values);
+}
+
+std::vector<double> Cholesky::inverse() const {
+  std::vector<double> matrix(size_ * size_);
+  for (std::size_t row = 0; row < size_; ++row) {
+    const std::span values = std::span(matrix).subspan(row * size_, size_);
+    values[row] = 1;
+    solve(values);
+    if (at(row, row) == 0) values[row] = std::numeric_limits<double>::infinity();
+  }
+  return matrix;
 }
 
 }  // namespace statkern

@@ -22,6 +22,9 @@ class Cholesky {
   void solve_upper(std::span<double> values) const;
   void solve(std::span<double> values) const;
 
+  // Row by row. A column that was left out has an infinite diagonal, and zero elsewhere.
+  [[nodiscard]] std::vector<double> inverse() const;
+
  private:
   double& at(std::size_t row, std::size_t column) { return factor_[row * size_ + column]; }
   [[nodiscard]] double at(std::size_t row, std::size_t column) const {

@@ -67,12 +67,12 @@ inline Doubles logarithm(Doubles values) {
   return exponent * std::numbers::ln2 + s * (2 + s2 * (low + s8 * (high + s8 * (2.0 / 19))));
 }
 
-// exp(-z^2 / 2), to a few units in the last place of its argument. It is zero from |z| = 20 on, so
-// that products of it stay clear of the slow subnormal numbers.
-[[gnu::always_inline]] inline Doubles gaussian(Doubles z) {
+// Of numbers up to 700, to a few units in the last place of the argument. It is zero from -200
+// down, so that products of it stay clear of the slow subnormal numbers.
+[[gnu::always_inline]] inline Doubles exponential(Doubles exponent) {
   constexpr double kLogTwoHigh = 0x1.62e42feep-1;  // NOLINT(modernize-use-std-numbers)
   constexpr double kRounder = 0x1.8p52;
-  const Doubles power = larger(z * z * -0.5, broadcast(-200));
+  const Doubles power = larger(exponent, broadcast(-200));
   // power = twos * log(2) + r, with log(2) in two parts so that the first product is exact.
   const Doubles shifted = power * std::numbers::log2e + kRounder;
   const Doubles twos = shifted - kRounder;
@@ -88,6 +88,8 @@ inline Doubles logarithm(Doubles values) {
       __builtin_bit_cast(Words, series) + (__builtin_bit_cast(Words, shifted) << 52);
   return power > -200 ? __builtin_bit_cast(Doubles, scaled) : broadcast(0);
 }
+
+[[gnu::always_inline]] inline Doubles gaussian(Doubles z) { return exponential(z * z * -0.5); }
 
 // The standard normal distribution function, to about 1e-14 of the nearer tail, up to |z| = 20.
 inline Doubles normal_below(Doubles z) {

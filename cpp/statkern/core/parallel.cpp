@@ -123,6 +123,15 @@ Checkpoint::Checkpoint(const Control& control)
         if (control.monitor && timer.is_due()) control.monitor(0);
       }) {}
 
+Control without_progress(const Control& control) {
+  if (!control.monitor) return control;
+  return {control.workers, [&control](std::size_t) { control.monitor(0); }};
+}
+
+Control within(Checkpoint& checkpoint) {
+  return {1, [&checkpoint](std::size_t) { checkpoint.poll(); }};
+}
+
 void parallel_for(const Workload& workload, const Control& control, const Body& body) {
   if (workload.items == 0) return;
   const double worthwhile = static_cast<double>(workload.items) * workload.nanoseconds_per_item /

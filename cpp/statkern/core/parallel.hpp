@@ -37,9 +37,13 @@ class Checkpoint {
   void pass(std::size_t work) {
     work_ += work;
     if (work_ >= kWorkPerPoll) [[unlikely]] {
-      work_ = 0;
-      poll_();
+      poll();
     }
+  }
+
+  void poll() {
+    work_ = 0;
+    poll_();
   }
 
   // Calls visit(i) for 0 <= i < count, passing the checkpoint on the way.
@@ -58,6 +62,12 @@ class Checkpoint {
   std::function<void()> poll_;
   std::size_t work_ = 0;
 };
+
+// For loops whose items are not the ones that the monitor counts. `control` must outlive it.
+Control without_progress(const Control& control);
+
+// For loops within the body of another, which stay on its thread and stop with it.
+Control within(Checkpoint& checkpoint);
 
 struct Workload {
   std::size_t items = 0;

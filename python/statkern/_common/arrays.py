@@ -30,6 +30,35 @@ def to_vector(data: object, name: str) -> FloatArray:
     return array.reshape(-1)
 
 
+def to_table(data: object, name: str) -> FloatArray:
+    """Do as `to_floats`, for a row of values each. A vector is one column."""
+    table = to_floats(data, name)
+    if table.ndim not in (1, 2):
+        raise ValueError(
+            f"{name} must have a row for each observation, but has shape {table.shape}."
+        )
+    return table[:, None] if table.ndim == 1 else table
+
+
+def to_matching_table(
+    data: Any, name: str, labels: tuple[Hashable, ...] | None, width: int
+) -> FloatArray:
+    """Do as `to_table`, for the `width` columns of a fit. They are matched by name if possible."""
+    given = column_labels(data) if np.ndim(data) == 2 or hasattr(data, "column_names") else None
+    if given is None and width > 1 and (index := row_labels(data)) is not None:
+        given = tuple(index)  # One row of a table.
+    if labels is not None and given is not None and given != labels:
+        if absent := [label for label in labels if label not in given]:
+            raise ValueError(f"{name} lacks the columns {absent}, and has {list(given)}.")
+        data = np.column_stack([to_floats(data[label], name) for label in labels])
+    table = to_floats(data, name)
+    is_one_row = table.ndim == 0 or (table.ndim == 1 and width != 1)
+    table = table.reshape(1, -1) if is_one_row else to_table(table, name)
+    if table.shape[1] != width:
+        raise ValueError(f"{name} must have the fit's {width} columns, but has {table.shape[1]}.")
+    return table
+
+
 def to_reals(data: object, name: str) -> RealArray:
     """Do as `to_floats`, but leave integers and booleans as they are."""
     array = _to_array(data, name)
@@ -55,6 +84,11 @@ def column_labels(data: object) -> tuple[Hashable, ...] | None:
                 return tuple(getattr(data, attribute))
     name = getattr(data, "name", None)
     return None if name is None or name == "" else (name,)
+
+
+def column_names(labels: tuple[Hashable, ...] | None, width: int) -> list[str]:
+    """Return the columns' own names, or else their numbers."""
+    return [f"x{column}" for column in range(width)] if labels is None else list(map(str, labels))
 
 
 def row_labels(data: object) -> Any | None:

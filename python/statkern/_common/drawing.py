@@ -41,13 +41,14 @@ def time_axis(ax: "Axes", index: Any | None, length: int) -> NDArray[Any]:
         if (axis := np.asarray(index)).dtype.kind in "iufM":
             ax.set_xlabel("" if index.name is None else plot_label(str(index.name)))
             if axis.dtype.kind == "M":
-                _shorten_dates(ax)
+                shorten_dates(ax)
             return axis
     ax.set_xlabel("position")
     return np.arange(length)
 
 
-def _shorten_dates(ax: "Axes") -> None:
+def shorten_dates(ax: "Axes") -> None:
+    """Label a horizontal axis of dates without repeating the year."""
     dates = import_extra("matplotlib.dates", "plot")
     locator = dates.AutoDateLocator()
     ax.xaxis.set_major_locator(locator)

@@ -92,6 +92,10 @@ def _public_fields(record: Any) -> dict[str, Any]:
 def _to_json(value: Any) -> Any:
     if isinstance(value, np.ndarray | np.generic) and value.dtype.kind in "biuf":
         return np.where(np.isfinite(value), value.astype(object), np.array(None)).tolist()
+    if isinstance(value, np.ndarray | np.datetime64) and value.dtype.kind == "M":
+        return np.where(np.isnat(value), np.array(None), value.astype(str)).tolist()
+    if isinstance(value, np.ndarray):
+        return [_to_json(item) for item in value]
     if isinstance(value, Result):
         return value.to_dict()
     if isinstance(value, ConfidenceInterval):

@@ -42,7 +42,7 @@ class BiasedEstimatorWarning(StatkernWarning):
 
 
 class UnidentifiedWarning(StatkernWarning):
-    """The data only bound a parameter, and the bound is reported in its place."""
+    """The data do not determine a parameter, or only bound it."""
 
 
 class NonStationaryWarning(StatkernWarning):

@@ -3,6 +3,7 @@ from numpy.typing import NDArray
 
 from statkern._core import censored as censored
 from statkern._core import changepoint as changepoint
+from statkern._core import longitudinal as longitudinal
 from statkern._core import resampling as resampling
 from statkern._core import sequential as sequential
 

@@ -4,9 +4,7 @@ from collections.abc import Hashable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
-from statkern._common.arrays import FloatArray, column_labels, row_labels, to_floats
+from statkern._common.arrays import FloatArray, to_matching_table
 from statkern._common.extras import axes_or_new
 from statkern._common.missing import find_missing_rows
 from statkern._common.rendering import Report, format_number
@@ -15,7 +13,7 @@ from statkern._common.run import Progress
 from statkern.censored import _plots
 from statkern.censored._bootstrap import RankBootstrapResult, run_bootstrap
 from statkern.censored._model import Model
-from statkern.censored._sample import Sample, to_table
+from statkern.censored._sample import Sample
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -159,19 +157,7 @@ class RankRegressionResult(Result):
         return list(zip(names, [self.intercept, *self.coef, *self.ar_coef], strict=True))
 
     def _read_covariates(self, x: Any) -> FloatArray:
-        width = len(self.coef)
-        given = column_labels(x) if np.ndim(x) == 2 or hasattr(x, "column_names") else None
-        if given is None and width > 1 and (index := row_labels(x)) is not None:
-            given = tuple(index)  # One row of a table.
-        if self.labels is not None and given is not None and given != self.labels:
-            if absent := [label for label in self.labels if label not in given]:
-                raise ValueError(f"X lacks the columns {absent}, and has {list(given)}.")
-            x = np.column_stack([to_floats(x[label], "X") for label in self.labels])
-        table = to_floats(x, "X")
-        is_one_row = table.ndim == 0 or (table.ndim == 1 and width != 1)
-        table = table.reshape(1, -1) if is_one_row else to_table(table)
-        if table.shape[1] != width:
-            raise ValueError(f"X must have the fit's {width} columns, but has {table.shape[1]}.")
+        table = to_matching_table(x, "X", self.labels, len(self.coef))
         find_missing_rows(table, "X", "omit")
         return table
 

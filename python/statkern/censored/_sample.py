@@ -6,7 +6,14 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from statkern._common.arrays import FloatArray, column_labels, row_labels, to_floats, to_vector
+from statkern._common.arrays import (
+    FloatArray,
+    column_labels,
+    column_names,
+    row_labels,
+    to_table,
+    to_vector,
+)
 from statkern._common.missing import NAN_POLICIES, find_missing_rows
 from statkern._common.options import check_choice
 
@@ -33,8 +40,7 @@ class Sample(NamedTuple):
 
     def column_names(self) -> list[str]:
         """Return the covariates' own names, or else their numbers."""
-        numbered = (f"x{column}" for column in range(self.covariates.shape[1]))
-        return list(numbered if self.columns is None else map(str, self.columns))
+        return column_names(self.columns, self.covariates.shape[1])
 
 
 def read_sample(y: Any, x: Any, censored: Any, side: str, nan_policy: str) -> Sample:
@@ -42,7 +48,7 @@ def read_sample(y: Any, x: Any, censored: Any, side: str, nan_policy: str) -> Sa
     side = check_choice(side, "side", SIDES)
     nan_policy = check_choice(nan_policy, "nan_policy", NAN_POLICIES)
     response = to_vector(y, "y")
-    covariates = np.empty((len(response), 0)) if x is None else to_table(x)
+    covariates = np.empty((len(response), 0)) if x is None else to_table(x, "X")
     flags = np.zeros(len(response)) if censored is None else _to_flags(censored)
     index = row_labels(y)
 
@@ -64,14 +70,6 @@ def read_sample(y: Any, x: Any, censored: Any, side: str, nan_policy: str) -> Sa
     columns = None if x is None else column_labels(x)
     name_of_y = names[0] if names else None
     return Sample(response.copy(), states, covariates.copy(), side, name_of_y, columns, index)
-
-
-def to_table(x: Any) -> FloatArray:
-    """Return covariates with a row for each time."""
-    table = to_floats(x, "X")
-    if table.ndim not in (1, 2):
-        raise ValueError(f"X must have a row for each time, but has shape {table.shape}.")
-    return table[:, None] if table.ndim == 1 else table
 
 
 def _to_flags(censored: Any) -> FloatArray:

@@ -1,0 +1,54 @@
+// What every method of fitting returns.
+#pragma once
+
+#include <cstddef>
+#include <limits>
+#include <vector>
+
+namespace statkern::longitudinal {
+
+inline constexpr double kUndefined = std::numeric_limits<double>::quiet_NaN();
+inline constexpr double kInfinity = std::numeric_limits<double>::infinity();
+
+struct Sides {
+  double before = 0;
+  double after = 0;
+};
+
+struct BrokenLine {
+  double change = 0;
+  double level = 0;  // At the change, or at the cohort's mean time if there is none.
+  Sides slopes;
+};
+
+struct SubjectEstimate {
+  BrokenLine line;
+  double change_error = 0;
+  bool is_flagged = false;  // Its own visits do not locate its change.
+};
+
+struct Estimate {
+  std::vector<SubjectEstimate> subjects;
+  BrokenLine mean;
+  double change_sd = 0;
+  Sides slope_sds;
+  Sides slope_errors;
+  double residual_sd = 0;
+  std::vector<double> effects;  // Of the covariates.
+  std::vector<double> effect_errors;
+  bool converged = true;
+  bool has_bend = true;
+  bool is_exact = false;  // The noise is at its floor.
+
+  // Of the likelihood alone.
+  double log_likelihood = kUndefined;
+  std::vector<double> shifts;            // Of the change, for each risk factor.
+  std::vector<double> shift_covariance;  // Of the mean change and then the shifts, row by row.
+
+  // Of the two-step methods alone.
+  bool has_negative_variance = false;
+  bool has_bare_side = false;  // Dropping the visits near the changes left too few.
+  std::size_t failed_resamples = 0;
+};
+
+}  // namespace statkern::longitudinal

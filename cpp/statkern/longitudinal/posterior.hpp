@@ -1,0 +1,83 @@
+// One subject's marginal likelihood, its gradient, and its posterior means. O(visits * covariates).
+//
+// The gradient is the posterior mean of that with the change and the bend known (Fisher's
+// identity).
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "statkern/longitudinal/cohort.hpp"
+#include "statkern/longitudinal/estimate.hpp"
+#include "statkern/longitudinal/quadrature.hpp"
+
+namespace statkern::longitudinal {
+
+// Positions in a vector of parameters. The covariates' effects follow, and then the shifts of the
+// change by the risk factors.
+//
+// The subject's intercept, first slope and bend are their means plus U times three standard
+// normals, with U upper triangular: its columns are the shift, the tilt, and what the bend carries.
+namespace parameter {
+enum : std::uint8_t {
+  intercept,
+  slope,
+  bend,
+  change,
+  log_noise,
+  log_change_sd,
+  shift,
+  tilt_intercept,
+  tilt_slope,
+  carried_intercept,
+  carried_slope,
+  bend_spread,
+  effects,
+};
+}  // namespace parameter
+
+// Each keeps its parameter off zero, where the likelihood can be unbounded or its gradient lost.
+double noise_of(std::span<const double> parameters);
+double change_sd_of(std::span<const double> parameters);
+
+class Posterior {
+ public:
+  // `risk_factors` has a row for each subject. All three must outlive this.
+  Posterior(const Cohort& cohort, std::span<const double> risk_factors,
+            std::span<const double> parameters);
+
+  // Returns the subject's log-likelihood. The other methods describe that subject.
+  double condition_on(std::size_t subject);
+
+  [[nodiscard]] std::span<const double> score();
+  [[nodiscard]] SubjectEstimate estimate() const;
+
+ private:
+  [[nodiscard]] std::span<const double> risk_factors() const;
+  void sum_tails(const LineSums& whole);
+  // The posterior mean of the first line, in the subject's own time.
+  [[nodiscard]] Line first_line() const;
+  void score_effects();
+
+  const Cohort& cohort_;
+  std::span<const double> risk_factors_;
+  std::span<const double> parameters_;
+  double noise_;
+  Quadrature quadrature_;
+
+  std::size_t subject_ = 0;
+  double centre_ = 0;  // The subject's mean time, from which these count:
+  std::vector<double> times_;
+  Line mean_;
+  Spread spread_;
+  SubjectModel model_{};
+  Expectations expected_{};
+  std::vector<double> values_;  // Less the covariates' effects.
+  std::vector<Tail> tails_;
+  std::vector<Line> bends_;
+  std::vector<double> score_;
+};
+
+}  // namespace statkern::longitudinal

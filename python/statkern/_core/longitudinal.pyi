@@ -1,0 +1,43 @@
+from typing import ClassVar
+
+from statkern._common.arrays import FloatArray
+from statkern._common.run import Share
+from statkern._core import Key
+
+class Method:
+    likelihood: ClassVar[Method]
+    empirical_bayes: ClassVar[Method]
+    least_squares: ClassVar[Method]
+
+class Estimate:
+    change: float
+    level: float
+    slopes: tuple[float, float]
+    slope_sds: tuple[float, float]
+    slope_errors: tuple[float, float]
+    change_sd: float
+    residual_sd: float
+    effects: list[float]
+    effect_errors: list[float]
+    converged: bool
+    has_bend: bool
+    is_exact: bool
+    log_likelihood: float
+    shifts: list[float]
+    shift_covariance: list[float]
+    has_negative_variance: bool
+    has_bare_side: bool
+    failed_resamples: int
+    def subjects(self) -> FloatArray: ...
+
+def fit(
+    cohort: object,
+    method: Method,
+    has_random_slopes: bool,
+    risk_factors: FloatArray,
+    margin: float,
+    resamples: int,
+    key: Key,
+    run: Share,
+    /,
+) -> Estimate | None: ...

@@ -1,0 +1,100 @@
+"""Reads long data: a value, a time and a subject for each visit."""
+
+from collections.abc import Hashable
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from statkern._common.arrays import (
+    FloatArray,
+    IndexArray,
+    column_labels,
+    column_names,
+    row_labels,
+    to_table,
+    to_vector,
+)
+from statkern._common.grouping import number_labels
+from statkern._common.missing import NAN_POLICIES, find_missing_rows
+from statkern._common.options import check_choice
+from statkern.longitudinal._clock import Clock, read_times
+from statkern.longitudinal._columns import standardize_independent
+
+
+class Cohort(NamedTuple):
+    """The visits at which nothing is missing, copied, since a result reads them after the call."""
+
+    values: FloatArray
+    times: FloatArray
+    owners: IndexArray  # Positions in `subjects`.
+    covariates: FloatArray  # With a column for each, even if there are none.
+    subjects: NDArray[Any]  # Also those with no visit left.
+    row_owners: IndexArray  # For each of the caller's rows, or -1.
+    clock: Clock
+    value_name: str
+    time_name: str
+    columns: tuple[Hashable, ...] | None
+
+    def visit_counts(self) -> IndexArray:
+        """Return how many visits each subject has."""
+        return np.bincount(self.owners, minlength=len(self.subjects))
+
+
+def read_cohort(y: Any, time: Any, subject: Any, covariates: Any, nan_policy: str) -> Cohort:
+    """Check the data. A visit is missing if its value, time, subject or any covariate is."""
+    nan_policy = check_choice(nan_policy, "nan_policy", NAN_POLICIES)
+    values = to_vector(y, "y")
+    clock, times = read_times(time)
+    times = to_vector(times, "time")
+    table = np.empty((len(values), 0)) if covariates is None else to_table(covariates, "covariates")
+    subjects, owners = number_labels(subject, "subject", len(values))
+
+    is_kept = np.ones(len(values), dtype=bool)
+    known = np.where(owners < 0, np.nan, 0)
+    for name, array in (("y", values), ("time", times), ("subject", known), ("covariates", table)):
+        if len(array) != len(values):
+            raise ValueError(
+                f"{name} has {len(array)} rows, and y has {len(values)}. They must match."
+            )
+        if (missing := find_missing_rows(array, name, nan_policy, row_labels(y))) is not None:
+            is_kept &= ~missing
+    if not is_kept.any():
+        raise ValueError(
+            "y has no values" + (" at which nothing is missing." if len(values) else ".")
+        )
+
+    cohort = Cohort(
+        values[is_kept],
+        times[is_kept],
+        owners[is_kept],
+        np.ascontiguousarray(table[is_kept]),
+        subjects,
+        owners,
+        clock,
+        _name_of(y, "y"),
+        _name_of(time, "time"),
+        None if covariates is None else column_labels(covariates),
+    )
+    _check_design(cohort)
+    return cohort
+
+
+def _name_of(data: object, default: str) -> str:
+    labels = column_labels(data)
+    return str(labels[0]) if labels else default
+
+
+def _check_design(cohort: Cohort) -> None:
+    times = cohort.times
+    inner = times[(times > times.min()) & (times < times.max())]
+    if inner.size == 0 or inner.min() == inner.max():
+        raise ValueError(
+            f"A broken line needs at least 4 different times, but time has {len(np.unique(times))}."
+        )
+    if width := cohort.covariates.shape[1]:
+        standardize_independent(
+            np.column_stack([times, cohort.covariates]),
+            "covariates",
+            ["time", *column_names(cohort.columns, width)],
+        )

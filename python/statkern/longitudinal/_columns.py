@@ -1,0 +1,46 @@
+"""Checks that each column of a regression adds something to those before it."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from statkern._common.arrays import FloatArray
+
+# Each evaluation of a fit costs their square.
+_MAX_COLUMNS = 200
+
+
+class Standardized(NamedTuple):
+    """Columns of mean zero and variance one, and how to get the originals back."""
+
+    table: FloatArray
+    centres: FloatArray
+    scales: FloatArray
+
+
+def standardize_independent(table: FloatArray, name: str, names: Sequence[str]) -> Standardized:
+    """Standardise the columns, and refuse one that is constant or collinear."""
+    if len(names) > _MAX_COLUMNS:
+        raise ValueError(f"{name} must have fewer than {_MAX_COLUMNS} columns. Is it transposed?")
+    if (is_constant := table.min(axis=0) == table.max(axis=0)).any():
+        raise ValueError(
+            f"Column {names[is_constant.argmax()]!r} of {name} is constant. Leave it out: the "
+            "intercept is always fitted."
+        )
+    size = np.abs(table).max(axis=0)
+    unit = np.ldexp(1.0, np.frexp(size)[1] - 1)
+    standard = table / unit
+    centres = standard.mean(axis=0)
+    standard -= centres
+    scales = np.sqrt(np.mean(standard**2, axis=0))
+    standard /= scales
+    unexplained = np.zeros(len(names))
+    unexplained[: len(table)] = np.abs(np.linalg.qr(standard, mode="r").diagonal())
+    if (is_dependent := unexplained < 1e-5 * np.sqrt(len(table))).any():
+        column = int(is_dependent.argmax())
+        raise ValueError(
+            f"Column {names[column]!r} of {name} is collinear with {', '.join(names[:column])}. "
+            "Leave it out."
+        )
+    return Standardized(standard, centres * unit, scales * unit)

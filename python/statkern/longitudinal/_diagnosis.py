@@ -1,0 +1,102 @@
+"""Says what is wrong with a cohort, or doubtful about its fit."""
+
+import numpy as np
+
+from statkern._common.arrays import FloatArray
+from statkern._common.warnings import (
+    ConvergenceWarning,
+    DegenerateDataWarning,
+    SmallSampleWarning,
+    UndefinedReplicatesWarning,
+    UnidentifiedWarning,
+    warn,
+)
+from statkern._core.longitudinal import Estimate
+from statkern.longitudinal._cohort import Cohort
+
+_FEW_SUBJECTS = 10
+
+
+def check_size(cohort: Cohort, method: str) -> None:
+    """Refuse a cohort too small to pool, and warn of one that barely is not."""
+    if method == "least-squares":
+        return
+    counts = cohort.visit_counts()
+    seen = np.count_nonzero(counts)
+    if seen < 2:
+        raise ValueError(
+            f"method={method!r} pools subjects, but there is only 1. Use method='least-squares'."
+        )
+    if counts.max() < 2:
+        raise ValueError("Every subject has only 1 visit. Does subject name the row by mistake?")
+    if len(cohort.values) < (needed := 8 + cohort.covariates.shape[1]):
+        raise ValueError(f"The fit needs at least {needed} visits, but has {len(cohort.values)}.")
+    if seen < _FEW_SUBJECTS:
+        warn(
+            f"With only {seen} subjects, the standard deviations between them are rough, and the "
+            "errors are likely too small.",
+            SmallSampleWarning,
+        )
+
+
+def check_changes(changes: FloatArray, cohort: Cohort) -> None:
+    """Report the subjects for which least squares has no change."""
+    is_undefined = np.isnan(changes)
+    if is_undefined.all():
+        raise ValueError(
+            "method='least-squares' needs 3 different times in a subject, and no subject has them. "
+            "Use method='likelihood'."
+        )
+    if is_undefined.any():
+        warn(
+            f"{np.count_nonzero(is_undefined)} of {len(changes)} subjects have fewer than 3 "
+            f"different times, the first being {cohort.subjects[is_undefined.argmax()]}. Their "
+            "change points are undefined. method='likelihood' estimates them from the others.",
+            UnidentifiedWarning,
+        )
+
+
+def warn_of_doubts(estimate: Estimate) -> None:
+    """Warn of each doubt that the kernel found. Without a bend, the others go without saying."""
+    if not estimate.has_bend:
+        warn(
+            "The data show no clear bend, so the change point is not identified. Straight lines "
+            "fit about as well.",
+            UnidentifiedWarning,
+        )
+        return
+    if estimate.is_exact:
+        warn(
+            "Broken lines fit the data all but exactly, so the errors mean little.",
+            DegenerateDataWarning,
+        )
+    elif not estimate.converged:
+        warn("The fit did not converge. Try slopes='fixed', or another method.", ConvergenceWarning)
+    elif estimate.shift_covariance and not np.isfinite(_errors_of_means(estimate)).all():
+        warn(
+            "The likelihood is flat in a slope, an effect or the mean change point, which is not "
+            "identified. Its error is infinite.",
+            UnidentifiedWarning,
+        )
+    if estimate.has_negative_variance:
+        warn(
+            "The formula for the variance of the change points came out negative. The variance of "
+            "their estimates is used instead, which tends to be too small.",
+            DegenerateDataWarning,
+        )
+    if estimate.has_bare_side:
+        warn(
+            "Dropping the visits near the changes left too few on one side, so none were dropped. "
+            "Use a smaller z.",
+            SmallSampleWarning,
+        )
+    if estimate.failed_resamples:
+        warn(
+            f"{estimate.failed_resamples} resamples left too few visits on one side, and do not "
+            "count toward the slopes' errors.",
+            UndefinedReplicatesWarning,
+        )
+
+
+def _errors_of_means(estimate: Estimate) -> list[float]:
+    return [*estimate.slope_errors, *estimate.effect_errors, *estimate.shift_covariance]

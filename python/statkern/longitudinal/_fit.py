@@ -1,0 +1,115 @@
+"""Fits a broken line to each subject of a cohort."""
+
+from typing import Any
+
+import numpy as np
+
+from statkern._common.memory import require_floats
+from statkern._common.options import check_choice, check_integer, check_real
+from statkern._common.run import Progress, Run
+from statkern._core import longitudinal as kernels
+from statkern.longitudinal import _diagnosis
+from statkern.longitudinal._cohort import read_cohort
+from statkern.longitudinal._results import RandomChangePointResult, make_result
+
+_METHODS = {
+    "likelihood": kernels.Method.likelihood,
+    "empirical-bayes": kernels.Method.empirical_bayes,
+    "improved": kernels.Method.empirical_bayes,
+    "least-squares": kernels.Method.least_squares,
+}
+
+
+def random_change_points(
+    y: Any,
+    time: Any,
+    subject: Any,
+    *,
+    slopes: str = "random",
+    method: str = "likelihood",
+    covariates: Any = None,
+    z: float = 1.0,
+    n_resamples: int = 200,
+    nan_policy: str = "raise",
+    rng: Any = None,
+    workers: int | None = None,
+    progress: Progress = False,
+) -> RandomChangePointResult:
+    """Estimate when each subject's trend changes, from repeated measurements of many subjects.
+
+    Each subject follows a broken line with one change of slope, at a time of its own.
+
+    Parameters
+    ----------
+    y : array_like
+        The measurement at each visit. The rows may be in any order.
+    time : array_like
+        The time of each visit: numbers, dates or durations. The last two count in days.
+    subject : array_like
+        Whose visit it is, by labels of any type.
+    slopes : {"random", "fixed"}, default "random"
+        Whether each subject has its own two slopes. Under "least-squares" it always has.
+    method : {"likelihood", "empirical-bayes", "improved", "least-squares"}, default "likelihood"
+        Marginal maximum likelihood with normal change points is the most accurate. The others are
+        Wang and Fang's (2009): mixed models before and after each subject's own break, the same
+        without the visits near it, and each subject alone.
+    covariates : array_like, optional
+        One value, or a row of them, for each visit. They shift `y`, alike before and after the
+        change. For what shifts the change itself, see `RandomChangePointResult.regress`.
+    z : float, default 1.0
+        "improved" drops the visits within `z` times `change_point_sd` of a subject's change.
+    n_resamples : int, default 200
+        For "empirical-bayes" and "improved": how often to redraw the changes for the slopes'
+        errors. With 0, the errors take the changes as known.
+    nan_policy : {"raise", "omit"}, default "raise"
+        With "omit", a visit with a missing value is not used. Its subject stays in the result.
+    rng : None, int or numpy.random.Generator
+        The source of those draws. Nothing else is random.
+    workers : int, optional
+        The most threads to use.
+    progress : bool or callable, default False
+        Shows a bar, or calls ``progress(done, total)``. It counts the resamples, if there are any.
+
+    Returns
+    -------
+    RandomChangePointResult
+
+    Examples
+    --------
+    >>> import numpy as np, statkern as sk
+    >>> rng = np.random.default_rng(0)
+    >>> subject, age = np.repeat(np.arange(200), 15), np.tile(np.arange(4, 19), 200)
+    >>> change = rng.normal(12, 1, 200)[subject]
+    >>> height = 30 + 2.5 * np.minimum(age, change) + rng.normal(size=3000)
+    >>> fit = sk.random_change_points(height, age, subject)
+    >>> round(fit.change_point_mean), round(fit.change_point_sd), fit.slopes.round(1).tolist()
+    (12, 1, [2.5, 0.0])
+    """
+    slopes = check_choice(slopes, "slopes", ("random", "fixed"))
+    method = check_choice(method, "method", _METHODS)
+    if (z := check_real(z, "z")) < 0:
+        raise ValueError(f"z must be at least 0, not {z}.")
+    resamples = check_integer(n_resamples, "n_resamples", 0)
+    if resamples == 1:
+        raise ValueError("n_resamples must be 0 or at least 2, since 1 resample has no variance.")
+    if _METHODS[method] != kernels.Method.empirical_bayes:
+        resamples = 0
+    require_floats(3 * resamples, "The resamples", "Use a smaller n_resamples.")
+    unit = "resamples" if resamples else "fit"
+    run = Run(max(resamples, 1), unit, rng=rng, workers=workers, progress=progress)
+    cohort = read_cohort(y, time, subject, covariates, nan_policy)
+    _diagnosis.check_size(cohort, method)
+
+    margin = z if method == "improved" else 0.0
+    options = (_METHODS[method], slopes == "random", np.empty(0), margin, resamples)
+    with run:
+        estimate = kernels.fit(cohort, *options, run.key, run.share(1))
+    if estimate is None:
+        raise ValueError(
+            f"method={method!r} found too few visits on one side of the change to fit a line "
+            "there. Use method='likelihood'."
+        )
+    subjects = estimate.subjects()
+    _diagnosis.check_changes(subjects[0], cohort)
+    _diagnosis.warn_of_doubts(estimate)
+    return make_result(estimate, subjects, cohort, method, slopes)

@@ -1,0 +1,297 @@
+"""The result of fitting random change points."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+from statistics import NormalDist
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from statkern._common.arrays import FloatArray, IndexArray, column_names, to_matching_table
+from statkern._common.extras import axes_or_new
+from statkern._common.grouping import number_labels
+from statkern._common.missing import find_missing_rows
+from statkern._common.options import check_confidence_level, describe
+from statkern._common.rendering import Report, format_number
+from statkern._common.result import ConfidenceInterval, Result
+from statkern._core.longitudinal import Estimate
+from statkern.longitudinal import _plots
+from statkern.longitudinal._cohort import Cohort
+from statkern.longitudinal._lines import Lines
+from statkern.longitudinal._risk_factors import RiskFactorResult, regress_changes
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_TITLES = {
+    "likelihood": "maximum likelihood",
+    "empirical-bayes": "empirical Bayes",
+    "improved": "improved empirical Bayes",
+    "least-squares": "least squares",
+}
+
+
+@dataclass(frozen=True, repr=False, eq=False, kw_only=True)
+class RandomChangePointResult(Result):
+    """What `random_change_points` returns.
+
+    With dates for times, `change_points` and `change_point_mean` are dates. The rest is in days.
+
+    Attributes
+    ----------
+    subjects : ndarray
+        The labels, in ascending order if they have one, and else as they first appear. Every
+        attribute with an entry for each subject is in this order.
+    change_points, change_point_errors : ndarray
+        Each subject's change and its standard error: under "likelihood", its posterior mean and
+        standard deviation.
+    subject_slopes : ndarray
+        A row for each subject: its slope before and after.
+    subject_levels : ndarray
+        The height of each subject's line at its change, with the covariates at zero.
+    flagged : ndarray of bool
+        True where a subject's own visits do not locate its change. The estimate then rests on the
+        other subjects, or under "least-squares" is not to be trusted.
+    n_visits : ndarray
+        The visits used of each subject.
+    change_point_mean, change_point_sd : float
+        The mean and standard deviation of the change between subjects.
+    slopes, slope_sds, slope_errors : ndarray
+        Before and after the change: the mean slope, its standard deviation between subjects, and
+        the standard error of the mean.
+    coef, coef_errors : ndarray
+        The effect of each covariate on `y`, and its standard error.
+    labels : tuple or None
+        The names of the covariates.
+    residual_sd : float
+        The standard deviation of a visit about its subject's line.
+    log_likelihood : float or None
+        The maximum, under "likelihood".
+    converged, identified : bool
+        Whether the search settled, and whether the data show a bend at all.
+    n_missing : int
+        The rows that were omitted.
+    method, slope_model : str
+        The `method` and `slopes` that were fitted.
+    """
+
+    subjects: NDArray[Any]
+    change_points: NDArray[Any]
+    change_point_errors: FloatArray
+    subject_slopes: FloatArray
+    subject_levels: FloatArray
+    flagged: NDArray[np.bool_]
+    n_visits: IndexArray
+    change_point_mean: Any
+    change_point_sd: float
+    slopes: FloatArray
+    slope_sds: FloatArray
+    slope_errors: FloatArray
+    coef: FloatArray
+    coef_errors: FloatArray
+    labels: tuple[Hashable, ...] | None
+    residual_sd: float
+    log_likelihood: float | None
+    converged: bool
+    identified: bool
+    n_missing: int
+    method: str
+    slope_model: str
+    _cohort: Cohort
+    _lines: Lines
+
+    def interval(self, confidence_level: float = 0.95) -> ConfidenceInterval:
+        """Return a normal interval for each subject's change.
+
+        Parameters
+        ----------
+        confidence_level : float, default 0.95
+            The level of each interval.
+
+        Returns
+        -------
+        ConfidenceInterval
+        """
+        tail = (1 - check_confidence_level(confidence_level)) / 2
+        reach = -NormalDist().inv_cdf(tail) * self.change_point_errors
+        changes, clock = self._lines.changes[:-1], self._cohort.clock
+        return ConfidenceInterval(clock.to_times(changes - reach), clock.to_times(changes + reach))
+
+    def predict(self, time: Any, subject: Any = None, covariates: Any = None) -> FloatArray:
+        """Return the height of the fitted broken lines.
+
+        Parameters
+        ----------
+        time : array_like
+            The times, of the same kind as in the fit.
+        subject : label or array_like, optional
+            One subject, or one for each time. By default, the line of the mean parameters.
+        covariates : array_like, optional
+            One row, or one for each time. It is needed if the fit had covariates.
+
+        Returns
+        -------
+        ndarray
+            NaN where the time or a covariate is missing.
+        """
+        times = self._cohort.clock.to_numbers(time)
+        find_missing_rows(times.reshape(-1), "time", "omit")
+        parts = {
+            "time": times,
+            "subject": self._find(subject),
+            "covariates": self._shift(covariates),
+        }
+        try:
+            times, owners, shifts = np.broadcast_arrays(*parts.values())
+        except ValueError:
+            shapes = ", ".join(f"{name} {part.shape}" for name, part in parts.items() if part.ndim)
+            raise ValueError(f"The shapes must match, but are: {shapes}.") from None
+        return np.asarray(self._lines.at(times, owners) + shifts)
+
+    def regress(
+        self,
+        risk_factors: Any,
+        *,
+        confidence_level: float = 0.95,
+        workers: int | None = None,
+    ) -> RiskFactorResult:
+        """Estimate how risk factors move the change point.
+
+        Under "likelihood" the model is fitted again, with the mean change linear in the factors.
+        The other methods regress their estimates on the factors, and since empirical Bayes shrinks
+        those, it understates the effects.
+
+        Parameters
+        ----------
+        risk_factors : array_like
+            One value, or a row of them, for each subject in the order of `subjects`. A pandas
+            object whose index holds the subjects is matched by it. A row for each row of the data
+            also serves, if each subject's rows agree.
+        confidence_level : float, default 0.95
+            The level of each interval.
+        workers : int, optional
+            The most threads to use.
+
+        Returns
+        -------
+        RiskFactorResult
+        """
+        changes = None if self.method == "likelihood" else self._lines.changes[:-1]
+        level = check_confidence_level(confidence_level)
+        return regress_changes(
+            self._cohort, changes, self.slope_model, risk_factors, level, workers
+        )
+
+    def plot_distribution(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the subjects' change points, and the normal law that was fitted to them.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw. By default, on a new figure.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+        """
+        axes = axes_or_new(ax)
+        _plots.draw_distribution(
+            axes, self._cohort, self._lines, self.change_point_sd, self.flagged
+        )
+        return axes
+
+    def _find(self, subject: Any) -> IndexArray:
+        if subject is None:
+            return np.array(-1)
+        places = {label: place for place, label in enumerate(self.subjects)}
+        is_one = isinstance(subject, str | bytes) or getattr(subject, "ndim", 1) == 0
+        if (
+            is_one
+            or not hasattr(subject, "__len__")
+            or (type(subject) is tuple and subject in places)
+        ):
+            return self._find([subject]).reshape(())
+        labels, codes = number_labels(subject, "subject", len(subject))
+        unknown = [None] if (codes < 0).any() else [one for one in labels if one not in places]
+        if unknown:
+            raise ValueError(
+                f"subject has {describe(unknown[0])}, which was not in the fit. Leave subject out "
+                "for the mean line."
+            )
+        return np.array([places[label] for label in labels], dtype=np.int64)[codes]
+
+    def _shift(self, covariates: Any) -> FloatArray:
+        if covariates is None:
+            if len(self.coef):
+                raise ValueError(f"covariates is needed, since the fit had {len(self.coef)}.")
+            return np.array(0.0)
+        table = to_matching_table(covariates, "covariates", self.labels, len(self.coef))
+        find_missing_rows(table, "covariates", "omit")
+        return table[0] @ self.coef if len(table) == 1 else table @ self.coef
+
+    def _title(self) -> str:
+        return f"Random change points by {_TITLES[self.method]}, {self.slope_model} slopes"
+
+    def _report(self) -> Report:
+        def cell(value: float) -> str:
+            return format_number(value, digits=4)
+
+        mean = self._cohort.clock.format(self._lines.changes[-1], self.change_point_sd)
+        rows = [["change point", mean, "", cell(self.change_point_sd)]]
+        for side, name in enumerate(["slope before", "slope after"]):
+            columns = (self.slopes, self.slope_errors, self.slope_sds)
+            rows.append([name, *(cell(column[side]) for column in columns)])
+        names = column_names(self.labels, len(self.coef))
+        for name, effect, error in zip(names, self.coef, self.coef_errors, strict=True):
+            rows.append([name, cell(effect), cell(error), ""])
+        counts = f"{len(self.subjects):,} subjects, {len(self._cohort.values):,} visits"
+        counts += f", {self.n_missing:,} missing" if self.n_missing else ""
+        notes = [counts, f"Residual SD {cell(self.residual_sd)}"]
+        if self.flagged.any():
+            notes.append(
+                f"{self.flagged.sum():,} flagged: their own visits do not locate the change"
+            )
+        notes += [] if self._cohort.clock.origin is None else ["Time counts in days"]
+        notes += [] if self.identified else ["No clear bend: the change point is not identified"]
+        notes += [] if self.converged else ["The fit did not converge"]
+        header = ["", "mean", "std. error", "SD between subjects"]
+        return Report(self._title(), header, rows, notes)
+
+    def _draw(self, ax: "Axes") -> None:
+        _plots.draw_trajectories(ax, self._cohort, self._lines, self.coef)
+        ax.set_title(self._title(), wrap=True)
+
+
+def make_result(
+    estimate: Estimate, subjects: FloatArray, cohort: Cohort, method: str, slopes: str
+) -> RandomChangePointResult:
+    """Assemble the result from the kernel's estimate and its table of `subjects`."""
+    changes, levels, before, after, errors, flags = subjects
+    mean = [estimate.change, estimate.level, *estimate.slopes]
+    return RandomChangePointResult(
+        subjects=cohort.subjects,
+        change_points=cohort.clock.to_times(changes),
+        change_point_errors=errors,
+        subject_slopes=np.column_stack([before, after]),
+        subject_levels=np.where(np.isnan(changes), np.nan, levels),
+        flagged=flags.astype(bool),
+        n_visits=cohort.visit_counts(),
+        change_point_mean=cohort.clock.to_times(estimate.change),
+        change_point_sd=estimate.change_sd,
+        slopes=np.array(estimate.slopes),
+        slope_sds=np.array(estimate.slope_sds),
+        slope_errors=np.array(estimate.slope_errors),
+        coef=np.array(estimate.effects),
+        coef_errors=np.array(estimate.effect_errors),
+        labels=cohort.columns,
+        residual_sd=estimate.residual_sd,
+        log_likelihood=estimate.log_likelihood if method == "likelihood" else None,
+        converged=estimate.converged,
+        identified=estimate.has_bend,
+        n_missing=len(cohort.row_owners) - len(cohort.values),
+        method=method,
+        slope_model="random" if method == "least-squares" else slopes,
+        _cohort=cohort,
+        _lines=Lines(*np.column_stack([subjects[:4], mean])),
+    )

@@ -1,0 +1,239 @@
+"""Relates the change points to the subjects' risk factors."""
+
+import math
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from statkern._common.arrays import FloatArray, column_labels, column_names, row_labels, to_table
+from statkern._common.drawing import draw_intervals
+from statkern._common.missing import find_missing_rows
+from statkern._common.rendering import Report, format_number
+from statkern._common.result import ConfidenceInterval, Result
+from statkern._common.run import Run
+from statkern._core import longitudinal as kernels
+from statkern.longitudinal import _diagnosis
+from statkern.longitudinal._clock import Clock
+from statkern.longitudinal._cohort import Cohort
+from statkern.longitudinal._columns import standardize_independent
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+@dataclass(frozen=True, repr=False, eq=False, kw_only=True)
+class RiskFactorResult(Result):
+    """What `RandomChangePointResult.regress` returns.
+
+    Attributes
+    ----------
+    intercept, intercept_error : float
+        The mean change point where every factor is zero, and its standard error. The first is a
+        date if the times were.
+    coef, standard_error, pvalue : ndarray
+        How much later the change comes for one unit of each factor, the standard error of that,
+        and its two-sided p-value.
+    confidence_interval : ConfidenceInterval
+        For `coef`. Its `low` and `high` are arrays.
+    labels : tuple of str
+        The names of the factors.
+    change_point_sd : float
+        The standard deviation of the change between subjects with the same factors.
+    log_likelihood : float or None
+        The maximum, if the factors were fitted within the model.
+    n_subjects : int
+        The subjects that have a change point.
+    converged : bool
+        Whether the search settled.
+    confidence_level : float
+        The option of the call.
+    """
+
+    intercept: Any
+    intercept_error: float
+    coef: FloatArray
+    standard_error: FloatArray
+    pvalue: FloatArray
+    confidence_interval: ConfidenceInterval
+    labels: tuple[str, ...]
+    change_point_sd: float
+    log_likelihood: float | None
+    n_subjects: int
+    converged: bool
+    confidence_level: float
+    _intercept_text: str
+
+    def _title(self) -> str:
+        return f"Shift of the change point, with {100 * self.confidence_level:.6g}% intervals"
+
+    def _report(self) -> Report:
+        columns = (self.coef, self.standard_error, *np.array(self.confidence_interval), self.pvalue)
+        rows = [
+            [label, *(format_number(value, digits=4) for value in values)]
+            for label, *values in zip(self.labels, *columns, strict=True)
+        ]
+        left = format_number(self.change_point_sd, digits=4)
+        notes = [
+            f"Mean change point where the factors are zero: {self._intercept_text}",
+            f"SD left between {self.n_subjects:,} subjects: {left}",
+            "Regressed on the estimated change points"
+            if self.log_likelihood is None
+            else "Fitted within the likelihood",
+        ]
+        notes += [] if self.converged else ["The fit did not converge"]
+        return Report(
+            self._title(), ["", "estimate", "std. error", "low", "high", "p"], rows, notes
+        )
+
+    def _draw(self, ax: "Axes") -> None:
+        low, high = np.array(self.confidence_interval)
+        draw_intervals(ax, self.coef, low, high, self.labels)
+        ax.axvline(0, color="0.6", linewidth=1)
+        ax.set(title=self._title(), xlabel="shift for one unit")
+
+
+class _Regression(NamedTuple):
+    """On standardised factors. The arrays start with the intercept."""
+
+    coefficients: FloatArray
+    covariance: FloatArray
+    residual_sd: float
+    freedom: float = math.inf
+    log_likelihood: float | None = None
+    converged: bool = True
+
+
+def regress_changes(
+    cohort: Cohort,
+    changes: FloatArray | None,
+    slopes: str,
+    risk_factors: Any,
+    level: float,
+    workers: int | None,
+) -> RiskFactorResult:
+    """Regress `changes` on the factors, or if there are none, refit the likelihood with them."""
+    run = Run(1, "fit", rng=None, workers=workers, progress=False)
+    table = _read_factors(risk_factors, cohort)
+    names = column_names(column_labels(risk_factors), table.shape[1])
+    if changes is not None:
+        table, changes = table[~np.isnan(changes)], changes[~np.isnan(changes)]
+    if not 0 < len(names) <= len(table) - 2:
+        raise ValueError(
+            f"risk_factors must have from 1 to {len(table) - 2} columns, for {len(table)} "
+            f"subjects, but has {len(names)}."
+        )
+    factors, centres, scales = standardize_independent(table, "risk_factors", names)
+    fit = _refit(cohort, slopes, factors, run) if changes is None else _project(changes, factors)
+    return _make_result(fit, centres, scales, names, len(table), level, cohort.clock)
+
+
+def _read_factors(risk_factors: Any, cohort: Cohort) -> FloatArray:
+    table = to_table(risk_factors, "risk_factors")
+    find_missing_rows(table, "risk_factors", "omit")
+    count, owners = len(cohort.subjects), cohort.row_owners
+    index = row_labels(risk_factors)
+    # One row a visit can have an index that happens to hold the subjects' numbers.
+    if len(table) == len(owners) != count:
+        rows = np.flatnonzero((owners >= 0) & ~np.isnan(table).any(axis=1))
+        chosen = np.full((count, table.shape[1]), np.nan)
+        chosen[owners[rows]] = table[rows]
+        if (differs := (chosen[owners[rows]] != table[rows]).any(axis=1)).any():
+            subject = cohort.subjects[owners[rows[differs.argmax()]]]
+            raise ValueError(
+                f"risk_factors varies within subject {subject}. "
+                "Give one value for each subject, or fit it as a covariate."
+            )
+    elif index is not None and (places := _match(index, cohort)) is not None:
+        chosen = table[places]
+    elif len(table) == count:
+        chosen = table
+    else:
+        raise ValueError(
+            f"risk_factors must have a row for each of the {count} subjects, or for each of the "
+            f"{len(owners)} rows of the data, but has {len(table)}."
+        )
+    if (is_missing := np.isnan(chosen).any(axis=1)).any():
+        raise ValueError(
+            f"risk_factors is missing for {np.count_nonzero(is_missing)} subjects, the first being "
+            f"{cohort.subjects[is_missing.argmax()]}. Fill it in, or fit without those subjects."
+        )
+    return chosen
+
+
+def _match(index: Any, cohort: Cohort) -> Any | None:
+    """Return each subject's row, or None if the index does not name subjects."""
+    if not index.is_unique:
+        return None
+    places = index.get_indexer(list(cohort.subjects))
+    if (places >= 0).all():
+        return places
+    if index.name is not None and (places >= 0).any():
+        raise ValueError(
+            f"The index of risk_factors lacks subject {cohort.subjects[places.argmin()]}. Add it, "
+            "or pass an array in the order of subjects."
+        )
+    return None
+
+
+def _refit(cohort: Cohort, slopes: str, factors: FloatArray, run: Run) -> _Regression:
+    options = (kernels.Method.likelihood, slopes == "random", np.ascontiguousarray(factors), 0.0, 0)
+    estimate = kernels.fit(cohort, *options, run.key, run.share(1))
+    assert estimate is not None
+    _diagnosis.warn_of_doubts(estimate)
+    coefficients = np.array([estimate.change, *estimate.shifts])
+    return _Regression(
+        coefficients,
+        np.reshape(estimate.shift_covariance, (len(coefficients), -1)),
+        estimate.change_sd,
+        log_likelihood=estimate.log_likelihood,
+        converged=estimate.converged,
+    )
+
+
+def _project(changes: FloatArray, factors: FloatArray) -> _Regression:
+    design = np.column_stack([np.ones(len(changes)), factors])
+    inverse = np.linalg.inv(design.T @ design)
+    deviations = changes - changes.mean()
+    coefficients = inverse @ (design.T @ deviations)
+    freedom = len(changes) - len(coefficients)
+    variance = float(np.sum((deviations - design @ coefficients) ** 2)) / freedom
+    coefficients[0] += changes.mean()
+    return _Regression(coefficients, variance * inverse, math.sqrt(variance), freedom)
+
+
+def _make_result(
+    fit: _Regression,
+    centres: FloatArray,
+    scales: FloatArray,
+    names: list[str],
+    subjects: int,
+    level: float,
+    clock: Clock,
+) -> RiskFactorResult:
+    from scipy.special import stdtr, stdtrit
+
+    at_zero = np.concatenate([[1], -centres / scales])
+    intercept = float(at_zero @ fit.coefficients)
+    is_finite = np.isfinite(fit.covariance).all()
+    intercept_error = math.sqrt(at_zero @ fit.covariance @ at_zero) if is_finite else math.inf
+    coef = fit.coefficients[1:] / scales
+    errors = np.sqrt(fit.covariance.diagonal()[1:]) / scales
+    reach = -stdtrit(fit.freedom, (1 - level) / 2) * errors
+    with np.errstate(divide="ignore", invalid="ignore"):
+        scores = np.nan_to_num(np.abs(coef) / errors)
+    return RiskFactorResult(
+        intercept=clock.to_times(intercept),
+        intercept_error=intercept_error,
+        coef=coef,
+        standard_error=errors,
+        pvalue=2 * stdtr(fit.freedom, -scores),
+        confidence_interval=ConfidenceInterval(coef - reach, coef + reach),
+        labels=tuple(names),
+        change_point_sd=fit.residual_sd,
+        log_likelihood=fit.log_likelihood,
+        n_subjects=subjects,
+        converged=fit.converged,
+        confidence_level=level,
+        _intercept_text=clock.format(intercept, intercept_error),
+    )
