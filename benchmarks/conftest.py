@@ -7,6 +7,7 @@ import pytest
 
 from statkern import _core
 from statkern._common.run import resolve_workers
+from tests.conftest import reference_data  # noqa: F401
 
 FINDINGS = pytest.StashKey[list]()
 
@@ -23,10 +24,11 @@ def race(benchmark, report):
     """Return a function that holds `ours` to `target` times the speed of the fastest of `peers`.
 
     All are warmed up, and then take turns, so that a noisy machine slows them alike. A peer that
-    did only a part of the job has its time multiplied by `peer_scale`.
+    did only a part of the job has its time multiplied by `peer_scale`. One in another language
+    times itself, and its seconds are `timed_elsewhere`.
     """
 
-    def run(ours, peers, target, peer_scale=1.0, rounds=3):
+    def run(ours, peers, target, peer_scale=1.0, rounds=3, timed_elsewhere=None):
         seconds = {name: [] for name in peers}
 
         def time_peers():
@@ -40,11 +42,30 @@ def race(benchmark, report):
         benchmark.pedantic(ours, setup=time_peers, rounds=rounds, warmup_rounds=1)
         own = benchmark.stats.stats.median
         medians = {name: statistics.median(times[1:]) for name, times in seconds.items()}
+        medians |= timed_elsewhere or {}
         ratio = min(medians.values()) / own
         benchmark.extra_info.update(peer_seconds=medians, ratio=ratio, target=target)
         others = ", ".join(f"{name} {value:.3g} s" for name, value in medians.items())
         report(f"{ratio:7.1f}x (target {target}x)  statkern {own:.3g} s, {others}")
         assert ratio >= target
+
+    return run
+
+
+@pytest.fixture
+def growth(report):
+    """Return a function that holds a job at the larger of two sizes to `target` times the smaller."""
+
+    def run(job, sizes, target, rounds):
+        seconds = {size: [] for size in sizes}
+        for _ in range(1 + rounds):
+            for size in sizes:
+                start = time.perf_counter()
+                job(size)
+                seconds[size].append(time.perf_counter() - start)
+        small, large = (statistics.median(times[1:]) for times in seconds.values())
+        report(f"{large / small:7.1f}x the time (at most {target}x)  {small:.3g} s, {large:.3g} s")
+        assert large <= target * small
 
     return run
 

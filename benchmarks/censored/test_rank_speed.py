@@ -1,8 +1,5 @@
 """Rank regression, beside NumPy and SciPy. Each answer is checked against theirs."""
 
-import statistics
-import time
-
 import numpy as np
 import pytest
 from scipy import stats
@@ -45,17 +42,9 @@ def test_one_large_fit(race):
     race(lambda: sk.rank_regression(y, x), peers, target=5, rounds=9)
 
 
-def test_growth(report):
+def test_growth(growth):
     data = {n: regression(n) for n in (10**5, 10**6)}
-    seconds = {n: [] for n in data}
-    for _ in range(8):
-        for n, (y, x) in data.items():
-            start = time.perf_counter()
-            sk.rank_regression(y, x)
-            seconds[n].append(time.perf_counter() - start)
-    small, large = (statistics.median(times[1:]) for times in seconds.values())
-    report(f"{large / small:7.1f}x the time (target at most 15x)  {small:.3g} s and {large:.3g} s")
-    assert large <= 15 * small
+    growth(lambda n: sk.rank_regression(*data[n]), data, target=15, rounds=7)
 
 
 def test_weighted_ranks(race):

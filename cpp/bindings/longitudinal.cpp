@@ -83,6 +83,7 @@ void bind_longitudinal(py::module_ module) {
       .def_readonly("has_bend", &Estimate::has_bend)
       .def_readonly("is_exact", &Estimate::is_exact)
       .def_readonly("log_likelihood", &Estimate::log_likelihood)
+      .def_readonly("has_common_change", &Estimate::has_common_change)
       .def_readonly("shifts", &Estimate::shifts)
       .def_readonly("shift_covariance", &Estimate::shift_covariance)
       .def_readonly("has_negative_variance", &Estimate::has_negative_variance)

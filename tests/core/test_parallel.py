@@ -107,6 +107,8 @@ def test_ctrl_c_stops_every_phase_promptly():
     program = """
         import os, signal, threading, time
         x = np.random.default_rng(0).normal(size=2 * 10**7)
+        owners, ages = np.divmod(np.arange(10**6), 20)
+        visits = (np.minimum(ages, 9) + x[: 10**6], ages, owners)
         clock = time.pthread_getcpuclockid(threading.get_ident())
 
         def interrupt():
@@ -129,6 +131,8 @@ def test_ctrl_c_stops_every_phase_promptly():
             lambda: sk.single_change(x),
             lambda: sk.q_chart(x),
             lambda: sk.rank_regression(x, x[::-1], ar_order=2),
+            lambda: sk.random_change_points(*visits),
+            lambda: sk.random_change_points(*visits, method="improved", n_resamples=10**4),
             lambda: sk.SPRT(0, 0.011, 1).characteristics(),
             lambda: sk.SPRT(0, 1, 1).characteristics("markov", n_states=10**5),
             lambda: sk.SPRT(0, 1, 1).characteristics("simulation", n_simulations=10**12),
@@ -141,7 +145,7 @@ def test_ctrl_c_stops_every_phase_promptly():
                 print(time.clock_gettime(clock) - sent[0])
     """
     delays = [float(line) for line in output_of(program).split()]
-    assert len(delays) == 15
+    assert len(delays) == 17
     assert max(delays) < 0.2
 
 

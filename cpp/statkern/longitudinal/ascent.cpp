@@ -130,16 +130,16 @@ Summit ascend(const Objective& objective, std::vector<double> start, double tole
   return state;
 }
 
-std::vector<double> covariance_at(const Objective& objective, const Summit& summit) {
+std::vector<double> covariance_at(
+    const Summit& summit,
+    const std::function<std::vector<double>(std::size_t, double)>& sums_beside) {
   const std::size_t size = summit.point.size();
   std::vector<double> information(size * size);
   for (std::size_t i = 0; i < size; ++i) {
     const double step = 1e-4 / std::sqrt(std::max(1.0, summit.curvature[i * size + i]));
-    std::vector<double> point = summit.point;
-    point[i] += step;
-    const std::vector<double> gradient = evaluate(objective, std::move(point), false).gradient;
+    const std::vector<double> sums = sums_beside(i, step);
     for (std::size_t j = 0; j < size; ++j) {
-      const double half = (summit.gradient[j] - gradient[j]) / (2 * step);
+      const double half = (summit.gradient[j] - sums[1 + j]) / (2 * step);
       information[i * size + j] += half;
       information[j * size + i] += half;
     }

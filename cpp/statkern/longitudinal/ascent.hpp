@@ -38,6 +38,9 @@ Summit ascend(const Objective& objective, std::vector<double> start, double tole
 
 // The inverse of minus the Hessian, by differences of the gradient. A parameter in which the
 // objective is flat, given the earlier ones, is held fixed and gets an infinite variance.
-std::vector<double> covariance_at(const Objective& objective, const Summit& summit);
+// `sums_beside` gives the totals with one parameter moved by a step.
+std::vector<double> covariance_at(
+    const Summit& summit,
+    const std::function<std::vector<double>(std::size_t position, double step)>& sums_beside);
 
 }  // namespace statkern::longitudinal

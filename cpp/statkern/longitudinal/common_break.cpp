@@ -15,7 +15,7 @@ constexpr std::size_t kCandidates = 31;
 // what is constant within subjects still gets an estimate.
 constexpr double kWeightOfMeans = 0.01;
 
-// Between two times, so that each side has some.
+// Between two times, with two more on the outside, so that each half has a slope.
 std::vector<double> candidate_breaks(const Cohort& cohort) {
   std::vector<double> times;
   const std::size_t stride = 1 + cohort.times.size() / 4096;
@@ -29,7 +29,9 @@ std::vector<double> candidate_breaks(const Cohort& cohort) {
   for (std::size_t i = 1; i <= kCandidates; ++i) {
     const double time = times[i * times.size() / (kCandidates + 1)];
     const auto next = std::ranges::upper_bound(times, time);
-    if (next != times.end()) breaks.push_back((time + *next) / 2);
+    if (time > times.front() && next != times.end() && *next < times.back()) {
+      breaks.push_back((time + *next) / 2);
+    }
   }
   breaks.erase(std::ranges::unique(breaks).begin(), breaks.end());
   return breaks.empty() ? std::vector{0.0} : breaks;

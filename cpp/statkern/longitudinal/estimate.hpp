@@ -42,6 +42,7 @@ struct Estimate {
 
   // Of the likelihood alone.
   double log_likelihood = kUndefined;
+  bool has_common_change = false;        // The changes' standard deviation is at zero.
   std::vector<double> shifts;            // Of the change, for each risk factor.
   std::vector<double> shift_covariance;  // Of the mean change and then the shifts, row by row.
 

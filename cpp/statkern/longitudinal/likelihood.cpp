@@ -5,6 +5,7 @@
 #include <utility>
 #include <vector>
 
+#include "statkern/core/vectors.hpp"
 #include "statkern/longitudinal/ascent.hpp"
 #include "statkern/longitudinal/common_break.hpp"
 #include "statkern/longitudinal/least_squares.hpp"
@@ -22,6 +23,9 @@ constexpr double kRoughTolerance = 1e-2;
 // about one simulated cohort in a hundred.
 constexpr double kClearGainOfFixedSlopes = 13;
 constexpr double kClearGainOfRandomSlopes = 19;
+
+// A variance of the changes below this share of that of their mean is a maximum at zero.
+constexpr double kLeastVisibleVariance = 0.01;
 
 struct Shape {
   bool has_random_slopes;
@@ -58,7 +62,10 @@ class Likelihood {
     parameters.resize(size_);
     std::vector<double> start(free_.size());
     select(parameters, start);
-    return ascend(objective(), std::move(start), tolerance);
+    const auto sums = [this](std::span<const double> point, bool with_products) {
+      return sum_scores(point, with_products);
+    };
+    return ascend({sums, cohort_.size()}, std::move(start), tolerance);
   }
 
   [[nodiscard]] std::vector<double> parameters(std::span<const double> point) const {
@@ -91,6 +98,8 @@ class Likelihood {
     estimate.log_likelihood = summit.value;
     estimate.converged = summit.converged;
     add_errors(summit, estimate);
+    estimate.has_common_change = estimate.change_sd * estimate.change_sd <
+                                 kLeastVisibleVariance * estimate.shift_covariance[0];
     return estimate;
   }
 
@@ -113,23 +122,49 @@ class Likelihood {
     for (std::size_t i = 0; i < free_.size(); ++i) chosen[i] = all[free_[i]];
   }
 
-  [[nodiscard]] Objective objective() const {
-    const auto sums = [this](std::span<const double> point, bool with_products) {
-      return for_each_subject(
-          parameters(point), score_sums_size(point.size(), with_products),
-          [&](Posterior& posterior, std::size_t subject, std::span<double> out) {
-            const double value = posterior.condition_on(subject);
-            const std::span all = posterior.score();
-            std::vector<double> score(free_.size());
-            select(all, score);
-            add_score(out, value, score);
-          });
+  // Also writes each subject's expected change, if there is room for them.
+  [[nodiscard]] std::vector<double> sum_scores(std::span<const double> point, bool with_products,
+                                               std::span<double> changes = {}) const {
+    const auto visit = [&](Posterior& posterior, std::size_t subject, std::span<double> sums) {
+      const double value = posterior.condition_on(subject);
+      std::vector<double> score(free_.size());
+      select(posterior.score(), score);
+      add_score(sums, value, score);
+      if (!changes.empty()) changes[subject] = posterior.change();
     };
-    return {sums, cohort_.size()};
+    return for_each_subject(parameters(point), score_sums_size(point.size(), with_products), visit);
+  }
+
+  // Returns the parameters' covariance. It adds to each subject's posterior variance, by the delta
+  // method (Kass & Steffey 1989).
+  std::vector<double> widen_posteriors(const Summit& summit,
+                                       std::span<SubjectEstimate> subjects) const {
+    const std::size_t size = free_.size();
+    std::vector<double> changes(subjects.size());
+    std::vector<double> derivatives(subjects.size() * size);
+    std::vector<double> matrix = covariance_at(summit, [&](std::size_t position, double step) {
+      std::vector<double> point = summit.point;
+      point[position] += step;
+      std::vector<double> sums = sum_scores(point, false, changes);
+      for (std::size_t i = 0; i < subjects.size(); ++i) {
+        derivatives[i * size + position] = (changes[i] - subjects[i].line.change) / step;
+      }
+      return sums;
+    });
+    for (std::size_t i = 0; i < subjects.size(); ++i) {
+      const std::span own = std::span(derivatives).subspan(i * size, size);
+      double variance = 0;
+      for (std::size_t row = 0; row < size; ++row) {
+        if (std::isinf(matrix[row * size + row])) continue;
+        variance += own[row] * dot(own, std::span(matrix).subspan(row * size));
+      }
+      subjects[i].change_error = std::hypot(subjects[i].change_error, std::sqrt(variance));
+    }
+    return matrix;
   }
 
   void add_errors(const Summit& summit, Estimate& estimate) const {
-    const std::vector<double> matrix = covariance_at(objective(), summit);
+    const std::vector<double> matrix = widen_posteriors(summit, estimate.subjects);
     const auto covariance = [&](std::size_t row, std::size_t column) {
       const auto place = [&](std::size_t position) {
         return static_cast<std::size_t>(std::ranges::find(free_, position) - free_.begin());

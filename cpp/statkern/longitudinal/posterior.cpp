@@ -108,12 +108,11 @@ std::span<const double> Posterior::score() {
 
 SubjectEstimate Posterior::estimate() const {
   const Line first = first_line();
-  const double change = model_.change_mean + model_.change_sd * expected_.z;
   const double bend = model_.mean_bend + model_.bend_spread * expected_.e;
   const double variance = std::max(0.0, expected_.z_squared - expected_.z * expected_.z);
   const bool is_located =
       Subject{times_, values_}.distinct_times() >= 4 && quadrature_.chance(1, times_.size()) > 0.9;
-  return {{centre_ + change, first.at(change), {first.slope, first.slope + bend}},
+  return {{change(), first.at(own_change()), {first.slope, first.slope + bend}},
           model_.change_sd * std::sqrt(variance),
           !is_located};
 }

@@ -52,10 +52,14 @@ class Posterior {
   double condition_on(std::size_t subject);
 
   [[nodiscard]] std::span<const double> score();
+  [[nodiscard]] double change() const { return centre_ + own_change(); }
   [[nodiscard]] SubjectEstimate estimate() const;
 
  private:
   [[nodiscard]] std::span<const double> risk_factors() const;
+  [[nodiscard]] double own_change() const {
+    return model_.change_mean + model_.change_sd * expected_.z;
+  }
   void sum_tails(const LineSums& whole);
   // The posterior mean of the first line, in the subject's own time.
   [[nodiscard]] Line first_line() const;

@@ -1,6 +1,6 @@
 """Sorts rows into groups by labels of any type."""
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Iterable
 from contextlib import suppress
 from itertools import repeat
 from typing import Any, NamedTuple
@@ -98,7 +98,7 @@ def _encode(labels: NDArray[Any], name: str) -> tuple[IndexArray, NDArray[np.boo
     return codes, np.fromiter(map(is_missing, numbers), dtype=bool, count=len(numbers))[codes]
 
 
-def _distinct(labels: NDArray[Any], name: str) -> Iterable[Hashable]:
+def _distinct(labels: NDArray[Any], name: str) -> Iterable[Any]:
     try:
         return dict.fromkeys(labels)
     except TypeError as error:

@@ -23,6 +23,7 @@ class Estimate:
     has_bend: bool
     is_exact: bool
     log_likelihood: float
+    has_common_change: bool
     shifts: list[float]
     shift_covariance: list[float]
     has_negative_variance: bool

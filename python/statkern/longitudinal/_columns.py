@@ -36,7 +36,7 @@ def standardize_independent(table: FloatArray, name: str, names: Sequence[str]) 
     scales = np.sqrt(np.mean(standard**2, axis=0))
     standard /= scales
     unexplained = np.zeros(len(names))
-    unexplained[: len(table)] = np.abs(np.linalg.qr(standard, mode="r").diagonal())
+    unexplained[: len(table)] = np.abs(np.diagonal(np.linalg.qr(standard, mode="r")))
     if (is_dependent := unexplained < 1e-5 * np.sqrt(len(table))).any():
         column = int(is_dependent.argmax())
         raise ValueError(

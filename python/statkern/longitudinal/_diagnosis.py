@@ -78,6 +78,12 @@ def warn_of_doubts(estimate: Estimate) -> None:
             "identified. Its error is infinite.",
             UnidentifiedWarning,
         )
+    elif estimate.has_common_change:
+        warn(
+            "The likelihood is highest where the change points do not vary between subjects. If "
+            "they do vary, by less than these data can show, their errors are too small.",
+            DegenerateDataWarning,
+        )
     if estimate.has_negative_variance:
         warn(
             "The formula for the variance of the change points came out negative. The variance of "

@@ -45,7 +45,7 @@ class RandomChangePointResult(Result):
         attribute with an entry for each subject is in this order.
     change_points, change_point_errors : ndarray
         Each subject's change and its standard error: under "likelihood", its posterior mean and
-        standard deviation.
+        standard deviation, which allows for the uncertainty of the fitted parameters.
     subject_slopes : ndarray
         A row for each subject: its slope before and after.
     subject_levels : ndarray

@@ -227,7 +227,7 @@ def _make_result(
         intercept_error=intercept_error,
         coef=coef,
         standard_error=errors,
-        pvalue=2 * stdtr(fit.freedom, -scores),
+        pvalue=np.asarray(2 * stdtr(fit.freedom, -scores), dtype=np.float64),
         confidence_interval=ConfidenceInterval(coef - reach, coef + reach),
         labels=tuple(names),
         change_point_sd=fit.residual_sd,

@@ -1,0 +1,106 @@
+"""The same estimates by dense matrices and brute force."""
+
+import warnings
+
+import numpy as np
+from scipy import optimize, special
+from statsmodels.regression.mixed_linear_model import MixedLM
+
+
+def best_on_grid(y, time, points=400):
+    """The least residual squares of a broken line, over a grid that has every time in it."""
+    grid = np.union1d(np.linspace(time.min(), time.max(), points), time)
+    hinges = np.maximum(time - grid[:, None], 0)
+    designs = np.stack(np.broadcast_arrays(1.0, time - time.mean(), hinges), axis=-1)
+    fitted = designs @ (np.linalg.pinv(designs, rcond=1e-10) @ y)[..., None]
+    return np.min(np.sum((y - fitted[..., 0]) ** 2, axis=1))
+
+
+def mixed_line(y, time, subject, random_slope, tolerance):
+    """Fit one half with statsmodels. Returns the fit, and each subject's predicted line."""
+    centre = time.mean()
+    design = np.column_stack([np.ones_like(time), time - centre])
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        fit = MixedLM(y, design, subject, design[:, : 1 + random_slope]).fit(gtol=tolerance)
+    lines = np.tile(fit.fe_params, (len(fit.random_effects), 1))
+    lines[:, : 1 + random_slope] += np.array(list(fit.random_effects.values()))
+    lines[:, 0] -= centre * lines[:, 1]
+    return fit, lines
+
+
+def cross_halves(y, time, subject, splits, random_slope, margin=0.0, tolerance=1e-7):
+    """Steps 2 and 3. Returns the two fits, the changes and the slopes."""
+    lapse = time - splits[subject]
+    (early, before), (late, after) = (
+        mixed_line(y[half], time[half], subject[half], random_slope, tolerance)
+        for half in (lapse < -margin, lapse >= margin)
+    )
+    changes = (before[:, 0] - after[:, 0]) / (after[:, 1] - before[:, 1])
+    return (early, late), changes, np.column_stack([before[:, 1], after[:, 1]])
+
+
+class Likelihood:
+    """The marginal likelihood, by a dense covariance at each node of a fixed fine rule.
+
+    Its parameters are the mean intercept, the slopes, the change's mean and SD, the noise's SD, the
+    lower triangle of a root of the covariance, the covariates' effects and the factors' shifts.
+    """
+
+    def __init__(self, y, time, subject, random_slopes, covariates=None, factors=None):
+        count = subject.max() + 1
+        covariates = np.empty((len(y), 0)) if covariates is None else covariates
+        self.factors = np.empty((count, 0)) if factors is None else factors
+        self.triangle = np.tril_indices(3 if random_slopes else 1)
+        self.subjects = []
+        unit_nodes, unit_weights = special.roots_sh_legendre(5)
+        for own in subject == np.arange(count)[:, None]:
+            edges = np.union1d(np.arange(2, 18.1, 0.5), time[own].clip(2, 18))
+            nodes = (edges[:-1, None] + np.diff(edges)[:, None] * unit_nodes).ravel()
+            weights = (np.diff(edges)[:, None] * unit_weights).ravel()
+            after = np.maximum(time[own] - nodes[:, None], 0)
+            design = np.stack([np.ones_like(after), time[own] - after, after], axis=-1)
+            self.subjects.append((y[own], covariates[own], design, nodes, weights))
+
+    def integrate(self, parameters):
+        """Return the log-likelihood, and each subject's posterior of its change and slopes."""
+        width = self.subjects[0][1].shape[1]
+        means, (change, change_sd, noise), entries, effects, shifts = np.split(
+            parameters, np.cumsum([3, 3, len(self.triangle[0]), width])
+        )
+        root = np.zeros((3, 3))
+        root[self.triangle] = entries
+        total, posteriors = 0.0, []
+        for (y, x, design, nodes, weights), shift in zip(
+            self.subjects, self.factors @ shifts, strict=True
+        ):
+            loading = design @ root
+            covariance = loading @ loading.swapaxes(1, 2) + noise**2 * np.eye(len(y))
+            residuals = y - x @ effects - design @ means
+            solved = np.linalg.solve(covariance, residuals[..., None])[..., 0]
+            cost = np.sum(residuals * solved, axis=1) + np.linalg.slogdet(covariance)[1]
+            cost += ((nodes - change - shift) / change_sd) ** 2 + np.log(change_sd**2)
+            logs = np.log(weights) - (cost + (len(y) + 1) * np.log(2 * np.pi)) / 2
+            total += special.logsumexp(logs)
+            shares = special.softmax(logs)
+            mean = shares @ nodes
+            lines = means + shares @ np.einsum("kni,kn->ki", loading, solved) @ root.T
+            posteriors.append([mean, np.sqrt(shares @ (nodes - mean) ** 2), *lines[1:]])
+        return total, np.array(posteriors)
+
+    def maximize(self, start):
+        found = optimize.minimize(lambda point: -self.integrate(point)[0], start, tol=1e-4)
+        return found.x
+
+    def covariance(self, parameters, step=1e-3):
+        """The inverse of the observed information."""
+        steps = step * np.eye(len(parameters))
+        hessian = np.zeros_like(steps)
+        for i, j in zip(*np.tril_indices(len(parameters)), strict=True):
+            corners = [
+                sign * other * self.integrate(parameters + sign * steps[i] + other * steps[j])[0]
+                for sign in (1, -1)
+                for other in (1, -1)
+            ]
+            hessian[i, j] = hessian[j, i] = sum(corners) / (4 * step**2)
+        return np.linalg.inv(-hessian)

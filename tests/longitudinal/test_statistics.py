@@ -1,0 +1,85 @@
+"""Accuracy, coverage and false alarms, by simulation."""
+
+import warnings
+
+import numpy as np
+import pytest
+
+import statkern as sk
+from tests.longitudinal import cohorts
+
+pytestmark = pytest.mark.unsanitized
+
+
+def simulate(setting, method, count=25):
+    slopes = "fixed" if setting == 1 else "random"
+    for seed in range(count):
+        drawn = cohorts.papers_setting(setting, seed)
+        options = {"slopes": slopes, "method": method, "n_resamples": 50, "rng": seed}
+        yield drawn, sk.random_change_points(*drawn.data, **options)
+
+
+@pytest.mark.filterwarnings("ignore:The formula for the variance")
+@pytest.mark.parametrize(
+    ("setting", "method", "limit"),
+    [
+        (1, "likelihood", 0.16),
+        (2, "likelihood", 0.25),
+        (1, "empirical-bayes", 0.17),
+        (2, "empirical-bayes", 0.33),
+        (1, "improved", 0.17),
+        (2, "improved", 0.33),
+    ],
+)
+def test_the_papers_settings(setting, method, limit):
+    errors, covers, spreads, slopes_cover = [], [], [], []
+    for drawn, fit in simulate(setting, method):
+        low, high = fit.interval()
+        errors.append(fit.change_points - drawn.changes)
+        covers.append((low < drawn.changes) & (drawn.changes < high))
+        spreads.append(fit.change_point_sd)
+        slopes_cover.append(np.abs(fit.slopes - [2.8, 0.5]) < 1.96 * fit.slope_errors)
+    assert np.sqrt(np.mean(np.square(errors))) <= limit
+    assert abs(np.mean(errors)) < 0.03
+    assert 0.92 <= np.mean(covers) <= 0.97
+    assert np.mean(spreads) == pytest.approx(0.5, abs=0.05)
+    assert np.mean(slopes_cover) >= 0.85
+
+
+def test_risk_factors_are_unbiased_only_within_the_likelihood():
+    found = {"likelihood": [], "empirical-bayes": []}
+    for seed in range(40):
+        rng = np.random.default_rng(seed)
+        factor = rng.normal(size=60)
+        changes = 10 + 0.5 * factor + rng.normal(0, 0.7, 60)
+        drawn = cohorts.draw(rng, np.arange(2.0, 19, 2), changes, noise=3)
+        for method, results in found.items():
+            with warnings.catch_warnings(action="ignore", category=sk.DegenerateDataWarning):
+                fit = sk.random_change_points(*drawn.data, slopes="fixed", method=method, rng=1)
+                effects = fit.regress(factor)
+            results.append([effects.coef[0], effects.standard_error[0]])
+    coef, errors = np.transpose(found["likelihood"])
+    assert coef.mean() == pytest.approx(0.5, abs=3 * errors.mean() / np.sqrt(40))
+    assert np.mean(np.abs(coef - 0.5) < 1.96 * errors) >= 0.85
+    assert np.mean(found["empirical-bayes"], axis=0)[0] < coef.mean()
+
+
+@pytest.mark.filterwarnings("ignore::statkern.StatkernWarning")
+@pytest.mark.parametrize("slopes", ["fixed", "random"])
+@pytest.mark.parametrize("method", ["likelihood", "improved"])
+def test_straight_lines_rarely_show_a_bend(method, slopes):
+    alarms = 0
+    for seed in range(20):
+        drawn = cohorts.draw(np.random.default_rng(seed), np.arange(10.0), np.zeros(15), (1, 1))
+        alarms += sk.random_change_points(*drawn.data, method=method, slopes=slopes).identified
+    assert alarms <= 1
+
+
+def test_subjects_with_few_visits_are_covered():
+    covers, flagged = [], []
+    for seed in range(6):
+        drawn = cohorts.irregular(seed, subjects=150)
+        fit = sk.random_change_points(*drawn.data)
+        covers.extend(np.abs(fit.change_points - drawn.changes) < 1.96 * fit.change_point_errors)
+        flagged.extend(fit.flagged)
+    assert 0.92 < np.mean(covers, where=flagged) < 0.98
