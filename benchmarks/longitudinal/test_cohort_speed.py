@@ -4,6 +4,7 @@ import shutil
 import subprocess
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -27,7 +28,8 @@ def test_berkeley_girls(race, reference_data, tmp_path):
     def ours():
         return sk.random_change_points(visits.y, visits.time, visits.subject)
 
-    assert ours().change_points == pytest.approx(changes, abs=1)
+    # The models differ: segmented takes the random effects as independent.
+    assert np.median(np.abs(ours().change_points - changes)) < 0.25
     race(ours, {}, target=10, rounds=9, timed_elsewhere={"segmented.lme": seconds})
 
 

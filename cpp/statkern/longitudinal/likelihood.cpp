@@ -19,8 +19,8 @@ namespace at = parameter;
 constexpr double kTolerance = 1e-9;
 constexpr double kRoughTolerance = 1e-2;
 
-// Twice the gain in log-likelihood over a straight line that shows a bend. Noise alone gave more in
-// about one simulated cohort in a hundred.
+// Twice the gain in log-likelihood over a straight line that shows a bend. Noise alone rarely gives
+// more: see the test of straight lines.
 constexpr double kClearGainOfFixedSlopes = 13;
 constexpr double kClearGainOfRandomSlopes = 19;
 
