@@ -54,7 +54,7 @@ def race(benchmark, report):
 
 @pytest.fixture
 def growth(report):
-    """Return a function that holds a job at the larger of two sizes to `target` times the smaller."""
+    """Return a function that holds a job at the larger size to `target` times the smaller."""
 
     def run(job, sizes, target, rounds):
         seconds = {size: [] for size in sizes}

@@ -86,7 +86,7 @@ std::optional<BrokenFit> BrokenLineFitter::search(const Subject& subject,
     prefix.add(times[i - 1], values[i - 1]);
     if (times[i] == times[i - 1]) continue;
     // A free limb through one time does no better than a break at the next.
-    if (is_free && !(prefix.time_squares > 0 && suffixes_[i].time_squares > 0)) continue;
+    if (is_free && (prefix.time_squares <= 0 || suffixes_[i].time_squares <= 0)) continue;
     const Limb before(prefix, is_free, given.before);
     const Limb after(suffixes_[i], is_free, given.after);
     if (best && before.residual_squares + after.residual_squares >= best->residual_squares)

@@ -127,7 +127,9 @@ CommonBreak fit_common_break(const Cohort& cohort, const Control& control) {
     const std::vector<double> explained = regress(size + 1 + i);
     const double squares = hinge[size + 1] - dot(explained, hinge);
     const double product = hinge[size] - dot(straight, hinge);
-    if (!(squares > 1e-10 * hinge[size + 1] && product * product > best_gain * squares)) continue;
+    const bool is_best =
+        squares > 1e-10 * hinge[size + 1] && product * product > best_gain * squares;
+    if (!is_best) continue;
     best_gain = product * product / squares;
     fit.bend = product / squares;
     fit.change = breaks[i];

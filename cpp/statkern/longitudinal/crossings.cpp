@@ -19,7 +19,7 @@ std::optional<SubjectEstimate> cross(const Halves& halves, std::size_t subject, 
   const Line before = early.model.predict(early.subjects[subject]);
   const Line jump = before - late.model.predict(late.subjects[subject]);
   const double change = -jump.intercept / jump.slope;
-  if (!(change >= period.first && change <= period.last)) return std::nullopt;
+  if (std::isnan(change) || change < period.first || change > period.last) return std::nullopt;
   double variance = 0;
   for (const auto& [subjects, model] : halves) {
     variance += model.variance * Pooling(subjects[subject], model.spread).uncertainty.at(change);
@@ -59,8 +59,7 @@ double change_variance(const Halves& halves, double mean_change, Period period) 
 }  // namespace
 
 void cross_lines(const Cohort& cohort, const Halves& halves, bool keeps_lines, Estimate& estimate) {
-  const auto [first, last] = std::ranges::minmax(cohort.times);
-  const Period period{first, last};
+  const Period period{std::ranges::min(cohort.times), std::ranges::max(cohort.times)};
   LineSums changes;
   std::vector<std::size_t> strays;
   for (std::size_t index = 0; index < cohort.size(); ++index) {
@@ -77,9 +76,10 @@ void cross_lines(const Cohort& cohort, const Halves& halves, bool keeps_lines, E
   const MixedLine& after = halves[1].model;
   const Line jump = before.mean - after.mean;
   const double of_means = jump.slope != 0 ? -jump.intercept / jump.slope : 0;
-  const double mean = changes.count > 0 ? changes.value : std::clamp(of_means, first, last);
+  const double mean =
+      changes.count > 0 ? changes.value : std::clamp(of_means, period.first, period.last);
   const double variance = change_variance(halves, mean, period);
-  estimate.has_negative_variance = !(variance >= 0 && variance < kInfinity);
+  estimate.has_negative_variance = variance < 0 || !std::isfinite(variance);
   estimate.change_sd = std::sqrt(estimate.has_negative_variance
                                      ? changes.value_squares / std::max(1.0, changes.count - 1)
                                      : variance);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <tuple>
 #include <utility>
 #include <vector>
 
@@ -78,10 +79,11 @@ class Likelihood {
     const std::vector<double> best = parameters(summit.point);
     Estimate estimate;
     estimate.subjects.resize(cohort_.size());
-    for_each_subject(best, 0, [&](Posterior& posterior, std::size_t subject, std::span<double>) {
-      posterior.condition_on(subject);
-      estimate.subjects[subject] = posterior.estimate();
-    });
+    std::ignore = for_each_subject(
+        best, 0, [&](Posterior& posterior, std::size_t subject, std::span<double>) {
+          posterior.condition_on(subject);
+          estimate.subjects[subject] = posterior.estimate();
+        });
     const Line before{best[at::intercept], best[at::slope]};
     estimate.mean = {best[at::change],
                      before.at(best[at::change]),
@@ -105,8 +107,8 @@ class Likelihood {
 
  private:
   template <class Visit>
-  std::vector<double> for_each_subject(std::span<const double> parameters, std::size_t size,
-                                       Visit visit) const {
+  [[nodiscard]] std::vector<double> for_each_subject(std::span<const double> parameters,
+                                                     std::size_t size, Visit visit) const {
     const auto body = [&](Range subjects, std::span<double> sums, Checkpoint& checkpoint) {
       Posterior posterior(cohort_, risk_factors_, parameters);
       for (std::size_t subject = subjects.first; subject < subjects.end(); ++subject) {
@@ -137,8 +139,8 @@ class Likelihood {
 
   // Returns the parameters' covariance. It adds to each subject's posterior variance, by the delta
   // method (Kass & Steffey 1989).
-  std::vector<double> widen_posteriors(const Summit& summit,
-                                       std::span<SubjectEstimate> subjects) const {
+  [[nodiscard]] std::vector<double> widen_posteriors(const Summit& summit,
+                                                     std::span<SubjectEstimate> subjects) const {
     const std::size_t size = free_.size();
     std::vector<double> changes(subjects.size());
     std::vector<double> derivatives(subjects.size() * size);

@@ -35,8 +35,7 @@ class Alternation {
   // Steps 1 and 2, until they settle. False if not even the common break leaves two halves.
   bool alternate() {
     if (refit([&] { return locate(); })) return true;
-    const Splits common{std::vector(cohort_.size(), common_.change)};
-    return refit([&] { return common; });
+    return refit([&] { return Splits{std::vector(cohort_.size(), common_.change)}; });
   }
 
   // Step 2, until the covariates' effects settle. On failure, the last good fit stands.

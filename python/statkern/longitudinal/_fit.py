@@ -80,10 +80,10 @@ def random_change_points(
     >>> rng = np.random.default_rng(0)
     >>> subject, age = np.repeat(np.arange(200), 15), np.tile(np.arange(4, 19), 200)
     >>> change = rng.normal(12, 1, 200)[subject]
-    >>> height = 30 + 2.5 * np.minimum(age, change) + rng.normal(size=3000)
+    >>> height = 30 + 2.5 * np.minimum(age, change) + 0.5 * age + rng.normal(size=3000)
     >>> fit = sk.random_change_points(height, age, subject)
     >>> round(fit.change_point_mean), round(fit.change_point_sd), fit.slopes.round(1).tolist()
-    (12, 1, [2.5, 0.0])
+    (12, 1, [3.0, 0.5])
     """
     slopes = check_choice(slopes, "slopes", ("random", "fixed"))
     method = check_choice(method, "method", _METHODS)
