@@ -1,9 +1,10 @@
 find_package(Python REQUIRED COMPONENTS Interpreter Development.Module)
 find_package(pybind11 CONFIG REQUIRED)
 
-file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+file(GLOB sources CONFIGURE_DEPENDS *.cpp ../interface/*.cpp)
 # NO_EXTRAS: link-time optimisation could mix code from the different instruction sets.
 pybind11_add_module(_core NO_EXTRAS ${sources})
+target_include_directories(_core PRIVATE ${PROJECT_SOURCE_DIR}/python/statkern/include)
 target_link_libraries(_core PRIVATE statkern_kernels)
 # The bindings hold no hot loop, and pybind11's templates take minutes to optimise fully.
 target_compile_options(_core PRIVATE "$<$<AND:$<CONFIG:Release>,$<CXX_COMPILER_ID:GNU,Clang>>:-O1>")

@@ -102,6 +102,7 @@ void bind_analysis(const py::module_& module) {
 void bind_changepoint(py::module_ module) {
   bind_options(module);
   bind_analysis(module);
+  module.attr("MAX_AUTOCORRELATION") = cp::kMaxAutocorrelation;
   module.def("find_changes", find_changes);
   module.def("single_change", single_change);
   module.def("confidence_sets", confidence_sets);

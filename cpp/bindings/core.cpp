@@ -2,11 +2,14 @@
 
 #include <algorithm>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 #include "arrays.hpp"
 #include "families.hpp"
 #include "gil.hpp"
+#include "interface/table.hpp"
+#include "linear_algebra.hpp"
 #include "statkern/core/distributions.hpp"
 #include "statkern/core/geometric.hpp"
 #include "statkern/core/normal.hpp"
@@ -70,10 +73,17 @@ void bind_stream(const py::module_& module) {
 void bind_core(py::module_ module) {
   py::class_<Key>(module, "Key")
       .def(py::init<std::uint64_t, std::uint64_t>())
-      .def("child", &Key::child);
+      .def("child", &Key::child)
+      .def(py::pickle([](Key key) { return std::pair(key.low, key.high); },
+                      [](std::pair<std::uint64_t, std::uint64_t> words) {
+                        return Key{words.first, words.second};
+                      }));
   bind_stream(module);
 
   module.def("normal_quantile", normal_quantile);
+  module.def("c_interface", [] {
+    return py::capsule(&c_interface::open_table(find_algebra()), "statkern.c_interface");
+  });
   module.def("active_instruction_set", [] { return name_of(active_instruction_set()); });
   module.def("supported_instruction_sets", [] {
     std::vector<std::string_view> names;

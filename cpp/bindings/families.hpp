@@ -12,7 +12,9 @@ void bind_core(pybind11::module_ module);
 void bind_longitudinal(pybind11::module_ module);
 void bind_resampling(pybind11::module_ module);
 void bind_resampling_distribution(pybind11::module_ module);
+void bind_resampling_partition(pybind11::module_ module);
 void bind_resampling_scheme(const pybind11::module_& module);
 void bind_sequential(pybind11::module_ module);
+void bind_sequential_chain(pybind11::module_ module);
 
 }  // namespace statkern::bindings

@@ -88,6 +88,7 @@ void bind_longitudinal(py::module_ module) {
       .def_readonly("shift_covariance", &Estimate::shift_covariance)
       .def_readonly("has_negative_variance", &Estimate::has_negative_variance)
       .def_readonly("has_bare_side", &Estimate::has_bare_side)
+      .def_readonly("kept_lines", &Estimate::kept_lines)
       .def_readonly("failed_resamples", &Estimate::failed_resamples);
   module.def("fit", fit_cohort);
 }

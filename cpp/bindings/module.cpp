@@ -6,10 +6,13 @@ PYBIND11_MODULE(_core, module) {
   statkern::bindings::bind_resampling_scheme(resampling);
   statkern::bindings::bind_resampling(resampling);
   statkern::bindings::bind_resampling_distribution(resampling);
+  statkern::bindings::bind_resampling_partition(resampling);
   const pybind11::module_ changepoint = module.def_submodule("changepoint");
   statkern::bindings::bind_changepoint(changepoint);
   statkern::bindings::bind_changepoint_charts(changepoint);
   statkern::bindings::bind_censored(module.def_submodule("censored"));
-  statkern::bindings::bind_sequential(module.def_submodule("sequential"));
+  const pybind11::module_ sequential = module.def_submodule("sequential");
+  statkern::bindings::bind_sequential(sequential);
+  statkern::bindings::bind_sequential_chain(sequential);
   statkern::bindings::bind_longitudinal(module.def_submodule("longitudinal"));
 }

@@ -1,11 +1,15 @@
 #include <pybind11/stl.h>
 
+#include <cstdint>
+#include <stdexcept>
+#include <string>
 #include <utility>
 #include <vector>
 
 #include "arrays.hpp"
 #include "families.hpp"
 #include "gil.hpp"
+#include "left_out.hpp"
 #include "statkern/resampling/estimator.hpp"
 #include "statkern/resampling/jackknife.hpp"
 #include "statkern/resampling/replicates.hpp"
@@ -46,12 +50,43 @@ struct ReplicateArrays {
   resampling::Replicates view;
 };
 
-// A native statistic of one table.
+// `capsule` holds a function with one of the two signatures of statkern.Compiled, and its user
+// data.
+resampling::CompiledFunction wrap(const py::capsule& capsule, bool takes_table,
+                                  std::size_t outputs) {
+  using OfColumn = int (*)(double*, std::intptr_t, double*, void*);
+  using OfTable = int (*)(double*, std::intptr_t, std::intptr_t, double*, void*);
+  auto call = [takes_table, address = capsule.get_pointer(),
+               context = PyCapsule_GetContext(capsule.ptr())](
+                  std::span<double> values, std::size_t rows, std::span<double> out) {
+    const auto size = static_cast<std::intptr_t>(rows);
+    const int status =
+        takes_table ? reinterpret_cast<OfTable>(address)(
+                          values.data(), size, std::ssize(values) / size, out.data(), context)
+                    : reinterpret_cast<OfColumn>(address)(values.data(), size, out.data(), context);
+    if (status > 0) return;
+    throw std::runtime_error("The compiled statistic failed: it returned the status " +
+                             std::to_string(status) +
+                             ". It must return 1, and may write NaN where it is undefined.");
+  };
+  return {std::move(call), outputs, takes_table};
+}
+
+// A statistic of one table.
 class Kernel {
  public:
   Kernel(StatisticKind kind, std::vector<double> parameters, std::vector<StridedArray> arrays)
+      : Kernel({kind, std::move(parameters), {}}, std::move(arrays)) {}
+
+  // The caller keeps the function alive.
+  Kernel(const py::capsule& function, bool takes_table, std::size_t outputs,
+         std::vector<StridedArray> arrays)
+      : Kernel({StatisticKind::compiled, {}, wrap(function, takes_table, outputs)},
+               std::move(arrays)) {}
+
+  Kernel(resampling::Statistic statistic, std::vector<StridedArray> arrays)
       : arrays_(std::move(arrays)),
-        statistic_{.kind = kind, .parameters = std::move(parameters)},
+        statistic_(std::move(statistic)),
         table_(view_columns(arrays_)),
         outputs_(resampling::count_outputs(statistic_, table_.columns.size())) {
     without_gil([&](Checkpoint& check) { estimator_ = make_estimator(statistic_, table_, check); });
@@ -73,23 +108,26 @@ class Kernel {
   // The values with each row or cluster left out, and the offsets to add to them.
   [[nodiscard]] py::tuple leave_out(const Scheme& scheme) const {
     const bool by_cluster = scheme.kind == resampling::SchemeKind::clusters;
-    auto out = allocate(by_cluster ? scheme.groups->size() : table_.rows, outputs_);
-    auto offsets_out = allocate(outputs_);
-    const auto sink = [values = writable_view(out),
-                       offsets = writable_view(offsets_out)](const resampling::LeftOut& chunk) {
-      offsets[chunk.output] = chunk.offset;
-      for (std::size_t i = 0; i < chunk.values.size(); ++i) {
-        values[((chunk.first + i) * offsets.size()) + chunk.output] = chunk.values[i];
-      }
-    };
-    without_gil([&](Checkpoint& check) {
-      if (by_cluster) {
-        estimator_->leave_cluster_out(*scheme.groups, sink, check);
-      } else {
-        estimator_->leave_one_out(sink, check);
-      }
+    const std::size_t units = by_cluster ? scheme.groups->size() : table_.rows;
+    return collect_left_out(units, outputs_,
+                            [&](const resampling::LeftOutSink& sink, Checkpoint& check) {
+                              if (by_cluster) {
+                                estimator_->leave_cluster_out(*scheme.groups, sink, check);
+                              } else {
+                                estimator_->leave_one_out(sink, check);
+                              }
+                            });
+  }
+
+  [[nodiscard]] DenseArray<> leave_sets_out(const DenseArray<std::int64_t>& rows,
+                                            const DenseArray<std::int64_t>& ends,
+                                            const py::object& run) const {
+    const resampling::Grouping sets{to_sizes(rows), to_sizes(ends)};
+    auto out = allocate(sets.size(), outputs_);
+    without_gil(run, [&, into = writable_view(out)](const Control& control) {
+      resampling::leave_sets_out(statistic_, table_, sets, into, control);
     });
-    return py::make_tuple(out, offsets_out);
+    return out;
   }
 
   [[nodiscard]] py::tuple replicate(const Scheme& scheme, Key key, const py::object& range,
@@ -162,12 +200,15 @@ void bind_resampling(py::module_ module) {
       .value("correlation", StatisticKind::correlation)
       .value("weighted_mean", StatisticKind::weighted_mean)
       .value("quantile", StatisticKind::quantile)
-      .value("trimmed_mean", StatisticKind::trimmed_mean);
+      .value("trimmed_mean", StatisticKind::trimmed_mean)
+      .value("compiled", StatisticKind::compiled);
   py::class_<Kernel>(module, "Kernel")
       .def(py::init<StatisticKind, std::vector<double>, std::vector<StridedArray>>())
+      .def(py::init<py::capsule, bool, std::size_t, std::vector<StridedArray>>())
       .def("estimate", &Kernel::estimate)
       .def("influence", &Kernel::influence)
       .def("leave_out", &Kernel::leave_out)
+      .def("leave_sets_out", &Kernel::leave_sets_out)
       .def("replicate", &Kernel::replicate)
       .def("replicate_with_errors", &Kernel::replicate_with_errors)
       .def("replicate_nested", &Kernel::replicate_nested);

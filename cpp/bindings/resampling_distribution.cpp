@@ -1,4 +1,9 @@
 #include <pybind11/numpy.h>
+#include <pybind11/stl.h>
+
+#include <atomic>
+#include <optional>
+#include <vector>
 
 #include "arrays.hpp"
 #include "families.hpp"
@@ -11,14 +16,16 @@ namespace py = pybind11;
 namespace statkern::bindings {
 namespace {
 
-// A row for each field of Summary, and a column for each column of `replicates`.
-DenseArray<> summarise(const StridedArray& replicates, const DenseArray<>& estimates,
-                       const py::object& run) {
+// A row for each field of Summary, and a column for each column of `replicates`. Also the doubts of
+// all columns together.
+py::tuple summarise(const StridedArray& replicates, const DenseArray<>& estimates,
+                    const py::object& run) {
   const Table table = view_columns({replicates});
   const std::size_t width = table.columns.size();
   const std::span centres = view(estimates);
-  auto out = allocate(5, width);
+  auto out = allocate(6, width);
   const std::span fields = writable_view(out);
+  std::atomic<unsigned> doubts = 0;
   const auto summarise_columns = [&](Range columns, Checkpoint& check) {
     for (std::size_t j = columns.first; j < columns.end(); ++j) {
       const auto summary = resampling::summarise(table.columns[j], table.rows, centres[j], check);
@@ -27,6 +34,8 @@ DenseArray<> summarise(const StridedArray& replicates, const DenseArray<>& estim
       fields[(2 * width) + j] = summary.bias;
       fields[(3 * width) + j] = summary.share_below;
       fields[(4 * width) + j] = summary.share_tied;
+      fields[(5 * width) + j] = summary.doubts;
+      doubts |= summary.doubts;
     }
   };
   const Workload workload{.items = width,
@@ -34,7 +43,37 @@ DenseArray<> summarise(const StridedArray& replicates, const DenseArray<>& estim
                           .nanoseconds_per_item = 10 * static_cast<double>(table.rows)};
   without_gil(run,
               [&](const Control& control) { parallel_for(workload, control, summarise_columns); });
-  return out;
+  return py::make_tuple(out, doubts.load());
+}
+
+// `levels` and the limits have a row for each column of `replicates`, and `summaries` is as from
+// summarise. Also each column's doubts.
+py::tuple confidence_limits(resampling::Method method, const StridedArray& replicates,
+                            const DenseArray<>& levels, const DenseArray<>& estimates,
+                            const DenseArray<>& summaries,
+                            const std::optional<DenseArray<>>& accelerations) {
+  const Table table = view_columns({replicates});
+  const std::size_t width = table.columns.size();
+  const std::size_t each = view(levels).size() / width;
+  auto out = allocate(width, each);
+  std::vector<unsigned> doubts(width);
+  without_gil([&, fields = view(summaries), into = writable_view(out)](Checkpoint& check) {
+    for (std::size_t j = 0; j < width; ++j) {
+      const resampling::Summary summary{fields[j],
+                                        fields[width + j],
+                                        fields[2 * width + j],
+                                        fields[3 * width + j],
+                                        fields[4 * width + j],
+                                        0};
+      const resampling::Distribution distribution{table.columns[j], table.rows, view(estimates)[j],
+                                                  summary,
+                                                  accelerations ? view(*accelerations)[j] : 0};
+      doubts[j] =
+          resampling::confidence_limits(distribution, method, view(levels).subspan(j * each, each),
+                                        into.subspan(j * each, each), check);
+    }
+  });
+  return py::make_tuple(out, doubts);
 }
 
 // `probabilities` and the result have a row for each column of `values`.
@@ -85,7 +124,17 @@ void bind_resampling_distribution(py::module_ module) {
       .def("apply", rescale);
   module.def("summarise", summarise);
   module.def("quantiles", quantiles);
-  module.def("bca_level", py::vectorize(resampling::bca_level));
+  module.def("confidence_limits", confidence_limits);
+  py::enum_<resampling::Method>(module, "Method")
+      .value("percentile", resampling::Method::percentile)
+      .value("basic", resampling::Method::basic)
+      .value("normal", resampling::Method::normal)
+      .value("bca", resampling::Method::bca);
+  module.attr("UNDEFINED") = resampling::doubt::kUndefined;
+  module.attr("TIED") = resampling::doubt::kTied;
+  module.attr("CONSTANT") = resampling::doubt::kConstant;
+  module.attr("ONE_SIDED") = resampling::doubt::kOneSided;
+  module.attr("OUT_OF_REACH") = resampling::doubt::kOutOfReach;
 }
 
 }  // namespace statkern::bindings

@@ -2,13 +2,11 @@
 #include <pybind11/stl.h>
 
 #include <numeric>
-#include <tuple>
 #include <utility>
 
 #include "arrays.hpp"
 #include "families.hpp"
 #include "gil.hpp"
-#include "statkern/sequential/absorbing_chain.hpp"
 #include "statkern/sequential/bounds.hpp"
 #include "statkern/sequential/markov.hpp"
 #include "statkern/sequential/paired_quadrature.hpp"
@@ -118,35 +116,6 @@ py::list simulate(const py::object& source, std::size_t runs, Key key, const py:
   return describe(results);
 }
 
-std::optional<std::size_t> find_bad_row(const DenseArray<>& moves, const DenseArray<>& exits,
-                                        double slack) {
-  const auto states = static_cast<std::size_t>(moves.shape(0));
-  std::optional<std::size_t> row;
-  without_gil([&](Checkpoint& check) {
-    row = sq::find_bad_row(view(moves), view(exits), states, slack, check);
-  });
-  return row;
-}
-
-// `sums` has the arrays `remaining`, `visits` and `absorption`, and the count of `steps` so far.
-std::tuple<std::size_t, double, std::optional<std::size_t>> add_steps(
-    const py::object& sums, const DenseArray<>& moves, const DenseArray<>& exits, double tolerance,
-    double slack, const py::capsule& dgemm) {
-  auto remaining = exactly<double>(sums.attr("remaining"));
-  auto visits = exactly<double>(sums.attr("visits"));
-  auto absorption = exactly<double>(sums.attr("absorption"));
-  const sq::ChainSums buffers{static_cast<std::size_t>(visits.shape(0)), writable_view(remaining),
-                              writable_view(visits), writable_view(absorption)};
-  const bool is_fresh = sums.attr("steps").cast<std::size_t>() == 0;
-  const auto product = reinterpret_cast<sq::MatrixProduct>(dgemm.get_pointer());
-  sq::ChainProgress progress;
-  without_gil([&](Checkpoint& check) {
-    progress = sq::add_steps(buffers, is_fresh, view(moves), view(exits), tolerance, slack, product,
-                             check);
-  });
-  return {progress.steps, progress.left, progress.bad_row};
-}
-
 }  // namespace
 
 void bind_sequential(py::module_ module) {
@@ -155,8 +124,6 @@ void bind_sequential(py::module_ module) {
   module.def("markov", markov);
   module.def("bounds", bounds);
   module.def("simulate", simulate);
-  module.def("find_bad_row", find_bad_row);
-  module.def("add_steps", add_steps);
 }
 
 }  // namespace statkern::bindings

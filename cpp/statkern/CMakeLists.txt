@@ -4,7 +4,9 @@ list(REMOVE_ITEM sources ${simd_sources})
 
 find_package(Threads REQUIRED)
 add_library(statkern_kernels STATIC ${sources})
-target_include_directories(statkern_kernels PUBLIC ${PROJECT_SOURCE_DIR}/cpp)
+add_library(statkern::kernels ALIAS statkern_kernels)
+target_compile_features(statkern_kernels PUBLIC cxx_std_20)
+target_include_directories(statkern_kernels PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/cpp>)
 target_link_libraries(statkern_kernels PUBLIC Threads::Threads)
 
 # Compiles every hot loop for one instruction set. core/simd.cpp checks for the same features.

@@ -1,5 +1,9 @@
 """Compute-heavy statistical inference on C++ kernels."""
 
+import importlib as _importlib
+import typing as _typing
+
+from statkern._common.include import get_include
 from statkern._common.result import ConfidenceInterval
 from statkern._common.warnings import (
     BiasedEstimatorWarning,
@@ -15,51 +19,59 @@ from statkern._common.warnings import (
     UndefinedReplicatesWarning,
     UnidentifiedWarning,
 )
-from statkern.censored import (
-    CensoredValues,
-    RankBootstrapResult,
-    RankRegressionResult,
-    censoring_weights,
-    parse_censored,
-    rank_regression,
-    weighted_ranks,
-)
-from statkern.changepoint import (
-    ChangePointResult,
-    Genetic,
-    QChart,
-    QChartPoint,
-    QChartResult,
-    SingleChangeResult,
-    find_changes,
-    q_chart,
-    single_change,
-)
-from statkern.longitudinal import RandomChangePointResult, RiskFactorResult, random_change_points
-from statkern.resampling import (
-    Blocks,
-    BootstrapResult,
-    Clustered,
-    CoverageResult,
-    Difference,
-    MOutOfN,
-    OfMeans,
-    Quantile,
-    Stratified,
-    Subsampling,
-    TrimmedMean,
-    bootstrap,
-    coverage_study,
-)
-from statkern.sequential import (
-    SPRT,
-    AbsorbingChainResult,
-    CharacteristicsResult,
-    OperatingCurveResult,
-    SPRTMonitor,
-    SPRTResult,
-    absorbing_chain,
-)
+
+# A family is imported when one of its names is first used.
+if _typing.TYPE_CHECKING:
+    from statkern.censored import (
+        CensoredValues,
+        RankBootstrapResult,
+        RankRegressionResult,
+        censoring_weights,
+        parse_censored,
+        rank_regression,
+        weighted_ranks,
+    )
+    from statkern.changepoint import (
+        ChangePointResult,
+        Genetic,
+        QChart,
+        QChartPoint,
+        QChartResult,
+        SingleChangeResult,
+        find_changes,
+        q_chart,
+        single_change,
+    )
+    from statkern.longitudinal import (
+        RandomChangePointResult,
+        RiskFactorResult,
+        random_change_points,
+    )
+    from statkern.resampling import (
+        Blocks,
+        BootstrapResult,
+        Clustered,
+        Compiled,
+        CoverageResult,
+        Difference,
+        MOutOfN,
+        OfMeans,
+        Quantile,
+        Stratified,
+        Subsampling,
+        TrimmedMean,
+        bootstrap,
+        coverage_study,
+    )
+    from statkern.sequential import (
+        SPRT,
+        AbsorbingChainResult,
+        CharacteristicsResult,
+        OperatingCurveResult,
+        SPRTMonitor,
+        SPRTResult,
+        absorbing_chain,
+    )
 
 __version__ = "0.1.0"
 
@@ -73,6 +85,7 @@ __all__ = [
     "ChangePointResult",
     "CharacteristicsResult",
     "Clustered",
+    "Compiled",
     "ConfidenceInterval",
     "ConvergenceWarning",
     "CoverageResult",
@@ -110,6 +123,7 @@ __all__ = [
     "censoring_weights",
     "coverage_study",
     "find_changes",
+    "get_include",
     "parse_censored",
     "q_chart",
     "random_change_points",
@@ -117,3 +131,29 @@ __all__ = [
     "single_change",
     "weighted_ranks",
 ]
+
+_FAMILIES = {
+    "censored": "CensoredValues RankBootstrapResult RankRegressionResult censoring_weights "
+    "parse_censored rank_regression weighted_ranks",
+    "changepoint": "ChangePointResult Genetic QChart QChartPoint QChartResult SingleChangeResult "
+    "find_changes q_chart single_change",
+    "longitudinal": "RandomChangePointResult RiskFactorResult random_change_points",
+    "resampling": "Blocks BootstrapResult Clustered Compiled CoverageResult Difference MOutOfN "
+    "OfMeans Quantile Stratified Subsampling TrimmedMean bootstrap coverage_study",
+    "sequential": "SPRT AbsorbingChainResult CharacteristicsResult OperatingCurveResult "
+    "SPRTMonitor SPRTResult absorbing_chain",
+}
+
+if not _typing.TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        for family, names in _FAMILIES.items():
+            if name == family or name in names.split():
+                module = _importlib.import_module(f"statkern.{family}")
+                globals().update({own: getattr(module, own) for own in module.__all__})
+                return globals()[name]
+        raise AttributeError(f"module 'statkern' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

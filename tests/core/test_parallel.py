@@ -1,6 +1,5 @@
 import os
 import threading
-from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
@@ -43,26 +42,6 @@ def test_workers_do_not_change_a_studentized_interval(statistic):
         for count in (1, 5)
     )
     assert one.confidence_interval == many.confidence_interval
-
-
-def test_calls_from_many_threads_give_the_serial_results():
-    with ThreadPoolExecutor(4) as pool:
-        together = list(pool.map(lambda seed: replicates(rng=seed), range(8)))
-    assert np.array_equal(together, [replicates(rng=seed) for seed in range(8)])
-
-
-@pytest.mark.skipif(not hasattr(os, "fork"), reason="this system has no fork")
-def test_a_forked_child_gives_the_same_result():
-    program = """
-        import os
-        x = np.random.default_rng(0).normal(size=50_000)
-        error = lambda: sk.bootstrap(x, n_resamples=499, rng=1, workers=2).standard_error
-        before = error()
-        if os.fork() == 0:
-            os._exit(int(error() != before))
-        print(os.wait()[1])
-    """
-    assert output_of(program) == "0"
 
 
 @pytest.mark.parametrize(

@@ -44,7 +44,8 @@ class Likelihood:
     """The marginal likelihood, by a dense covariance at each node of a fixed fine rule.
 
     Its parameters are the mean intercept, the slopes, the change's mean and SD, the noise's SD, the
-    lower triangle of a root of the covariance, the covariates' effects and the factors' shifts.
+    lower triangle of a root of the covariance, the covariates' effects, and each factor's effects
+    on the change, the intercept and the two slopes.
     """
 
     def __init__(self, y, time, subject, random_slopes, covariates=None, factors=None):
@@ -72,14 +73,14 @@ class Likelihood:
         root[self.triangle] = entries
         total, posteriors = 0.0, []
         for (y, x, design, nodes, weights), shift in zip(
-            self.subjects, self.factors @ shifts, strict=True
+            self.subjects, self.factors @ shifts.reshape(-1, 4), strict=True
         ):
             loading = design @ root
             covariance = loading @ loading.swapaxes(1, 2) + noise**2 * np.eye(len(y))
-            residuals = y - x @ effects - design @ means
+            residuals = y - x @ effects - design @ (means + shift[1:])
             solved = np.linalg.solve(covariance, residuals[..., None])[..., 0]
             cost = np.sum(residuals * solved, axis=1) + np.linalg.slogdet(covariance)[1]
-            cost += ((nodes - change - shift) / change_sd) ** 2 + np.log(change_sd**2)
+            cost += ((nodes - change - shift[0]) / change_sd) ** 2 + np.log(change_sd**2)
             logs = np.log(weights) - (cost + (len(y) + 1) * np.log(2 * np.pi)) / 2
             total += special.logsumexp(logs)
             shares = special.softmax(logs)

@@ -48,6 +48,7 @@ def test_errors_come_from_the_observed_information():
     covariance = model.covariance(best)
     errors = np.sqrt(covariance.diagonal())
     assert [*fit.slope_errors, *fit.coef_errors] == pytest.approx(errors[[1, 2, 7]], rel=2e-3)
+    assert fit.change_point_mean_error == pytest.approx(errors[3], rel=2e-3)
     derivatives = posterior_derivatives(model, best)
     variances = model.integrate(best)[1][:, 1] ** 2 + np.diag(
         derivatives.T @ covariance @ derivatives
@@ -83,10 +84,10 @@ def test_risk_factors_reach_the_maximum():
     fit = sk.random_change_points(*drawn.data, slopes="fixed")
     effects = fit.regress(factor)
     model = naive.Likelihood(*drawn.data, False, factors=factor)
-    best = model.maximize([*fixed_parameters(fit, 1.0), 0.3])
+    best = model.maximize([*fixed_parameters(fit, 1.0), 0.3, 0, 0, 0])
     assert effects.log_likelihood == pytest.approx(model.integrate(best)[0], abs=1e-4)
-    assert [effects.intercept, *effects.coef] == pytest.approx(best[[3, -1]], abs=1e-3)
-    errors = np.sqrt(model.covariance(best).diagonal()[[3, -1]])
+    assert [effects.intercept, *effects.coef] == pytest.approx(best[[3, -4]], abs=1e-3)
+    errors = np.sqrt(model.covariance(best).diagonal()[[3, -4]])
     assert [effects.intercept_error, *effects.standard_error] == pytest.approx(errors, rel=2e-3)
 
 

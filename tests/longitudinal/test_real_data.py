@@ -60,3 +60,13 @@ def test_paquid_declines_faster_near_diagnosis(reference_data, slopes):
     assert (len(fit.subjects), fit.n_missing) == (96, 88)
     assert fit.slopes[1] < 3 * fit.slopes[0] < 0
     assert abs(fit.change_point_mean) < 0.5
+
+
+@pytest.mark.filterwarnings("ignore:The formula for the variance")
+def test_the_improved_mean_counts_the_subjects_that_it_could_not_refit(reference_data):
+    boys = reference_data("longitudinal/berkeley_growth").query("sex == 'M'")
+    with pytest.warns(sk.SmallSampleWarning, match="of 39 subjects could not be fitted"):
+        fit = sk.random_change_points(
+            boys.height_cm, boys.age, boys.subject, method="improved", n_resamples=0
+        )
+    assert fit.change_point_mean == pytest.approx(fit.change_points.mean())

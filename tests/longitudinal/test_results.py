@@ -78,6 +78,9 @@ def test_risk_factors_by_index_or_by_row(fit):
         (np.column_stack([FACTOR, 2 * FACTOR]), "'x1' of risk_factors is collinear with x0"),
         (np.eye(20), "from 1 to 18 columns"),
         (pd.Series(FACTOR, pd.Index(["other", *NAMES[1:]], name="id")), "lacks subject <s00>"),
+        (pd.Series(FACTOR, np.arange(1, 21)), "lacks subject <s00>"),
+        (pd.Series(FACTOR, [NAMES[1], *NAMES[1:]]), "repeats <s01>"),
+        (pd.Series([*FACTOR, 0]), "a row for each of the 20 subjects"),
     ],
 )
 def test_bad_risk_factors(fit, factors, message):
@@ -106,3 +109,16 @@ def test_plots(as_dates):
     for ax in (lines, changes):
         ax.figure.canvas.draw()
     plt.close("all")
+
+
+def test_what_least_squares_cannot_tell_is_missing_in_dates_too():
+    days = np.datetime64("2000-01-01") + np.r_[0:10, 3, 3, 0:3]
+    y = np.r_[np.abs(np.arange(10) - 4.5) + 0.1 * (np.arange(10) % 2), 1, 2, 0, 1, 2]
+    with pytest.warns(sk.UnidentifiedWarning, match="fewer than 3 different times"):
+        fit = sk.random_change_points(
+            y, days, np.repeat([0, 1, 2], [10, 2, 3]), method="least-squares"
+        )
+    assert np.isnan(fit.subject_slopes[1]).all()
+    assert np.isnat(fit.interval().low).tolist() == [False, True, True]
+    assert np.isnan(fit.predict(pd.NaT))
+    assert fit.predict(pd.DataFrame({"day": days[:2]}), [0, 0]).shape == (2,)

@@ -83,3 +83,22 @@ def test_subjects_with_few_visits_are_covered():
         covers.extend(np.abs(fit.change_points - drawn.changes) < 1.96 * fit.change_point_errors)
         flagged.extend(fit.flagged)
     assert 0.92 < np.mean(covers, where=flagged) < 0.98
+
+
+@pytest.mark.parametrize("as_covariate", [False, True])
+def test_a_factor_that_moves_only_the_slopes_does_not_shift_the_change(as_covariate):
+    drawn = cohorts.papers_setting(2, 0, subjects=200)
+    factor = drawn.subject % 2
+    y = drawn.y + factor * (
+        0.5 * drawn.time + np.maximum(drawn.time - drawn.changes[drawn.subject], 0)
+    )
+    fit = sk.random_change_points(y, *drawn.data[1:], covariates=factor if as_covariate else None)
+    effects = fit.regress(factor)
+    assert abs(effects.coef[0]) < 2 * effects.standard_error[0] < 0.25
+
+
+def test_one_outlier_at_the_last_visit_is_no_bend():
+    drawn = cohorts.draw(np.random.default_rng(0), np.arange(15.0), np.zeros(60), (1, 1))
+    drawn.y[14] += 10
+    with pytest.warns(sk.UnidentifiedWarning, match="no clear bend"):
+        assert sk.random_change_points(*drawn.data).flagged.all()

@@ -16,6 +16,9 @@ namespace statkern::changepoint {
 
 enum class Method : std::uint8_t { exact, greedy, genetic };
 
+// Above this the noise drifts so slowly that steps in it cannot be told from changes.
+inline constexpr double kMaxAutocorrelation = 0.95;
+
 // With neither a count nor a penalty, outliers are set aside and the series sets the penalty.
 struct Request {
   Change change;

@@ -14,14 +14,14 @@
 namespace statkern::changepoint {
 
 struct GeneticSettings {
-  std::size_t population;
-  std::size_t generations;  // The most, the first included.
-  std::size_t patience;     // It stops after so many without progress.
-  std::size_t elite;        // Fewer than the population.
-  std::size_t tournament;
-  double crossover_rate;
-  double mutation_rate;
-  std::size_t radius;  // Of local refinement. Zero turns all refinement off.
+  std::size_t population = 40;
+  std::size_t generations = 1000;  // The most, the first included.
+  std::size_t patience = 25;       // It stops after so many without progress.
+  std::size_t elite = 2;           // Fewer than the population.
+  std::size_t tournament = 2;
+  double crossover_rate = 0.7;
+  double mutation_rate = 0.5;
+  std::size_t radius = 200;  // Of local refinement. Zero turns all refinement off.
 };
 
 struct Evolution {

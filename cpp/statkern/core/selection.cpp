@@ -43,6 +43,17 @@ void gather(Column column, std::span<const std::size_t> rows, std::vector<double
   checkpoint.for_each(rows.size(), [&](std::size_t i) { out.push_back(column[rows[i]]); });
 }
 
+Table gather(const Table& table, std::span<const std::size_t> rows,
+             std::vector<std::vector<double>>& storage, Checkpoint& checkpoint) {
+  storage.resize(table.columns.size());
+  Table gathered{.columns = {}, .rows = rows.size()};
+  for (std::size_t j = 0; j < storage.size(); ++j) {
+    gather(table.columns[j], rows, storage[j], checkpoint);
+    gathered.columns.emplace_back(storage[j].data());
+  }
+  return gathered;
+}
+
 void place_ranks(std::span<double> values, std::span<const std::size_t> ranks,
                  Checkpoint& checkpoint) {
   place_ranks_within(values, 0, values.size(), ranks, checkpoint);

@@ -25,6 +25,10 @@ std::vector<double> copy_column(Column column, std::size_t rows, Checkpoint& che
 void gather(Column column, std::span<const std::size_t> rows, std::vector<double>& out,
             Checkpoint& checkpoint);
 
+// The table's values at `rows`, which are kept in `storage`.
+Table gather(const Table& table, std::span<const std::size_t> rows,
+             std::vector<std::vector<double>>& storage, Checkpoint& checkpoint);
+
 // Moves to each of the ascending `ranks` the value that sorting would put there, with no larger
 // value before it and no smaller one after. O(n log r) expected for r ranks.
 void place_ranks(std::span<double> values, std::span<const std::size_t> ranks,

@@ -1,5 +1,6 @@
 #include "statkern/longitudinal/analysis.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <stdexcept>
 
@@ -42,6 +43,15 @@ void restore_units(const Cohort& cohort, Estimate& estimate) {
   for (double& entry : estimate.shift_covariance) entry *= time.scale * time.scale;
 }
 
+// A line needs two different times. With fewer on a side, the bend only follows a few stray visits.
+bool has_two_times_on_each_side(std::span<const double> times, double change) {
+  const auto [first, last] = std::ranges::minmax_element(times);
+  return std::ranges::any_of(
+             times, [&, end = *first](double time) { return end < time && time <= change; }) &&
+         std::ranges::any_of(
+             times, [&, end = *last](double time) { return change <= time && time < end; });
+}
+
 std::optional<Estimate> fit(const Cohort& cohort, const Options& options, const Control& control) {
   if (options.method == Method::least_squares) return fit_each_subject(cohort, control);
   if (options.method == Method::likelihood) {
@@ -60,7 +70,11 @@ std::optional<Estimate> fit_change_points(const Visits& visits, const Options& o
     throw std::invalid_argument("expected a row of risk factors for each subject");
   }
   std::optional<Estimate> estimate = fit(cohort, options, control);
-  if (estimate) restore_units(cohort, *estimate);
+  if (!estimate) return estimate;
+  estimate->has_bend =
+      estimate->has_bend && (options.method == Method::least_squares ||
+                             has_two_times_on_each_side(cohort.times, estimate->mean.change));
+  restore_units(cohort, *estimate);
   return estimate;
 }
 

@@ -67,7 +67,10 @@ void cross_lines(const Cohort& cohort, const Halves& halves, bool keeps_lines, E
     if (const std::optional<SubjectEstimate> crossing = cross(halves, index, period)) {
       subject = {crossing->line, crossing->change_error, subject.is_flagged};
       changes.add(0, subject.line.change);
-    } else if (!keeps_lines) {
+    } else if (keeps_lines) {
+      changes.add(0, subject.line.change);
+      ++estimate.kept_lines;
+    } else {
       strays.push_back(index);
     }
   }
@@ -80,9 +83,8 @@ void cross_lines(const Cohort& cohort, const Halves& halves, bool keeps_lines, E
       changes.count > 0 ? changes.value : std::clamp(of_means, period.first, period.last);
   const double variance = change_variance(halves, mean, period);
   estimate.has_negative_variance = variance < 0 || !std::isfinite(variance);
-  estimate.change_sd = std::sqrt(estimate.has_negative_variance
-                                     ? changes.value_squares / std::max(1.0, changes.count - 1)
-                                     : variance);
+  const double spread = std::sqrt(changes.value_squares / std::max(1.0, changes.count - 1));
+  estimate.change_sd = estimate.has_negative_variance ? spread : std::sqrt(variance);
   estimate.mean = {mean, before.mean.at(mean), {before.mean.slope, after.mean.slope}};
   estimate.slope_sds = {std::sqrt(before.covariance().slope), std::sqrt(after.covariance().slope)};
   estimate.residual_sd =
@@ -90,7 +92,8 @@ void cross_lines(const Cohort& cohort, const Halves& halves, bool keeps_lines, E
                 (before.visits + after.visits));
   for (const std::size_t index : strays) {
     const std::span times = cohort.subject(index, cohort.values).times;
-    estimate.subjects[index] = {borrow(halves, index, times, mean), estimate.change_sd, true};
+    estimate.subjects[index] = {borrow(halves, index, times, mean),
+                                std::max(estimate.change_sd, spread), true};
   }
 }
 

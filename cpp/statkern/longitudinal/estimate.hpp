@@ -49,6 +49,7 @@ struct Estimate {
   // Of the two-step methods alone.
   bool has_negative_variance = false;
   bool has_bare_side = false;  // Dropping the visits near the changes left too few.
+  std::size_t kept_lines = 0;  // Subjects that could not be fitted again without those visits.
   std::size_t failed_resamples = 0;
 };
 

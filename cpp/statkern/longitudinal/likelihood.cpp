@@ -49,7 +49,8 @@ class Likelihood {
       : cohort_(cohort),
         risk_factors_(risk_factors),
         control_(control),
-        size_(at::effects + cohort.width + risk_factors.size() / cohort.size()) {
+        factors_(risk_factors.size() / cohort.size()),
+        size_(at::effects + cohort.width + factors_ * kMovedByFactors.size()) {
     // The means come first, so that covariance_at gives up on a spread before it does on one.
     for (const bool of_spreads : {false, true}) {
       for (std::size_t i = 0; i < size_; ++i) {
@@ -96,7 +97,8 @@ class Likelihood {
     estimate.is_exact = estimate.residual_sd < 2 * kLeastNoise;
     const std::span effects = std::span(best).subspan(at::effects, cohort_.width);
     estimate.effects.assign(effects.begin(), effects.end());
-    estimate.shifts.assign(effects.end(), std::span(best).end());
+    const std::span shifts = std::span(best).subspan(at::effects + cohort_.width, factors_);
+    estimate.shifts.assign(shifts.begin(), shifts.end());
     estimate.log_likelihood = summit.value;
     estimate.converged = summit.converged;
     add_errors(summit, estimate);
@@ -178,7 +180,7 @@ class Likelihood {
         std::sqrt(of_slope),
         std::sqrt(of_slope + 2 * covariance(at::slope, at::bend) + covariance(at::bend, at::bend))};
     std::vector<std::size_t> of_change{at::change};
-    for (std::size_t i = at::effects; i < size_; ++i) {
+    for (std::size_t i = at::effects; i < at::effects + cohort_.width + factors_; ++i) {
       if (i < at::effects + cohort_.width) {
         estimate.effect_errors.push_back(std::sqrt(covariance(i, i)));
       } else {
@@ -195,6 +197,7 @@ class Likelihood {
   const Cohort& cohort_;
   std::span<const double> risk_factors_;
   const Control& control_;
+  std::size_t factors_;
   std::size_t size_;
   std::vector<std::size_t> free_;
 };

@@ -11,8 +11,8 @@
 
 namespace statkern::longitudinal {
 
-// `risk_factors` has a row for each subject, or is empty. They shift the mean change, and should be
-// standardised. The errors come from the observed information.
+// `risk_factors` has a row for each subject, or is empty. They move the mean change and the mean
+// line, and should be standardised. The errors come from the observed information.
 Estimate fit_likelihood(const Cohort& cohort, bool has_random_slopes,
                         std::span<const double> risk_factors, const Control& control);
 

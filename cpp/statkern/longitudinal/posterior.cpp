@@ -37,7 +37,6 @@ Posterior::Posterior(const Cohort& cohort, std::span<const double> risk_factors,
       noise_(noise_of(parameters)),
       score_(parameters.size()) {
   model_.rule = &panel_rule();
-  model_.mean_bend = parameters[at::bend];
   model_.bend_spread = parameters[at::bend_spread] / noise_;
   model_.variance = noise_ * noise_;
   model_.change_sd = change_sd_of(parameters);
@@ -55,7 +54,13 @@ double Posterior::condition_on(std::size_t subject) {
   std::ranges::transform(times, times_.begin(), [&](double time) { return time - centre_; });
   sum_tails(whole);
 
-  mean_ = line_at(parameters_, at::intercept, centre_);
+  std::span moves = parameters_.subspan(at::effects + cohort_.width);
+  for (const std::size_t moved : kMovedByFactors) {
+    means_[moved] = parameters_[moved] + dot(risk_factors(), moves);
+    moves = moves.subspan(risk_factors().size());
+  }
+  model_.mean_bend = means_[at::bend];
+  mean_ = line_at(means_, at::intercept, centre_);
   spread_ = {parameters_[at::shift] / noise_,
              line_at(parameters_, at::tilt_intercept, centre_) * (1 / noise_)};
   const Pooling pooling(whole, spread_);
@@ -64,8 +69,7 @@ double Posterior::condition_on(std::size_t subject) {
   model_.deviation = whole.line(whole.slope()) - mean_;
   model_.information = pooling.information;
   model_.carried = line_at(parameters_, at::carried_intercept, centre_) * (1 / noise_);
-  model_.change_mean = parameters_[at::change] - centre_ +
-                       dot(risk_factors(), parameters_.subspan(at::effects + cohort_.width));
+  model_.change_mean = means_[at::change] - centre_;
 
   const double integral = quadrature_.integrate(model_, times_, tails_);
   bends_.assign(cohort_.width > 0 ? tails_.size() : 0, {});
@@ -101,8 +105,11 @@ std::span<const double> Posterior::score() {
 
   std::ranges::fill(std::span(score_).subspan(at::effects), 0);
   if (cohort_.width > 0) score_effects();
-  add_multiple(std::span(score_).subspan(at::effects + cohort_.width), score_[at::change],
-               risk_factors());
+  std::span moves = std::span(score_).subspan(at::effects + cohort_.width);
+  for (const std::size_t moved : kMovedByFactors) {
+    add_multiple(moves.first(risk_factors().size()), score_[moved], risk_factors());
+    moves = moves.subspan(risk_factors().size());
+  }
   return score_;
 }
 
@@ -118,7 +125,8 @@ SubjectEstimate Posterior::estimate() const {
 }
 
 std::span<const double> Posterior::risk_factors() const {
-  const std::size_t count = parameters_.size() - at::effects - cohort_.width;
+  const std::size_t count =
+      (parameters_.size() - at::effects - cohort_.width) / kMovedByFactors.size();
   return risk_factors_.subspan(subject_ * count, count);
 }
 

@@ -4,6 +4,7 @@
 // identity).
 #pragma once
 
+#include <array>
 #include <cstddef>
 #include <cstdint>
 #include <span>
@@ -15,8 +16,8 @@
 
 namespace statkern::longitudinal {
 
-// Positions in a vector of parameters. The covariates' effects follow, and then the shifts of the
-// change by the risk factors.
+// Positions in a vector of parameters. The covariates' effects follow, and then those of the risk
+// factors on each of kMovedByFactors in turn.
 //
 // The subject's intercept, first slope and bend are their means plus U times three standard
 // normals, with U upper triangular: its columns are the shift, the tilt, and what the bend carries.
@@ -37,6 +38,11 @@ enum : std::uint8_t {
   effects,
 };
 }  // namespace parameter
+
+// A factor that moved only a slope would otherwise seem to move the change. The intercept is last,
+// since a covariate may stand in for it.
+inline constexpr std::array kMovedByFactors{parameter::change, parameter::bend, parameter::slope,
+                                            parameter::intercept};
 
 // Each keeps its parameter off zero, where the likelihood can be unbounded or its gradient lost.
 double noise_of(std::span<const double> parameters);
@@ -68,6 +74,7 @@ class Posterior {
   const Cohort& cohort_;
   std::span<const double> risk_factors_;
   std::span<const double> parameters_;
+  std::array<double, parameter::log_noise> means_{};  // The first parameters, for this subject.
   double noise_;
   Quadrature quadrature_;
 

@@ -15,4 +15,7 @@ enum class Repeats : std::uint8_t { kept, dropped };
 
 Engine counted_sums(const FeatureTable& table, std::size_t draws, Repeats repeats);
 
+// For a partition, which gets about as many draws as it has rows. The batch's sizes say how many.
+Engine counted_sums_of_sizes(const FeatureTable& table);
+
 }  // namespace statkern::resampling

@@ -14,6 +14,10 @@ namespace statkern::resampling {
 namespace {
 
 constexpr double kNaN = std::numeric_limits<double>::quiet_NaN();
+constexpr Summary kNoSummary{0, kNaN, kNaN, kNaN, kNaN, doubt::kUndefined};
+
+// One success among many ties in 1/e of the resamples, and a maximum in 1 - 1/e.
+constexpr double kDegenerateShare = 0.3;
 
 // Resamples that tie in exact arithmetic were summed in different orders. They differ by a few
 // units in the estimate's last place or, where terms cancel, by a tiny part of the spread. A
@@ -29,10 +33,28 @@ double tie_tolerance(Column replicates, std::size_t size, double estimate, Check
   return (4 * std::numeric_limits<double>::epsilon() * std::abs(estimate)) + (1e-9 * spread);
 }
 
+// The quantile of the replicates that BCa takes for a limit at `probability` (Efron 1987), for
+// 0 < share_below < 1. Zero or one past the pole of the formula.
+double bca_level(double probability, double share_below, double acceleration) {
+  const double bias = normal_quantile(share_below);
+  const double shifted = bias + normal_quantile(probability);
+  const double denominator = 1 - (acceleration * shifted);
+  if (denominator <= 0 || std::isinf(shifted)) return shifted > 0 ? 1 : 0;
+  return normal_cdf(bias + (shifted / denominator));
+}
+
+unsigned doubts_of(const Summary& summary, std::size_t size, double estimate) {
+  const double mean = std::abs(estimate + summary.bias);
+  const double spacing = std::nextafter(mean, std::numeric_limits<double>::infinity()) - mean;
+  return (summary.defined < static_cast<double>(size) ? doubt::kUndefined : 0) |
+         (summary.share_tied > kDegenerateShare ? doubt::kTied : 0) |
+         (summary.standard_error <= 4 * spacing ? doubt::kConstant : 0);
+}
+
 }  // namespace
 
 Summary summarise(Column replicates, std::size_t size, double estimate, Checkpoint& checkpoint) {
-  if (!std::isfinite(estimate)) return {0, kNaN, kNaN, kNaN, kNaN};
+  if (!std::isfinite(estimate)) return kNoSummary;
   const double tolerance = tie_tolerance(replicates, size, estimate, checkpoint);
   double origin = 0;  // Any of the values.
   double largest = 0;
@@ -47,7 +69,7 @@ Summary summarise(Column replicates, std::size_t size, double estimate, Checkpoi
     below += origin - estimate < -tolerance ? 1U : 0U;
     not_above += origin - estimate <= tolerance ? 1U : 0U;
   });
-  if (defined == 0) return {0, kNaN, kNaN, kNaN, kNaN};
+  if (defined == 0) return kNoSummary;
 
   const double scale = std::ldexp(1.0, -binary_exponent(largest));
   double sum = 0;
@@ -60,11 +82,15 @@ Summary summarise(Column replicates, std::size_t size, double estimate, Checkpoi
   });
 
   const auto count = static_cast<double>(defined);
-  return {.defined = count,
-          .standard_error = std::sqrt((squares - (sum * sum / count)) / (count - 1)) / scale,
-          .bias = (origin - estimate) + (sum / count / scale),
-          .share_below = static_cast<double>(below + not_above) / 2 / count,
-          .share_tied = static_cast<double>(not_above - below) / count};
+  Summary summary{
+      .defined = count,
+      .standard_error = std::sqrt((squares - (sum * sum / count)) / (count - 1)) / scale,
+      .bias = (origin - estimate) + (sum / count / scale),
+      .share_below = static_cast<double>(below + not_above) / 2 / count,
+      .share_tied = static_cast<double>(not_above - below) / count,
+      .doubts = 0};
+  summary.doubts = doubts_of(summary, size, estimate);
+  return summary;
 }
 
 void quantiles(Column values, std::size_t size, std::span<const double> probabilities,
@@ -80,12 +106,30 @@ void quantiles(Column values, std::size_t size, std::span<const double> probabil
   });
 }
 
-double bca_level(double probability, double share_below, double acceleration) {
-  const double bias = normal_quantile(share_below);
-  const double shifted = bias + normal_quantile(probability);
-  const double denominator = 1 - (acceleration * shifted);
-  if (denominator <= 0 || std::isinf(shifted)) return shifted > 0 ? 1 : 0;
-  return normal_cdf(bias + (shifted / denominator));
+unsigned confidence_limits(const Distribution& distribution, Method method,
+                           std::span<const double> probabilities, std::span<double> out,
+                           Checkpoint& checkpoint) {
+  const auto& [replicates, size, estimate, summary, acceleration] = distribution;
+  if (method == Method::normal) {
+    for (std::size_t i = 0; i < out.size(); ++i) {
+      out[i] = estimate + summary.standard_error * normal_quantile(probabilities[i]);
+    }
+    return 0;
+  }
+  const bool is_one_sided = summary.share_below == 0 || summary.share_below == 1;
+  unsigned doubts = method == Method::bca && is_one_sided ? doubt::kOneSided : 0;
+  std::vector<double> levels(probabilities.begin(), probabilities.end());
+  for (double& level : levels) {
+    if (method == Method::basic) level = 1 - level;
+    if (method == Method::bca && !is_one_sided)
+      level = bca_level(level, summary.share_below, acceleration);
+    if (std::min(level, 1 - level) * (summary.defined + 1) < 1 - 1e-9) doubts |= doubt::kOutOfReach;
+  }
+  quantiles(replicates, size, levels, out, checkpoint);
+  if (method == Method::basic) {
+    for (double& limit : out) limit = estimate - (limit - estimate);
+  }
+  return doubts;
 }
 
 }  // namespace statkern::resampling

@@ -2,12 +2,22 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <span>
 
 #include "statkern/core/parallel.hpp"
 #include "statkern/core/table.hpp"
 
 namespace statkern::resampling {
+
+// Reasons to doubt an interval, as bits.
+namespace doubt {
+inline constexpr unsigned kUndefined = 1;    // Some replicates are not finite.
+inline constexpr unsigned kTied = 2;         // Many equal the estimate.
+inline constexpr unsigned kConstant = 4;     // They do not vary.
+inline constexpr unsigned kOneSided = 8;     // BCa had no bias correction, and took percentiles.
+inline constexpr unsigned kOutOfReach = 16;  // Less than one is expected beyond a limit.
+}  // namespace doubt
 
 // Of the finite replicates alone. What they are too few to give is NaN.
 struct Summary {
@@ -16,6 +26,7 @@ struct Summary {
   double bias;            // Their mean less the estimate.
   double share_below;     // Below the estimate, counting half of those tied with it.
   double share_tied;      // Equal to the estimate within rounding.
+  unsigned doubts;
 };
 
 Summary summarise(Column replicates, std::size_t size, double estimate, Checkpoint& checkpoint);
@@ -24,8 +35,21 @@ Summary summarise(Column replicates, std::size_t size, double estimate, Checkpoi
 void quantiles(Column values, std::size_t size, std::span<const double> probabilities,
                std::span<double> out, Checkpoint& checkpoint);
 
-// The quantile of the replicates that BCa takes for a limit at `probability` (Efron 1987), for
-// 0 < share_below < 1. Zero or one past the pole of the formula.
-double bca_level(double probability, double share_below, double acceleration);
+enum class Method : std::uint8_t { percentile, basic, normal, bca };
+
+// The replicates of one output, with NaN for those that are undefined.
+struct Distribution {
+  Column replicates;
+  std::size_t size;
+  double estimate;
+  Summary summary;
+  double acceleration;  // For BCa.
+};
+
+// Writes the limits that the true value lies below with these probabilities. Returns the doubts
+// that they add to those of the summary.
+unsigned confidence_limits(const Distribution& distribution, Method method,
+                           std::span<const double> probabilities, std::span<double> out,
+                           Checkpoint& checkpoint);
 
 }  // namespace statkern::resampling

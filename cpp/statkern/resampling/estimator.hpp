@@ -1,4 +1,4 @@
-// A native statistic bound to its data.
+// A statistic bound to its data.
 #pragma once
 
 #include <cstddef>
@@ -34,12 +34,13 @@ class Estimator {
 
   virtual void estimate(std::span<double> out, Checkpoint& checkpoint) const = 0;
 
-  // Every leave-one-out value, output by output, in closed form: O(n) in all.
-  virtual void leave_one_out(const LeftOutSink& sink, Checkpoint& checkpoint) const = 0;
+  // Every leave-one-out value, output by output, in closed form: O(n) in all. A compiled function
+  // has none, and throws std::logic_error; leave_sets_out serves for it.
+  virtual void leave_one_out(const LeftOutSink& sink, Checkpoint& checkpoint) const;
 
   // The same for whole clusters, of which there are at least two.
   virtual void leave_cluster_out(const Grouping& clusters, const LeftOutSink& sink,
-                                 Checkpoint& checkpoint) const = 0;
+                                 Checkpoint& checkpoint) const;
 
   // The fastest engine for these data. The estimator must outlive it.
   [[nodiscard]] virtual Engine engine(const Scheme& scheme, Checkpoint& checkpoint) const = 0;

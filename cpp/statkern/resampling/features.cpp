@@ -10,7 +10,6 @@
 namespace statkern::resampling {
 namespace {
 
-// The median of a few evenly spaced values.
 double rough_median(Column column, std::size_t rows) {
   std::array<double, 31> values{};
   const std::span picked = std::span(values).first(std::min(values.size(), rows));
@@ -38,16 +37,24 @@ FeatureTable store(std::size_t width, std::size_t rows, Checkpoint& checkpoint, 
 
 }  // namespace
 
-Factor::Factor(Column column, std::size_t rows, Centring centring, Checkpoint& checkpoint)
-    : column_(column) {
-  double lowest = column[0];
-  double highest = column[0];
-  checkpoint.for_each(rows, [&](std::size_t row) {
-    lowest = std::min(lowest, column[row]);
-    highest = std::max(highest, column[row]);
-  });
+Outline outline_of(const Table& table, Checkpoint& checkpoint) {
+  Outline outline{.columns = {}, .rows = table.rows};
+  for (const Column column : table.columns) {
+    double lowest = column[0];
+    double highest = column[0];
+    checkpoint.for_each(table.rows, [&](std::size_t row) {
+      lowest = std::min(lowest, column[row]);
+      highest = std::max(highest, column[row]);
+    });
+    outline.columns.push_back({lowest, highest, rough_median(column, table.rows)});
+  }
+  return outline;
+}
+
+Factor::Factor(Column column, const Extent& extent, Centring centring) : column_(column) {
+  const auto [lowest, highest, middle] = extent;
   if (centring == Centring::toward_zero) centre_ = std::max(lowest, std::min(0.0, highest));
-  if (centring == Centring::middle) centre_ = rough_median(column, rows);
+  if (centring == Centring::middle) centre_ = middle;
 
   exponent_ = binary_exponent(std::max(highest - centre_, centre_ - lowest));
   scale_ = std::ldexp(1.0, -exponent_);

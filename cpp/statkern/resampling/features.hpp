@@ -23,11 +23,27 @@ enum class Centring : std::uint8_t {
   middle,
 };
 
+struct Extent {
+  double lowest;
+  double highest;
+  double middle;  // The median of a few evenly spaced values.
+};
+
+// What fixes the centres and the units of a table's features. Its partitions must share it, for
+// their sums to add up.
+struct Outline {
+  std::vector<Extent> columns;
+  std::size_t rows = 0;
+};
+
+// The table must have a row.
+Outline outline_of(const Table& table, Checkpoint& checkpoint);
+
 // A column as (x - centre) / 2^exponent, which is of order one.
 class Factor {
  public:
   explicit Factor(Column column) : column_(column) {}
-  Factor(Column column, std::size_t rows, Centring centring, Checkpoint& checkpoint);
+  Factor(Column column, const Extent& extent, Centring centring);
 
   double operator[](std::size_t row) const { return (column_[row] * scale_) - scaled_centre_; }
 

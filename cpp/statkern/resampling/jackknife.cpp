@@ -84,4 +84,24 @@ std::vector<Influence> jackknife(const Table& left_out, std::span<const std::siz
   return influences;
 }
 
+void leave_sets_out(const Statistic& statistic, const Table& table, const Grouping& sets,
+                    std::span<double> out, const Control& control) {
+  const std::size_t outputs = out.size() / sets.size();
+  const Workload workload{sets.size(), 16, 10 * static_cast<double>(table.rows + 100)};
+  parallel_for(workload, control, [&](Range batch, Checkpoint& checkpoint) {
+    std::vector<std::size_t> kept;
+    std::vector<std::vector<double>> storage;
+    for (std::size_t set = batch.first; set < batch.end(); ++set) {
+      std::vector<bool> is_out(table.rows);
+      for (const std::size_t row : sets.members(set)) is_out[row] = true;
+      kept.clear();
+      checkpoint.for_each(table.rows, [&](std::size_t row) {
+        if (!is_out[row]) kept.push_back(row);
+      });
+      make_estimator(statistic, gather(table, kept, storage, checkpoint), checkpoint)
+          ->estimate(out.subspan(set * outputs, outputs), checkpoint);
+    }
+  });
+}
+
 }  // namespace statkern::resampling

@@ -41,4 +41,9 @@ std::vector<Influence> jackknife(const Estimator& estimator, std::size_t outputs
 std::vector<Influence> jackknife(const Table& left_out, std::span<const std::size_t> ends,
                                  Checkpoint& checkpoint);
 
+// The statistic without each of these sets of rows, which may overlap, as a row of `out` for each.
+// O(n) a set.
+void leave_sets_out(const Statistic& statistic, const Table& table, const Grouping& sets,
+                    std::span<double> out, const Control& control);
+
 }  // namespace statkern::resampling

@@ -30,8 +30,10 @@ double sum_of(const Feature& feature, Range rows, Checkpoint& checkpoint) {
 // what comes after, because subtracting an outlier from the total would leave only rounding.
 class SumsWithoutOne {
  public:
-  SumsWithoutOne(const Feature& feature, std::size_t rows, Checkpoint& checkpoint)
-      : feature_(feature), after_chunk_(divide_rounding_up(rows, kChunkRows)) {
+  SumsWithoutOne(const Feature& feature, std::size_t rows, double outside, Checkpoint& checkpoint)
+      : feature_(feature),
+        after_chunk_(divide_rounding_up(rows, kChunkRows)),
+        before_chunk_(outside) {
     for (std::size_t chunk = after_chunk_.size() - 1; chunk > 0; --chunk) {
       const std::size_t first = chunk * kChunkRows;
       after_chunk_[chunk - 1] =
@@ -59,47 +61,63 @@ class SumsWithoutOne {
  private:
   Feature feature_;
   std::vector<double> after_chunk_;
-  double before_chunk_ = 0;
+  double before_chunk_;
 };
 
 }  // namespace
 
 MomentEstimator::MomentEstimator(const std::vector<StatisticKind>& kinds, const Table& table,
-                                 Checkpoint& checkpoint)
-    : table_{.features = {}, .rows = table.rows, .storage = nullptr} {
+                                 const Outline& outline)
+    : table_{.features = {}, .rows = table.rows, .storage = nullptr},
+      whole_rows_(static_cast<double>(outline.rows)) {
   for (const StatisticKind kind : kinds) {
     const std::size_t outputs =
-        count_outputs({.kind = kind, .parameters = {}}, table.columns.size());
+        count_outputs({.kind = kind, .parameters = {}, .function = {}}, table.columns.size());
     for (std::size_t output = 0; output < outputs; ++output) {
-      formulas_.emplace_back(kind, table, output, table_.features, checkpoint);
+      formulas_.emplace_back(kind, table, outline, output, table_.features);
     }
   }
 }
 
 void MomentEstimator::estimate(std::span<double> out, Checkpoint& checkpoint) const {
+  from_sums(sum_features(checkpoint), out);
+}
+
+std::vector<double> MomentEstimator::sum_features(Checkpoint& checkpoint) const {
   std::vector<double> sums(table_.features.size());
   std::ranges::transform(table_.features, sums.begin(), [&](const Feature& feature) {
     return sum_of(feature, {0, table_.rows}, checkpoint);
   });
+  return sums;
+}
+
+void MomentEstimator::from_sums(std::span<const double> sums, std::span<double> out) const {
   std::ranges::transform(formulas_, out.begin(), [&](const MomentFormula& formula) {
-    const std::span own = std::span(sums).subspan(formula.features().first);
-    return formula.offset() + formula.from_sums(own, static_cast<double>(table_.rows));
+    const std::span own = sums.subspan(formula.features().first);
+    return formula.offset() + formula.from_sums(own, whole_rows_);
   });
 }
 
 void MomentEstimator::leave_one_out(const LeftOutSink& sink, Checkpoint& checkpoint) const {
+  leave_one_out_of_whole({}, sink, checkpoint);
+}
+
+void MomentEstimator::leave_one_out_of_whole(std::span<const double> outside,
+                                             const LeftOutSink& sink,
+                                             Checkpoint& checkpoint) const {
   const double one = 1;
-  leave_units_out(table_, Column(&one, 0), sink, checkpoint);
+  leave_units_out(table_, Column(&one, 0), outside, sink, checkpoint);
 }
 
 void MomentEstimator::leave_cluster_out(const Grouping& clusters, const LeftOutSink& sink,
                                         Checkpoint& checkpoint) const {
   const FeatureTable totals = total_by_group(table_, clusters, checkpoint);
-  leave_units_out(totals, Column(totals.storage->back().data()), sink, checkpoint);
+  leave_units_out(totals, Column(totals.storage->back().data()), {}, sink, checkpoint);
 }
 
 void MomentEstimator::leave_units_out(const FeatureTable& units, Column size_of,
-                                      const LeftOutSink& sink, Checkpoint& checkpoint) const {
+                                      std::span<const double> outside, const LeftOutSink& sink,
+                                      Checkpoint& checkpoint) const {
   const std::size_t rows = units.rows;
   std::vector<double> sums(std::min(rows, kChunkRows) * MomentFormula::kMaxFeatures);
   std::vector<double> values(std::min(rows, kChunkRows));
@@ -109,14 +127,16 @@ void MomentEstimator::leave_units_out(const FeatureTable& units, Column size_of,
     std::vector<SumsWithoutOne> sources;
     sources.reserve(width);
     for (std::size_t j = 0; j < width; ++j) {
-      sources.emplace_back(units.features[formula.features().first + j], rows, checkpoint);
+      const std::size_t feature = formula.features().first + j;
+      sources.emplace_back(units.features[feature], rows, outside.empty() ? 0 : outside[feature],
+                           checkpoint);
     }
     for (std::size_t first = 0; first < rows; first += kChunkRows) {
       const Range chunk{first, std::min(kChunkRows, rows - first)};
       for (std::size_t j = 0; j < width; ++j) sources[j].next(chunk, &sums[j], width);
       for (std::size_t i = 0; i < chunk.size; ++i) {
         values[i] = formula.from_sums(std::span(sums).subspan(i * width, width),
-                                      static_cast<double>(table_.rows) - size_of[first + i]);
+                                      whole_rows_ - size_of[first + i]);
       }
       sink({.output = output,
             .first = first,

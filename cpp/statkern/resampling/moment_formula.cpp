@@ -23,11 +23,11 @@ double correlation_from(std::span<const double> sums, double size) {
 
 }  // namespace
 
-MomentFormula::MomentFormula(StatisticKind kind, const Table& table, std::size_t output,
-                             std::vector<Feature>& features, Checkpoint& checkpoint)
-    : kind_(kind), rows_(static_cast<double>(table.rows)), features_{features.size(), 0} {
+MomentFormula::MomentFormula(StatisticKind kind, const Table& table, const Outline& outline,
+                             std::size_t output, std::vector<Feature>& features)
+    : kind_(kind), rows_(static_cast<double>(outline.rows)), features_{features.size(), 0} {
   const auto factor = [&](std::size_t column, Centring centring) {
-    return Factor(table.columns[column], table.rows, centring, checkpoint);
+    return Factor(table.columns[column], outline.columns[column], centring);
   };
   const auto unit_of = [](const Factor& x) { return std::ldexp(1.0, x.exponent()); };
   const std::size_t partner = output + (table.columns.size() / 2);

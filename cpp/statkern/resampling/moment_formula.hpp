@@ -16,8 +16,8 @@ class MomentFormula {
   static constexpr std::size_t kMaxFeatures = 5;
 
   // Appends this output's features to `features`.
-  MomentFormula(StatisticKind kind, const Table& table, std::size_t output,
-                std::vector<Feature>& features, Checkpoint& checkpoint);
+  MomentFormula(StatisticKind kind, const Table& table, const Outline& outline, std::size_t output,
+                std::vector<Feature>& features);
 
   // Where its features stand among all of them.
   [[nodiscard]] Range features() const { return features_; }

@@ -63,15 +63,11 @@ void build_resamples(const Job& job, double nanoseconds_per_value, const Replica
                           .nanoseconds_per_item = nanoseconds_per_value * (values + 30)};
   parallel_for(workload, control, [&](Range batch, Checkpoint& checkpoint) {
     RowSampler sampler(job.resamples.scheme);
-    std::vector<std::vector<double>> storage(job.table.columns.size());
+    std::vector<std::vector<double>> storage;
     for (std::size_t position = batch.first; position < batch.end(); ++position) {
       Generator generator(job.resamples.key, job.resamples.replicates.first + position);
       const std::span rows = sampler.draw(generator.scalar, checkpoint);
-      Table resample{.columns = {}, .rows = rows.size()};
-      for (std::size_t j = 0; j < storage.size(); ++j) {
-        gather(job.table.columns[j], rows, storage[j], checkpoint);
-        resample.columns.emplace_back(storage[j].data());
-      }
+      const Table resample = gather(job.table, rows, storage, checkpoint);
       const auto estimator = make_estimator(job.statistic, resample, checkpoint);
       estimator->estimate(rows_of(out.values, out.sizes.size(), {position, 1}), checkpoint);
       out.sizes[position] = static_cast<double>(resample.rows);
@@ -86,7 +82,7 @@ void replicate_with_deviations(const Job& job, const Replicates& out, std::span<
                                const Control& control) {
   Checkpoint serial(control);
   const MomentEstimator estimator({job.statistic.kind, StatisticKind::standard_deviation},
-                                  job.table, serial);
+                                  job.table, outline_of(job.table, serial));
   std::vector<double> both(2 * errors.size());
   run_engine(estimator.engine(job.resamples.scheme, serial), job.resamples, {both, out.sizes},
              control);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 #include <stdexcept>
 #include <utility>
 
@@ -19,7 +20,7 @@ constexpr std::size_t kMaxThinEnds = 4;
 
 // out = left * right + keep * out, for a square `left`.
 void multiply(std::span<const double> left, std::span<const double> right, double keep,
-              std::span<double> out, std::size_t states, MatrixProduct product,
+              std::span<double> out, std::size_t states, const LinearAlgebra& algebra,
               Checkpoint& checkpoint) {
   const std::size_t columns = right.size() / states;
   const std::size_t most_rows = std::max<std::size_t>(kWorkPerCall / right.size(), 16);
@@ -30,20 +31,20 @@ void multiply(std::span<const double> left, std::span<const double> right, doubl
     auto height = static_cast<int>(std::min(most_rows, states - first));
     auto depth = static_cast<int>(states);
     double one = 1;
-    product(&plain, &plain, &width, &height, &depth, &one, const_cast<double*>(right.data()),
-            &width, const_cast<double*>(&left[first * states]), &depth, &keep,
-            &out[first * columns], &width);
+    algebra.dgemm(&plain, &plain, &width, &height, &depth, &one, const_cast<double*>(right.data()),
+                  &width, const_cast<double*>(&left[first * states]), &depth, &keep,
+                  &out[first * columns], &width);
     checkpoint.pass(right.size() * static_cast<std::size_t>(height) / 16);
   }
 }
 
 // Adds remaining * exits to the absorption. `columns` is working memory.
 void absorb(std::span<const double> remaining, std::span<const double> exits, const ChainSums& sums,
-            std::vector<double>& columns, MatrixProduct product, Checkpoint& checkpoint) {
+            std::vector<double>& columns, const LinearAlgebra& algebra, Checkpoint& checkpoint) {
   const std::size_t states = sums.states;
   const std::size_t ends = exits.size() / states;
   if (ends > kMaxThinEnds) {
-    multiply(remaining, exits, 1, sums.absorption, states, product, checkpoint);
+    multiply(remaining, exits, 1, sums.absorption, states, algebra, checkpoint);
     return;
   }
   const auto& loops = active_loops<RowLoops>();
@@ -58,6 +59,91 @@ void absorb(std::span<const double> remaining, std::span<const double> exits, co
           loops.dot(&remaining[row * states], states, &columns[end * states]);
     }
   }
+}
+
+// Sums that leave out more than these are doubtful, and of no use.
+constexpr double kDoubtful = 1e-9;
+constexpr double kUseless = 1e-3;
+
+// The states to which some path of `links(from, to)` leads from those for which `is_first`.
+template <class IsFirst, class Links>
+std::vector<bool> reach(std::size_t states, IsFirst is_first, Links links, Checkpoint& checkpoint) {
+  std::vector<bool> is_reached(states);
+  std::vector<std::size_t> order;
+  const auto add_where = [&](auto holds) {
+    for (std::size_t state = 0; state < states; ++state) {
+      if (is_reached[state] || !holds(state)) continue;
+      is_reached[state] = true;
+      order.push_back(state);
+    }
+    checkpoint.pass(states);
+  };
+  add_where(is_first);
+  for (std::size_t next = 0; next < order.size() && order.size() < states; ++next) {
+    add_where([&, from = order[next]](std::size_t to) { return links(from, to); });
+  }
+  return is_reached;
+}
+
+std::vector<double> row_sums(std::span<const double> matrix, std::size_t rows) {
+  const std::size_t width = matrix.size() / rows;
+  std::vector<double> sums(rows);
+  for (std::size_t row = 0; row < rows; ++row) {
+    const std::span own = matrix.subspan(row * width, width);
+    sums[row] = std::accumulate(own.begin(), own.end(), 0.0);
+  }
+  return sums;
+}
+
+// Turns what remains into all the visits that it will make, which are to `live` states only. False
+// if the system is singular.
+bool solve_visits(const ChainSums& sums, std::span<const double> moves,
+                  std::span<const double> leaving, std::span<const std::size_t> live,
+                  const LinearAlgebra& algebra) {
+  const std::size_t states = sums.states;
+  const std::size_t size = live.size();
+  std::vector<double> system(size * size);
+  for (std::size_t i = 0; i < size; ++i) {
+    // A diagonal of 1 - Q would lose a rare exit to rounding (Grassmann, Taksar & Heyman 1985).
+    double diagonal = leaving[live[i]];
+    for (std::size_t j = 0; j < size; ++j) {
+      system[i * size + j] = -moves[live[i] * states + live[j]];
+      if (j != i) diagonal -= system[i * size + j];
+    }
+    system[i * size + i] = diagonal;
+  }
+  std::vector<double> visits(states * size);
+  for (std::size_t row = 0; row < states; ++row) {
+    for (std::size_t j = 0; j < size; ++j)
+      visits[row * size + j] = sums.remaining[row * states + live[j]];
+  }
+
+  // Column-major, so this solves visits * system = remaining.
+  auto order = static_cast<int>(size);
+  auto sides = static_cast<int>(states);
+  std::vector<int> pivots(size);
+  int status = 0;
+  algebra.dgesv(&order, &sides, system.data(), &order, pivots.data(), visits.data(), &order,
+                &status);
+  for (std::size_t row = 0; row < states; ++row) {
+    for (std::size_t j = 0; j < size; ++j) {
+      const std::size_t cell = row * states + live[j];
+      sums.visits[cell] += visits[row * size + j] - sums.remaining[cell];
+      sums.remaining[cell] = visits[row * size + j];
+    }
+  }
+  return status == 0;
+}
+
+ChainEnd judge(const ChainSums& sums, double tolerance) {
+  double left = 0;
+  for (const double absorbed : row_sums(sums.absorption, sums.states)) {
+    if (std::isnan(absorbed) || std::abs(absorbed - 1) >= kUseless)
+      return {.verdict = ChainEnd::Verdict::too_rare};
+    left = std::max(left, std::abs(absorbed - 1));
+  }
+  const bool is_doubtful = left > std::max(tolerance, kDoubtful);
+  return {is_doubtful ? ChainEnd::Verdict::inaccurate : ChainEnd::Verdict::summed, left};
 }
 
 }  // namespace
@@ -78,7 +164,7 @@ std::optional<std::size_t> find_bad_row(std::span<const double> moves,
 
 ChainProgress add_steps(const ChainSums& sums, bool is_fresh, std::span<const double> moves,
                         std::span<const double> exits, double tolerance, double slack,
-                        MatrixProduct product, Checkpoint& checkpoint) {
+                        const LinearAlgebra& algebra, Checkpoint& checkpoint) {
   const auto& loops = active_loops<RowLoops>();
   const std::size_t states = sums.states;
   if (states == 0) throw std::invalid_argument("a chain needs a transient state");
@@ -101,8 +187,8 @@ ChainProgress add_steps(const ChainSums& sums, bool is_fresh, std::span<const do
       std::ranges::copy(exit, sums.absorption.begin());
       std::ranges::copy(move, next.begin());
     } else {
-      absorb(current, exit, sums, columns, product, checkpoint);
-      multiply(current, move, 0, next, states, product, checkpoint);
+      absorb(current, exit, sums, columns, algebra, checkpoint);
+      multiply(current, move, 0, next, states, algebra, checkpoint);
     }
     std::swap(current, next);
     ++progress.steps;
@@ -114,6 +200,50 @@ ChainProgress add_steps(const ChainSums& sums, bool is_fresh, std::span<const do
   }
   if (current.data() == spare.data()) std::ranges::copy(current, sums.remaining.begin());
   return progress;
+}
+
+ChainEnd repeat_step(const ChainSums& sums, double left, std::span<const double> moves,
+                     std::span<const double> exits, double tolerance, const LinearAlgebra& algebra,
+                     Checkpoint& checkpoint) {
+  if (left <= tolerance) return {.left = left};
+  const std::size_t states = sums.states;
+  std::vector<double> columns;
+
+  // The step may leave nothing to repeat.
+  const std::vector<double> staying = row_sums(moves, states);
+  double left_after = 0;
+  for (std::size_t row = 0; row < states; ++row) {
+    left_after = std::max(left_after, active_loops<RowLoops>().dot(&sums.remaining[row * states],
+                                                                   states, staying.data()));
+  }
+  if (left_after <= tolerance) {
+    absorb(sums.remaining, exits, sums, columns, algebra, checkpoint);
+    return {.left = left_after};
+  }
+
+  const std::vector<double> leaving = row_sums(exits, states);
+  const auto is_occupied = [&](std::size_t state) {
+    for (std::size_t row = 0; row < states; ++row) {
+      if (sums.remaining[row * states + state] != 0) return true;
+    }
+    return false;
+  };
+  const auto leads = [&](std::size_t from, std::size_t to) {
+    return moves[from * states + to] > 0;
+  };
+  const std::vector<bool> is_live = reach(states, is_occupied, leads, checkpoint);
+  const std::vector<bool> absorbs = reach(
+      states, [&](std::size_t state) { return leaving[state] > 0; },
+      [&](std::size_t to, std::size_t from) { return leads(from, to); }, checkpoint);
+  std::vector<std::size_t> live;
+  for (std::size_t state = 0; state < states; ++state) {
+    if (is_live[state] && !absorbs[state]) return {ChainEnd::Verdict::trapped, left, state};
+    if (is_live[state]) live.push_back(state);
+  }
+  if (!solve_visits(sums, moves, leaving, live, algebra))
+    return {.verdict = ChainEnd::Verdict::too_rare};
+  absorb(sums.remaining, exits, sums, columns, algebra, checkpoint);
+  return judge(sums, tolerance);
 }
 
 }  // namespace statkern::sequential

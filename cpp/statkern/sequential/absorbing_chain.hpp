@@ -3,6 +3,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <optional>
 #include <span>
 #include <vector>
@@ -11,9 +12,15 @@
 
 namespace statkern::sequential {
 
-// The dgemm of a BLAS with 32-bit integers.
-using MatrixProduct = void (*)(char*, char*, int*, int*, int*, double*, double*, int*, double*,
-                               int*, double*, double*, int*);
+// Two routines of a BLAS and a LAPACK with 32-bit integers.
+struct LinearAlgebra {
+  void (*dgemm)(char*, char*, int*, int*, int*, double*, double*, int*, double*, int*, double*,
+                double*, int*);
+  void (*dgesv)(int*, int*, double*, int*, int*, double*, int*, int*);
+};
+
+// How far a row of doubles may miss a sum of one.
+inline constexpr double kRowSlack = 1e-9;
 
 // The first row of (moves, exits) that has a negative entry or NaN, or that misses a sum of one by
 // more than `slack`.
@@ -39,6 +46,20 @@ struct ChainProgress {
 // sums have had no step yet. Every step is checked, whether it is needed or not.
 ChainProgress add_steps(const ChainSums& sums, bool is_fresh, std::span<const double> moves,
                         std::span<const double> exits, double tolerance, double slack,
-                        MatrixProduct product, Checkpoint& checkpoint);
+                        const LinearAlgebra& algebra, Checkpoint& checkpoint);
+
+struct ChainEnd {
+  enum class Verdict : std::uint8_t { summed, inaccurate, trapped, too_rare };
+
+  Verdict verdict = Verdict::summed;
+  double left = 0;        // The most probability that the sums leave out.
+  std::size_t state = 0;  // One that is trapped.
+};
+
+// Adds one step, which has been checked, repeated for ever. It takes one solve, and uses up
+// `sums.remaining`, whose largest row sum is `left`.
+ChainEnd repeat_step(const ChainSums& sums, double left, std::span<const double> moves,
+                     std::span<const double> exits, double tolerance, const LinearAlgebra& algebra,
+                     Checkpoint& checkpoint);
 
 }  // namespace statkern::sequential

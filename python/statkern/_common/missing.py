@@ -1,7 +1,7 @@
 """Applies ``nan_policy``, and refuses infinities."""
 
 import math
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,6 +9,11 @@ from numpy.typing import NDArray
 from statkern._common.arrays import RealArray
 
 NAN_POLICIES = ("raise", "omit")
+
+_REMEDIES = {
+    "infinite": "Remove or replace infinities.",
+    "missing": "Pass nan_policy='omit' to leave such observations out.",
+}
 
 
 def find_missing_rows(
@@ -20,26 +25,24 @@ def find_missing_rows(
         return None
     infinite = np.isinf(values)
     if infinite.any():
-        raise ValueError(
-            f"{name} has {_describe(infinite, 'infinite', index)}. Remove or replace infinities."
-        )
+        refuse(name, "infinite", *_locate(infinite, index))
     missing = np.isnan(values)
     if nan_policy == "raise":
-        raise ValueError(
-            f"{name} has {_describe(missing, 'missing', index)}. "
-            "Pass nan_policy='omit' to leave such observations out."
-        )
+        refuse(name, "missing", *_locate(missing, index))
     return np.asarray(missing.reshape(len(values), -1).any(axis=1))
 
 
-def _describe(faults: NDArray[np.bool_], kind: str, index: Any | None) -> str:
-    count = np.count_nonzero(faults)
+def refuse(name: str, kind: str, count: int, place: str) -> NoReturn:
+    """Say that `count` values are "missing" or "infinite", and where the first is."""
+    faults = f"1 {kind} value, at" if count == 1 else f"{count} {kind} values, the first at"
+    raise ValueError(f"{name} has {faults} {place}. {_REMEDIES[kind]}")
+
+
+def _locate(faults: NDArray[np.bool_], index: Any | None) -> tuple[int, str]:
     row, column = divmod(int(faults.argmax()), faults[0].size)
     place = f"position {row}"
     if index is not None and str(index[row]) != str(row):
         place += f" (index {index[row]})"
     if faults[0].size > 1:
         place += f" of column {column}"
-    if count == 1:
-        return f"1 {kind} value, at {place}"
-    return f"{count} {kind} values, the first at {place}"
+    return int(np.count_nonzero(faults)), place

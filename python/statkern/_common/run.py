@@ -1,7 +1,8 @@
-"""The options that say how a call runs: ``rng``, ``workers`` and ``progress``."""
+"""The options that say how a call runs: ``rng``, ``workers``, ``executor`` and ``progress``."""
 
 import copy
 import os
+import sys
 import threading
 from collections.abc import Callable
 from contextvars import ContextVar
@@ -16,6 +17,9 @@ Progress: TypeAlias = bool | Callable[[int, int], object]
 
 # More threads than this only cost memory.
 _MAX_WORKERS = 1024
+
+# How often a thread that waits for others looks for Ctrl-C.
+POLL_SECONDS = 0.025
 
 # Set while a call spreads Python functions over threads. Calls made within those then default to
 # one thread, and end when the event is set, since only the main thread sees Ctrl-C.
@@ -96,6 +100,8 @@ class Run:
 
 def draw_key(rng: Any) -> _core.Key:
     """Draw the one key from which a call derives all its streams (SPEC 7)."""
+    if isinstance(rng, _core.Key):  # A task, which goes on with its call's key.
+        return rng
     if rng is None:
         entropy = os.urandom(16)
         return _core.Key(int.from_bytes(entropy[:8]), int.from_bytes(entropy[8:]))
@@ -109,8 +115,9 @@ def draw_key(rng: Any) -> _core.Key:
             "rng must be None, a non-negative integer or a numpy.random.Generator, "
             f"not {describe(rng)}."
         ) from error
-    low, high = generator.integers(2**64, size=2, dtype=np.uint64).tolist()
-    return _core.Key(low, high)
+    if isinstance(generator.bit_generator, np.random.PCG64):  # The same words, many times faster.
+        return _core.Key(*generator.bit_generator.random_raw(2).tolist())
+    return _core.Key(*generator.integers(2**64, size=2, dtype=np.uint64).tolist())
 
 
 def resolve_workers(workers: int | None) -> int:
@@ -123,6 +130,25 @@ def resolve_workers(workers: int | None) -> int:
     if count < 1:
         raise ValueError(f"workers must be at least 1, or -1 for every CPU, not {count}.")
     return min(count, _MAX_WORKERS)
+
+
+def check_executor(executor: object) -> None:
+    """Refuse what is neither None nor able to run tasks."""
+    if executor is None:
+        return
+    from concurrent.futures import Executor
+
+    if not isinstance(executor, Executor) and not is_dask_client(executor):
+        raise TypeError(
+            "executor must be a concurrent.futures.Executor or a dask.distributed.Client, not "
+            f"{describe(executor)}."
+        )
+
+
+def is_dask_client(executor: object) -> bool:
+    """Tell without importing Dask."""
+    distributed = sys.modules.get("distributed")
+    return distributed is not None and isinstance(executor, distributed.Client)
 
 
 def _default_workers() -> int:

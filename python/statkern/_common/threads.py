@@ -5,11 +5,9 @@ import threading
 from collections.abc import Callable
 from typing import TypeVar
 
-from statkern._common.run import ENCLOSING_STOP, Run
+from statkern._common.run import ENCLOSING_STOP, POLL_SECONDS, Run
 
 Value = TypeVar("Value")
-
-_POLL_SECONDS = 0.025
 
 # How long an interrupt waits for the threads. One that is deep in a user's code ends later.
 _GRACE_SECONDS = 0.1
@@ -58,7 +56,7 @@ def map_in_threads(function: Callable[[int], Value], count: int, run: Run) -> li
             thread.start()
         for thread in threads:
             while thread.is_alive():
-                thread.join(_POLL_SECONDS)
+                thread.join(POLL_SECONDS)
                 report()
     finally:
         stop.set()

@@ -4,6 +4,8 @@ from statkern._common.arrays import FloatArray, IndexArray
 from statkern._common.run import Share
 from statkern._core import Key
 
+MAX_AUTOCORRELATION: float
+
 class Change:
     __members__: ClassVar[dict[str, Change]]
 

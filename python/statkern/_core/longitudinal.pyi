@@ -28,6 +28,7 @@ class Estimate:
     shift_covariance: list[float]
     has_negative_variance: bool
     has_bare_side: bool
+    kept_lines: int
     failed_resamples: int
     def subjects(self) -> FloatArray: ...
 

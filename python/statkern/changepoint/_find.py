@@ -20,9 +20,6 @@ from statkern.changepoint._series import read_series, require_room
 _METHODS = kernels.Method.__members__
 _DEFAULT_GENETIC = Genetic()
 
-# Above this the noise drifts so slowly that steps in it cannot be told from changes.
-_MAX_AUTOCORRELATION = 0.95
-
 
 def find_changes(
     x: Any,
@@ -129,7 +126,7 @@ def _check_count_or_penalty(n_changes: object, penalty: object) -> tuple[int | N
 
 
 def _warn_of_doubts(analysis: kernels.Analysis, genetic: Genetic) -> None:
-    if analysis.autocorrelation > _MAX_AUTOCORRELATION:
+    if analysis.autocorrelation > kernels.MAX_AUTOCORRELATION:
         warn(
             f"The residuals have autocorrelation {analysis.autocorrelation:.2f}, so changes cannot "
             "be told from drift. Remove the trend or take differences, or give n_changes.",

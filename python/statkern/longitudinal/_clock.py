@@ -11,7 +11,7 @@ from statkern._common.rendering import format_number
 
 _DAY = np.timedelta64(1, "D")
 
-# Beyond this, an estimate would overflow a date in microseconds.
+# Beyond this, an estimate would overflow a date in microseconds, and becomes NaT.
 _MAX_DAYS = 5e7
 
 
@@ -24,6 +24,8 @@ class Clock(NamedTuple):
         """Return times of the same kind as the fit's, with NaN for missing ones."""
         array = _to_temporal(time)
         if (array is not None and array.dtype.kind == "M") != (self.origin is not None):
+            if all(map(is_missing, (cells := np.asarray(time, dtype=object)).flat)):
+                return np.full(cells.shape, np.nan)
             kind = "numbers" if self.origin is None else "dates"
             raise TypeError(f"time must hold {kind}, as it did in the fit.")
         if array is None:
@@ -34,7 +36,7 @@ class Clock(NamedTuple):
         """Return dates if the fit had them, and else the numbers."""
         if self.origin is None:
             return numbers
-        ticks = np.round(np.clip(numbers, -_MAX_DAYS, _MAX_DAYS) * 86400e6)
+        ticks = np.round(np.where(np.abs(numbers) < _MAX_DAYS, numbers, np.nan) * 86400e6)
         return self.origin + ticks.astype("timedelta64[us]")
 
     def format(self, number: float, resolution: float) -> str:

@@ -40,6 +40,13 @@ class Cohort(NamedTuple):
         """Return how many visits each subject has."""
         return np.bincount(self.owners, minlength=len(self.subjects))
 
+    def has_two_times(self) -> NDArray[np.bool_]:
+        """Tell for each subject whether its visits differ in time."""
+        any_time = np.zeros(len(self.subjects))
+        any_time[self.owners] = self.times
+        differs = self.times != any_time[self.owners]
+        return np.bincount(self.owners[differs], minlength=len(self.subjects)) > 0
+
 
 def read_cohort(y: Any, time: Any, subject: Any, covariates: Any, nan_policy: str) -> Cohort:
     """Check the data. A visit is missing if its value, time, subject or any covariate is."""

@@ -15,6 +15,7 @@ from statkern._core.longitudinal import Estimate
 from statkern.longitudinal._cohort import Cohort
 
 _FEW_SUBJECTS = 10
+_MAX_KEPT_SHARE = 0.25
 
 
 def check_size(cohort: Cohort, method: str) -> None:
@@ -56,12 +57,12 @@ def check_changes(changes: FloatArray, cohort: Cohort) -> None:
         )
 
 
-def warn_of_doubts(estimate: Estimate) -> None:
+def warn_of_doubts(estimate: Estimate, subjects: int) -> None:
     """Warn of each doubt that the kernel found. Without a bend, the others go without saying."""
     if not estimate.has_bend:
         warn(
             "The data show no clear bend, so the change point is not identified. Straight lines "
-            "fit about as well.",
+            "fit about as well, or the best bend lies at the very edge of the visits.",
             UnidentifiedWarning,
         )
         return
@@ -94,6 +95,12 @@ def warn_of_doubts(estimate: Estimate) -> None:
         warn(
             "Dropping the visits near the changes left too few on one side, so none were dropped. "
             "Use a smaller z.",
+            SmallSampleWarning,
+        )
+    if estimate.kept_lines > _MAX_KEPT_SHARE * subjects:
+        warn(
+            f"{estimate.kept_lines} of {subjects} subjects could not be fitted without the visits "
+            "near their changes, and keep their empirical Bayes estimates. Use a smaller z.",
             SmallSampleWarning,
         )
     if estimate.failed_resamples:

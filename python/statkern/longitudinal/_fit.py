@@ -44,7 +44,8 @@ def random_change_points(
     y : array_like
         The measurement at each visit. The rows may be in any order.
     time : array_like
-        The time of each visit: numbers, dates or durations. The last two count in days.
+        The time of each visit: numbers, dates or durations. The last two count in days, and
+        dates with a time zone are taken to UTC.
     subject : array_like
         Whose visit it is, by labels of any type.
     slopes : {"random", "fixed"}, default "random"
@@ -111,5 +112,5 @@ def random_change_points(
         )
     subjects = estimate.subjects()
     _diagnosis.check_changes(subjects[0], cohort)
-    _diagnosis.warn_of_doubts(estimate)
+    _diagnosis.warn_of_doubts(estimate, len(cohort.subjects))
     return make_result(estimate, subjects, cohort, method, slopes)

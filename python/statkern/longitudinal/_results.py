@@ -8,7 +8,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from statkern._common.arrays import FloatArray, IndexArray, column_names, to_matching_table
+from statkern._common.arrays import (
+    FloatArray,
+    IndexArray,
+    column_labels,
+    column_names,
+    to_matching_table,
+)
 from statkern._common.extras import axes_or_new
 from statkern._common.grouping import number_labels
 from statkern._common.missing import find_missing_rows
@@ -51,12 +57,15 @@ class RandomChangePointResult(Result):
     subject_levels : ndarray
         The height of each subject's line at its change, with the covariates at zero.
     flagged : ndarray of bool
-        True where a subject's own visits do not locate its change. The estimate then rests on the
-        other subjects, or under "least-squares" is not to be trusted.
+        True where a subject's change is doubtful: it has under 4 times, may lie outside them, or
+        under the paper's methods shows no clear break of its own. The estimate then rests on the
+        other subjects, or under "least-squares" is not to be trusted. With no bend, all are.
     n_visits : ndarray
         The visits used of each subject.
     change_point_mean, change_point_sd : float
         The mean and standard deviation of the change between subjects.
+    change_point_mean_error : float or None
+        The standard error of that mean, under "likelihood".
     slopes, slope_sds, slope_errors : ndarray
         Before and after the change: the mean slope, its standard deviation between subjects, and
         the standard error of the mean.
@@ -85,6 +94,7 @@ class RandomChangePointResult(Result):
     n_visits: IndexArray
     change_point_mean: Any
     change_point_sd: float
+    change_point_mean_error: float | None
     slopes: FloatArray
     slope_sds: FloatArray
     slope_errors: FloatArray
@@ -136,6 +146,8 @@ class RandomChangePointResult(Result):
             NaN where the time or a covariate is missing.
         """
         times = self._cohort.clock.to_numbers(time)
+        if times.shape[1:] == (1,) and column_labels(time):  # A table of one column.
+            times = times[:, 0]
         find_missing_rows(times.reshape(-1), "time", "omit")
         parts = {
             "time": times,
@@ -159,15 +171,16 @@ class RandomChangePointResult(Result):
         """Estimate how risk factors move the change point.
 
         Under "likelihood" the model is fitted again, with the mean change linear in the factors.
-        The other methods regress their estimates on the factors, and since empirical Bayes shrinks
-        those, it understates the effects.
+        They may move the level and both slopes too, so that such an effect is not taken for a
+        shift. The other methods regress their estimates on the factors. Empirical Bayes shrinks
+        those, so it understates a shift, and it can take an effect on the slopes for one.
 
         Parameters
         ----------
         risk_factors : array_like
             One value, or a row of them, for each subject in the order of `subjects`. A pandas
-            object whose index holds the subjects is matched by it. A row for each row of the data
-            also serves, if each subject's rows agree.
+            object is matched by its index, unless that is the default. A row for each row of
+            the data also serves, if each subject's rows agree.
         confidence_level : float, default 0.95
             The level of each interval.
         workers : int, optional
@@ -238,7 +251,10 @@ class RandomChangePointResult(Result):
             return format_number(value, digits=4)
 
         mean = self._cohort.clock.format(self._lines.changes[-1], self.change_point_sd)
-        rows = [["change point", mean, "", cell(self.change_point_sd)]]
+        mean_error = (
+            "" if self.change_point_mean_error is None else cell(self.change_point_mean_error)
+        )
+        rows = [["change point", mean, mean_error, cell(self.change_point_sd)]]
         for side, name in enumerate(["slope before", "slope after"]):
             columns = (self.slopes, self.slope_errors, self.slope_sds)
             rows.append([name, *(cell(column[side]) for column in columns)])
@@ -252,7 +268,11 @@ class RandomChangePointResult(Result):
             notes.append(
                 f"{self.flagged.sum():,} flagged: their own visits do not locate the change"
             )
-        notes += [] if self._cohort.clock.origin is None else ["Time counts in days"]
+        notes += (
+            []
+            if self._cohort.clock.origin is None
+            else ["Time counts in days, and any time zone is UTC"]
+        )
         notes += [] if self.identified else ["No clear bend: the change point is not identified"]
         notes += [] if self.converged else ["The fit did not converge"]
         header = ["", "mean", "std. error", "SD between subjects"]
@@ -268,6 +288,9 @@ def make_result(
 ) -> RandomChangePointResult:
     """Assemble the result from the kernel's estimate and its table of `subjects`."""
     changes, levels, before, after, errors, flags = subjects
+    if method == "least-squares":  # One time gives no slope, and there is no one to borrow from.
+        subjects[2:4, ~cohort.has_two_times()] = np.nan
+    is_likelihood = method == "likelihood"
     mean = [estimate.change, estimate.level, *estimate.slopes]
     return RandomChangePointResult(
         subjects=cohort.subjects,
@@ -275,10 +298,11 @@ def make_result(
         change_point_errors=errors,
         subject_slopes=np.column_stack([before, after]),
         subject_levels=np.where(np.isnan(changes), np.nan, levels),
-        flagged=flags.astype(bool),
+        flagged=flags.astype(bool) | (not estimate.has_bend and method != "least-squares"),
         n_visits=cohort.visit_counts(),
         change_point_mean=cohort.clock.to_times(estimate.change),
         change_point_sd=estimate.change_sd,
+        change_point_mean_error=estimate.shift_covariance[0] ** 0.5 if is_likelihood else None,
         slopes=np.array(estimate.slopes),
         slope_sds=np.array(estimate.slope_sds),
         slope_errors=np.array(estimate.slope_errors),
@@ -286,7 +310,7 @@ def make_result(
         coef_errors=np.array(estimate.effect_errors),
         labels=cohort.columns,
         residual_sd=estimate.residual_sd,
-        log_likelihood=estimate.log_likelihood if method == "likelihood" else None,
+        log_likelihood=estimate.log_likelihood if is_likelihood else None,
         converged=estimate.converged,
         identified=estimate.has_bend,
         n_missing=len(cohort.row_owners) - len(cohort.values),

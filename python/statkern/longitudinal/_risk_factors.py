@@ -144,8 +144,8 @@ def _read_factors(risk_factors: Any, cohort: Cohort) -> FloatArray:
                 f"risk_factors varies within subject {subject}. "
                 "Give one value for each subject, or fit it as a covariate."
             )
-    elif index is not None and (places := _match(index, cohort)) is not None:
-        chosen = table[places]
+    elif index is not None and not _only_counts_rows(index):
+        chosen = table[_match(index, cohort)]
     elif len(table) == count:
         chosen = table
     else:
@@ -161,26 +161,29 @@ def _read_factors(risk_factors: Any, cohort: Cohort) -> FloatArray:
     return chosen
 
 
-def _match(index: Any, cohort: Cohort) -> Any | None:
-    """Return each subject's row, or None if the index does not name subjects."""
+def _only_counts_rows(index: Any) -> bool:
+    return index.name is None and np.array_equal(index, np.arange(len(index)))
+
+
+def _match(index: Any, cohort: Cohort) -> Any:
+    """Return each subject's row."""
     if not index.is_unique:
-        return None
-    places = index.get_indexer(list(cohort.subjects))
-    if (places >= 0).all():
+        problem = f"repeats {index[index.duplicated()][0]}"
+    elif ((places := index.get_indexer(list(cohort.subjects))) < 0).any():
+        problem = f"lacks subject {cohort.subjects[places.argmin()]}"
+    else:
         return places
-    if index.name is not None and (places >= 0).any():
-        raise ValueError(
-            f"The index of risk_factors lacks subject {cohort.subjects[places.argmin()]}. Add it, "
-            "or pass an array in the order of subjects."
-        )
-    return None
+    raise ValueError(
+        f"The index of risk_factors {problem}. Index it by the subjects, with labels of the same "
+        "type, or pass an array in the order of subjects."
+    )
 
 
 def _refit(cohort: Cohort, slopes: str, factors: FloatArray, run: Run) -> _Regression:
     options = (kernels.Method.likelihood, slopes == "random", np.ascontiguousarray(factors), 0.0, 0)
     estimate = kernels.fit(cohort, *options, run.key, run.share(1))
     assert estimate is not None
-    _diagnosis.warn_of_doubts(estimate)
+    _diagnosis.warn_of_doubts(estimate, len(cohort.subjects))
     coefficients = np.array([estimate.change, *estimate.shifts])
     return _Regression(
         coefficients,

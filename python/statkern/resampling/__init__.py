@@ -1,6 +1,7 @@
 """The bootstrap: a statistic, a resampling scheme and an interval method, freely combined."""
 
 from statkern.resampling._bootstrap import bootstrap
+from statkern.resampling._compiled import Compiled
 from statkern.resampling._coverage import coverage_study
 from statkern.resampling._coverage_result import CoverageResult
 from statkern.resampling._results import BootstrapResult
@@ -11,6 +12,7 @@ __all__ = [
     "Blocks",
     "BootstrapResult",
     "Clustered",
+    "Compiled",
     "CoverageResult",
     "Difference",
     "MOutOfN",

@@ -8,8 +8,9 @@ import numpy as np
 from statkern._common.arrays import FloatArray, RealArray, to_floats
 from statkern._core.resampling import StatisticKind
 from statkern.resampling._callable import CallableEvaluator
-from statkern.resampling._evaluator import Evaluator
+from statkern.resampling._evaluator import InMemoryEvaluator
 from statkern.resampling._function import BoundFunction, takes_axis
+from statkern.resampling._layout import Layout
 from statkern.resampling._native import NativeEvaluator
 from statkern.resampling._samples import Data, broadcast_columns
 from statkern.resampling._statistics import (
@@ -18,34 +19,53 @@ from statkern.resampling._statistics import (
     Native,
     OfMeans,
     Resolved,
-    resolve,
+    inner_of,
 )
 
 
 def bind(
     statistic: Resolved, data: Data, *, vectorized: bool | None, batch: int | None
-) -> Evaluator:
+) -> InMemoryEvaluator:
     """Return the evaluator of `statistic` on `data`."""
-    is_difference = isinstance(statistic, Difference)
-    if isinstance(statistic, Difference):
-        if len(data.samples) != 2:
-            raise ValueError(
-                f"Difference needs two samples, as data=(x, y), but got {len(data.samples)}."
-            )
-        statistic = resolve(statistic.statistic)
-    assert not isinstance(statistic, Difference)
-
-    if isinstance(statistic, Native):
-        return _native_difference(statistic, data) if is_difference else _native(statistic, data)
-    if isinstance(statistic, OfMeans):
-        return _of_means(statistic, data, is_difference)
-    vectorized = takes_axis(statistic) if vectorized is None else vectorized
-    function = _subtracting(statistic) if is_difference else statistic
-    bound = BoundFunction(function, data, vectorized=vectorized)
-    return CallableEvaluator(bound, [group.rows for group in data.groups], batch)
+    inner = inner_of(statistic)
+    if isinstance(inner, Native | OfMeans):
+        return NativeEvaluator(lay_out(statistic, data))
+    assert not isinstance(inner, Difference)
+    vectorized = takes_axis(inner) if vectorized is None else vectorized
+    function = _subtracting(inner) if _is_difference(statistic, data) else inner
+    return CallableEvaluator(BoundFunction(function, data, vectorized=vectorized), data.rows, batch)
 
 
-def _native(native: Native, data: Data) -> Evaluator:
+def lay_out(statistic: Resolved, data: Data) -> Layout:
+    """Return the layout of a statistic that the kernels evaluate."""
+    inner, is_difference = inner_of(statistic), _is_difference(statistic, data)
+    if isinstance(inner, OfMeans):
+        return _of_means(inner, data, is_difference)
+    assert isinstance(inner, Native)
+    if inner.takes_table:
+        return _of_table(inner, data, is_difference)
+    return _native_difference(inner, data) if is_difference else _native(inner, data)
+
+
+def _is_difference(statistic: Resolved, data: Data) -> bool:
+    if isinstance(statistic, Difference) and len(data.samples) != 2:
+        raise ValueError(
+            f"Difference needs two samples, as data=(x, y), but got {len(data.samples)}."
+        )
+    return isinstance(statistic, Difference)
+
+
+def _of_table(native: Native, data: Data, is_difference: bool) -> Layout:
+    if is_difference and len(data.groups) == 1:
+        raise ValueError(
+            "A Difference of a compiled function of a table needs independent samples. For paired "
+            "ones, subtract within the function, which gets the columns of both."
+        )
+    tables = [group.samples for group in data.groups]
+    return Layout(native, tables, np.subtract if is_difference else None, native.leading_shape)
+
+
+def _native(native: Native, data: Data) -> Layout:
     samples, labels = data.samples, data.labels
     if native.of_pairs and len(samples) == 1:
         samples, labels = _split_pair(native, samples[0]), None
@@ -60,31 +80,31 @@ def _native(native: Native, data: Data) -> Evaluator:
         )
     samples = broadcast_columns(samples)
     shape = native.leading_shape + samples[0].shape[1:]
-    return NativeEvaluator(native, [samples], shape=shape, labels=labels)
+    return Layout(native, [samples], None, shape, labels)
 
 
-def _native_difference(native: Native, data: Data) -> Evaluator:
+def _native_difference(native: Native, data: Data) -> Layout:
     if native.of_pairs:
         tables, labels = [_split_pair(native, sample) for sample in data.samples], None
     else:
         tables, labels = [[sample] for sample in broadcast_columns(data.samples)], data.labels
     shape = native.leading_shape + tables[0][0].shape[1:]
     if len(data.groups) == 2:
-        return NativeEvaluator(native, tables, np.subtract, shape=shape, labels=labels)
+        return Layout(native, tables, np.subtract, shape, labels)
 
     if native.kind in (StatisticKind.mean, StatisticKind.sum):
         differences = np.subtract(tables[0][0], tables[1][0], dtype=np.float64)
-        return NativeEvaluator(native, [[differences]], shape=shape, labels=labels)
+        return Layout(native, [[differences]], None, shape, labels)
 
     def subtract_halves(outputs: FloatArray) -> FloatArray:
         halves = outputs.reshape(*outputs.shape[:-1], *native.leading_shape, 2, -1)
         return halves[..., 0, :] - halves[..., 1, :]
 
     side_by_side = [sample for pair in zip(*tables, strict=True) for sample in pair]
-    return NativeEvaluator(native, [side_by_side], subtract_halves, shape=shape, labels=labels)
+    return Layout(native, [side_by_side], subtract_halves, shape, labels)
 
 
-def _of_means(statistic: OfMeans, data: Data, is_difference: bool) -> Evaluator:
+def _of_means(statistic: OfMeans, data: Data, is_difference: bool) -> Layout:
     first_width = data.samples[0][0].size
 
     def call(means: FloatArray) -> FloatArray:
@@ -108,7 +128,7 @@ def _of_means(statistic: OfMeans, data: Data, is_difference: bool) -> Evaluator:
         return apply(means)
 
     tables = [group.samples for group in data.groups]
-    return NativeEvaluator(NATIVE_BY_NAME["mean"], tables, combine, shape=None)
+    return Layout(NATIVE_BY_NAME["mean"], tables, combine, shape=None)
 
 
 def _check_row_by_row(values: FloatArray, shape: tuple[int, ...], first: FloatArray) -> None:

@@ -1,5 +1,7 @@
 """The entry point of the bootstrap."""
 
+import math
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -8,17 +10,19 @@ from statkern._common import options
 from statkern._common.arrays import FloatArray, to_floats
 from statkern._common.memory import require_floats
 from statkern._common.missing import NAN_POLICIES
-from statkern._common.run import Progress, Run
+from statkern._common.run import Progress, Run, check_executor
 from statkern.resampling._binding import bind
 from statkern.resampling._evaluator import Evaluator
 from statkern.resampling._intervals import which_outputs
+from statkern.resampling._job import Job, RemoteJob
 from statkern.resampling._methods import (
     DEFAULT_INNER_RESAMPLES,
     METHODS,
     Request,
     draw_distribution,
 )
-from statkern.resampling._plan import Plan
+from statkern.resampling._partitioned import PartitionedEvaluator, find_partitioned
+from statkern.resampling._plan import Plan, ordinary_plan
 from statkern.resampling._planning import check_combination, make_plan
 from statkern.resampling._results import BootstrapResult, make_result
 from statkern.resampling._samples import read_data
@@ -43,6 +47,7 @@ def bootstrap(
     nan_policy: str = "raise",
     rng: Any = None,
     workers: int | None = None,
+    executor: Any = None,
     progress: Progress = False,
     bootstrap_result: Any = None,
     random_state: Any = None,
@@ -54,8 +59,9 @@ def bootstrap(
     Parameters
     ----------
     data : array_like or tuple of array_like
-        One array whose rows are observations, or a tuple of samples.
-    statistic : str, Quantile, TrimmedMean, OfMeans, Difference or callable, default "mean"
+        One array whose rows are observations, or a tuple of samples. For a statistic of sums, a
+        Dask array or a `numpy.memmap` is read a partition at a time, and need not fit in memory.
+    statistic : str, Quantile, TrimmedMean, OfMeans, Difference, Compiled or callable
         The native names are "mean", "sum", "var", "std", "median", "min" and "max", which the
         NumPy functions of those names also select; and for pairs, "ratio" (of means),
         "correlation" and "weighted_mean" (values, weights). Each is computed for every column.
@@ -91,6 +97,9 @@ def bootstrap(
         The source of randomness. A seed gives the same result for any `workers`.
     workers : int, optional
         The most threads to use. By default ``STATKERN_WORKERS``, or else every available CPU.
+    executor : concurrent.futures.Executor or dask.distributed.Client, optional
+        Draws the replicates as tasks, with the same result. Each task has `workers` threads, and by
+        default one.
     progress : bool or callable, default False
         True shows a bar, and a callable gets ``(done, total)``.
     bootstrap_result : BootstrapResult, optional
@@ -140,31 +149,47 @@ def bootstrap(
         workers=workers,
         progress=progress,
     )
-    samples = read_data(
-        data,
-        resolved,
-        paired=None if paired is None else options.check_flag(paired, "paired"),
-        axis=options.check_integer(axis, "axis"),
-        nan_policy=options.check_choice(nan_policy, "nan_policy", NAN_POLICIES),
-    )
-    evaluator = bind(
-        resolved,
-        samples,
-        vectorized=None if vectorized is None else options.check_flag(vectorized, "vectorized"),
-        batch=None if batch is None else options.check_integer(batch, "batch", 1),
-    )
-    _check_feasible(evaluator, request, run.workers)
+    check_executor(executor)
+    task_workers = 1 if workers is None else workers
+    paired = None if paired is None else options.check_flag(paired, "paired")
+    axis = options.check_integer(axis, "axis")
+    nan_policy = options.check_choice(nan_policy, "nan_policy", NAN_POLICIES)
+    vectorized = None if vectorized is None else options.check_flag(vectorized, "vectorized")
+    batch = None if batch is None else options.check_integer(batch, "batch", 1)
 
+    is_nested = request.n_inner > 0
     with run:
-        plan = make_plan(scheme, resolved, samples, evaluator, run, is_nested=request.n_inner > 0)
+        if large := find_partitioned(data, resolved, axis, is_plain=not (scheme or is_nested)):
+            whole = PartitionedEvaluator(
+                large,
+                resolved,
+                run,
+                paired=paired,
+                nan_policy=nan_policy,
+                executor=executor,
+                task_workers=task_workers,
+            )
+            _check_feasible(whole, request, run.workers)
+            job, n_omitted = Job(whole, ordinary_plan(whole.rows)), whole.n_omitted
+        else:
+            samples = read_data(data, resolved, paired=paired, axis=axis, nan_policy=nan_policy)
+            bind_here = partial(bind, resolved, samples, vectorized=vectorized, batch=batch)
+            evaluator = bind_here()
+            _check_feasible(evaluator, request, run.workers)
+            job = Job(
+                evaluator, make_plan(scheme, resolved, samples, evaluator, run, is_nested=is_nested)
+            )
+            job = job if executor is None else RemoteJob(job, bind_here, executor, task_workers)
+            n_omitted = tuple(group.n_omitted for group in samples.groups)
         if bootstrap_result is not None:
-            request = request._replace(earlier=_earlier(bootstrap_result, evaluator, plan, request))
-        distribution = draw_distribution(evaluator, plan, request, run)
+            earlier = _earlier(bootstrap_result, job.evaluator, job.plan, request)
+            request = request._replace(earlier=earlier)
+        distribution = draw_distribution(job, request, run)
     return make_result(
         distribution,
-        evaluator,
-        plan,
-        samples,
+        job.evaluator,
+        job.plan,
+        n_omitted=n_omitted,
         statistic=name_of(resolved),
         confidence_level=confidence_level,
         alternative=alternative,
@@ -192,8 +217,8 @@ def _check_request(
 
 
 def _check_feasible(evaluator: Evaluator, request: Request, workers: int) -> None:
-    undefined = ~np.isfinite(evaluator.estimate)
-    if undefined.any():
+    if not all(map(math.isfinite, evaluator.estimate.tolist())):
+        undefined = ~np.isfinite(evaluator.estimate)
         raise ValueError(
             f"The statistic of the data is {evaluator.estimate[undefined][0]}"
             f"{which_outputs(undefined)}, so there is nothing to bootstrap. Look for a constant "

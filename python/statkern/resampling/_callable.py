@@ -1,6 +1,7 @@
 """Evaluates a Python function on resamples, a cache-sized batch at a time."""
 
 from collections.abc import Iterator, Sequence
+from functools import partial
 
 import numpy as np
 
@@ -8,10 +9,10 @@ from statkern import _core
 from statkern._common.arrays import FloatArray, IndexArray
 from statkern._common.memory import require_floats
 from statkern._common.run import Run
-from statkern._core.resampling import Scheme, SchemeKind, influence_of
+from statkern._core.resampling import Scheme, SchemeKind
 from statkern.resampling._evaluator import Influence
 from statkern.resampling._function import BoundFunction
-from statkern.resampling._jackknife_units import units_of_clusters, units_of_rows
+from statkern.resampling._jackknife_units import grouped_influence
 from statkern.resampling._plan import Nested, Plan, Replicates
 
 _VALUES_PER_BATCH = 2**17
@@ -41,9 +42,6 @@ class CallableEvaluator:
             run.advance(len(drawn[0]))
         return out
 
-    def replicate_with_errors(self, plan: Plan, replicates: range, run: Run) -> None:
-        """Return None: nothing is known of the function."""
-
     def replicate_nested(self, plan: Plan, replicates: range, n_inner: int, run: Run) -> Nested:
         """Also return the statistic of `n_inner` resamples of each."""
         outer, inner = self._allocate(len(replicates)), self._allocate(len(replicates), n_inner)
@@ -66,19 +64,18 @@ class CallableEvaluator:
 
     def influences(self, plan: Plan, run: Run) -> list[Influence]:
         """Return the jackknife of each independent group."""
-        influences = []
-        for group, rows in enumerate(self._rows):
-            stream = _core.Stream(run.key, group)
-            grouping = plan.groupings[group] if plan.groupings else None
-            if grouping and plan.kind == SchemeKind.clusters:
-                units = units_of_clusters(grouping, stream)
-                ends = np.array([len(units)])
-            else:
-                units = units_of_rows(rows, grouping, stream)
-                ends = np.cumsum([len(own) for own in units])
-            values = np.concatenate([self._without(group, own) for own in units])
-            influences.append(Influence(len(values), *influence_of(values, ends)))
-        return influences
+        return [
+            grouped_influence(plan, group, run.key, partial(self._without_each, group))
+            for group in range(len(self._rows))
+        ]
+
+    def granule(self, plan: Plan) -> int:
+        """Return how many resamples the function gets at once."""
+        is_batched = self._function.is_vectorized and plan.kind not in _RAGGED
+        return self._batch_size(sum(scheme.draws for scheme in plan.schemes)) if is_batched else 1
+
+    def _without_each(self, group: int, units: list[IndexArray]) -> FloatArray:
+        return np.concatenate([self._without(group, own) for own in units])
 
     def _without(self, group: int, left_out: IndexArray) -> FloatArray:
         """Return the statistic without each set of one group's rows, given as (unit, row)."""
@@ -108,10 +105,15 @@ class CallableEvaluator:
 
     def _batches(self, count: int, rows: int) -> list[slice]:
         """Cut `count` resamples, each of `rows` rows in all, into batches."""
-        values = rows * self._function.values_per_resample // sum(self._rows)
-        size = max(1, min(count, self._batch or _VALUES_PER_BATCH // values))
-        require_floats(size * (values + rows), f"A batch of {size}", "Lower batch.")
+        size = max(1, min(count, self._batch_size(rows)))
+        require_floats(size * (self._values_in(rows) + rows), f"A batch of {size}", "Lower batch.")
         return [slice(start, start + size) for start in range(0, count, size)]
+
+    def _batch_size(self, rows: int) -> int:
+        return self._batch or max(1, _VALUES_PER_BATCH // self._values_in(rows))
+
+    def _values_in(self, rows: int) -> int:
+        return rows * self._function.values_per_resample // sum(self._rows)
 
     def _allocate(self, *counts: int) -> Replicates:
         return Replicates(np.empty((*counts, self.width)), np.empty(counts))

@@ -2,6 +2,8 @@
 
 import traceback
 from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,7 +12,7 @@ from statkern import _core
 from statkern._common.arrays import FloatArray, to_floats
 from statkern._common.memory import require_floats
 from statkern._common.options import check_integer, describe
-from statkern._common.run import Progress, Run
+from statkern._common.run import Progress, Run, check_executor
 from statkern._common.threads import map_in_threads
 from statkern._common.warnings import FailedSimulationsWarning, Held, holding_warnings, warn
 from statkern.resampling._coverage_result import CoverageResult, summarise_coverage
@@ -28,13 +30,14 @@ class _Outcome(NamedTuple):
 
 
 def coverage_study(
-    generate: Callable[[np.random.Generator], Any],
-    procedure: Callable[[Any, np.random.Generator], Any],
+    generate: Callable[["np.random.Generator"], Any],
+    procedure: Callable[[Any, "np.random.Generator"], Any],
     truth: Any,
     *,
     n_simulations: int = 2000,
     rng: Any = None,
     workers: int | None = None,
+    executor: Any = None,
     progress: Progress = False,
 ) -> CoverageResult:
     """Simulate many data sets, and count how often a procedure's interval covers the truth.
@@ -57,6 +60,9 @@ def coverage_study(
     workers : int, optional
         The most threads to use. Both functions are called from several at once, unless this is 1.
         Calls to statkern within them default to one thread.
+    executor : concurrent.futures.Executor or dask.distributed.Client, optional
+        Runs the simulations as tasks, with the same result. Each task has `workers` threads, and by
+        default one.
     progress : bool or callable, default False
         True shows a bar, and a callable gets ``(done, total)``.
 
@@ -94,24 +100,53 @@ def coverage_study(
     require_floats(
         count * (_FLOATS_PER_OUTCOME + 4 * true_values.size), "The study", "Lower n_simulations."
     )
+    check_executor(executor)
 
-    def simulate(index: int) -> _Outcome:
-        seeds = _core.Stream(run.key, index).words(8).reshape(2, 4)
+    with Run(count, "simulations", rng=rng, workers=workers, progress=progress) as run:
+        study = _Study(generate, procedure, true_values, run.key)
+        if executor is None:
+            outcomes = map_in_threads(study.simulate, count, run)
+        else:
+            outcomes = _run_on(executor, study, count, 1 if workers is None else workers, run)
+    return summarise_coverage(_successes(outcomes), true_values, count)
+
+
+@dataclass(frozen=True)
+class _Study:
+    generate: Callable[..., Any]
+    procedure: Callable[..., Any]
+    truth: FloatArray
+    key: _core.Key
+
+    def simulate(self, index: int) -> _Outcome:
+        seeds = _core.Stream(self.key, index).words(8).reshape(2, 4)
         data_rng, procedure_rng = map(np.random.default_rng, seeds)
         with holding_warnings() as held:
-            data = generate(data_rng)
+            data = self.generate(data_rng)
             try:
-                result = procedure(data, procedure_rng)
+                result = self.procedure(data, procedure_rng)
             except _FAILURES as error:
                 # The variables in its traceback would keep every failed data set alive.
                 traceback.clear_frames(error.__traceback__)
                 del data
                 return _Outcome(error, held)
-            return _Outcome(_limits_of(result, true_values), held)
+            return _Outcome(_limits_of(result, self.truth), held)
 
-    with Run(count, "simulations", rng=rng, workers=workers, progress=progress) as run:
-        outcomes = map_in_threads(simulate, count, run)
-    return summarise_coverage(_successes(outcomes), true_values, count)
+
+def _run_on(executor: Any, study: _Study, count: int, workers: int, run: Run) -> list[_Outcome]:
+    from statkern._common.executors import cut_into_tasks, run_tasks
+
+    outcomes: list[_Outcome] = []
+    parts = cut_into_tasks(range(count), executor)
+    for some in run_tasks(executor, partial(_simulate_some, workers), study, parts, run):
+        outcomes += some
+        run.advance_to(len(outcomes))
+    return outcomes
+
+
+def _simulate_some(workers: int, study: _Study, indices: range) -> list[_Outcome]:
+    run = Run(len(indices), "simulations", rng=study.key, workers=workers, progress=False)
+    return map_in_threads(lambda position: study.simulate(indices[position]), len(indices), run)
 
 
 def _limits_of(result: Any, truth: FloatArray) -> FloatArray | Exception:

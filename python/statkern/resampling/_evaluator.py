@@ -30,13 +30,15 @@ class Evaluator(Protocol):
     def replicate(self, plan: Plan, replicates: range, run: Run) -> Replicates:
         """Return the statistic of each resample."""
 
-    def replicate_with_errors(
-        self, plan: Plan, replicates: range, run: Run
-    ) -> tuple[FloatArray, FloatArray] | None:
-        """Also return each one's jackknife standard error, or None if there is no closed form."""
+    def influences(self, plan: Plan, run: Run) -> list[Influence]:
+        """Return the jackknife of each independent group."""
+
+
+class InMemoryEvaluator(Evaluator, Protocol):
+    """One that has all its data at hand, as the studentized and iterated methods need."""
+
+    def granule(self, plan: Plan) -> int:
+        """Return how many replicates are computed together. Their last bits may depend on it."""
 
     def replicate_nested(self, plan: Plan, replicates: range, n_inner: int, run: Run) -> Nested:
         """Also return the statistic of `n_inner` resamples of each."""
-
-    def influences(self, plan: Plan, run: Run) -> list[Influence]:
-        """Return the jackknife of each independent group."""

@@ -23,7 +23,7 @@ class BoundFunction:
 
     def __init__(self, function: Callable[..., Any], data: Data, *, vectorized: bool) -> None:
         self._function = function
-        self._vectorized = vectorized
+        self.is_vectorized = vectorized
         self._table_axis = None if vectorized else data.table_axis
         self._group_of_sample = [i for i, group in enumerate(data.groups) for _ in group.samples]
 
@@ -47,7 +47,7 @@ class BoundFunction:
             sample.take(drawn[group], axis=self._row_axis)
             for sample, group in zip(self._samples, self._group_of_sample, strict=True)
         ]
-        if self._vectorized:
+        if self.is_vectorized:
             values = self._call(resamples)
             _check_shape(values.shape, (*self.estimate.shape, size))
             return values.reshape(-1, size).T
@@ -62,7 +62,7 @@ class BoundFunction:
 
     def _call(self, samples: Sequence[RealArray]) -> FloatArray:
         name = "The value of statistic"
-        if self._vectorized:
+        if self.is_vectorized:
             return to_floats(self._function(*samples, axis=-1), name)
         if self._table_axis:
             return to_floats(self._function(np.moveaxis(samples[0], 0, self._table_axis)), name)

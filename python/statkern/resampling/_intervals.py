@@ -1,25 +1,51 @@
 """Turns a bootstrap distribution into confidence limits."""
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from statkern import _core
 from statkern._common.arrays import FloatArray
 from statkern._common.warnings import DegenerateDataWarning, TooFewResamplesWarning, warn
 from statkern._core import resampling as kernels
 
+_METHODS = kernels.Method.__members__
+
 
 class Summary(NamedTuple):
-    """The rows that the kernel ``summarise`` returns, each with a value for every output."""
+    """What the kernel ``summarise`` returns. Each property has a value for every output."""
 
-    defined: FloatArray
-    standard_error: FloatArray
-    bias: FloatArray
-    share_below: FloatArray
-    share_tied: FloatArray
+    rows: FloatArray
+    doubts: int  # The bits of all outputs together.
+
+    @property
+    def defined(self) -> FloatArray:
+        """How many replicates are finite."""
+        return self.rows[0, :]
+
+    @property
+    def standard_error(self) -> FloatArray:
+        """Their standard deviation."""
+        return self.rows[1, :]
+
+    @property
+    def bias(self) -> FloatArray:
+        """Their mean less the estimate."""
+        return self.rows[2, :]
+
+    @property
+    def share_below(self) -> FloatArray:
+        """The share below the estimate, with half of the ties."""
+        return self.rows[3, :]
+
+    @property
+    def share_tied(self) -> FloatArray:
+        """The share that equal the estimate, within rounding."""
+        return self.rows[4, :]
+
+    def having(self, doubt: int) -> NDArray[np.bool_]:
+        """Tell which outputs have a doubt."""
+        return np.asarray(self.rows[5].astype(int) & doubt, dtype=bool)
 
 
 class Distribution(NamedTuple):
@@ -37,22 +63,27 @@ class Distribution(NamedTuple):
     n_inner: int | None = None
 
 
+class Limits(NamedTuple):
+    """The low and the high limit of each output, and the levels that "iterated" took them at."""
+
+    interval: tuple[FloatArray, FloatArray]
+    calibrated_levels: tuple[FloatArray, FloatArray] | None
+
+
 def confidence_limits(
     distribution: Distribution, confidence_level: float, alternative: str
-) -> tuple[FloatArray, FloatArray]:
-    """Return the low and the high limit of each output."""
-    limits = _LIMITS[distribution.method](
-        distribution, _levels(distribution, confidence_level, alternative)
-    )
-    return _ends(limits, alternative, -np.inf, np.inf)
-
-
-def calibrated_levels(
-    distribution: Distribution, confidence_level: float, alternative: str
-) -> tuple[FloatArray, FloatArray]:
-    """Return the levels that the iterated method puts in place of the nominal ones."""
-    levels = _calibrated(distribution, _levels(distribution, confidence_level, alternative))
-    return _ends(levels, alternative, 0.0, 1.0)
+) -> Limits:
+    """Return the limits, and warn of any doubt about them."""
+    method, levels = distribution.method, _levels(distribution, confidence_level, alternative)
+    calibrated = None
+    if method == "iterated":
+        method, levels = distribution.calibrates, _calibrated(distribution, levels)
+        calibrated = _ends(levels, alternative, 0.0, 1.0)
+    if method == "studentized":
+        limits = _studentized(distribution, levels)
+    else:
+        limits = _limits(distribution, method, distribution.replicates, levels)
+    return Limits(_ends(limits, alternative, -np.inf, np.inf), calibrated)
 
 
 def _levels(distribution: Distribution, confidence_level: float, alternative: str) -> FloatArray:
@@ -63,7 +94,7 @@ def _levels(distribution: Distribution, confidence_level: float, alternative: st
     }[alternative]
     # A level within rounding of 0 or 1 must still give finite limits.
     inside = [min(probability, 1 - 2**-53) for probability in probabilities]
-    return np.array([inside]).repeat(distribution.estimate.size, axis=0)
+    return np.array([inside] * distribution.estimate.size)
 
 
 def _ends(
@@ -82,46 +113,27 @@ def which_outputs(affected: NDArray[np.bool_] | np.bool_) -> str:
     return f" (in {count} of {affected.size} outputs, the first at position {affected.argmax()})"
 
 
-# Each method maps `levels`, as (output, limit), to the limits that the true value lies below with
-# those probabilities.
-
-
-def _percentile(distribution: Distribution, levels: FloatArray) -> FloatArray:
-    _warn_if_out_of_reach(distribution, levels)
-    return kernels.quantiles(distribution.replicates, levels)
-
-
-def _basic(distribution: Distribution, levels: FloatArray) -> FloatArray:
-    estimate = distribution.estimate[:, None]
-    return estimate - (_percentile(distribution, 1 - levels) - estimate)
-
-
-def _normal(distribution: Distribution, levels: FloatArray) -> FloatArray:
-    scores = [_core.normal_quantile(level) for level in levels[0]]
-    return distribution.estimate[:, None] + np.outer(distribution.summary.standard_error, scores)
-
-
-def _bca(distribution: Distribution, levels: FloatArray) -> FloatArray:
-    assert distribution.acceleration is not None
-    share_below, acceleration = distribution.summary.share_below, distribution.acceleration
-    one_sided = (share_below == 0) | (share_below == 1)
-    if one_sided.any():
-        warn(
-            f"Every replicate lies on one side of the estimate{which_outputs(one_sided)}, so BCa "
-            "has no bias correction. The limits are those of the percentile method.",
-            DegenerateDataWarning,
-        )
-        share_below = np.where(one_sided, 0.5, share_below)
-        acceleration = np.where(one_sided, 0.0, acceleration)
-    adjusted = kernels.bca_level(levels, share_below[:, None], acceleration[:, None])
-    return _percentile(distribution, adjusted)
+def _limits(
+    distribution: Distribution, method: str, values: FloatArray, levels: FloatArray
+) -> FloatArray:
+    """Return the limits that the truth lies below with the chances `levels`, as (output, limit)."""
+    limits, doubts = kernels.confidence_limits(
+        _METHODS[method],
+        values,
+        levels,
+        distribution.estimate,
+        distribution.summary.rows,
+        distribution.acceleration,
+    )
+    if any(doubts):
+        _warn_of_doubts(distribution, np.array(doubts))
+    return limits
 
 
 def _studentized(distribution: Distribution, levels: FloatArray) -> FloatArray:
     assert distribution.pivots is not None
     assert distribution.pivot_scale is not None
-    _warn_if_out_of_reach(distribution, levels)
-    pivots = kernels.quantiles(distribution.pivots, 1 - levels)
+    pivots = _limits(distribution, "percentile", distribution.pivots, 1 - levels)
     with np.errstate(invalid="ignore", over="ignore"):
         limits = distribution.estimate[:, None] - distribution.pivot_scale[:, None] * pivots
     failed = ~np.isfinite(limits).all(axis=1)
@@ -133,10 +145,6 @@ def _studentized(distribution: Distribution, levels: FloatArray) -> FloatArray:
         )
         limits[failed] = kernels.quantiles(distribution.replicates, levels)[failed]
     return limits
-
-
-def _iterated(distribution: Distribution, levels: FloatArray) -> FloatArray:
-    return _LIMITS[distribution.calibrates](distribution, _calibrated(distribution, levels))
 
 
 def _calibrated(distribution: Distribution, levels: FloatArray) -> FloatArray:
@@ -151,10 +159,14 @@ def _calibrated(distribution: Distribution, levels: FloatArray) -> FloatArray:
     return calibrated
 
 
-def _warn_if_out_of_reach(distribution: Distribution, levels: FloatArray) -> None:
-    """Warn where less than one replicate is expected beyond a limit."""
-    tails = np.minimum(levels, 1 - levels).min(axis=1)
-    unreached = tails * (distribution.summary.defined + 1) < 1 - 1e-9
+def _warn_of_doubts(distribution: Distribution, doubts: NDArray[np.int64]) -> None:
+    if (one_sided := doubts & kernels.ONE_SIDED > 0).any():
+        warn(
+            f"Every replicate lies on one side of the estimate{which_outputs(one_sided)}, so BCa "
+            "has no bias correction. The limits are those of the percentile method.",
+            DegenerateDataWarning,
+        )
+    unreached = doubts & kernels.OUT_OF_REACH > 0
     if not unreached.any():
         return
     if distribution.method == "iterated":
@@ -166,13 +178,3 @@ def _warn_if_out_of_reach(distribution: Distribution, levels: FloatArray) -> Non
         f"the interval may be too short. Raise {counts}, or lower confidence_level.",
         TooFewResamplesWarning,
     )
-
-
-_LIMITS: dict[str, Callable[[Distribution, FloatArray], FloatArray]] = {
-    "percentile": _percentile,
-    "basic": _basic,
-    "normal": _normal,
-    "bca": _bca,
-    "studentized": _studentized,
-    "iterated": _iterated,
-}

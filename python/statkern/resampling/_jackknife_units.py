@@ -1,12 +1,16 @@
-"""Says what the jackknife of a Python function leaves out, so that its calls stay few."""
+"""The jackknife of a caller's function, which leaves out sets of rows to keep its calls few."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
 from statkern import _core
-from statkern._common.arrays import IndexArray
+from statkern._common.arrays import FloatArray, IndexArray
 from statkern._common.grouping import Grouping
+from statkern._core.resampling import SchemeKind, influence_of
+from statkern.resampling._evaluator import Influence
+from statkern.resampling._plan import Plan
 
 # Beyond this many rows or clusters, random sets of them are left out together. That adds noise of
 # about 0.4 / units to the acceleration, far below what an interval shows.
@@ -14,7 +18,23 @@ _MAX_UNITS = 500
 _MIN_UNITS_PER_STRATUM = 8
 
 
-def units_of_rows(rows: int, strata: Grouping | None, stream: _core.Stream) -> list[IndexArray]:
+def grouped_influence(
+    plan: Plan, group: int, key: _core.Key, without: Callable[[list[IndexArray]], FloatArray]
+) -> Influence:
+    """Return one group's jackknife. `without` gives a row of outputs for each unit that it gets."""
+    stream = _core.Stream(key, group)
+    grouping = plan.groupings[group] if plan.groupings else None
+    if grouping and plan.kind == SchemeKind.clusters:
+        units = _units_of_clusters(grouping, stream)
+        ends = np.array([len(units)])
+    else:
+        units = _units_of_rows(plan.rows[group], grouping, stream)
+        ends = np.cumsum([len(own) for own in units])
+    values = without(units)
+    return Influence(len(values), *influence_of(values, ends))
+
+
+def _units_of_rows(rows: int, strata: Grouping | None, stream: _core.Stream) -> list[IndexArray]:
     """Return for each stratum the rows to leave out, as (unit, row)."""
     size = math.ceil(rows / _MAX_UNITS)
     return [
@@ -23,7 +43,7 @@ def units_of_rows(rows: int, strata: Grouping | None, stream: _core.Stream) -> l
     ]
 
 
-def units_of_clusters(clusters: Grouping, stream: _core.Stream) -> list[IndexArray]:
+def _units_of_clusters(clusters: Grouping, stream: _core.Stream) -> list[IndexArray]:
     """Return the rows of each unit, as (1, row), since units differ in size."""
     members = clusters.members()
     units = _partition(np.arange(len(members)), math.ceil(len(members) / _MAX_UNITS), stream)

@@ -2,7 +2,8 @@
 
 import functools
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from operator import attrgetter
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -10,9 +11,10 @@ from statkern._common.arrays import FloatArray
 from statkern._common.run import Run
 from statkern._common.warnings import DegenerateDataWarning, UndefinedReplicatesWarning, warn
 from statkern._core import resampling as kernels
-from statkern.resampling._evaluator import Evaluator, Influence
+from statkern.resampling._evaluator import Influence
 from statkern.resampling._intervals import Distribution, Summary, which_outputs
-from statkern.resampling._plan import Plan
+from statkern.resampling._job import Job
+from statkern.resampling._native import NativeEvaluator
 
 METHODS = ("bca", "percentile", "basic", "normal", "studentized", "iterated")
 
@@ -22,8 +24,7 @@ DEFAULT_INNER_RESAMPLES = {"studentized": 100, "iterated": 999}
 # Bounds the memory that inner replicates take, whatever the two resample counts.
 _INNER_VALUES_PER_CHUNK = 2**18
 
-# One success among many ties in 1/e of the resamples, and a maximum in 1 - 1/e.
-_DEGENERATE_SHARE = 0.3
+_Reading: TypeAlias = Callable[[Summary], FloatArray]
 
 
 class Request(NamedTuple):
@@ -40,38 +41,37 @@ class Request(NamedTuple):
         return self.n_inner_resamples or DEFAULT_INNER_RESAMPLES.get(self.method, 0)
 
 
-def draw_distribution(evaluator: Evaluator, plan: Plan, request: Request, run: Run) -> Distribution:
+def draw_distribution(job: Job, request: Request, run: Run) -> Distribution:
     """Resample, and warn of a distribution that is not to be trusted."""
     if request.method == "studentized":
-        return _studentized(evaluator, plan, request, run)
+        return _studentized(job, request, run)
     if request.method == "iterated":
-        return _iterated(evaluator, plan, request, run)
+        return _iterated(job, request, run)
 
     first = 0 if request.earlier is None else len(request.earlier)
-    drawn = evaluator.replicate(plan, range(first, first + request.n_resamples), run)
-    values = plan.outer_values(drawn, evaluator.estimate, run)
+    [values] = job.spread(_plain_step, range(first, first + request.n_resamples), run)
     if request.earlier is not None:
         values = np.concatenate([request.earlier, values])
+    evaluator = job.evaluator
     distribution = _summarised(request.method, evaluator.estimate, values, run)
     if request.method == "bca":
-        return distribution._replace(acceleration=_acceleration(evaluator.influences(plan, run)))
+        return distribution._replace(
+            acceleration=_acceleration(evaluator.influences(job.plan, run))
+        )
     return distribution
 
 
-def _studentized(evaluator: Evaluator, plan: Plan, request: Request, run: Run) -> Distribution:
+def _studentized(job: Job, request: Request, run: Run) -> Distribution:
     """Divide each replicate's deviation by its standard error, and the estimate's likewise."""
-    closed_form = None
-    if request.n_inner_resamples is None and plan.is_ordinary:
-        closed_form = evaluator.replicate_with_errors(plan, range(request.n_resamples), run)
-    if closed_form:
-        values, errors = closed_form
+    evaluator, plan = job.evaluator, job.plan
+    has_errors = isinstance(evaluator, NativeEvaluator) and evaluator.has_errors
+    if has_errors and request.n_inner_resamples is None and plan.is_ordinary:
+        values, errors = job.spread(_step_with_errors, range(request.n_resamples), run)
         distribution = _summarised(request.method, evaluator.estimate, values, run)
         parts = evaluator.influences(plan, run)
         scale = functools.reduce(np.hypot, [np.sqrt(1 - 1 / own.units) * own.norm for own in parts])
     else:
-        distribution, errors = _nested(
-            evaluator, plan, request, run, lambda own: own.standard_error
-        )
+        distribution, errors = _nested(job, request, run, attrgetter("standard_error"))
         scale = distribution.summary.standard_error
     deviations = distribution.replicates - evaluator.estimate
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
@@ -79,44 +79,60 @@ def _studentized(evaluator: Evaluator, plan: Plan, request: Request, run: Run) -
     return distribution._replace(pivots=pivots, pivot_scale=scale)
 
 
-def _iterated(evaluator: Evaluator, plan: Plan, request: Request, run: Run) -> Distribution:
+def _iterated(job: Job, request: Request, run: Run) -> Distribution:
     """Find for each resample the level at which its own upper limit would reach the estimate."""
-    distribution, shares = _nested(evaluator, plan, request, run, lambda own: own.share_below)
-    if plan.shrinkage is None:
+    distribution, shares = _nested(job, request, run, attrgetter("share_below"))
+    if job.plan.shrinkage is None:
         return distribution._replace(covering_levels=shares)
     # The share is the paper's Z, and a basic upper limit comes from the lower tail of the root.
     return distribution._replace(covering_levels=1 - shares, calibrates="basic")
 
 
 def _nested(
-    evaluator: Evaluator,
-    plan: Plan,
-    request: Request,
-    run: Run,
-    read: Callable[[Summary], FloatArray],
+    job: Job, request: Request, run: Run, read: _Reading
 ) -> tuple[Distribution, FloatArray]:
     """Return the outer distribution, and what `read` takes from each one's inner replicates."""
-    estimate, n_inner = evaluator.estimate, request.n_inner
-    values = np.empty((request.n_resamples, estimate.size))
+    step = functools.partial(_nested_step, request.n_inner, read)
+    values, readings = job.spread(step, range(request.n_resamples), run)
+    distribution = _summarised(request.method, job.evaluator.estimate, values, run)
+    return distribution._replace(n_inner=request.n_inner), np.where(
+        np.isfinite(values), readings, np.nan
+    )
+
+
+def _plain_step(job: Job, replicates: range, run: Run) -> Sequence[FloatArray]:
+    drawn = job.evaluator.replicate(job.plan, replicates, run)
+    return [job.plan.outer_values(drawn, job.evaluator.estimate, run)]
+
+
+def _step_with_errors(job: Job, replicates: range, run: Run) -> Sequence[FloatArray]:
+    assert isinstance(job.evaluator, NativeEvaluator)
+    return job.evaluator.replicate_with_errors(job.plan, replicates, run)
+
+
+def _nested_step(
+    n_inner: int, read: _Reading, job: Job, replicates: range, run: Run
+) -> Sequence[FloatArray]:
+    evaluator, plan, estimate = job.in_memory, job.plan, job.evaluator.estimate
+    values = np.empty((len(replicates), estimate.size))
     readings = np.empty_like(values)
     step = max(4 * run.workers, _INNER_VALUES_PER_CHUNK // (n_inner * evaluator.width))
-    for start in range(0, request.n_resamples, step):
+    for start in range(0, len(replicates), step):
         where = slice(start, start + step)
-        nested = evaluator.replicate_nested(plan, range(request.n_resamples)[where], n_inner, run)
+        nested = evaluator.replicate_nested(plan, replicates[where], n_inner, run)
         outer = values[where] = plan.outer_values(nested.outer, estimate, run)
         inner = plan.inner_values(nested, estimate, run).swapaxes(0, 1).reshape(n_inner, -1)
         # Roots are compared with the outer root, and plain replicates with the estimate.
         reference = outer if plan.shrinkage else np.broadcast_to(estimate, outer.shape)
         summary = Summary(*kernels.summarise(inner, reference.ravel(), run.share(0)))
         readings[where] = read(summary).reshape(outer.shape)
-    distribution = _summarised(request.method, estimate, values, run)
-    return distribution._replace(n_inner=n_inner), np.where(np.isfinite(values), readings, np.nan)
+    return values, readings
 
 
 def _summarised(method: str, estimate: FloatArray, values: FloatArray, run: Run) -> Distribution:
     summary = Summary(*kernels.summarise(values, estimate, run.share(0)))
-    fewest = int(summary.defined.min())
-    if fewest < len(values):
+    if summary.doubts & kernels.UNDEFINED:
+        fewest = int(summary.defined.min())
         problem = (
             f"The statistic is NaN or infinite in {len(values) - fewest} of {len(values)} "
             f"resamples{which_outputs(summary.defined == fewest)}."
@@ -126,18 +142,18 @@ def _summarised(method: str, estimate: FloatArray, values: FloatArray, run: Run)
         warn(f"{problem} The interval rests on the others.", UndefinedReplicatesWarning)
         values = np.where(np.isfinite(values), values, np.nan)
 
-    most_tied = summary.share_tied.max()
-    if most_tied > _DEGENERATE_SHARE:
+    if summary.doubts & kernels.TIED:
         warn(
-            f"Up to {most_tied:.0%} of the replicates equal the estimate"
-            f"{which_outputs(summary.share_tied > _DEGENERATE_SHARE)}, so the interval may cover "
+            f"Up to {summary.share_tied.max():.0%} of the replicates equal the estimate"
+            f"{which_outputs(summary.having(kernels.TIED))}, so the interval may cover "
             "less often than it claims. Constant data, heavy ties, very rare events, tiny samples "
             "and extremes such as a maximum all do this; for an extreme, see MOutOfN.",
             DegenerateDataWarning,
         )
-    elif (constant := summary.standard_error <= 4 * np.spacing(abs(estimate + summary.bias))).any():
+    elif summary.doubts & kernels.CONSTANT:
         warn(
-            f"The replicates do not vary{which_outputs(constant)}, so the interval has no width.",
+            f"The replicates do not vary{which_outputs(summary.having(kernels.CONSTANT))}, so the "
+            "interval has no width.",
             DegenerateDataWarning,
         )
     return Distribution(method, estimate, values, summary)

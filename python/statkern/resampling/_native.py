@@ -1,54 +1,52 @@
-"""Evaluates native statistics, and functions of them, in the kernels."""
+"""Evaluates native and compiled statistics, and functions of them, in the kernels."""
 
 import functools
 import math
-from collections.abc import Callable, Hashable, Sequence
-from typing import TypeAlias
+from collections.abc import Sequence
 
 import numpy as np
 
-from statkern._common.arrays import FloatArray, RealArray, to_floats
+from statkern._common.arrays import FloatArray, IndexArray
+from statkern._common.memory import require_floats
 from statkern._common.run import Run
 from statkern._core import Key
 from statkern._core import resampling as kernels
 from statkern.resampling._evaluator import Influence
+from statkern.resampling._jackknife_units import grouped_influence
+from statkern.resampling._layout import Layout
 from statkern.resampling._plan import Nested, Plan, Replicates
 from statkern.resampling._statistics import Native
 
-# From the outputs of each group's kernel, all with the same leading axes, to the statistic.
-Combine: TypeAlias = Callable[..., FloatArray]
+# The kernels' batch. It is also a multiple of the rows that a BLAS within `OfMeans` takes together.
+_GRANULE = 32
 
 
 class NativeEvaluator:
-    """One native statistic on each independent group, and a function that combines them."""
+    """A kernel for each independent group."""
 
-    def __init__(
-        self,
-        native: Native,
-        tables: Sequence[Sequence[RealArray]],
-        combine: Combine | None = None,
-        *,
-        shape: tuple[int, ...] | None,
-        labels: tuple[Hashable, ...] | None = None,
-    ) -> None:
-        """Bind `native` to each table. With no `shape`, take the one that `combine` returns."""
+    def __init__(self, layout: Layout) -> None:
+        self._layout = layout
         self._kernels = [
-            kernels.Kernel(native.kind, native.parameters, [_flat(sample) for sample in table])
-            for table in tables
+            _make_kernel(layout.native, layout.columns(group))
+            for group in range(len(layout.tables))
         ]
-        self._rows = [len(table[0]) for table in tables]
-        self._combine = combine
+        self._estimates = [kernel.estimate() for kernel in self._kernels]
+        self.estimate, self.shape = layout.estimate(self._estimates)
+        self.labels = layout.labels
+        self.width = max(self.estimate.size, sum(own.size for own in self._estimates))
+
+    @property
+    def has_errors(self) -> bool:
+        """Whether the standard error of a resample has a closed form."""
         # The jackknife does not estimate the error of a quantile, and only in a difference do the
         # errors of the groups combine exactly.
-        is_smooth = native.kind != kernels.StatisticKind.quantile
-        self._has_errors = is_smooth and combine in (None, np.subtract)
-        self._estimates = [kernel.estimate() for kernel in self._kernels]
+        native = self._layout.native
+        is_smooth = native.compiled is None and native.kind != kernels.StatisticKind.quantile
+        return is_smooth and self._layout.is_linear
 
-        estimate = self._estimates[0] if combine is None else combine(*self._estimates)
-        self.shape = estimate.shape if shape is None else shape
-        self.labels = labels
-        self.estimate = estimate.ravel()
-        self.width = max(estimate.size, sum(own.size for own in self._estimates))
+    def granule(self, plan: Plan) -> int:
+        """Return how many replicates are computed together."""
+        return 1 if self._layout.native.compiled else _GRANULE
 
     def replicate(self, plan: Plan, replicates: range, run: Run) -> Replicates:
         """Return the statistic of each resample."""
@@ -62,17 +60,15 @@ class NativeEvaluator:
 
     def replicate_with_errors(
         self, plan: Plan, replicates: range, run: Run
-    ) -> tuple[FloatArray, FloatArray] | None:
-        """Also return each one's jackknife standard error, or None if there is no closed form."""
-        if not self._has_errors:
-            return None
+    ) -> tuple[FloatArray, FloatArray]:
+        """Also return each one's jackknife standard error, if it `has_errors`."""
         share = run.share(1 / len(self._kernels))
         parts = [
             kernel.replicate_with_errors(*source, replicates, share)
             for kernel, source in self._sources(plan, run)
         ]
         values, errors = zip(*parts, strict=True)
-        return self._combined(values), functools.reduce(np.hypot, errors)
+        return self._layout.combined(values, self.estimate.size), functools.reduce(np.hypot, errors)
 
     def replicate_nested(self, plan: Plan, replicates: range, n_inner: int, run: Run) -> Nested:
         """Also return the statistic of `n_inner` resamples of each."""
@@ -86,22 +82,31 @@ class NativeEvaluator:
 
     def influences(self, plan: Plan, run: Run) -> list[Influence]:
         """Return the jackknife of each independent group."""
-        return [self._influence(plan, group) for group in range(len(self._kernels))]
+        groups = range(len(self._kernels))
+        if not self._layout.native.compiled:
+            return [self._influence(plan, group) for group in groups]
+        return [
+            grouped_influence(plan, group, run.key, functools.partial(self._without, group, run))
+            for group in groups
+        ]
+
+    def _without(self, group: int, run: Run, units: list[IndexArray]) -> FloatArray:
+        ends = np.cumsum(np.concatenate([np.full(*own.shape) for own in units]))
+        rows = np.concatenate(units, axis=None)
+        values = self._kernels[group].leave_sets_out(rows, ends, run.share(0))
+        return self._layout.varied(self._estimates, group, values, self.estimate.size)
 
     def _influence(self, plan: Plan, group: int) -> Influence:
-        kernel = self._kernels[group]
-        is_linear = self._combine in (None, np.subtract)
-        sign = -1 if is_linear and group == 1 else 1  # What is subtracted pulls the other way.
-        if is_linear and plan.is_ordinary:
-            norm, skewness = kernel.influence()  # Keeps no value, so it takes no memory.
-            return Influence(self._rows[group], norm, sign * skewness)
+        kernel, layout = self._kernels[group], self._layout
+        sign = layout.sign(group)
+        if layout.is_linear and plan.is_ordinary:
+            both = kernel.influence()  # Keeps no value, so it takes no memory.
+            return Influence(plan.rows[group], both[0], both[1] if sign > 0 else -both[1])
 
         values, offsets = kernel.leave_out(plan.schemes[group])
-        if not is_linear:
+        if not layout.is_linear:
             values += offsets
-            parts = [np.broadcast_to(own, (len(values), own.size)) for own in self._estimates]
-            parts[group] = values
-            values = self._combined(parts)
+            values = layout.varied(self._estimates, group, values, self.estimate.size)
         ends = np.array([len(values)])
         if plan.groupings and plan.kind == kernels.SchemeKind.strata:
             values, ends = values[plan.groupings[group].rows], plan.groupings[group].ends
@@ -117,16 +122,15 @@ class NativeEvaluator:
         ]
 
     def _joined(self, parts: Sequence[tuple[FloatArray, FloatArray]]) -> Replicates:
-        return Replicates(self._combined([values for values, _ in parts]), parts[0][1])
-
-    def _combined(self, parts: Sequence[FloatArray]) -> FloatArray:
-        if self._combine is None:
-            return parts[0]
-        if len(parts[0]) == 0:  # A result that is extended by nothing.
-            return np.empty((0, self.estimate.size))
-        leading = parts[0].shape[:-1]
-        return self._combine(*parts).reshape(*leading, self.estimate.size)
+        values = self._layout.combined([values for values, _ in parts], self.estimate.size)
+        return Replicates(values, parts[0][1])
 
 
-def _flat(sample: RealArray) -> FloatArray:
-    return to_floats(sample, "data").reshape(len(sample), math.prod(sample.shape[1:]))
+def _make_kernel(native: Native, columns: list[FloatArray]) -> kernels.Kernel:
+    if native.compiled is None:
+        return kernels.Kernel(native.kind, native.parameters, columns)
+    outputs = math.prod(native.leading_shape)
+    require_floats(
+        outputs * sum(own.shape[1] for own in columns), "The estimate", "Lower n_outputs."
+    )
+    return kernels.Kernel(native.compiled._capsule, native.takes_table, outputs, columns)

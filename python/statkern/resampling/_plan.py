@@ -1,5 +1,6 @@
 """A scheme made concrete for the data: what the kernels draw, and how to rescale it."""
 
+from dataclasses import dataclass, field, fields
 from typing import NamedTuple
 
 import numpy as np
@@ -35,19 +36,33 @@ class Shrinkage(NamedTuple):
     rate: float
 
 
-class Plan(NamedTuple):
+@dataclass
+class Plan:
     """How each independent group is resampled."""
 
     name: str
-    schemes: list[Scheme]
+    kind: SchemeKind
+    rows: tuple[int, ...]
     groupings: list[Grouping] | None = None  # Of strata and clusters.
     block_lengths: tuple[float, ...] | None = None
     shrinkage: Shrinkage | None = None
+    schemes: list[Scheme] = field(init=False)
 
-    @property
-    def kind(self) -> SchemeKind:
-        """The kind of every scheme."""
-        return self.schemes[0].kind
+    def __post_init__(self) -> None:
+        kind = self.kind
+        if self.groupings:
+            self.schemes = [Scheme.of_groups(kind, *own) for own in self.groupings]
+        elif self.block_lengths:
+            pairs = zip(self.rows, self.block_lengths, strict=True)
+            self.schemes = [Scheme.of_blocks(kind, *pair) for pair in pairs]
+        elif self.shrinkage:
+            n, m, inner_m, _ = self.shrinkage
+            self.schemes = [Scheme.of_rows(kind, n, m, inner_m or m)]
+        else:
+            self.schemes = [Scheme.of_rows(kind, n, n, n) for n in self.rows]
+
+    def __reduce__(self) -> tuple[type["Plan"], tuple[object, ...]]:
+        return Plan, tuple(getattr(self, own.name) for own in fields(self) if own.init)
 
     @property
     def is_ordinary(self) -> bool:
@@ -58,14 +73,25 @@ class Plan(NamedTuple):
         """Return replicates that spread about the estimate as it does about the truth."""
         if self.shrinkage is None:
             return drawn.values
-        data = Replicates(estimate[None], np.array([float(self.shrinkage.n)]))
-        resamples = Replicates(drawn.values[None], drawn.sizes[None])
-        return np.asarray(self.inner_values(Nested(data, resamples), estimate, run)[0])
+        rows = np.array([float(self.shrinkage.n)])
+        centres, values, sizes = estimate[None], drawn.values[None], drawn.sizes[None]
+        return np.asarray(
+            self._rescaling().apply(estimate, centres, rows, values, sizes, run.share(0))[0]
+        )
 
     def inner_values(self, nested: Nested, estimate: FloatArray, run: Run) -> FloatArray:
         """Return the inner replicates. Those of m out of n are moved, too, onto the estimate."""
         if self.shrinkage is None:
             return nested.inner.values
-        with_replacement = self.kind == SchemeKind.with_replacement
-        rescaling = Rescaling(self.shrinkage.n, self.shrinkage.rate, with_replacement)
-        return rescaling.apply(estimate, *nested.outer, *nested.inner, run.share(0))
+        return self._rescaling().apply(estimate, *nested.outer, *nested.inner, run.share(0))
+
+    def _rescaling(self) -> Rescaling:
+        assert self.shrinkage is not None
+        return Rescaling(
+            self.shrinkage.n, self.shrinkage.rate, self.kind == SchemeKind.with_replacement
+        )
+
+
+def ordinary_plan(rows: tuple[int, ...]) -> Plan:
+    """Return the plan that draws n out of n from each group."""
+    return Plan(ORDINARY, SchemeKind.with_replacement, rows)

@@ -6,15 +6,14 @@ from statkern._common.grouping import Grouping, group_rows
 from statkern._common.options import describe
 from statkern._common.run import Run
 from statkern._common.warnings import SmallSampleWarning, warn
-from statkern._core import resampling as kernels
 from statkern._core.resampling import SchemeKind, StatisticKind
 from statkern.resampling._block_length import choose_block_length
 from statkern.resampling._evaluator import Evaluator
-from statkern.resampling._plan import ORDINARY, Plan, Shrinkage
+from statkern.resampling._plan import Plan, Shrinkage, ordinary_plan
 from statkern.resampling._resample_size import choose_m
 from statkern.resampling._samples import Data
 from statkern.resampling._schemes import Blocks, Clustered, MOutOfN, Scheme, Stratified, Subsampling
-from statkern.resampling._statistics import Difference, Native, Resolved, resolve
+from statkern.resampling._statistics import Native, Resolved, inner_of
 
 # Resampling within strata loses about this share of the variance: strata / rows.
 _MAX_LOST_VARIANCE = 0.2
@@ -28,7 +27,9 @@ _MIN_ROWS_IN_TAIL = 3
 
 def check_combination(scheme: Scheme | None, statistic: Resolved, method: str | None) -> str:
     """Return the method to use, or say why the three do not go together."""
-    if not isinstance(scheme, Scheme | None):
+    if scheme is None:
+        return method or "bca"
+    if not isinstance(scheme, Scheme):
         raise TypeError(
             "scheme must be None, or an object such as MOutOfN() or Blocks(), "
             f"not {describe(scheme)}."
@@ -60,21 +61,19 @@ def make_plan(
     is_nested: bool,
 ) -> Plan:
     """Return the plan of `scheme` for `data`. `is_nested` asks for inner resamples too."""
+    if scheme is None:
+        return ordinary_plan(data.rows)
     if isinstance(scheme, MOutOfN | Subsampling):
         plan = _plan_fewer_rows(scheme, data, evaluator, run, is_nested)
         _warn_if_tail_is_thin(_native_in(statistic), plan.schemes[0].draws)
         return plan
     if isinstance(scheme, Stratified | Clustered):
         return _plan_groups(scheme, data)
-    if isinstance(scheme, Blocks):
-        return _plan_blocks(scheme, data)
-    sizes = [group.rows for group in data.groups]
-    kind = SchemeKind.with_replacement
-    return Plan(ORDINARY, [kernels.Scheme.of_rows(kind, n, n, n) for n in sizes])
+    return _plan_blocks(scheme, data)
 
 
 def _native_in(statistic: Resolved) -> Native | None:
-    inner = resolve(statistic.statistic) if isinstance(statistic, Difference) else statistic
+    inner = inner_of(statistic)
     return inner if isinstance(inner, Native) else None
 
 
@@ -121,8 +120,7 @@ def _plan_fewer_rows(
         raise ValueError(f"data must have at least {smallest + spare} observations here, not {n}.")
 
     def plan(m: int, inner_m: int | None = None) -> Plan:
-        drawn = kernels.Scheme.of_rows(kind, n, m, inner_m or m)
-        return Plan(name, [drawn], shrinkage=Shrinkage(n, m, inner_m, scheme.rate))
+        return Plan(name, kind, (n,), shrinkage=Shrinkage(n, m, inner_m, scheme.rate))
 
     smallest_chosen = min(max(smallest, inner_m or 0), largest)
     if scheme.m == "auto":
@@ -165,7 +163,7 @@ def _plan_groups(scheme: Stratified | Clustered, data: Data) -> Plan:
         if isinstance(scheme, Stratified)
         else ("clusters", SchemeKind.clusters)
     )
-    return Plan(name, [kernels.Scheme.of_groups(kind, *own) for own in groupings], groupings)
+    return Plan(name, kind, data.rows, groupings)
 
 
 def _read_groupings(scheme: Stratified | Clustered, data: Data) -> list[Grouping]:
@@ -186,7 +184,7 @@ def _read_groupings(scheme: Stratified | Clustered, data: Data) -> list[Grouping
 
 def _plan_blocks(scheme: Blocks, data: Data) -> Plan:
     kind = getattr(SchemeKind, f"{scheme.kind}_blocks")
-    schemes, lengths = [], []
+    lengths = []
     for group in data.groups:
         series = (column for sample in group.samples for column in sample.reshape(group.rows, -1).T)
         length = scheme.length or choose_block_length(
@@ -197,6 +195,5 @@ def _plan_blocks(scheme: Blocks, data: Data) -> Plan:
                 f"length must be at most the {group.rows} observations, not {length:g}."
             )
         _warn_if_few(group.rows / length, "blocks", "Use shorter blocks, or a longer series.")
-        schemes.append(kernels.Scheme.of_blocks(kind, group.rows, length))
         lengths.append(length)
-    return Plan(f"{scheme.kind} blocks", schemes, block_lengths=tuple(lengths))
+    return Plan(f"{scheme.kind} blocks", kind, data.rows, block_lengths=tuple(lengths))

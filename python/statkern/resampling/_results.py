@@ -12,9 +12,8 @@ from statkern._common.rendering import Report, format_number
 from statkern._common.result import ConfidenceInterval, Result
 from statkern.resampling import _plots
 from statkern.resampling._evaluator import Evaluator
-from statkern.resampling._intervals import Distribution, calibrated_levels, confidence_limits
+from statkern.resampling._intervals import Distribution, confidence_limits
 from statkern.resampling._plan import ORDINARY, Plan
-from statkern.resampling._samples import Data
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -115,7 +114,7 @@ class BootstrapResult(Result):
             check_confidence_level(confidence_level),
             check_choice(alternative, "alternative", ALTERNATIVES),
         )
-        return _shaped_pair(limits, np.shape(self.estimate))
+        return _shaped_pair(limits.interval, np.shape(self.estimate))
 
     def _report(self) -> Report:
         columns = (self.estimate, *self.confidence_interval, self.standard_error, self.bias)
@@ -176,18 +175,15 @@ def make_result(
     distribution: Distribution,
     evaluator: Evaluator,
     plan: Plan,
-    data: Data,
     *,
+    n_omitted: tuple[int, ...],
     statistic: str,
     confidence_level: float,
     alternative: str,
 ) -> BootstrapResult:
     """Return the result, with every value in the statistic's shape."""
     shape, summary, total = evaluator.shape, distribution.summary, len(distribution.replicates)
-    limits = confidence_limits(distribution, confidence_level, alternative)
-    levels = None
-    if distribution.method == "iterated":
-        levels = _shaped_pair(calibrated_levels(distribution, confidence_level, alternative), shape)
+    limits, levels = confidence_limits(distribution, confidence_level, alternative)
     acceleration, lengths = distribution.acceleration, plan.block_lengths
     return BootstrapResult(
         estimate=_shaped(distribution.estimate, shape),
@@ -196,7 +192,7 @@ def make_result(
         bias=_shaped(summary.bias, shape),
         bootstrap_distribution=distribution.replicates.T.reshape(*shape, total),
         acceleration=None if acceleration is None else _shaped(acceleration, shape),
-        calibrated_levels=levels,
+        calibrated_levels=None if levels is None else _shaped_pair(levels, shape),
         statistic=statistic,
         scheme=plan.name,
         method=distribution.method,
@@ -208,15 +204,15 @@ def make_result(
         inner_m=plan.shrinkage.inner_m if plan.shrinkage else None,
         block_length=lengths[0] if lengths and len(lengths) == 1 else lengths,
         n_undefined=_shaped(total - summary.defined.astype(np.int64), shape),
-        n_observations=tuple(group.rows for group in data.groups),
-        n_omitted=tuple(group.n_omitted for group in data.groups),
+        n_observations=plan.rows,
+        n_omitted=n_omitted,
         labels=evaluator.labels,
         _distribution=distribution,
     )
 
 
 def _shaped(values: np.ndarray[Any, Any], shape: tuple[int, ...]) -> Any:
-    return values.reshape(shape)[()]
+    return values.reshape(shape) if shape else values[0]
 
 
 def _shaped_pair(pair: tuple[FloatArray, FloatArray], shape: tuple[int, ...]) -> ConfidenceInterval:

@@ -42,6 +42,11 @@ class Data(NamedTuple):
         """Every sample, in the caller's order."""
         return [sample for group in self.groups for sample in group.samples]
 
+    @property
+    def rows(self) -> tuple[int, ...]:
+        """The observations in each group."""
+        return tuple(group.rows for group in self.groups)
+
 
 def read_data(
     data: Any, statistic: Resolved, *, paired: bool | None, axis: int, nan_policy: str
@@ -132,7 +137,7 @@ def _rows_first(array: RealArray, name: str, axis: int, ndim: int) -> RealArray:
 
 
 def _is_paired(statistic: Resolved, paired: bool | None, n_samples: int) -> bool:
-    of_pairs = isinstance(statistic, Native) and statistic.of_pairs
+    of_pairs = isinstance(statistic, Native) and (statistic.of_pairs or statistic.takes_table)
     if of_pairs and paired is False and n_samples > 1:
         raise ValueError(
             f"The statistic {name_of(statistic)!r} needs paired samples, but paired is False. "

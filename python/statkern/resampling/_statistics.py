@@ -9,6 +9,7 @@ import numpy as np
 from statkern._common.arrays import FloatArray, to_floats
 from statkern._common.options import check_choice, check_real, describe
 from statkern._core.resampling import StatisticKind
+from statkern.resampling._compiled import Compiled
 
 
 @dataclass(frozen=True)
@@ -111,7 +112,9 @@ class Difference:
             raise ValueError("statistic must be a statistic of one sample, not a Difference.")
 
 
-Statistic: TypeAlias = str | Quantile | TrimmedMean | OfMeans | Difference | Callable[..., Any]
+Statistic: TypeAlias = (
+    str | Quantile | TrimmedMean | OfMeans | Difference | Compiled | Callable[..., Any]
+)
 
 
 class Native(NamedTuple):
@@ -122,6 +125,12 @@ class Native(NamedTuple):
     parameters: tuple[float, ...] = ()
     of_pairs: bool = False
     leading_shape: tuple[int, ...] = ()  # Of the results for one column.
+    compiled: Compiled | None = None
+
+    @property
+    def takes_table(self) -> bool:
+        """Whether it is a compiled function of whole rows."""
+        return self.compiled is not None and self.compiled._takes_table
 
 
 Resolved: TypeAlias = Native | OfMeans | Difference | Callable[..., Any]
@@ -159,9 +168,20 @@ def resolve(statistic: Statistic) -> Resolved:
     if isinstance(statistic, TrimmedMean):
         name = f"trimmed mean {statistic.proportion}"
         return Native(name, StatisticKind.trimmed_mean, (statistic.proportion,))
+    if isinstance(statistic, Compiled):
+        shape = () if statistic._n_outputs is None else (statistic._n_outputs,)
+        return Native(statistic._name, StatisticKind.compiled, (), False, shape, statistic)
     if isinstance(statistic, OfMeans | Difference):
         return statistic
-    if callable(statistic) and statistic not in (Quantile, TrimmedMean, OfMeans, Difference):
+    if type(statistic).__name__ in ("CFunc", "LowLevelCallable"):
+        raise TypeError("statistic is a compiled function. Pass it as Compiled(function).")
+    if callable(statistic) and statistic not in (
+        Quantile,
+        TrimmedMean,
+        OfMeans,
+        Difference,
+        Compiled,
+    ):
         return _NATIVE_BY_FUNCTION_ID.get(id(statistic), statistic)
     raise TypeError(
         "statistic must be a name such as 'mean', an object such as Quantile(0.9), or a "
@@ -169,12 +189,17 @@ def resolve(statistic: Statistic) -> Resolved:
     )
 
 
+def inner_of(statistic: Resolved) -> Resolved:
+    """Return the statistic of one sample within a difference, and any other as it is."""
+    return resolve(statistic.statistic) if isinstance(statistic, Difference) else statistic
+
+
 def name_of(statistic: Resolved) -> str:
     """Return what a result calls the statistic."""
     if isinstance(statistic, Native):
         return statistic.name
     if isinstance(statistic, Difference):
-        return f"difference in {name_of(resolve(statistic.statistic))}"
+        return f"difference in {name_of(inner_of(statistic))}"
     if isinstance(statistic, OfMeans):
         return "function of means"
     name = getattr(statistic, "__name__", "")

@@ -17,10 +17,8 @@ from statkern._core import sequential as kernels
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_SLACK = 1e-9
 _SINGLE_PRECISION_SLACK = 1e-6
 _MAX_SHOWN_ENDS = 6
-_DOUBTFUL = 1e-9
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
@@ -180,7 +178,7 @@ class _Sums:
         require_floats(6 * states * (states + ends), "The sums", "Use fewer states.")
         self._moves, self._exits, self._tolerance = moves, exits, tolerance
         is_single = moves.is_single_precision or exits.is_single_precision
-        self._slack = _SINGLE_PRECISION_SLACK if is_single else _SLACK
+        self._slack = _SINGLE_PRECISION_SLACK if is_single else kernels.ROW_SLACK
         self.remaining = np.eye(states)
         self.visits = np.eye(states)
         self.absorption = np.zeros((states, ends))
@@ -191,12 +189,9 @@ class _Sums:
         """Add the steps up to `end`, or as many as matter."""
         if end == self.steps:
             return
-        from scipy.linalg import cython_blas
-
         moves, exits = self._moves.steps(self.steps, end), self._exits.steps(self.steps, end)
-        dgemm = cython_blas.__pyx_capi__["dgemm"]
         steps, self.left, bad_row = kernels.add_steps(
-            self, moves, exits, self._tolerance, self._slack, dgemm
+            self, moves, exits, self._tolerance, self._slack
         )
         if bad_row is not None:
             _refuse_row(moves[steps], exits[steps], bad_row, self.steps + steps)
@@ -218,49 +213,21 @@ class _Sums:
         moves, exits = self._moves.steps(step, step + 1)[0], self._exits.steps(step, step + 1)[0]
         if (bad_row := kernels.find_bad_row(moves, exits, self._slack)) is not None:
             _refuse_row(moves, exits, bad_row, step)
-        if self.left <= self._tolerance:
-            return
-        # The last matrices may leave nothing to repeat.
-        if (left := float((self.remaining @ moves.sum(axis=1)).max())) <= self._tolerance:
-            self.absorption += self.remaining @ exits
-            self.left = left
-            return
-
-        is_live = _reached(moves > 0, self.remaining.any(axis=0))
-        if (is_trapped := is_live & ~_reached(moves.T > 0, (exits > 0).any(axis=1))).any():
+        verdict, self.left, state = kernels.repeat_step(self, moves, exits, self._tolerance)
+        if verdict == kernels.Verdict.trapped:
             raise ValueError(
-                f"State {is_trapped.argmax()} never absorbs: no path leads from it to an absorbing "
-                "state. Make it one, by moving its column from Q to R."
+                f"State {state} never absorbs: no path leads from it to an absorbing state. Make "
+                "it one, by moving its column from Q to R."
             )
-        # A diagonal of 1 - Q would lose a rare exit to rounding (Grassmann, Taksar & Heyman 1985).
-        system = -moves[np.ix_(is_live, is_live)]
-        np.fill_diagonal(system, 0)
-        np.fill_diagonal(system, exits[is_live].sum(axis=1) - system.sum(axis=1))
-        try:
-            tail = np.linalg.solve(system.T, self.remaining[:, is_live].T).T
-        except np.linalg.LinAlgError:
-            tail = np.full((len(moves), len(system)), np.nan)
-        self.visits[:, is_live] += tail - self.remaining[:, is_live]
-        self.absorption += tail @ exits[is_live]
-        self.left = float(np.abs(self.absorption.sum(axis=1) - 1).max())
-        if not self.left < 1e-3:
+        if verdict == kernels.Verdict.too_rare:
             raise ValueError(
                 "The chain absorbs so rarely that, in floating point, it never absorbs."
             )
-        if self.left > max(self._tolerance, _DOUBTFUL):
+        if verdict == kernels.Verdict.inaccurate:
             warn(
                 f"The chain absorbs so rarely that its sums are accurate only to {self.left:.0e}.",
                 ConvergenceWarning,
             )
-
-
-def _reached(links: Any, is_reached: Any) -> Any:
-    """Return which states some path leads to, from those that are reached already."""
-    is_new = is_reached
-    while is_new.any() and not is_reached.all():
-        is_new = links[is_new].any(axis=0) & ~is_reached
-        is_reached = is_reached | is_new
-    return is_reached
 
 
 def _refuse_row(moves: FloatArray, exits: FloatArray, row: int, step: int) -> NoReturn:

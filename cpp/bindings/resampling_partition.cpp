@@ -1,0 +1,105 @@
+#include <pybind11/stl.h>
+
+#include <utility>
+#include <vector>
+
+#include "arrays.hpp"
+#include "families.hpp"
+#include "gil.hpp"
+#include "left_out.hpp"
+#include "statkern/resampling/moment_estimator.hpp"
+#include "statkern/resampling/partition.hpp"
+
+namespace py = pybind11;
+
+namespace statkern::bindings {
+namespace {
+
+using resampling::Outline;
+
+// A row for each column: its lowest, highest and middle value.
+DenseArray<> extents_of(const std::vector<StridedArray>& arrays) {
+  Outline outline;
+  without_gil([&, table = view_columns(arrays)](Checkpoint& check) {
+    outline = resampling::outline_of(table, check);
+  });
+  std::vector<double> values;
+  for (const auto& [lowest, highest, middle] : outline.columns)
+    values.insert(values.end(), {lowest, highest, middle});
+  return to_array(values).reshape({outline.columns.size(), std::size_t{3}});
+}
+
+Outline to_outline(std::span<const double> extents, std::size_t rows) {
+  Outline outline{.columns = {}, .rows = rows};
+  for (std::size_t i = 0; i < extents.size(); i += 3)
+    outline.columns.push_back({extents[i], extents[i + 1], extents[i + 2]});
+  return outline;
+}
+
+// A statistic of sums, on some of the rows of a table that has these extents and `rows`.
+class Partition {
+ public:
+  Partition(resampling::StatisticKind kind, std::vector<StridedArray> arrays,
+            const DenseArray<>& extents, std::size_t rows)
+      : arrays_(std::move(arrays)),
+        outputs_(resampling::count_outputs({kind, {}, {}}, view(extents).size() / 3)),
+        estimator_({kind}, view_columns(arrays_), to_outline(view(extents), rows)) {}
+
+  [[nodiscard]] DenseArray<> totals() const {
+    std::vector<double> sums;
+    without_gil([&](Checkpoint& check) { sums = estimator_.sum_features(check); });
+    return to_array(sums);
+  }
+
+  [[nodiscard]] DenseArray<> draw(const DenseArray<std::int64_t>& bounds, std::size_t index,
+                                  Key key, const py::object& range, const py::object& run) const {
+    const Range replicates = to_range(range);
+    auto out = allocate(replicates.size, estimator_.features().features.size());
+    without_gil(run,
+                [&, starts = to_sizes(bounds), into = writable_view(out)](const Control& control) {
+                  resampling::draw_partition_sums(estimator_.features(), {starts, index}, key,
+                                                  replicates, into, control);
+                });
+    return out;
+  }
+
+  [[nodiscard]] py::tuple leave_out(const DenseArray<>& outside) const {
+    return collect_left_out(estimator_.features().rows, outputs_,
+                            [&](const resampling::LeftOutSink& sink, Checkpoint& check) {
+                              estimator_.leave_one_out_of_whole(view(outside), sink, check);
+                            });
+  }
+
+  // From a row of the whole table's sums to a row of outputs.
+  [[nodiscard]] DenseArray<> finish(const DenseArray<>& sums) const {
+    const std::size_t width = estimator_.features().features.size();
+    const std::size_t count = view(sums).size() / width;
+    auto out = allocate(count, outputs_);
+    without_gil([&, from = view(sums), into = writable_view(out)](Checkpoint& check) {
+      check.for_each(count, [&](std::size_t i) {
+        estimator_.from_sums(from.subspan(i * width, width), into.subspan(i * outputs_, outputs_));
+      });
+    });
+    return out;
+  }
+
+ private:
+  std::vector<StridedArray> arrays_;  // Keeps alive what estimator_ views.
+  std::size_t outputs_;
+  resampling::MomentEstimator estimator_;
+};
+
+}  // namespace
+
+void bind_resampling_partition(py::module_ module) {
+  module.def("extents_of", extents_of);
+  py::class_<Partition>(module, "Partition")
+      .def(py::init<resampling::StatisticKind, std::vector<StridedArray>, DenseArray<>,
+                    std::size_t>())
+      .def("totals", &Partition::totals)
+      .def("draw", &Partition::draw)
+      .def("leave_out", &Partition::leave_out)
+      .def("finish", &Partition::finish);
+}
+
+}  // namespace statkern::bindings

@@ -1,0 +1,76 @@
+#include <algorithm>
+#include <cmath>
+#include <vector>
+
+#include "interface/calls.hpp"
+#include "statkern/changepoint/analysis.hpp"
+#include "statkern/core/require.hpp"
+
+namespace statkern::c_interface {
+namespace {
+
+namespace cp = changepoint;
+
+cp::Request read_request(const statkern_changes_options& options, std::size_t rows) {
+  using enum cp::Change;
+  using enum cp::Method;
+  cp::Request request{
+      choose<cp::Change>(options.change, "change",
+                         {{"mean", mean}, {"variance", variance}, {"both", both}}),
+      choose<cp::Method>(options.method, "method",
+                         {{"exact", exact}, {"greedy", greedy}, {"genetic", genetic}}),
+      options.min_size,
+      std::nullopt,
+      std::nullopt,
+      {}};
+  require(std::isfinite(options.penalty), "penalty must be finite.");
+  require(options.n_changes < 0 || options.penalty < 0, "Give n_changes or penalty, and not both.");
+  if (options.n_changes >= 0) request.count = static_cast<std::size_t>(options.n_changes);
+  if (options.penalty >= 0) request.penalty = options.penalty;
+  require(options.min_size > 0, "min_size must be at least 1.");
+  require(request.count.value_or(1) < rows / options.min_size,
+          "x is too short for n_changes and min_size.");
+  return request;
+}
+
+unsigned doubts_of(const cp::Analysis& analysis, cp::Change change,
+                   std::span<const double> values) {
+  const bool rests_on_ties =
+      analysis.fit.is_floored && !analysis.changes.empty() &&
+      (change != cp::Change::mean || std::ranges::count(values, values[0]) == std::ssize(values));
+  unsigned bits = 0;
+  if (analysis.fit.is_rounded || rests_on_ties) bits |= STATKERN_DEGENERATE_DATA;
+  if (analysis.noise.autocorrelation > cp::kMaxAutocorrelation) bits |= STATKERN_STRONG_DEPENDENCE;
+  if (!analysis.converged) bits |= STATKERN_CONVERGENCE;
+  return bits;
+}
+
+}  // namespace
+
+statkern_changes_options changes_defaults() { return {"mean", "exact", 5, -1, -1}; }
+
+int find_changes(const double* x, std::size_t rows, std::size_t subgroup_size,
+                 const statkern_changes_options* options, const statkern_run* run,
+                 statkern_changes* result, std::int64_t* change_points, double* means,
+                 double* variances) {
+  return guarded(run, [&](Key key, const Control& control) {
+    require(options != nullptr && result != nullptr && change_points != nullptr,
+            "options, result and change_points must not be NULL.");
+    const cp::Request request = read_request(*options, rows);
+    Checkpoint checkpoint(control);
+    const std::span values = finite_values(x, count_values({rows, subgroup_size}), checkpoint);
+    std::vector<std::int64_t> ends(subgroup_size > 1 ? rows : 0);
+    for (std::size_t row = 0; row < ends.size(); ++row)
+      ends[row] = static_cast<std::int64_t>((row + 1) * subgroup_size);
+
+    const cp::Analysis analysis = cp::find_changes({values, ends}, request, key, control);
+    *result = {analysis.changes.size(), analysis.fit.log_likelihood, analysis.is_optimal ? 1 : 0,
+               doubts_of(analysis, request.change, values)};
+    std::ranges::transform(analysis.changes, change_points,
+                           [](std::size_t place) { return static_cast<std::int64_t>(place); });
+    if (means != nullptr) std::ranges::copy(analysis.fit.means, means);
+    if (variances != nullptr) std::ranges::copy(analysis.fit.observed, variances);
+  });
+}
+
+}  // namespace statkern::c_interface

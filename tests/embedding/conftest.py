@@ -1,0 +1,30 @@
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+
+import pytest
+
+from tests.embedding.extensions import build_extension
+
+
+@pytest.fixture(scope="session")
+def extension(tmp_path_factory):
+    return build_extension(tmp_path_factory.mktemp("extension"))
+
+
+@pytest.fixture(scope="session")
+def processes():
+    with ProcessPoolExecutor(2, get_context("spawn")) as pool:
+        yield pool
+
+
+@pytest.fixture(scope="session")
+def cluster():
+    """Two worker processes on loopback. One that dies is replaced."""
+    from distributed import Client, LocalCluster
+
+    options = {"n_workers": 2, "threads_per_worker": 1, "dashboard_address": "127.0.0.1:0"}
+    with (
+        LocalCluster(host="127.0.0.1", **options) as local,
+        Client(local, set_as_default=False) as client,
+    ):
+        yield client

@@ -1,0 +1,151 @@
+"""A Cython extension, compiled against the installed package, gets Python's results."""
+
+import warnings
+
+import numpy as np
+import pytest
+
+import statkern as sk
+from statkern.resampling._statistics import NATIVE_BY_NAME
+
+pytestmark = pytest.mark.xdist_group("extension")
+
+TABLE = np.random.default_rng(0).exponential(size=(300, 2))
+STEPS = np.random.default_rng(0).normal(np.repeat([0, 2, 1], 120), np.repeat([1, 3], 180))
+
+
+def encoded(options):
+    return {key: own.encode() if isinstance(own, str) else own for key, own in options.items()}
+
+
+def with_warnings(call):
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        return call(), {warning.category.__name__ for warning in caught}
+
+
+def named(extension, doubts):
+    return {name for bit, name in extension.DOUBTS.items() if doubts & bit}
+
+
+def test_the_manuals_example(extension):
+    assert extension.standard_error(TABLE[:, 0].copy()) == pytest.approx(300**-0.5, rel=0.5)
+    assert extension.VERSIONS == (1, 1)
+
+
+@pytest.mark.parametrize(
+    ("data", "options"),
+    [
+        (TABLE, {}),
+        *((TABLE, {"statistic": name, "n_resamples": 499}) for name in NATIVE_BY_NAME),
+        (TABLE, {"statistic": "quantile", "parameter": 0.8, "method": "basic"}),
+        (TABLE, {"statistic": "trimmed_mean", "parameter": 0.1, "n_resamples": 19}),
+        (TABLE[:, :1].copy(), {"method": "normal", "alternative": "less"}),
+        (TABLE, {"method": "percentile", "alternative": "greater", "confidence_level": 0.7}),
+        (np.array([[1.0, 0], [2, 0], [4, 1]]), {"statistic": "ratio", "method": "percentile"}),
+    ],
+)
+def test_bootstrap(extension, data, options):
+    intervals, replicates = extension.bootstrap(data, 7, **encoded(options))
+    if "parameter" in options:
+        options = dict(options)
+        kind = sk.Quantile if options["statistic"] == "quantile" else sk.TrimmedMean
+        options["statistic"] = kind(options.pop("parameter"))
+    result, warned = with_warnings(lambda: sk.bootstrap(data, rng=7, **options))
+    np.testing.assert_array_equal(replicates.T, np.atleast_2d(result.bootstrap_distribution))
+    expected = [result.estimate, *result.confidence_interval, result.standard_error, result.bias]
+    assert [[*own.values()][:5] for own in intervals] == np.reshape(expected, (5, -1)).T.tolist()
+    assert named(extension, intervals[0]["doubts"] | intervals[-1]["doubts"]) == warned
+
+
+@pytest.mark.parametrize("method", ["exact", "greedy", "genetic"])
+@pytest.mark.parametrize(
+    ("x", "options"),
+    [
+        (STEPS, {}),
+        (STEPS, {"change": "both", "n_changes": 9, "min_size": 2}),
+        (STEPS.reshape(-1, 4), {"change": "variance", "penalty": 8}),
+        (np.ones(20), {"n_changes": 1}),
+        (np.arange(200.0) ** 2, {}),
+    ],
+)
+def test_find_changes(extension, x, options, method):
+    options = options | {"method": method}
+    found, places, fits = extension.find_changes(x.reshape(len(x), -1), 7, **encoded(options))
+    result, warned = with_warnings(lambda: sk.find_changes(x, rng=7, **options))
+    assert places == result.change_points.tolist()
+    assert np.array_equal(fits, [result.means, result.variances])
+    assert (found["log_likelihood"], found["optimal"]) == (result.log_likelihood, result.optimal)
+    assert named(extension, found["doubts"]) == warned
+
+
+def test_weighted_ranks(extension):
+    values, weights = TABLE.T.round(1).copy()
+    assert np.array_equal(
+        extension.weighted_ranks(values, weights), sk.weighted_ranks(values, weights)
+    )
+
+
+@pytest.mark.parametrize(("steps", "ends"), [(1, 2), (6, 2), (6, 7), (400, 20)])
+def test_absorbing_chain(extension, steps, ends):
+    chances = np.random.default_rng(0).dirichlet(np.ones(30 + ends), (steps, 30))
+    moves, exits = chances[..., :30].copy(), chances[..., 30:].copy()
+    found, visits, absorption = extension.absorbing_chain(moves, exits)
+    result = sk.absorbing_chain(moves, exits)
+    assert np.array_equal(visits, result.visits)
+    assert np.array_equal(absorption, result.absorption)
+    assert found == {"n_steps": result.n_steps, "error": result.error, "doubts": 0}
+
+
+@pytest.mark.parametrize(
+    ("function", "arguments", "options", "error", "message"),
+    [
+        ("bootstrap", (TABLE * [1, np.nan], 1), {}, ValueError, "must be finite"),
+        ("bootstrap", (TABLE[:1], 1), {}, ValueError, "at least 2 rows"),
+        (
+            "bootstrap",
+            (TABLE, 1),
+            {"statistic": "mode"},
+            ValueError,
+            "statistic must be one of: mean",
+        ),
+        (
+            "bootstrap",
+            (TABLE, 1),
+            {"statistic": "quantile", "parameter": np.nan},
+            ValueError,
+            "from 0 to 1",
+        ),
+        (
+            "bootstrap",
+            (TABLE, 1),
+            {"statistic": "trimmed_mean", "parameter": 0.5},
+            ValueError,
+            "below 0.5",
+        ),
+        ("bootstrap", (TABLE[:, :1].copy(), 1), {"statistic": "ratio"}, ValueError, "two columns"),
+        ("bootstrap", (TABLE, 1), {"confidence_level": 95}, ValueError, "between 0 and 1"),
+        ("bootstrap", (TABLE, 1), {"n_resamples": 0}, ValueError, "at least 2"),
+        ("bootstrap", (TABLE, 1), {"n_resamples": 2**63}, MemoryError, "too large"),
+        (
+            "bootstrap",
+            (TABLE, 1),
+            {"n_resamples": 10**7, "stops": True},
+            InterruptedError,
+            "should_stop",
+        ),
+        ("bootstrap", (TABLE * 0, 1), {"statistic": "ratio"}, ArithmeticError, "not finite"),
+        ("find_changes", (TABLE, 1), {"n_changes": 60}, ValueError, "too short"),
+        ("find_changes", (TABLE, 1), {"n_changes": 1, "penalty": 1}, ValueError, "not both"),
+        ("find_changes", (TABLE, 1), {"min_size": 0}, ValueError, "at least 1"),
+        ("weighted_ranks", (np.ones(3), -np.ones(3)), {}, ValueError, "negative"),
+        ("absorbing_chain", np.ones((2, 1, 1, 1)), {}, ValueError, "Row 0 of step 1"),
+        ("absorbing_chain", np.eye(2, 1).reshape(2, 1, 1, 1), {}, ArithmeticError, "never absorbs"),
+    ],
+)
+def test_errors_are_statuses(extension, function, arguments, options, error, message):
+    with pytest.raises(error, match=message):
+        getattr(extension, function)(*arguments, **encoded(options))
+
+
+def test_null_is_a_bad_argument(extension):
+    assert {extension.STATUSES[own] for own in extension.statuses_without_arrays()} == {ValueError}

@@ -1,0 +1,180 @@
+"""An executor gives the local result, bit for bit, and gets the data once."""
+
+import os
+import pickle
+import signal
+import tempfile
+import threading
+import time
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
+
+import cloudpickle
+import numpy as np
+import pytest
+
+import statkern as sk
+from statkern._common import parcels
+
+pytestmark = [
+    pytest.mark.xdist_group("executors"),
+    pytest.mark.filterwarnings("ignore::statkern.TooFewResamplesWarning"),
+]
+
+TABLE = np.random.default_rng(0).exponential(size=(400, 3))
+X = TABLE[:, 0]
+CALLS = {
+    "mean": (X, {}),
+    "quantiles": (TABLE, {"statistic": sk.Quantile([0.2, 0.7])}),
+    "difference": ((X, X[:99]), {"statistic": sk.Difference("var"), "method": "studentized"}),
+    "of means": (TABLE, {"statistic": sk.OfMeans(lambda m: m @ [0.3, 0.7, 1.1])}),
+    "batches": (X, {"statistic": lambda x, axis: x @ np.ones(x.shape[axis]), "batch": 7}),
+    "nested function": (
+        X[:20],
+        {"statistic": lambda x: x.std(), "method": "studentized", "n_inner_resamples": 5},
+    ),
+    "iterated": (X, {"scheme": sk.MOutOfN(sufficient=True), "method": "iterated"}),
+    "auto": (X, {"scheme": sk.Subsampling("auto")}),
+    "clusters": (X, {"scheme": sk.Clustered(np.arange(400) // 7)}),
+    "blocks": (X, {"scheme": sk.Blocks()}),
+}
+
+
+class Sending(Executor):
+    """Pickles each task, as an executor on other machines would, and counts the bytes."""
+
+    sent = 0
+
+    def submit(self, function, /, *arguments):
+        task = cloudpickle.dumps((function, arguments))
+        self.sent += len(task)
+        function, arguments = pickle.loads(task)
+        future = Future()
+        try:
+            future.set_result(function(*arguments))
+        except Exception as error:
+            future.set_exception(error)
+        return future
+
+
+@pytest.fixture(scope="module")
+def threads():
+    with ThreadPoolExecutor(3) as pool:
+        yield pool
+
+
+@pytest.fixture(
+    params=[
+        "threads",
+        pytest.param("processes", marks=pytest.mark.unsanitized),
+        pytest.param("cluster", marks=pytest.mark.unsanitized),
+    ]
+)
+def executor(request):
+    return request.getfixturevalue(request.param)
+
+
+def bootstrap(data, **options):
+    return sk.bootstrap(data, **{"n_resamples": 203, "rng": 1} | options).to_dict()
+
+
+@pytest.mark.parametrize("name", CALLS)
+def test_bootstrap(executor, name):
+    data, options = CALLS[name]
+    assert bootstrap(data, executor=executor, **options) == bootstrap(data, **options)
+
+
+def test_coverage_study_with_failures_and_warnings(executor):
+    def procedure(x, rng):
+        return sk.bootstrap(x if x[0] < 1 else [], n_resamples=19, rng=rng)
+
+    studies = []
+    for own in (None, executor):
+        with pytest.warns(sk.StatkernWarning) as caught:
+            study = sk.coverage_study(
+                lambda rng: rng.normal(size=20), procedure, 0, n_simulations=50, rng=1, executor=own
+            )
+        studies.append((study.to_dict(), [str(warning.message) for warning in caught]))
+    assert studies[0] == studies[1]
+
+
+def test_errors_and_progress_reach_the_caller(executor):
+    calls = []
+    bootstrap(X, executor=executor, progress=lambda done, _: calls.append(done))
+    assert 1 < len(calls) == len(set(calls))
+    assert calls[-1] == 203
+    with pytest.raises(ZeroDivisionError):
+        bootstrap(np.arange(9), statistic=lambda x: 1 / int(x[1]), executor=executor)
+
+
+def test_the_data_is_written_once_and_removed(tmp_path, monkeypatch):
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
+    x, executor = np.random.default_rng(0).normal(size=50_000), Sending()
+    assert bootstrap(x, executor=executor) == bootstrap(x)
+    assert executor.sent < x.nbytes / 20
+    assert not list(tmp_path.iterdir())
+
+
+def test_workers_that_cannot_see_the_file_get_a_copy(monkeypatch):
+    original = parcels._map
+    monkeypatch.setattr(parcels, "_map", lambda path: original(path.with_suffix(".elsewhere")))
+    assert bootstrap(X, executor=Sending()) == bootstrap(X)
+
+
+def test_a_failure_stops_the_other_threads():
+    has_failed = threading.Event()
+
+    def fails_once(x):
+        if threading.current_thread() is not threading.main_thread() and not has_failed.is_set():
+            has_failed.set()
+            raise KeyError
+        time.sleep(0.01)
+        return x[0]
+
+    with ThreadPoolExecutor(2) as pool, pytest.raises(KeyError):
+        sk.bootstrap(X, fails_once, n_resamples=10**6, batch=1, executor=pool)
+
+
+def test_what_cannot_run_tasks_or_travel_is_refused():
+    with pytest.raises(TypeError, match="executor must be a concurrent"):
+        bootstrap(X, executor=4)
+    with pytest.raises(TypeError, match="cannot be sent this call's functions"):
+        bootstrap(X, statistic=lambda x, lock=threading.Lock(): x[0], executor=Sending())  # noqa: B008
+
+
+@pytest.mark.unsanitized
+def test_a_cluster_gets_the_data_once(cluster, monkeypatch):
+    scatters, submit, scatter = [], cluster.submit, cluster.scatter
+    x = np.random.default_rng(0).normal(size=50_000)
+
+    def checked_submit(*arguments, **options):
+        assert len(cloudpickle.dumps(arguments)) < x.nbytes / 100
+        return submit(*arguments, **options)
+
+    monkeypatch.setattr(cluster, "submit", checked_submit)
+    monkeypatch.setattr(cluster, "scatter", lambda *a, **k: scatters.append(a) or scatter(*a, **k))
+    assert bootstrap(x, executor=cluster.get_executor()) == bootstrap(x)
+    assert len(scatters) == 1
+
+
+@pytest.mark.unsanitized
+@pytest.mark.parametrize("lost", [1, 2])
+def test_stopping_workers_in_mid_run_changes_nothing(cluster, lost):
+    def slow_mean(x):
+        time.sleep(0.002)
+        return x.mean()
+
+    stopped = []
+
+    def stop_workers(done, total):
+        if not stopped and done < total:
+            stopped.extend([*cluster.run(os.getpid).values()][:lost])
+            for process in stopped:
+                os.kill(process, signal.SIGKILL)
+
+    cluster.wait_for_workers(2)
+    options = {"statistic": slow_mean, "method": "percentile", "n_resamples": 400}
+    assert bootstrap(X, executor=cluster, progress=stop_workers, **options) == bootstrap(
+        X, **options
+    )
+    assert len(stopped) == lost
+    cluster.wait_for_workers(2)
