@@ -1,7 +1,5 @@
 """The ordinary bootstrap beside foostrap, tsbootstrap and SciPy, on continuous data."""
 
-import subprocess
-import sys
 import time
 
 import numpy as np
@@ -9,6 +7,7 @@ import pytest
 from scipy import stats
 
 import statkern as sk
+from tests.programs import output_of
 
 # The peers' warnings are not ours to fail on.
 pytestmark = pytest.mark.filterwarnings("ignore")
@@ -112,14 +111,10 @@ def test_time_per_draw_is_flat(benchmark, report, n):
 )
 def test_extra_memory(report, n, statistic):
     program = f"""
-import re, numpy as np, statkern as sk
-def peak():
-    return 1024 * int(re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1])
-x = np.random.default_rng(0).exponential(size={n})
-before = peak()
-sk.bootstrap(x, {statistic}, n_resamples=199)
-print(peak() - before)
-"""
-    extra = int(subprocess.check_output([sys.executable, "-c", program]))
+        from benchmarks.memory import peak_bytes_of
+        x = np.random.default_rng(0).exponential(size={n})
+        print(peak_bytes_of(lambda: sk.bootstrap(x, {statistic}, n_resamples=199)))
+    """
+    extra = int(output_of(program))
     report(f"{extra / 1e6:.1f} MB beyond the input's {8 * n / 1e6:.1f} MB")
     assert extra < 8 * n + 100e6

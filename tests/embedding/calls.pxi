@@ -32,7 +32,8 @@ cdef statkern_run make_run(seed, bint stops):
     low, high = np.random.default_rng(seed).integers(2**64, size=2, dtype="uint64")
     cdef statkern_run run
     run.key[0], run.key[1], run.workers, run.context = low, high, 2, NULL
-    run.should_stop = at_once if stops else NULL
+    run.should_stop = NULL
+    if stops: run.should_stop = at_once
     return run
 
 

@@ -8,8 +8,6 @@ import pytest
 import statkern as sk
 from statkern.resampling._statistics import NATIVE_BY_NAME
 
-pytestmark = pytest.mark.xdist_group("extension")
-
 TABLE = np.random.default_rng(0).exponential(size=(300, 2))
 STEPS = np.random.default_rng(0).normal(np.repeat([0, 2, 1], 120), np.repeat([1, 3], 180))
 

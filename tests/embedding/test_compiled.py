@@ -12,10 +12,7 @@ from scipy import LowLevelCallable
 
 import statkern as sk
 
-pytestmark = [
-    pytest.mark.xdist_group("extension"),
-    pytest.mark.filterwarnings("ignore::statkern.TooFewResamplesWarning"),
-]
+pytestmark = pytest.mark.filterwarnings("ignore::statkern.TooFewResamplesWarning")
 
 TABLE = np.random.default_rng(0).integers(1000, size=(600, 2)).astype(float)
 X, Y = TABLE.T

@@ -15,10 +15,7 @@ import pytest
 import statkern as sk
 from statkern._common import parcels
 
-pytestmark = [
-    pytest.mark.xdist_group("executors"),
-    pytest.mark.filterwarnings("ignore::statkern.TooFewResamplesWarning"),
-]
+pytestmark = pytest.mark.filterwarnings("ignore::statkern.TooFewResamplesWarning")
 
 TABLE = np.random.default_rng(0).exponential(size=(400, 3))
 X = TABLE[:, 0]
@@ -143,17 +140,25 @@ def test_what_cannot_run_tasks_or_travel_is_refused():
 
 @pytest.mark.unsanitized
 def test_a_cluster_gets_the_data_once(cluster, monkeypatch):
-    scatters, submit, scatter = [], cluster.submit, cluster.scatter
-    x = np.random.default_rng(0).normal(size=50_000)
+    sizes, submit = [], cluster.submit
+    x = np.random.default_rng(0).normal(size=2 * 10**6)
 
-    def checked_submit(*arguments, **options):
-        assert len(cloudpickle.dumps(arguments)) < x.nbytes / 100
+    def counted_submit(*arguments, **options):
+        sizes.append(len(cloudpickle.dumps(arguments)))
         return submit(*arguments, **options)
 
-    monkeypatch.setattr(cluster, "submit", checked_submit)
-    monkeypatch.setattr(cluster, "scatter", lambda *a, **k: scatters.append(a) or scatter(*a, **k))
+    monkeypatch.setattr(cluster, "submit", counted_submit)
     assert bootstrap(x, executor=cluster.get_executor()) == bootstrap(x)
-    assert len(scatters) == 1
+    assert len(sizes) > 5
+    assert x.nbytes < sum(sizes) < 1.01 * x.nbytes
+
+
+@pytest.mark.unsanitized
+def test_every_worker_takes_part(cluster):
+    result = sk.bootstrap(
+        X, lambda x: os.getpid() * (x != X).any(), n_resamples=40, method="normal", executor=cluster
+    )
+    assert len(set(result.bootstrap_distribution)) == 2
 
 
 @pytest.mark.unsanitized
@@ -171,10 +176,10 @@ def test_stopping_workers_in_mid_run_changes_nothing(cluster, lost):
             for process in stopped:
                 os.kill(process, signal.SIGKILL)
 
-    cluster.wait_for_workers(2)
+    cluster.wait_for_workers(2, timeout=60)
     options = {"statistic": slow_mean, "method": "percentile", "n_resamples": 400}
     assert bootstrap(X, executor=cluster, progress=stop_workers, **options) == bootstrap(
         X, **options
     )
     assert len(stopped) == lost
-    cluster.wait_for_workers(2)
+    cluster.wait_for_workers(2, timeout=60)

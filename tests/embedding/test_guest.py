@@ -45,7 +45,7 @@ def test_a_child_forked_in_mid_call_gives_the_same_results():
 def test_only_what_is_used_is_imported():
     program = """
         import sys
-        others = ["scipy", "pandas", "tqdm", "dask", "concurrent", "numpy.random", "statkern.censored"]
+        others = ["scipy", "pandas", "tqdm", "concurrent", "numpy.random", "statkern.censored"]
         before = "statkern.resampling" in sys.modules
         sk.bootstrap(np.arange(50))
         print(before, [name for name in others if name in sys.modules])

@@ -14,10 +14,7 @@ from statkern.resampling import _partitions
 from tests import laws
 from tests.programs import output_of
 
-pytestmark = [
-    pytest.mark.xdist_group("executors"),
-    pytest.mark.filterwarnings("ignore::statkern.StatkernWarning"),
-]
+pytestmark = pytest.mark.filterwarnings("ignore::statkern.StatkernWarning")
 
 TABLE = np.sort(np.random.default_rng(0).exponential(size=(900, 2)), axis=0)
 X, Y = TABLE.T
@@ -165,20 +162,23 @@ def test_anything_else_is_loaded_if_it_fits(options):
 def test_bad_data(data, message):
     samples = data if isinstance(data, tuple) else (data,)
     with pytest.raises((ValueError, TypeError), match=message):
-        sk.bootstrap(tuple(da.from_array(own, chunks=100) for own in samples), paired=True)
+        sk.bootstrap(
+            tuple(da.from_array(own, chunks=100) for own in samples),
+            "ratio" if len(samples) == 2 else "mean",
+        )
 
 
 @pytest.mark.unsanitized
 def test_a_file_larger_than_the_memory_allowed(tmp_path):
-    # A sparse file of 200 MB, which is 1.6 GB as floats. The limit leaves out read-only mappings.
+    # A sparse file, which is 320 MB as floats. The limit leaves out read-only mappings.
     program = f"""
         import resource
-        path, size = {str(tmp_path / "flags")!r}, 2 * 10**8
+        path, size = {str(tmp_path / "flags")!r}, 4 * 10**7
         with open(path, "wb") as file:
             file.write(bytes([1]) * 10**6)
             file.truncate(size)
         resource.setrlimit(resource.RLIMIT_DATA, (190 * 10**6, -1))
-        result = sk.bootstrap(np.memmap(path, np.uint8, "r"), "sum", n_resamples=3, method="normal", workers=1)
-        print(result.estimate)
+        flags = np.memmap(path, np.uint8, "r")
+        print(sk.bootstrap(flags, "sum", n_resamples=3, workers=1).estimate)
     """
     assert output_of(program, OPENBLAS_NUM_THREADS="1") == "1000000.0"

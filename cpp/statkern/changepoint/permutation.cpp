@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <atomic>
 #include <cmath>
+#include <utility>
 #include <vector>
 
 #include "statkern/changepoint/splits.hpp"
@@ -47,18 +48,26 @@ class DriftTest {
     });
   }
 
-  bool is_reached(Stream& stream, std::vector<double>& pool, Checkpoint& checkpoint) const {
+  bool is_reached(Stream stream, std::vector<double>& pool, Checkpoint& checkpoint) const {
     constexpr std::size_t kChunk = 4096;
     pool = deviations_;
     double drift = 0;
-    for (std::size_t first = 0; first < limits_.size(); first += kChunk) {
-      const std::size_t end = std::min(first + kChunk, limits_.size());
-      checkpoint.pass(4 * (end - first));
-      for (std::size_t time = first; time < end; ++time) {
-        double& drawn = pool[time + stream.below(pool.size() - time)];
-        drift += drawn;
-        drawn = pool[time];
-        if (std::abs(drift) >= limits_[time]) return true;
+    const auto crosses = [&drift, values = pool.data(), limits = limits_.data()](
+                             std::size_t time, std::size_t ahead) {
+      drift += std::exchange(values[time + ahead], values[time]);
+      return std::abs(drift) >= limits[time];
+    };
+    const std::size_t size = pool.size();
+    const bool draws_pairs = size <= kMaxPairedBound;
+    for (std::size_t time = 0; time < limits_.size();) {
+      const std::size_t end = std::min(time + kChunk, limits_.size());
+      checkpoint.pass(4 * (end - time));
+      for (; draws_pairs && time + 1 < end; time += 2) {
+        const auto [first, second] = stream.two_below(size - time, size - time - 1);
+        if (crosses(time, first) || crosses(time + 1, second)) return true;
+      }
+      for (; time < end; ++time) {
+        if (crosses(time, stream.below(size - time))) return true;
       }
     }
     return false;

@@ -45,6 +45,9 @@ inline double to_uniform(std::uint64_t word) {
   return (static_cast<double>(word >> 12) + 0.5) * 0x1p-52;
 }
 
+// Beyond this, a pair of draws would often need a division.
+inline constexpr std::uint64_t kMaxPairedBound = std::uint64_t{1} << 30;
+
 class Stream {
  public:
   Stream(Key key, std::uint64_t index);
@@ -72,6 +75,19 @@ class Stream {
       while (product.low < threshold) product = multiply_wide(next(), bound);
     }
     return product.high;
+  }
+
+  // Two such draws from one word, for bounds of at most kMaxPairedBound. They are the two digits of
+  // a draw below the product.
+  std::array<std::uint64_t, 2> two_below(std::uint64_t first_bound, std::uint64_t second_bound) {
+    const std::uint64_t both = first_bound * second_bound;
+    for (;;) {
+      const WideProduct first = multiply_wide(next(), first_bound);
+      const WideProduct second = multiply_wide(first.low, second_bound);
+      if (second.low >= both || second.low >= (0 - both) % both) [[likely]] {
+        return {first.high, second.high};
+      }
+    }
   }
 
   // Seeds eight further generators from this one.

@@ -1,7 +1,6 @@
 #include "statkern/resampling/compiled_estimator.hpp"
 
 #include <algorithm>
-#include <functional>
 #include <limits>
 
 #include "statkern/core/buffers.hpp"
@@ -15,8 +14,8 @@ constexpr double kNanosecondsPerCall = 10'000;
 
 }  // namespace
 
-template <class RowAt>
-void CompiledEstimator::evaluate(std::size_t rows, RowAt row_at, std::vector<double>& copy,
+template <class ForRows>
+void CompiledEstimator::evaluate(std::size_t rows, ForRows for_rows, std::vector<double>& copy,
                                  std::span<double> out, Checkpoint& checkpoint) const {
   const std::size_t width = function_.takes_table ? table_.columns.size() : 1;
   const std::size_t calls = table_.columns.size() / width;
@@ -25,8 +24,8 @@ void CompiledEstimator::evaluate(std::size_t rows, RowAt row_at, std::vector<dou
   const std::span results = std::span(copy).last(function_.outputs);
   for (std::size_t call = 0; call < calls; ++call) {
     for (std::size_t j = 0; j < width; ++j) {
-      const Column column = table_.columns[call + j];
-      checkpoint.for_each(rows, [&](std::size_t i) { values[i * width + j] = column[row_at(i)]; });
+      for_rows([width, into = &values[j], column = table_.columns[call + j]](
+                   std::size_t i, std::size_t row) { into[i * width] = column[row]; });
     }
     // What the function leaves unwritten is undefined, and not the previous resample's value.
     std::ranges::fill(results, std::numeric_limits<double>::quiet_NaN());
@@ -38,7 +37,10 @@ void CompiledEstimator::evaluate(std::size_t rows, RowAt row_at, std::vector<dou
 
 void CompiledEstimator::estimate(std::span<double> out, Checkpoint& checkpoint) const {
   std::vector<double> copy;
-  evaluate(table_.rows, std::identity(), copy, out, checkpoint);
+  const auto all = [&](auto take) {
+    checkpoint.for_each(table_.rows, [&](std::size_t row) { take(row, row); });
+  };
+  evaluate(table_.rows, all, copy, out, checkpoint);
 }
 
 Engine CompiledEstimator::engine(const Scheme& scheme, Checkpoint& /*checkpoint*/) const {
@@ -51,11 +53,15 @@ Engine CompiledEstimator::engine(const Scheme& scheme, Checkpoint& /*checkpoint*
     for (std::size_t replicate = 0; replicate < batch.size; ++replicate) {
       Stream& stream = batch.generator(replicate).scalar;
       if (draws_directly) {
-        const auto draw = [&stream, rows = scheme.rows](std::size_t) { return stream.below(rows); };
+        const auto draw = [&](auto take) {
+          draw_with_replacement(stream, scheme.rows, scheme.draws, checkpoint, take);
+        };
         evaluate(scheme.draws, draw, copy, batch.row(replicate), checkpoint);
       } else {
         const std::span rows = sampler.draw(stream, checkpoint);
-        const auto drawn = [rows](std::size_t i) { return rows[i]; };
+        const auto drawn = [&](auto take) {
+          checkpoint.for_each(rows.size(), [&](std::size_t i) { take(i, rows[i]); });
+        };
         evaluate(rows.size(), drawn, copy, batch.row(replicate), checkpoint);
         batch.sizes[replicate] = static_cast<double>(rows.size());
       }

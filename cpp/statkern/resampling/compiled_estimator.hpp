@@ -17,10 +17,11 @@ class CompiledEstimator final : public Estimator {
   [[nodiscard]] Engine engine(const Scheme& scheme, Checkpoint& checkpoint) const override;
 
  private:
-  // The statistic of rows row_at(0), ..., row_at(rows - 1). `copy` is working memory.
-  template <class RowAt>
-  void evaluate(std::size_t rows, RowAt row_at, std::vector<double>& copy, std::span<double> out,
-                Checkpoint& checkpoint) const;
+  // The statistic of so many rows, for each of which for_rows(take) calls take(i, row). `copy` is
+  // working memory.
+  template <class ForRows>
+  void evaluate(std::size_t rows, ForRows for_rows, std::vector<double>& copy,
+                std::span<double> out, Checkpoint& checkpoint) const;
 
   CompiledFunction function_;
   Table table_;

@@ -17,9 +17,8 @@ std::span<const std::size_t> RowSampler::draw(Stream& stream, Checkpoint& checkp
   rows_.reserve(scheme_->draws);
   switch (scheme_->kind) {
     case SchemeKind::with_replacement:
-      checkpoint.for_each(scheme_->draws, [&, rows = scheme_->rows](std::size_t /*i*/) {
-        rows_.push_back(stream.below(rows));
-      });
+      draw_with_replacement(stream, scheme_->rows, scheme_->draws, checkpoint,
+                            [this](std::size_t /*i*/, std::size_t row) { rows_.push_back(row); });
       break;
     case SchemeKind::distinct:
       // Only a resample of a resample can have a single row, and nothing else to draw.
@@ -45,11 +44,9 @@ std::span<const std::size_t> RowSampler::draw(Stream& stream, Checkpoint& checkp
 void RowSampler::draw_into(Stream& stream, std::span<std::int64_t> out, Checkpoint& checkpoint) {
   if (scheme_->kind == SchemeKind::with_replacement) {
     // A list as long as the data would cost more to allocate than to fill.
-    Stream own = stream;
-    checkpoint.for_each(out.size(), [&own, out, rows = scheme_->rows](std::size_t i) {
-      out[i] = static_cast<std::int64_t>(own.below(rows));
-    });
-    stream = own;
+    draw_with_replacement(
+        stream, scheme_->rows, out.size(), checkpoint,
+        [out](std::size_t i, std::size_t row) { out[i] = static_cast<std::int64_t>(row); });
     return;
   }
   const std::span rows = draw(stream, checkpoint);

@@ -1,6 +1,7 @@
 // Lists the rows of a resample, for any scheme, in O(1) expected time a row.
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <span>
@@ -11,6 +12,25 @@
 #include "statkern/resampling/scheme.hpp"
 
 namespace statkern::resampling {
+
+// Calls take(i, row) for each of `draws` rows drawn with replacement from `rows`.
+template <class Take>
+void draw_with_replacement(Stream& shared_stream, std::size_t rows, std::size_t draws,
+                           Checkpoint& checkpoint, Take take) {
+  constexpr std::size_t kChunk = 1 << 14;
+  Stream stream = shared_stream;  // A copy can stay in registers.
+  for (std::size_t i = 0; i < draws;) {
+    const std::size_t end = std::min(draws, i + kChunk);
+    checkpoint.pass(end - i);
+    for (; rows <= kMaxPairedBound && i + 1 < end; i += 2) {
+      const auto [first, second] = stream.two_below(rows, rows);
+      take(i, first);
+      take(i + 1, second);
+    }
+    for (; i < end; ++i) take(i, stream.below(rows));
+  }
+  shared_stream = stream;
+}
 
 // Holds scratch space, so each thread needs its own. The scheme must outlive it.
 class RowSampler {

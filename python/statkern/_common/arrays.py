@@ -82,7 +82,7 @@ def column_labels(data: object) -> tuple[Hashable, ...] | None:
         for attribute in ("column_names", "columns"):  # Arrow's columns are the data itself.
             if hasattr(type(data), attribute):
                 return tuple(getattr(data, attribute))
-    name = getattr(data, "name", None)
+    name = None if is_dask_array(data) else getattr(data, "name", None)
     return None if name is None or name == "" else (name,)
 
 
@@ -102,6 +102,11 @@ def is_missing(value: object) -> bool:
     if value is None or (pandas is not None and value is pandas.NA):
         return True
     return bool(value != value)
+
+
+def is_dask_array(data: object) -> bool:
+    """Tell without importing Dask."""
+    return type(data).__module__.startswith("dask.array")
 
 
 def _is_pandas(data: object) -> bool:

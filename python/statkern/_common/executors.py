@@ -2,12 +2,13 @@
 
 import contextvars
 import os
+import sys
 import threading
-from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import closing
-from itertools import islice
+from itertools import count, cycle, islice
+from queue import Empty, SimpleQueue
 from typing import Any, Protocol, TypeVar
 
 from statkern._common.parcels import Parcel, ParcelNotHereError, Ticket
@@ -19,8 +20,6 @@ Value = TypeVar("Value")
 
 # Enough to even out their lengths, and few enough that preparing each costs little.
 _TASKS_PER_SLOT = 4
-
-_MAX_SCATTERS = 4
 
 
 def cut_into_tasks(items: range, executor: Any, granule: int = 1) -> list[range]:
@@ -37,32 +36,48 @@ def run_tasks(
     run: Run,
 ) -> Iterator[Value]:
     """Yield ``function(shared, item)`` for each item, in order. `shared` is sent only once."""
-    waiting = iter(items)
+    waiting = enumerate(items)
     window = _count_tasks(executor)
-    pending: deque[tuple[Item, Any]] = deque()
+    pending: dict[int, tuple[Item, Any]] = {}
+    values: dict[int, Value] = {}
+    finished: SimpleQueue[int] = SimpleQueue()
+
+    def submit(index: int, item: Item) -> None:
+        future = carrier.submit(function, item)
+        pending[index] = item, future
+        future.add_done_callback(lambda _: finished.put(index))
+
+    def collect(index: int) -> None:
+        item, future = pending.pop(index)
+        try:
+            values[index] = future.result()
+        except ParcelNotHereError:
+            assert isinstance(carrier, _ByFile)
+            carrier.send_contents()
+            submit(index, item)
+
     with closing(_carrier_for(executor, shared)) as carrier:
         try:
-            while True:
-                for item in islice(waiting, window - len(pending)):
-                    pending.append((item, carrier.submit(function, item)))
-                if not pending:
+            for turn in count():
+                for task in islice(waiting, window - len(pending) - len(values)):
+                    submit(*task)
+                if not pending and not values:
                     return
-                item, future = pending[0]
-                _wait_for(future, run)
-                if carrier.recovers(future):
-                    pending[0] = (item, carrier.submit(function, item))
-                else:
-                    yield pending.popleft()[1].result()
+                # Any task's error ends the wait, and not only that of the one whose turn it is.
+                while turn not in values:
+                    collect(_next_finished(finished, run))
+                yield values.pop(turn)
         finally:
-            for _, future in pending:
+            for _, future in pending.values():
                 future.cancel()
 
 
-def _wait_for(future: Any, run: Run) -> None:
-    is_done = threading.Event()
-    future.add_done_callback(lambda _: is_done.set())
-    while not is_done.wait(POLL_SECONDS):
-        run.advance(0)
+def _next_finished(finished: "SimpleQueue[int]", run: Run) -> int:
+    while True:
+        try:
+            return finished.get(timeout=POLL_SECONDS)
+        except Empty:
+            run.advance(0)
 
 
 def _count_tasks(executor: Any) -> int:
@@ -84,16 +99,13 @@ class _Carrier(Protocol):
     def submit(self, function: Callable[..., Any], item: object) -> Any:
         """Return the future of ``function(shared, item)``."""
 
-    def recovers(self, future: Any) -> bool:
-        """Tell whether a finished task only lacked the data, which it would now get."""
-
     def close(self) -> None:
         """Release the data."""
 
 
 def _carrier_for(executor: Any, shared: object) -> _Carrier:
     if client := _client_of(executor):
-        return _ByScatter(client, shared)
+        return _ByScheduler(client, shared)
     if isinstance(executor, ThreadPoolExecutor):
         return _ByReference(executor, shared)
     return _ByFile(executor, shared)
@@ -108,9 +120,6 @@ class _ByReference:
         context = contextvars.copy_context()
         context.run(ENCLOSING_STOP.set, self._stop)
         return self._executor.submit(context.run, function, self._shared, item)
-
-    def recovers(self, future: Any) -> bool:
-        return False
 
     def close(self) -> None:
         self._stop.set()
@@ -127,12 +136,10 @@ class _ByFile:
     def submit(self, function: Callable[..., Any], item: object) -> Any:
         return self._executor.submit(_open_and_call, function, self._ticket, item)
 
-    def recovers(self, future: Any) -> bool:
-        if future.cancelled() or not isinstance(future.exception(), ParcelNotHereError):
-            return False
+    def send_contents(self) -> None:
+        """Put the data in each task from now on."""
         if self._ticket is self._parcel.ticket:
             self._ticket = self._parcel.ticket.with_contents()
-        return True
 
     def close(self) -> None:
         self._parcel.discard()
@@ -142,28 +149,29 @@ def _open_and_call(function: Callable[..., Any], ticket: Ticket, item: object) -
     return function(ticket.open(), item)
 
 
-class _ByScatter:
-    """Dask reruns a lost task, but cancels those whose scattered data it has lost."""
+class _ByScheduler:
+    """The data is itself a task, which Dask can rerun. If it were scattered, it could be lost."""
 
     def __init__(self, client: Any, shared: object) -> None:
-        self._client, self._shared = client, shared
-        self._scatters = 0
-        self._scatter()
+        import dask.config
+
+        self._client = client
+        with dask.config.set({"distributed.admin.large-graph-warning-threshold": sys.maxsize}):
+            self._data = client.submit(_shared_data, shared, pure=False)
+        # Otherwise every task would start where the data is, and wait there to be stolen.
+        self._workers = cycle(
+            [name for name, threads in client.nthreads().items() for _ in range(threads)]
+        )
 
     def submit(self, function: Callable[..., Any], item: object) -> Any:
-        if not self._data.cancelled():
-            return self._client.submit(function, self._data, item, pure=False)
-        if self._scatters == _MAX_SCATTERS:
-            raise RuntimeError(f"The cluster lost the data {_MAX_SCATTERS} times. See its logs.")
-        self._scatter()
-        return self.submit(function, item)
-
-    def recovers(self, future: Any) -> bool:
-        return bool(future.cancelled())
+        worker = next(self._workers, None)
+        return self._client.submit(
+            function, self._data, item, pure=False, workers=worker, allow_other_workers=bool(worker)
+        )
 
     def close(self) -> None:
         self._data.release()
 
-    def _scatter(self) -> None:
-        [self._data] = self._client.scatter([self._shared], broadcast=True, hash=False)
-        self._scatters += 1
+
+def _shared_data(shared: object) -> object:
+    return shared

@@ -16,12 +16,16 @@ _REMEDIES = {
 }
 
 
+def is_all_finite(values: RealArray) -> bool:
+    """Tell by the extremes, which needs no temporary array."""
+    return values.size == 0 or (math.isfinite(values.min()) and math.isfinite(values.max()))
+
+
 def find_missing_rows(
     values: RealArray, name: str, nan_policy: str, index: Any | None = None
 ) -> NDArray[np.bool_] | None:
     """Return which rows hold a NaN, or None if none does. `index` labels the rows."""
-    # The extremes show both faults, without a temporary array.
-    if values.size == 0 or (math.isfinite(values.min()) and math.isfinite(values.max())):
+    if is_all_finite(values):
         return None
     infinite = np.isinf(values)
     if infinite.any():

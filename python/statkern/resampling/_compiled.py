@@ -70,12 +70,11 @@ class Compiled:
     --------
     >>> import numba, statkern as sk
     >>> @numba.cfunc("intc(CPointer(float64), intp, CPointer(float64), voidptr)")
-    ... def midrange(values, n, result, user_data):
-    ...     x = numba.carray(values, n)
-    ...     result[0] = (x.min() + x.max()) / 2
+    ... def mean_square(values, n, result, user_data):
+    ...     result[0] = (numba.carray(values, n) ** 2).mean()
     ...     return 1
-    >>> print(sk.bootstrap(range(101), sk.Compiled(midrange), rng=1).estimate)
-    50.0
+    >>> print(sk.bootstrap(range(11), sk.Compiled(mean_square), rng=1).estimate)
+    35.0
     """
 
     def __init__(self, function: Any, *, n_outputs: int | None = None) -> None:

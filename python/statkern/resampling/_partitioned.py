@@ -11,16 +11,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from statkern._common.arrays import FloatArray, IndexArray, RealArray, to_floats, to_reals
+from statkern._common.arrays import FloatArray, IndexArray, RealArray, is_dask_array, to_floats
 from statkern._common.memory import require_floats
-from statkern._common.missing import refuse
+from statkern._common.missing import is_all_finite, refuse
 from statkern._common.run import Run, Share
 from statkern._core import Key
 from statkern._core import resampling as kernels
 from statkern.resampling._binding import lay_out
 from statkern.resampling._evaluator import Influence
 from statkern.resampling._layout import Layout
-from statkern.resampling._partitions import cut, has_partitions, is_dask_array
+from statkern.resampling._partitions import cut, has_partitions
 from statkern.resampling._plan import Plan, Replicates
 from statkern.resampling._samples import Data, Group, read_data
 from statkern.resampling._statistics import Native, OfMeans, Resolved, inner_of
@@ -148,24 +148,19 @@ class _Reader:
     def lay_out(self, blocks: Sequence[RealArray]) -> Layout:
         """Return the layout of the rows at which nothing is missing."""
         samples = [to_floats(block, "data") for block in blocks]
-        is_kept = ~np.any([_by_row(np.isnan(own)).any(axis=1) for own in samples], axis=0)
+        if not all(map(is_all_finite, samples)):
+            is_kept = ~np.any([_by_row(np.isnan(own)).any(axis=1) for own in samples], axis=0)
+            samples = [own[is_kept] for own in samples]
         groups = list(self.stand_in.groups)
-        groups[self.group] = Group(
-            samples if is_kept.all() else [own[is_kept] for own in samples], None
-        )
+        groups[self.group] = Group(samples, None)
         return lay_out(self.statistic, self.stand_in._replace(groups=groups))
 
     def survey(self, index: int, blocks: Sequence[RealArray], share: Share) -> _Survey:
-        faults = {}
-        for kind, test in (("infinite", np.isinf), ("missing", np.isnan)):
-            counts = np.sum(
-                [_by_row(test(to_reals(own, "data"))).sum(axis=1) for own in blocks], axis=0
-            )
-            if counts.any():
-                faults[kind] = (int(counts.sum()), int((counts > 0).argmax()))
+        samples = [to_floats(block, "data") for block in blocks]
+        faults = {} if all(map(is_all_finite, samples)) else _find_faults(samples)
         if "infinite" in faults:
             return _Survey(len(blocks[0]), 0, faults, None)
-        columns = self.lay_out(blocks).columns(self.group)
+        columns = self.lay_out(samples).columns(self.group)
         kept = len(columns[0])
         return _Survey(len(blocks[0]), kept, faults, kernels.extents_of(columns) if kept else None)
 
@@ -238,6 +233,15 @@ class _Whole:
 
 def _by_row(values: RealArray) -> RealArray:
     return values.reshape(len(values), math.prod(values.shape[1:]))
+
+
+def _find_faults(samples: list[FloatArray]) -> dict[str, tuple[int, int]]:
+    faults = {}
+    for kind, test in (("infinite", np.isinf), ("missing", np.isnan)):
+        counts = np.sum([_by_row(test(own)).sum(axis=1) for own in samples], axis=0)
+        if counts.any():
+            faults[kind] = (int(counts.sum()), int((counts > 0).argmax()))
+    return faults
 
 
 def _survey_whole(reader: _Reader, surveys: list[_Survey], name: str, nan_policy: str) -> _Whole:

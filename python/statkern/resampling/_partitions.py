@@ -8,7 +8,7 @@ from typing import Any, Protocol, TypeAlias, TypeVar
 
 import numpy as np
 
-from statkern._common.arrays import FloatArray, RealArray
+from statkern._common.arrays import FloatArray, RealArray, is_dask_array
 from statkern._common.run import Run, Share
 
 Value = TypeVar("Value")
@@ -33,11 +33,6 @@ class Partitions(Protocol):
         """Return the sum of those, in a fixed order. A kernel's items each count `weight`."""
 
     def __len__(self) -> int: ...
-
-
-def is_dask_array(sample: object) -> bool:
-    """Tell without importing Dask."""
-    return type(sample).__module__.startswith("dask.array")
 
 
 def has_partitions(sample: Any) -> bool:
