@@ -14,9 +14,12 @@ SMALL = np.random.default_rng(0).normal(size=50)
 
 
 def test_compiled_mean(race):
-    """SciPy gets the percentile interval, since its BCa would take 10^5 more means."""
+    """SciPy gets the percentile interval, since its BCa would take 10^5 more means.
 
-    @numba.cfunc("intc(CPointer(float64), intp, CPointer(float64), voidptr)")
+    The sum may be reordered, as NumPy's is.
+    """
+
+    @numba.cfunc("intc(CPointer(float64), intp, CPointer(float64), voidptr)", fastmath={"reassoc"})
     def mean(values, n, result, user_data):
         total = 0.0
         for i in range(n):

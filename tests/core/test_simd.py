@@ -36,7 +36,8 @@ DIGEST = """
     heights = np.minimum(ages, 4 + rows // 12 / 5) + np.sin(rows**2) / 4
     fit = sk.random_change_points(heights, ages, rows // 12, covariates=rows % 7)
     digest.update(repr(fit.to_dict()).encode())
-    print(sk._core.active_instruction_set(), digest.hexdigest())
+    from statkern import _core
+    print(_core.active_instruction_set(), digest.hexdigest())
 """
 
 
@@ -57,7 +58,9 @@ def test_every_instruction_set_gives_the_same_bits(name, baseline):
 
 
 def test_the_best_set_is_the_default():
-    chosen = output_of("print(sk._core.active_instruction_set())", STATKERN_SIMD="")
+    chosen = output_of(
+        "from statkern import _core; print(_core.active_instruction_set())", STATKERN_SIMD=""
+    )
     assert chosen == _core.supported_instruction_sets()[-1]
 
 

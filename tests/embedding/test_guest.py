@@ -73,7 +73,8 @@ def test_calls_leave_no_objects_behind():
             return sys.getallocatedblocks()
         print(-blocks_after(100) + blocks_after(1000))
     """
-    assert int(output_of(program)) < 100
+    # Caches settle with a hundred or so. A leak would leave at least one for each pair of calls.
+    assert int(output_of(program)) < 500
 
 
 def test_the_manuals_cpp_consumer_gets_pythons_result(tmp_path):

@@ -71,19 +71,27 @@ class Likelihood:
         )
         root = np.zeros((3, 3))
         root[self.triangle] = entries
-        total, posteriors = 0.0, []
+        total, posteriors, by_times = 0.0, [], {}
         for (y, x, design, nodes, weights), shift in zip(
             self.subjects, self.factors @ shifts.reshape(-1, 4), strict=True
         ):
-            loading = design @ root
-            covariance = loading @ loading.swapaxes(1, 2) + noise**2 * np.eye(len(y))
+            if (times := design[0, :, 1:].sum(axis=1).tobytes()) not in by_times:
+                loading = design @ root
+                covariance = loading @ loading.swapaxes(1, 2) + noise**2 * np.eye(len(y))
+                by_times[times] = (
+                    loading,
+                    np.linalg.inv(covariance),
+                    np.linalg.slogdet(covariance)[1],
+                )
+            loading, inverse, log_determinant = by_times[times]
             residuals = y - x @ effects - design @ (means + shift[1:])
-            solved = np.linalg.solve(covariance, residuals[..., None])[..., 0]
-            cost = np.sum(residuals * solved, axis=1) + np.linalg.slogdet(covariance)[1]
+            solved = np.einsum("kij,kj->ki", inverse, residuals)
+            cost = np.sum(residuals * solved, axis=1) + log_determinant
             cost += ((nodes - change - shift[0]) / change_sd) ** 2 + np.log(change_sd**2)
             logs = np.log(weights) - (cost + (len(y) + 1) * np.log(2 * np.pi)) / 2
-            total += special.logsumexp(logs)
-            shares = special.softmax(logs)
+            own = np.logaddexp.reduce(logs)
+            total += own
+            shares = np.exp(logs - own)
             mean = shares @ nodes
             lines = means + shares @ np.einsum("kni,kn->ki", loading, solved) @ root.T
             posteriors.append([mean, np.sqrt(shares @ (nodes - mean) ** 2), *lines[1:]])

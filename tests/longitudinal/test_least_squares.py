@@ -20,7 +20,10 @@ def test_never_worse_than_a_fine_grid(subjects):
     fit = sk.random_change_points(y, time, subject, method="least-squares")
     squares = np.bincount(subject, (y - fit.predict(time, subject)) ** 2)
     for own, reached in zip(subject == fit.subjects[:, None], squares, strict=True):
-        assert reached <= naive.best_on_grid(y[own], time[own]) + 1e-9
+        if np.ptp(time[own]) == 0:  # One time gives no line.
+            assert np.isnan(reached)
+        else:
+            assert reached <= naive.best_on_grid(y[own], time[own]) + 1e-9
 
 
 def test_recovers_exact_lines():
