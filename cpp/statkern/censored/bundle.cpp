@@ -82,7 +82,8 @@ void Bundle::descend(double t, std::vector<double>& move) {
     if (leaving == active_) return;
     planes_[leaving].weight = 0;
     const std::span rest = std::span(planes_).subspan(leaving, active_ - leaving);
-    std::ranges::rotate(rest, rest.begin() + 1);
+    // NOLINTNEXTLINE(modernize-use-ranges): Clang 14 cannot compile libstdc++'s subrange.
+    std::rotate(rest.begin(), rest.begin() + 1, rest.end());
     --active_;
     q_.resize(std::min(q_.size(), leaving == 0 ? 0 : leaving - 1));
   }

@@ -33,7 +33,8 @@ std::vector<double> candidate_breaks(const Cohort& cohort) {
       breaks.push_back((time + *next) / 2);
     }
   }
-  breaks.erase(std::ranges::unique(breaks).begin(), breaks.end());
+  // NOLINTNEXTLINE(modernize-use-ranges): Clang 14 cannot compile libstdc++'s subrange.
+  breaks.erase(std::unique(breaks.begin(), breaks.end()), breaks.end());
   return breaks.empty() ? std::vector{0.0} : breaks;
 }
 

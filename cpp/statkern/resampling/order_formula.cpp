@@ -54,7 +54,8 @@ OrderFormula::OrderFormula(const Statistic& statistic, std::size_t size) {
     }
   }
   std::ranges::sort(ranks_);
-  ranks_.erase(std::ranges::unique(ranks_).begin(), ranks_.end());
+  // NOLINTNEXTLINE(modernize-use-ranges): Clang 14 cannot compile libstdc++'s subrange.
+  ranks_.erase(std::unique(ranks_.begin(), ranks_.end()), ranks_.end());
 }
 
 void OrderFormula::from_ranked(std::span<const double> ranked, std::span<double> out) const {
