@@ -10,23 +10,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from statkern._common.arrays import FloatArray, is_missing, to_floats
+from statkern._common.numerals import BLANKS, NUMBER, OTHER_MARK, marks_in_use, normalise, to_number
 from statkern._common.options import check_choice, describe
 
-_BLANKS = {"", "-", "--", "na", "n/a", "#n/a", "nan", "null", "none"}
 _NOT_DETECTED = r"n\.?\s?d\.?|n/d|not\sdetected|non-?detect|b[dq]l|bloq|l?lo[dq]|m?dl|m?rl"
 _CELL = re.compile(
     rf"(?P<word>{_NOT_DETECTED})?\s*(?P<open>\()?\s*(?P<sign>[<>]=?|[≤≥])?\s*"
-    rf"(?:(?P<number>[-+]?[\d.,]*\d[.,]?(?:e[-+]?\d+)?)|(?P<other_word>{_NOT_DETECTED}))?"
+    rf"(?:(?P<number>{NUMBER})|(?P<other_word>{_NOT_DETECTED}))?"
     r"\s*(?(open)\))",
     re.ASCII,
 )
-# A number whose one separator could be a decimal mark, or could set off thousands.
-_AMBIGUOUS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
-_GROUPED = {
-    ",": re.compile(r"[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?"),
-    ".": re.compile(r"[-+]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?"),
-}
-_OTHER_MARK = {".": ",", ",": "."}
 
 
 class CensoredValues(NamedTuple):
@@ -45,6 +38,13 @@ class CensoredValues(NamedTuple):
     values: FloatArray
     censored: NDArray[np.bool_]
     side: str
+
+
+class CellError(ValueError):
+    """Keeps its parts, so that a reader of files can name the row."""
+
+    position: int
+    complaint: str
 
 
 class _Cell(NamedTuple):
@@ -81,26 +81,29 @@ def parse_censored(cells: Any, *, limit: Any = None, decimal: str | None = None)
     known: dict[str, _Cell] = {}
     parsed = [_split(cell, position, known) for position, cell in enumerate(raw)]
     if decimal is not None:
-        decimal = check_choice(decimal, "decimal", _OTHER_MARK)
-    marks = _marks_in_use(known.values())
+        decimal = check_choice(decimal, "decimal", OTHER_MARK)
+    marks = marks_in_use(own.number for own in known.values() if isinstance(own.number, str))
     limits = _read_limits(limit, len(raw))
 
     values = np.empty(len(raw))
     for position, (number, _) in enumerate(parsed):
         if number is None and math.isnan(limits[position]):
-            raise _error(raw, position, "is a non-detect without a limit. Pass it as limit=")
+            raise _error(
+                raw[position], position, "is a non-detect without a limit. Pass it as limit="
+            )
         try:
-            value = _to_number(number, decimal, marks) if isinstance(number, str) else number
+            value = to_number(number, decimal, marks) if isinstance(number, str) else number
         except ValueError as error:
-            raise _error(raw, position, str(error)) from None
+            raise _error(raw[position], position, str(error)) from None
         values[position] = limits[position] if value is None else value
     if (is_infinite := np.isinf(values)).any():
-        raise _error(raw, int(is_infinite.argmax()), "is infinite. Give its limit instead")
+        position = int(is_infinite.argmax())
+        raise _error(raw[position], position, "is infinite. Give its limit instead")
 
     sides = [cell.side for cell in parsed]
     if "left" in sides and "right" in sides:
         raise _error(
-            raw,
+            raw[sides.index("right")],
             sides.index("right"),
             f"is right-censored, but position {sides.index('left')} is left-censored. Only one "
             "side can be analysed",
@@ -120,8 +123,10 @@ def _to_list(cells: Any) -> list[Any]:
     return list(cells)
 
 
-def _error(cells: list[Any], position: int, complaint: str) -> ValueError:
-    return ValueError(f"The cell {cells[position]!r:.60} at position {position} {complaint}.")
+def _error(cell: Any, position: int, complaint: str) -> CellError:
+    error = CellError(f"The cell {cell!r:.60} at position {position} {complaint}.")
+    error.position, error.complaint = position, complaint
+    return error
 
 
 def _split(cell: Any, position: int, known: dict[str, _Cell]) -> _Cell:
@@ -139,8 +144,8 @@ def _split(cell: Any, position: int, known: dict[str, _Cell]) -> _Cell:
 
 
 def _split_text(cell: str, position: int) -> _Cell:
-    text = " ".join(cell.split()).lower().replace("\N{MINUS SIGN}", "-")
-    if text in _BLANKS:
+    text = normalise(cell)
+    if text in BLANKS:
         return _Cell(math.nan, None)
     match = _CELL.fullmatch(text) if len(text) <= 100 else None
     if match is not None:
@@ -157,41 +162,7 @@ def _split_text(cell: str, position: int) -> _Cell:
             return _Cell(
                 match["number"], ("right" if is_above else "left") if is_censored else None
             )
-    raise ValueError(
-        f"The cell {cell!r:.60} at position {position} is not a number, a limit such as '<0.05', "
-        "or a blank."
-    )
-
-
-def _own_mark(number: str) -> str | None:
-    """Return the decimal mark that a number shows by itself, if it does."""
-    marks = [char for char in number if char in _OTHER_MARK]
-    if not marks or _AMBIGUOUS.fullmatch(number):
-        return None
-    return marks[-1] if marks.count(marks[-1]) == 1 else _OTHER_MARK[marks[-1]]
-
-
-def _marks_in_use(cells: Iterable[_Cell]) -> set[str | None]:
-    return {_own_mark(cell.number) for cell in cells if isinstance(cell.number, str)} - {None}
-
-
-def _to_number(number: str, decimal: str | None, marks: set[str | None]) -> float:
-    mark = decimal or _own_mark(number)
-    if mark is None and _AMBIGUOUS.fullmatch(number):
-        # A point is a decimal mark unless other cells say otherwise. A comma has to be shown to be.
-        written = number[-4]
-        if marks == {written} or (written == "." and marks != {","}):
-            mark = written
-        elif marks == {"."}:
-            mark = "."
-        else:
-            raise ValueError("could have decimals or thousands. Pass decimal='.' or decimal=','")
-    mark = mark or "."
-    if _GROUPED[_OTHER_MARK[mark]].fullmatch(number):
-        number = number.replace(_OTHER_MARK[mark], "")
-    if _OTHER_MARK[mark] in number or number.count(mark) > 1:
-        raise ValueError(f"is not a number with the decimal mark {mark!r}")
-    return float(number.replace(mark, "."))
+    raise _error(cell, position, "is not a number, a limit such as '<0.05', or a blank")
 
 
 def _read_limits(limit: Any, size: int) -> FloatArray:

@@ -1,58 +1,87 @@
-"""Bootstrap a confidence interval for columns of a CSV file."""
+"""Bootstrap a confidence interval for columns of a table."""
 
 import argparse
-import sys
+from typing import TYPE_CHECKING
 
 import statkern
 from statkern._common.options import ALTERNATIVES
-from statkern.cli._output import add_output_arguments, write_result
-from statkern.cli._reading import add_input_arguments, read_columns
+from statkern._common.result import Result
+from statkern.cli._input import add_input_arguments, count, open_sheet
+from statkern.cli._running import add_run_arguments, given, running
 from statkern.resampling._methods import METHODS
+from statkern.resampling._schemes import Scheme
 from statkern.resampling._statistics import NATIVE_BY_NAME
 
-EXAMPLE = "statkern bootstrap flights.csv --column arr_delay --statistic median --nan-policy omit"
+if TYPE_CHECKING:
+    from statkern.cli._files.sheet import Sheet
 
-# Flags that go to statkern.bootstrap as they are, so that its defaults stand in one place.
-_PASSED_ON = (
-    "statistic",
-    "method",
-    "n_resamples",
-    "n_inner_resamples",
-    "confidence_level",
-    "alternative",
-    "nan_policy",
-    "workers",
-)
+EXAMPLE = "statkern bootstrap flights.csv --column arr_delay --statistic median --nan-policy omit"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Add this command's flags."""
-    add_input_arguments(parser)
-    add = parser.add_argument
+    add_input_arguments(parser, "a column to use; may be repeated")
+    add = parser.add_mutually_exclusive_group().add_argument
     add(
         "--statistic",
         type=str.lower,
         choices=NATIVE_BY_NAME,
         help="the last three take two columns (default: mean)",
     )
-    add("--method", type=str.lower, choices=METHODS, help="of the interval (default: bca)")
-    add("--n-resamples", type=int, metavar="N", help="the number of replicates (default: 9999)")
-    add("--n-inner-resamples", type=int, metavar="N", help="resamples of each resample")
+    add("--quantile", type=float, metavar="Q", help="the statistic is this quantile, from 0 to 1")
+    add = parser.add_mutually_exclusive_group().add_argument
+    add("--strata", metavar="NAME", help="resample within the groups that this column names")
+    add("--clusters", metavar="NAME", help="resample the groups that this column names")
+    add(
+        "--block-length",
+        type=count_or_auto,
+        metavar="N",
+        help="resample stationary blocks of this mean length, or auto",
+    )
+    add("--m", type=count_or_auto, metavar="N", help="draw this many rows out of n, or auto")
+    add = parser.add_argument
+    add(
+        "--method",
+        type=str.lower,
+        choices=METHODS,
+        help="of the interval (default: bca where valid)",
+    )
+    add("--n-resamples", type=count, metavar="N", help="the number of replicates (default: 9999)")
+    add("--n-inner-resamples", type=count, metavar="N", help="resamples of each resample")
     add("--confidence-level", type=float, metavar="LEVEL", help="from 0 to 1 (default: 0.95)")
     add("--alternative", choices=ALTERNATIVES, help="which limits to give (default: two-sided)")
-    add("--seed", type=int, help="makes the result repeatable")
-    add("--workers", type=int, metavar="N", help="the most threads to use (default: every CPU)")
-    add_output_arguments(parser)
+    add_run_arguments(parser)
 
 
-def run(arguments: argparse.Namespace) -> None:
-    """Read the columns, and write their bootstrap."""
-    table = read_columns(arguments)
-    given = {name: value for name in _PASSED_ON if (value := getattr(arguments, name)) is not None}
-    result = statkern.bootstrap(
-        table.iloc[:, 0] if table.shape[1] == 1 else table,
-        rng=arguments.seed,
-        progress=sys.stderr.isatty(),
-        **given,
+def analyse(flags: argparse.Namespace) -> Result:
+    """Return the bootstrap of the columns."""
+    sheet = open_sheet(flags, flags.strata, flags.clusters)
+    options = given(
+        flags,
+        "statistic",
+        "method",
+        "n_resamples",
+        "n_inner_resamples",
+        "confidence_level",
+        "alternative",
+        "nan_policy",
     )
-    write_result(result, arguments)
+    if flags.quantile is not None:
+        options["statistic"] = statkern.Quantile(flags.quantile)
+    with running(flags) as run:
+        return statkern.bootstrap(sheet.values(), scheme=_scheme(flags, sheet), **options, **run)
+
+
+def count_or_auto(text: str) -> int | str:
+    """Read a size that the library can also choose."""
+    return text if text == "auto" else count(text)
+
+
+def _scheme(flags: argparse.Namespace, sheet: "Sheet") -> Scheme | None:
+    if flags.strata is not None:
+        return statkern.Stratified(sheet.labels(flags.strata))
+    if flags.clusters is not None:
+        return statkern.Clustered(sheet.labels(flags.clusters))
+    if flags.block_length is not None:
+        return statkern.Blocks(None if flags.block_length == "auto" else flags.block_length)
+    return None if flags.m is None else statkern.MOutOfN(flags.m)

@@ -1,6 +1,5 @@
 """Show the version, the instruction set in use and the workers."""
 
-import argparse
 import platform
 
 import numpy as np
@@ -12,7 +11,7 @@ from statkern._common.run import resolve_workers
 EXAMPLE = "statkern info"
 
 
-def run(arguments: argparse.Namespace) -> None:
+def run() -> None:
     """Print one fact a line."""
     facts = {
         "statkern": statkern.__version__,

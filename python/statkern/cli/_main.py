@@ -1,6 +1,7 @@
 """Chooses the command, and turns its errors and warnings into single lines."""
 
 import argparse
+import io
 import os
 import sys
 import warnings
@@ -9,9 +10,32 @@ from typing import NoReturn
 
 import statkern
 from statkern._common.rendering import printable
-from statkern.cli import _bootstrap, _demo, _info
+from statkern.cli import (
+    _bootstrap,
+    _censored,
+    _changes,
+    _demo,
+    _info,
+    _longitudinal,
+    _qchart,
+    _sprt,
+)
+from statkern.cli._messages import Note, tell
+from statkern.cli._output import add_output_arguments, check_plot, write_result
 
-_COMMANDS = {"demo": _demo, "info": _info, "bootstrap": _bootstrap}
+_COMMANDS = {
+    "demo": _demo,
+    "info": _info,
+    "bootstrap": _bootstrap,
+    "changes": _changes,
+    "qchart": _qchart,
+    "censored": _censored,
+    "sprt": _sprt,
+    "longitudinal": _longitudinal,
+}
+
+# Their messages are written for users. Any other error is named too.
+_EXPECTED = (ValueError, TypeError, ImportError, MemoryError)
 
 
 class _Parser(argparse.ArgumentParser):
@@ -32,23 +56,45 @@ def main(argv: Sequence[str] | None = None) -> int:
     int
         The exit status.
     """
-    arguments = _build_parser().parse_args(argv)
+    flags = _build_parser().parse_args(argv)
+    if isinstance(sys.stdout, io.TextIOWrapper):  # A label may be beyond the terminal's encoding.
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("default", statkern.StatkernWarning)
-            warnings.showwarning = lambda message, *_: _tell("warning", message)
-            _COMMANDS[arguments.command].run(arguments)
-        sys.stdout.flush()
+        # Held back, so that a failure is a single line.
+        with warnings.catch_warnings(
+            record=True, action="always", category=statkern.StatkernWarning
+        ) as caught:
+            _run(flags)
     except BrokenPipeError:
         # The reader has seen enough. Python would complain again when it flushes at exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141
-    except (ValueError, TypeError, OSError, ImportError, MemoryError) as error:
-        _tell("error", error)
+    except Exception as error:
+        tell("error", _describe(error), vars(flags))
         return 1
     except KeyboardInterrupt:
         return 130
+    for message, category in {str(own.message): own.category for own in caught}.items():
+        tell("note" if category is Note else "warning", message, vars(flags))
     return 0
+
+
+def _run(flags: argparse.Namespace) -> None:
+    command = _COMMANDS[flags.command]
+    if hasattr(command, "analyse"):
+        check_plot(flags)
+        write_result(command.analyse(flags), flags)
+    else:
+        command.run()
+    sys.stdout.flush()
+
+
+def _describe(error: Exception) -> str:
+    if isinstance(error, OSError) and error.filename is not None:
+        return f"{error.strerror}: {str(error.filename)!r}"
+    if isinstance(error, _EXPECTED) and str(error):
+        return str(error)
+    return f"{type(error).__name__}: {error}"
 
 
 def _build_parser() -> argparse.ArgumentParser:
@@ -62,12 +108,10 @@ def _build_parser() -> argparse.ArgumentParser:
             help=module.__doc__,
             description=module.__doc__,
             epilog=f"example: {module.EXAMPLE}",
+            formatter_class=argparse.RawDescriptionHelpFormatter,
             allow_abbrev=False,
         )
-        if hasattr(module, "add_arguments"):
+        if hasattr(module, "analyse"):
             module.add_arguments(command)
+            add_output_arguments(command)
     return parser
-
-
-def _tell(kind: str, message: object) -> None:
-    print(f"statkern: {kind}: {printable(' '.join(str(message).split()))}", file=sys.stderr)

@@ -1,0 +1,82 @@
+"""Reads a column as dates, in the usual spellings."""
+
+import re
+import warnings
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+from numpy.typing import NDArray
+
+from statkern._common.numerals import BLANKS
+from statkern.cli._files.table import Column
+from statkern.cli._messages import note
+
+_MONTH = r"(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
+_YEAR_FIRST = re.compile(r"\d{4}([-/]\d\d?|([-/.])\d\d?\2\d\d?([ t].*)?)", re.IGNORECASE)
+_YEAR_LAST = re.compile(r"(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)(,? .*)?")
+_WORDED = re.compile(
+    rf".*\b{_MONTH}.*\b\d{{4}}\b.*|\d\d?[- ]?{_MONTH}[- ]?\d{{2,4}}\b.*", re.IGNORECASE
+)
+_COMPACT = re.compile(r"(19|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])")
+
+# As in POSIX, a year of two digits lies from 1969 to 2068.
+_FIRST_SHORT_YEAR = 69
+
+
+def read_dates(column: Column, order: str | None) -> NDArray[Any] | None:
+    """Return dates in UTC with NaT for missing ones, or None if the column does not hold dates."""
+    kind = column.cells.type
+    if pa.types.is_timestamp(kind) or pa.types.is_date(kind):
+        return np.asarray(column.cells.to_numpy(), "datetime64[us]")
+    first = [cell.strip() for cell in column.cells[:100].cast(pa.string()).to_pylist() if cell]
+    if not any(map(_is_date, first)) and not (first and all(map(_COMPACT.fullmatch, first))):
+        return None
+    cells, codes = column.distinct()
+    is_blank = np.array([cell.lower() in BLANKS for cell in cells])
+    if not any(map(_is_date, first)):
+        if not all(
+            blank or _COMPACT.fullmatch(cell) for cell, blank in zip(cells, is_blank, strict=True)
+        ):
+            return None
+        note(f"Read column {column.name!r} as dates, such as {first[0]}.")
+
+    # Points go with the day first, wherever they are used.
+    is_dotted = all(match[2] == "." for match in map(_YEAR_LAST.fullmatch, cells) if match)
+    orders = [order] if order else ["dmy"] if is_dotted else ["dmy", "mdy"]
+    readings = [_parse([_to_standard(cell, own) for cell in cells]) for own in orders]
+    readings.sort(key=lambda dates: np.count_nonzero(np.isnat(dates)))
+    if (is_bad := np.isnat(readings[0]) & ~is_blank).any():
+        column.refuse(int(is_bad[codes].argmax()), "is not a date as the others are")
+    differs = (readings[0] != readings[-1]) & ~is_blank
+    if differs.any() and not np.isnat(readings[-1][~is_blank]).any():
+        column.refuse(
+            int(differs[codes].argmax()),
+            "could have the day or the month first. Pass --date-order dmy or --date-order mdy",
+        )
+    return np.asarray(readings[0][codes])
+
+
+def _is_date(cell: str) -> bool:
+    return len(cell) <= 60 and any(
+        own.fullmatch(cell) for own in (_YEAR_FIRST, _YEAR_LAST, _WORDED)
+    )
+
+
+def _to_standard(cell: str, order: str) -> str | None:
+    """Put the year first, so that the parser has nothing to guess."""
+    if not (match := _YEAR_LAST.fullmatch(cell)):
+        return cell if _is_date(cell) or _COMPACT.fullmatch(cell) else None
+    day, month = map(int, (match[1], match[3]) if order == "dmy" else (match[3], match[1]))
+    year = int(match[4])
+    year += 0 if len(match[4]) == 4 else 1900 if year >= _FIRST_SHORT_YEAR else 2000
+    return f"{year:04}-{month:02}-{day:02}{(match[5] or '').lstrip(',')}" if month <= 12 else None
+
+
+def _parse(cells: list[str | None]) -> NDArray[Any]:
+    with warnings.catch_warnings(action="ignore"):
+        dates = pd.to_datetime(
+            pd.Series(cells, dtype=object), format="mixed", errors="coerce", utc=True
+        )
+    return np.asarray(dates.dt.tz_localize(None), "datetime64[us]")

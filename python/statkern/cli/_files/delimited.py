@@ -1,0 +1,194 @@
+"""Reads CSV and its relatives into columns of text."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator, Sequence
+from itertools import islice
+
+import pyarrow as pa
+import pyarrow.csv
+
+from statkern._common.numerals import NUMBER, normalise
+from statkern.cli._files.layout import SAMPLE_ROWS, Header, Row, is_comment, is_value, usual_width
+from statkern.cli._messages import note, quote
+
+# With a decimal comma any of the others is the delimiter, so the comma comes last.
+_DELIMITERS = "\t;|,"
+_NAMED = {"tab": "\t", "\\t": "\t", "space": " "}
+
+# No text has it, so it leaves each line whole.
+_NO_DELIMITER = "\x1f"
+
+_EXCEL_HINT = re.compile(rb'"?sep=([!-~\t])"?[,;]*[\r\n]')
+_LINE_END = re.compile(rb"\r\n|\r|\n")
+_ONE_NUMBER = re.compile(
+    r"(nd)?[<>≤≥= ]*[-+]?(\d+,\d+(e[-+]?\d+)?|\d{1,3}(\.\d{3})+,\d+|\d{1,3}(,\d{3})+(\.\d*)?)"
+)
+_SAMPLE_BYTES = 2**22
+
+
+def find_delimiter(data: bytes, given: str | None, decimal: str | None) -> str:
+    """Return the delimiter that was given, or else the one that cuts the rows evenly."""
+    if given is not None:
+        if (
+            len(delimiter := _NAMED.get(given, given)) != 1
+            or not delimiter.isascii()
+            or delimiter in '"\r\n'
+        ):
+            raise ValueError(f"--delimiter must be one character, tab or space, not {given!r}.")
+        return delimiter
+    if hint := _EXCEL_HINT.match(data):
+        return hint[1].decode()
+    samples = {own: _without_comments(first_rows(data, own)) for own in _DELIMITERS}
+    evenness = {own: _evenness(rows) for own, rows in samples.items()}
+    best = next(
+        (own for own in _DELIMITERS if evenness[own] > 0.9),
+        max(_DELIMITERS, key=evenness.__getitem__),
+    )
+    lines = [row[0] for row in _without_comments(first_rows(data, _NO_DELIMITER))]
+    if best != "," and evenness[best]:
+        return best
+    if _are_numbers_with_commas(lines, samples[","], decimal):
+        return _NO_DELIMITER
+    is_spaced = all(
+        len(words := normalise(line).split()) > 1
+        and all(re.fullmatch(NUMBER, word) for word in words)
+        for line in lines[-9:][1:]
+    )
+    return " " if is_spaced and len(lines) > 1 else ","
+
+
+def first_rows(data: bytes, delimiter: str) -> list[list[str]]:
+    """Return the rows in which to look for the header."""
+    sample = data[:_SAMPLE_BYTES].decode(errors="ignore").encode()
+    rows: list[list[str]] = []
+    try:
+        rows.extend(islice(_split(sample, delimiter, strict=False), SAMPLE_ROWS))
+    except csv.Error:
+        return rows or [[""] * 10**5]  # One endless line, which is refused as too wide.
+    return rows[:-1] if len(data) > _SAMPLE_BYTES and 1 < len(rows) < SAMPLE_ROWS else rows
+
+
+def read_columns(data: bytes, delimiter: str, header: Header) -> list[pa.ChunkedArray]:
+    """Return a cell for each row after the header. One that is empty and not quoted is null."""
+    columns = _read_even_rows(data, delimiter, header)
+    return columns or to_columns(_split(data, delimiter, strict=True), header, is_text=True)
+
+
+def to_columns(rows: Iterator[Row], header: Header, *, is_text: bool) -> list[pa.ChunkedArray]:
+    """Do as `read_columns`, for rows of any lengths from the first of the file."""
+    width = len(header.names)
+    columns: list[list[str | None]] = [[] for _ in range(width)]
+    short, comments, number = [], [], header.skipped
+    try:
+        for number, row in enumerate(islice(rows, header.skipped, None), header.skipped + 1):
+            if len(row) != width and is_comment(row):
+                comments.append(number)
+                row = []
+            elif any(cell.strip() for cell in row[width:]):
+                raise ValueError(
+                    f"Row {number} has more cells than the header's {width}: "
+                    f"{quote(' | '.join(row))}. Quote any cell that holds the delimiter, or pass "
+                    "--delimiter or --header-row."
+                )
+            elif is_text and len(row) < width and any(cell.strip() for cell in row):
+                short.append(number)
+            for place, column in enumerate(columns):
+                column.append(row[place] if place < len(row) else None)
+    except csv.Error as error:
+        raise ValueError(f"Row {number + 1} has a stray or unclosed quote: {error}.") from None
+    if short:
+        note(
+            f"Rows with fewer cells than the header: {len(short)}, the first being row {short[0]}."
+        )
+    if comments:
+        note(f"Comment rows within the table: {len(comments)}, the first being row {comments[0]}.")
+    return [pa.chunked_array([column], pa.string()) for column in columns]
+
+
+def _split(data: bytes, delimiter: str, *, strict: bool) -> Iterator[list[str]]:
+    lines = io.TextIOWrapper(io.BytesIO(data), encoding="utf-8", newline="")
+    # A hint to Excel is no row of the table, but it keeps its number. Spaces after a closing quote
+    # and DOS's end mark would upset a strict reader.
+    padding = re.compile(
+        rf'(?<=") +(?={re.escape(delimiter)}|\r|\n|$)|\x1a$|^"?sep=."?[,;]*(?=[\r\n])'
+    )
+    cleaned = (
+        line.strip()
+        if delimiter == " "
+        else padding.sub("", line.replace("\t", " ") if delimiter == _NO_DELIMITER else line)
+        for line in lines
+    )
+    return csv.reader(cleaned, delimiter=delimiter, skipinitialspace=True, strict=strict)
+
+
+def _read_even_rows(data: bytes, delimiter: str, header: Header) -> list[pa.ChunkedArray] | None:
+    """Read at full speed, or return None unless each line is plainly one whole row."""
+    ends = [match.end() for match in islice(_LINE_END.finditer(data), header.skipped)]
+    start = ends[-1] if ends else 0
+    has_quotes = b'"' in data
+    is_odd = has_quotes and (
+        data.count(b'"', 0, start) % 2
+        or data.count(b'"') % 2
+        or (delimiter + ' "').encode() in data
+    )
+    if delimiter == " " or len(ends) < header.skipped or is_odd or data.endswith(b"\x1a"):
+        return None
+    names = [str(place) for place in range(len(header.names))]
+    try:
+        table = pa.csv.read_csv(
+            pa.BufferReader(pa.py_buffer(data)[start:]),
+            pa.csv.ReadOptions(column_names=names),
+            pa.csv.ParseOptions(delimiter=delimiter, ignore_empty_lines=False),
+            pa.csv.ConvertOptions(
+                column_types=dict.fromkeys(names, pa.string()),
+                null_values=[""],
+                strings_can_be_null=True,
+                quoted_strings_can_be_null=False,
+                check_utf8=False,
+            ),
+        )
+    except pa.ArrowInvalid:
+        return None
+    if has_quotes and len(table) + len(ends) != _count_lines(data):
+        return None
+    columns: list[pa.ChunkedArray] = table.columns
+    return columns
+
+
+def _count_lines(data: bytes) -> int:
+    returns = data.count(b"\r") - data.count(b"\r\n") if b"\r" in data else 0
+    return data.count(b"\n") + returns + (data[-1] not in b"\r\n")
+
+
+def _without_comments(rows: Sequence[Row]) -> list[Row]:
+    return [row for row in rows if any(cell.strip() for cell in row) and not is_comment(row)]
+
+
+def _evenness(rows: Sequence[Row]) -> float:
+    """Return the share of rows of the usual width, from the first such; zero if that is 1."""
+    if (width := usual_width(rows)) < 2:
+        return 0
+    widths = [len(row) for row in rows]
+    return widths.count(width) / (len(rows) - widths.index(width))
+
+
+def _are_numbers_with_commas(lines: list[str], rows: Sequence[Row], decimal: str | None) -> bool:
+    """Tell one column of numbers like 1,5 from two columns."""
+    first = next((place for place, line in enumerate(lines) if is_value(line)), None)
+    if first is None or len(rows) != len(lines) or (first > 0 and len(rows[first - 1]) > 1):
+        return False
+    cut = [
+        normalise(line)
+        for line, row in zip(lines[first:], rows[first:], strict=True)
+        if len(row) > 1
+    ]
+    if not cut or 2 * sum(bool(_ONE_NUMBER.fullmatch(line)) for line in cut) <= len(cut):
+        return False
+    if first == 0 and decimal is None and len({len(row) for row in rows}) == 1:
+        raise ValueError(
+            f"The file has no header, and {quote(lines[0])} could be one number or several. Pass "
+            "--decimal , for the first, or --delimiter , for the second."
+        )
+    return True

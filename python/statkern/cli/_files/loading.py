@@ -1,0 +1,136 @@
+"""Loads a file of any format as a table, without its titles and empty rows."""
+
+import argparse
+import io
+import re
+from collections.abc import Sequence
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from statkern.cli._files import delimited
+from statkern.cli._files.containers import is_workbook, read_bytes
+from statkern.cli._files.encodings import to_utf8
+from statkern.cli._files.layout import SAMPLE_ROWS, find_header, fold
+from statkern.cli._files.table import Table
+from statkern.cli._files.workbooks import read_sheet
+from statkern.cli._messages import listing, note, quote
+
+_MAX_ROWS = 5 * 10**8
+_SUMMARY = re.compile(r"(grand )?(totals?|sum|summe|mean|average|median):?")
+
+
+def load_table(flags: argparse.Namespace, wanted: Sequence[str]) -> Table:
+    """Read the file that the flags name, and keep the rows that they ask for."""
+    conditions = [condition.partition("=")[::2] for condition in flags.where]
+    table = _read(flags, [*wanted, *(name for name, _ in conditions)])
+    if flags.skip_footer:
+        table = table.take(np.arange(max(0, len(table.rows) - flags.skip_footer)))
+    if len(table.rows) == 0:
+        raise ValueError("The table has no rows of data.")
+    if flags.skip_footer is None:
+        _refuse_summary_row(table)
+    for name, value in conditions:
+        cells, codes = table.column(name).distinct()
+        matches = np.array([cell == value.strip() for cell in cells])
+        if not matches.any():
+            matches = np.array([fold(cell) == fold(value) for cell in cells])
+        if not matches.any():
+            raise ValueError(f"No row has {name}={value}. The values are {listing(cells)}.")
+        table = table.take(np.flatnonzero(matches[codes]))
+    return table
+
+
+def _read(flags: argparse.Namespace, wanted: Sequence[str]) -> Table:
+    data = read_bytes(flags.file)
+    if data.startswith(b"PAR1") and data.endswith(b"PAR1"):
+        return _from_parquet(data)
+    if data.startswith(b"\x93NUMPY"):
+        return _from_npy(data)
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise ValueError(
+            "The file is an old .xls workbook, or has a password. Save it as .xlsx or CSV."
+        )
+    if is_workbook(data):
+        rows, delimiter = read_sheet(data, flags.sheet, wanted), None
+        header = find_header(rows[:SAMPLE_ROWS], wanted, flags.header_row)
+        columns = delimited.to_columns(iter(rows), header, is_text=False)
+    else:
+        data = to_utf8(data, flags.encoding, wanted)
+        delimiter = delimited.find_delimiter(data, flags.delimiter, flags.decimal)
+        header = find_header(delimited.first_rows(data, delimiter), wanted, flags.header_row)
+        columns = delimited.read_columns(data, delimiter, header)
+    table = Table(
+        header.names,
+        columns.__getitem__,
+        np.arange(len(columns[0])) + header.skipped + 1,
+        delimiter,
+    )
+    return _without_empty_rows(table, columns, keeps_inner=flags.keep_empty_rows)
+
+
+def _from_parquet(data: bytes) -> Table:
+    import pyarrow.parquet
+
+    file = pyarrow.parquet.ParquetFile(pa.BufferReader(data))
+    if file.metadata.num_rows > _MAX_ROWS:
+        raise ValueError(f"The file has over {_MAX_ROWS:,} rows. Use the Python API, with Dask.")
+    names = file.schema_arrow.names
+    return Table(
+        names,
+        lambda place: file.read([names[place]]).column(0),
+        np.arange(file.metadata.num_rows) + 1,
+    )
+
+
+def _from_npy(data: bytes) -> Table:
+    array = np.load(io.BytesIO(data), allow_pickle=False)
+    array = array.astype(array.dtype.newbyteorder("="), copy=False)
+    if array.ndim not in ((1,) if array.dtype.names else (1, 2)):
+        raise ValueError(f"The array must be a column or a table, but has shape {array.shape}.")
+    if array.dtype.names:
+        names, columns = list(array.dtype.names), [array[name] for name in array.dtype.names]
+    else:
+        columns = array.T if array.ndim == 2 else array[None]
+        names = [str(place + 1) for place in range(len(columns))]
+    return Table(
+        names, lambda place: pa.chunked_array([pa.array(columns[place])]), np.arange(len(array)) + 1
+    )
+
+
+def _without_empty_rows(
+    table: Table, columns: list[pa.ChunkedArray], *, keeps_inner: bool
+) -> Table:
+    # pandas writes a lone missing value as "", which is then no empty row.
+    is_lone = len(columns) == 1 and table.delimiter is not None
+    is_empty = np.ones(len(table.rows), dtype=bool)
+    for cells in columns:
+        is_blank = (
+            pc.utf8_is_space(cells)
+            if is_lone
+            else pc.or_(pc.utf8_is_space(cells), pc.equal(cells, ""))
+        )
+        is_empty &= pc.fill_null(is_blank, True).to_numpy()
+        if not is_empty.any():
+            return table
+    kept = np.flatnonzero(~is_empty)
+    span = np.arange(kept[0], kept[-1] + 1) if len(kept) else kept
+    if len(span) > len(kept) and not keeps_inner:
+        note(
+            f"Skipped {len(span) - len(kept)} empty rows, the first being row "
+            f"{table.rows[span[is_empty[span].argmax()]]}. To count them as missing values, pass "
+            "--keep-empty-rows."
+        )
+    return table.take(span if keeps_inner else kept)
+
+
+def _refuse_summary_row(table: Table) -> None:
+    if len(table.names) < 2 or not (first := table.column_at(0)).is_text:
+        return
+    *earlier, last = (fold(cell or "") for cell in first.cells[-SAMPLE_ROWS:].to_pylist())
+    if _SUMMARY.fullmatch(last) and last not in earlier:
+        raise ValueError(
+            f"Row {table.rows[-1]} starts with {quote(last)}, so it may be a summary. Pass "
+            "--skip-footer 1 to leave it out, or --skip-footer 0 to keep it."
+        )

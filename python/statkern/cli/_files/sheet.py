@@ -1,0 +1,153 @@
+"""What a command asks of its file: columns of numbers, times, labels or covariates."""
+
+import argparse
+import re
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from statkern._common.numerals import BLANKS
+from statkern.cli._files.dates import read_dates
+from statkern.cli._files.layout import fold
+from statkern.cli._files.loading import load_table
+from statkern.cli._files.numbers import is_number, read_numbers
+from statkern.cli._files.table import Column
+from statkern.cli._messages import listing, note, warn
+
+_MAX_LEVELS = 50
+
+
+class Sheet:
+    """The rows that the flags select. A missing value is an error unless they say to omit it."""
+
+    def __init__(self, flags: argparse.Namespace, *others: str | None) -> None:
+        """`others` name the columns that will be read besides those of ``--column``."""
+        self._flags = flags
+        self.table = load_table(flags, [*flags.column, *filter(None, others)])
+        self._warn_of_mixed_units()
+
+    def chosen(self) -> list[Column]:
+        """Return the columns of ``--column``, or else the only one."""
+        if self._flags.column:
+            return [self.table.column(name) for name in self._flags.column]
+        names = self.table.names
+        filled = [place for place, name in enumerate(names) if name] or range(len(names))
+        if len(filled) != 1:
+            raise ValueError(f"Choose a column with --column. {self.table.describe()}")
+        return [self.table.column_at(filled[0])]
+
+    def only(self) -> Column:
+        """Do as `chosen`, for a command that takes one column."""
+        if len(columns := self.chosen()) > 1:
+            raise ValueError(f"This command takes one --column, not {len(columns)}.")
+        return columns[0]
+
+    def values(self) -> "pd.Series[float] | pd.DataFrame":
+        """Return the chosen columns as numbers: a series, if there is one."""
+        columns = [self.numbers(column) for column in self.chosen()]
+        return columns[0] if len(columns) == 1 else pd.concat(columns, axis=1)
+
+    def numbers(self, column: Column) -> "pd.Series[float]":
+        """Return a column as floats."""
+        return self.checked(read_numbers(column, self.table, self._flags.decimal), column)
+
+    def times(self, name: str) -> "pd.Series[Any]":
+        """Return a column of dates or of numbers."""
+        column = self.table.column(name)
+        dates = read_dates(column, self._flags.date_order)
+        return self.numbers(column) if dates is None else self.checked(dates, column)
+
+    def labels(self, name: str, *, may_be_missing: bool = False) -> "pd.Series[Any]":
+        """Return a column as it is written. Only plain whole numbers become numbers."""
+        column = self.table.column(name)
+        cells, codes = column.distinct()
+        # "None" or "-" can be a category, so most blanks count only among numbers.
+        known = [cell for cell in cells if cell.lower() not in BLANKS]
+        if known and all(re.fullmatch(r"0|-?[1-9]\d{0,17}", cell, re.ASCII) for cell in known):
+            labels: list[Any] = [None if cell.lower() in BLANKS else int(cell) for cell in cells]
+        else:
+            labels = [None if cell in ("", "NA", "NaN", "nan", "#N/A") else cell for cell in cells]
+        kind = np.int64 if all(isinstance(label, int) for label in labels) else object
+        return self.checked(
+            np.array(labels, dtype=kind)[codes], column, is_vital=not may_be_missing
+        )
+
+    def covariates(self, names: Sequence[str]) -> pd.DataFrame | None:
+        """Return numbers as they are, dates as days from the first, and words as indicators."""
+        return pd.concat([self._covariate(name) for name in names], axis=1) if names else None
+
+    def sort_by(self, name: str) -> "pd.Index[Any]":
+        """Put the rows in order of time, and return the times. Words leave the order as it is."""
+        column = self.table.column(name)
+        if self._holds_words(column):
+            return _to_index(self.labels(name))
+        times = self.checked(self.times(name).to_numpy(), column, is_vital=True)
+        if times.dtype == np.float64 and (times % 1 == 0).all() and times.abs().max() < 2**53:
+            times = times.astype(np.int64)
+        if not times.is_monotonic_increasing:
+            order = np.argsort(times.to_numpy(), kind="stable")
+            self.table, times = self.table.take(order), times.iloc[order]
+            note(f"Sorted the rows by {column.name!r}.")
+        return _to_index(times)
+
+    def checked(
+        self, values: NDArray[Any], column: Column, *, is_vital: bool = False
+    ) -> "pd.Series[Any]":
+        """Apply ``--nan-policy``, which cannot excuse a column that `is_vital`."""
+        is_missing = pd.isna(values)
+        if is_missing.any() and (is_vital or self._flags.nan_policy == "raise"):
+            remedy = "Fill them in." if is_vital else "Pass --nan-policy omit to leave them out."
+            raise ValueError(
+                f"Column {column.name!r} is missing {is_missing.sum()} of its values, the first in "
+                f"row {column.rows[is_missing].min()}. {remedy}"
+            )
+        has_name = not (len(self.table.names) == 1 and column.name == "1")
+        return pd.Series(
+            values, name=column.name if has_name else None, dtype=values.dtype, copy=False
+        )
+
+    def _covariate(self, name: str) -> "pd.Series[float] | pd.DataFrame":
+        column = self.table.column(name)
+        if not self._holds_words(column):
+            values = self.times(name)
+            if values.dtype.kind != "M":
+                return values
+            days: pd.Series[float] = (values - values.min()) / pd.Timedelta(days=1)
+            return days.rename(f"{column.name} (days)")
+        labels = self.labels(name, may_be_missing=True)
+        levels = sorted(set(labels.dropna()))
+        if not 2 <= len(levels) <= _MAX_LEVELS:
+            raise ValueError(
+                f"Column {column.name!r} must hold numbers, dates, or from 2 to {_MAX_LEVELS} "
+                f"categories, but has {listing(levels)}."
+            )
+        note(f"Each category of {column.name!r} is compared with {levels[0]!r}.")
+        indicators = {
+            f"{column.name}={level}": (labels == level).astype(float).where(labels.notna())
+            for level in levels[1:]
+        }
+        return pd.DataFrame(indicators)
+
+    def _holds_words(self, column: Column) -> bool:
+        """Tell whether no cell is a number or a date. One that is makes the others bad cells."""
+        if not column.is_text or read_dates(column, self._flags.date_order) is not None:
+            return False
+        return not any(map(is_number, column.distinct()[0]))
+
+    def _warn_of_mixed_units(self) -> None:
+        for place, name in enumerate(self.table.names):
+            if fold(name) in ("unit", "units") and (column := self.table.column_at(place)).is_text:
+                units = set(map(fold, column.distinct()[0])) - BLANKS
+                if len(units) > 1 and any("/" in unit for unit in units):
+                    warn(
+                        f"The rows mix the units {listing(sorted(units))}, which are not "
+                        "converted. Choose one with --where."
+                    )
+
+
+def _to_index(values: "pd.Series[Any]") -> "pd.Index[Any]":
+    index: pd.Index[Any] = pd.Index(values)
+    return index

@@ -1,0 +1,84 @@
+"""The cells of a file, with the row that each came from."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, NoReturn
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from statkern._common.arrays import IndexArray
+from statkern.cli._files.layout import fold
+from statkern.cli._messages import listing, quote
+
+
+@dataclass(frozen=True)
+class Column:
+    """Text, or values of the type that the file gave them."""
+
+    name: str
+    cells: pa.ChunkedArray
+    rows: IndexArray  # As a spreadsheet numbers them.
+
+    @property
+    def is_text(self) -> bool:
+        """Whether the file left the type open."""
+        return bool(
+            pa.types.is_string(self.cells.type) or pa.types.is_large_string(self.cells.type)
+        )
+
+    def distinct(self) -> tuple[list[str], IndexArray]:
+        """Return the distinct cells as trimmed text, in order of appearance, and each row's one."""
+        text = pc.fill_null(pc.utf8_trim_whitespace(self.cells.cast(pa.large_string())), "")
+        encoded = text.combine_chunks().dictionary_encode()
+        return encoded.dictionary.to_pylist(), encoded.indices.to_numpy().astype(np.int64)
+
+    def refuse(self, position: int, complaint: str) -> NoReturn:
+        """Report a bad cell, with its row and its text."""
+        text = quote(str(self.cells[position].as_py()).strip())
+        raise ValueError(
+            f"Row {self.rows[position]} of column {self.name!r} holds {text}, which {complaint}."
+        )
+
+
+@dataclass(frozen=True)
+class Table:
+    """Named columns, which are fetched when they are needed."""
+
+    names: Sequence[str]
+    fetch: Callable[[int], pa.ChunkedArray]
+    rows: IndexArray
+    delimiter: str | None = None
+
+    def column(self, name: str) -> Column:
+        """Return the column of this name, in any letter case."""
+        places = [place for place, own in enumerate(self.names) if own == name]
+        places = places or [
+            place for place, own in enumerate(self.names) if fold(own) == fold(name)
+        ]
+        if not places:
+            raise ValueError(f"There is no column {name!r}. {self.describe()}")
+        if len(places) > 1:
+            raise ValueError(f"{len(places)} columns are named {name!r}. Rename all but one.")
+        return self.column_at(places[0])
+
+    def column_at(self, place: int) -> Column:
+        """Return a column by its place."""
+        cells = self.fetch(place)
+        if pa.types.is_dictionary(cells.type):
+            cells = cells.cast(cells.type.value_type)
+        return Column(self.names[place], cells, self.rows)
+
+    def describe(self) -> str:
+        """Return a sentence that lists the columns."""
+        if list(self.names) == [str(place + 1) for place in range(len(self.names))]:
+            return f"With no header, the columns are 1 to {len(self.names)}; see --header-row."
+        return f"The columns are {listing([name for name in self.names if name])}."
+
+    def take(self, positions: NDArray[Any]) -> "Table":
+        """Return these rows, in this order."""
+        return replace(
+            self, fetch=lambda place: self.fetch(place).take(positions), rows=self.rows[positions]
+        )
