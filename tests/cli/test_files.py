@@ -181,8 +181,10 @@ def test_doubtful_and_bad_dates(saved):
 
 
 def test_what_was_skipped_is_said(command, saved):
-    errors = command("bootstrap", saved("x\noops\n" + "1\n2\n\n3\n" * 9))[2]
-    assert "note: Skipped 1 title or comment row above the table, the last being 'x'" in errors
+    errors = command("bootstrap", saved("A title\nx\n" + "1\n2\n\n3\n" * 9))[2]
+    assert (
+        "note: Skipped 1 title or comment row above the table, the last being 'A title'" in errors
+    )
     assert "note: Skipped 9 empty rows, the first being row 5" in errors
 
 
@@ -195,6 +197,8 @@ def test_what_was_skipped_is_said(command, saved):
         ("title\n\na\n1\n\ntwo\n3\n", "", "Row 6 of column 'a' holds 'two'"),
         ("a\n1\ninf\n3\n", "--nan-policy omit", "Row 3 of column 'a' holds 'inf'"),
         ("a\n1\n<0.05\n", "", "holds '<0.05', which is not a number"),
+        ("a\noops\n1\n", "", "Row 2 of column 'a' holds 'oops'"),
+        ("Net weight\n#DIV/0!\n1\n", "", "Row 2 of column 'Net weight' holds '#DIV/0!'"),
         ("1.2.3\n4\n5\n", "", "Row 1 of column '1' holds '1.2.3'"),
         ("a,b\n1,2\n,2\n3,2\n", "--column a", "missing 1 of its values, the first in row 3"),
         ("a,b\n1,2\n3,4,5\n1,2\n", "--column a", "Row 3 has more cells than the header's 2"),

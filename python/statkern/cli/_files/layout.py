@@ -130,4 +130,15 @@ def _of_one_column(rows: Sequence[Row], places: list[int], width: int) -> Header
     first = next(
         (at for at, cell in enumerate(cells) if is_value(cell) or normalise(cell) in BLANKS), 1
     )
+    while (
+        first > 1
+        and places[first - 1] == places[first - 2] + 1
+        and _is_bad_cell(cells[first - 1], above=cells[first - 2])
+    ):
+        first -= 1
     return _named(rows, places[first - 1]) if first else _numbered(width, places[0])
+
+
+def _is_bad_cell(cell: str, above: str) -> bool:
+    """Tell a header over a bad first value from a title, of several words, over a header."""
+    return len(above.split()) == 1 or re.search(r"^[#\d]|\d[.,]\d", cell) is not None

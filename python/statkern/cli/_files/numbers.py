@@ -120,5 +120,6 @@ def _read_each(column: Column, decimal: str | None) -> FloatArray:
             elif text not in BLANKS:
                 raise ValueError("is not a number")
         except ValueError as error:
-            column.refuse(int((codes == code).argmax()), str(error))
+            hint = ". If that is the header, pass --header-row" if code == 0 else ""
+            column.refuse(int((codes == code).argmax()), f"{error}{hint}")
     return values[codes]
