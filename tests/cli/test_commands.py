@@ -8,6 +8,7 @@ import sys
 from pathlib import Path
 
 import numpy as np
+import openpyxl
 import pandas as pd
 import pytest
 
@@ -90,7 +91,9 @@ def test_characteristics_need_no_file(result_of):
     found = result_of("sprt", *f"{DRIFT} --degree 1 --method markov --alpha 0.1".split())
     assert found == drift(alpha=0.1).characteristics("markov").to_dict()
     seasonal = sk.SPRT([0, 0, 0], [0, 1, 0], 1, basis=lambda t: (1, np.sin(t * np.pi / 2), 0))
-    found = result_of("sprt", "--theta0", 0, 0, 0, "--theta1", 0, 1, 0, "--sigma", 1, "--period", 4)
+    found = result_of(
+        "sprt", "--theta0", 0, 0, 0, "--theta1", 0, "-1e0", 0, "--sigma", 1, "--period", 4
+    )
     assert found["alpha"] == pytest.approx(seasonal.characteristics().alpha, abs=1e-9)
 
 
@@ -312,3 +315,39 @@ def test_an_error_is_one_line(command, saved, line, message):
     assert (status > 0, output) == (True, "")
     assert re.fullmatch(r"statkern: error: .*\n", errors)
     assert message in errors
+
+
+@pytest.mark.parametrize(
+    ("column", "line", "message"),
+    [
+        (
+            ["Y", "N"],
+            "censored --censored detected",
+            "error: Column 'detected' may flag the detected",
+        ),
+        (
+            ["U", "UJ", ""],
+            "censored --censored detected --censored-when U",
+            "'UJ', which also marks a limit",
+        ),
+        (["U", ""], "censored", "warning: No value is a limit"),
+        (["<", ">"], "censored --censored detected", "error: The file has limits on both sides"),
+        (["a", "N/A", "b"], "censored --covariate detected", "is missing 20 of its values"),
+        (["Dec-24", "Nov-24"], "changes --time detected", "so the rows keep their order"),
+        ([1, 1, 2, 2], "qchart --subgroup detected", "warning: Rows that lie apart"),
+        (["1", "#2", "3"], "bootstrap", "warning: Row 3 starts with #"),
+    ],
+)
+def test_a_likely_misreading_is_named(command, saved, column, line, message):
+    name, *flags = line.split()
+    path = saved(pd.DataFrame({"detected": np.resize(column, 60), "y": TABLE.y}))
+    assert message in command(name, path, "--column", "y", *flags)[2]
+
+
+def test_a_limit_that_only_the_cells_format_shows(result_of, tmp_path):
+    book = openpyxl.Workbook()
+    for value in ["y", *TABLE.y.clip(5)]:
+        book.active.append([value])
+        book.active.cell(book.active.max_row, 1).number_format = '"<"0.00' if value == 5 else "0.00"
+    book.save(tmp_path / "lab.xlsx")
+    assert result_of("censored", tmp_path / "lab.xlsx")["n_censored"] == (TABLE.y < 5).sum()

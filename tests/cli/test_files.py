@@ -113,6 +113,12 @@ def test_each_form_reads_as_the_clean_one(saved, form):
         ("x;y\n1.250;0,5\n2.500;1\n", "--column x", [1250, 2500]),
         ("x\ty\n1.250\t0,5\n2.500\t1\n", "--column x", [1250, 2500]),
         ('x\n"1,250"\n"2,500"\n', "--decimal .", [1250, 2500]),
+        ("# x y\n1 10\n2 11\n", "--column x", [1, 2]),
+        ("# x,y\n1,10\n2,11\n", "--column x", [1, 2]),
+        ("#,y\n1,10\n2,11\n", "--column y", [10, 11]),
+        ("Site,2023,2024\nA,1,2\n", "--column 2024", [2]),
+        ("id,v\n1,1 234\n2,2 345\n", "--column v", [1234, 2345]),
+        ("x y\n1 10\n2 NA\n", "--column x", [1, 2]),
         ("x\nTRUE\nfalse\n", "", [1, 0]),
         ("id,x\na,1\nTotal,1\n\n", "--column x --skip-footer 1", [1]),
         ('x\n1\n""\nNA\n#N/A\n-\nnull\n.\n', "--nan-policy omit", [1] + [np.nan] * 6),
@@ -160,6 +166,7 @@ def test_any_numbers_in_any_locale(tmp_path_factory, values, locale):
         "%m/%d/%Y %I:%M %p",
         "%d-%b-%y",
         "%B %d, %Y",
+        "%Y-%m-%d 2:00 UTC+2",
     ],
 )
 def test_dates(saved, spelling):
@@ -175,6 +182,10 @@ def test_doubtful_and_bad_dates(saved):
     assert [
         sheet_of(path, f"--date-order {own}").times("day")[1].day for own in ("dmy", "mdy")
     ] == [1, 2]
+    path = saved("day,x\n24-01-08,1\n24-02-15,2\n")
+    with pytest.raises(ValueError, match="more than one order"):
+        sheet_of(path).times("day")
+    assert sheet_of(path, "--date-order ymd").times("day")[1] == pd.Timestamp("2024-02-15")
     for bad in ("13/13/2024", "01/13/2024", "soon", "May"):
         with pytest.raises(ValueError, match=f"Row 4 .* '{bad}', which is not a date"):
             sheet_of(saved(f"day,x\n25/01/2024,1\n26/01/2024,1\n{bad},2\n")).times("day")
@@ -206,7 +217,10 @@ def test_what_was_skipped_is_said(command, saved):
         ('a\n"1,250"\n"2,500"\n', "", "holds '1,250', which could have decimals or thousands"),
         ("a;b\n1.250;1\n2;1\n", "--column a", "Pass --decimal . or --decimal ,"),
         ("1,5\n2,5\n", "", "could be one number or several"),
-        ("id,x\na,1\nb,2\nTotal,3\n", "--column x", "Row 4 starts with 'total'"),
+        ("id,x\na,1\nb,2\nTotal,3\n", "--column x", "Row 4 has 'total'"),
+        ("a,b,x\n1,2,3\n,Mean,3\n,SD,0\n", "--column x", "Pass --skip-footer 2"),
+        ("Lot,1,2\nA,10,20\nB,11,21\n", "--column 2", "could be a header of numbers"),
+        ("day;x\n01.03;1,250\n02.03;1,375\n", "--column x", "could have decimals or thousands"),
         ("a\n", "", "no rows of data"),
         ("", "", "The file is empty"),
         ("a\n1\n", "--encoding klingon", "--encoding klingon is unknown"),

@@ -121,11 +121,11 @@ def test_ctypes_with_user_data_on_several_threads():
 def test_numba_runs_travels_and_fails():
     import numba
 
-    @numba.cfunc("intc(CPointer(float64), intp, CPointer(float64), voidptr)")
+    @numba.cfunc("intc(CPointer(float64), intp, CPointer(float64), voidptr)", error_model="numpy")
     def positive_first(values, n, result, user_data):
         if values[0] < 0:
             raise ValueError
-        result[0] = values[0]
+        result[0] = values[0] + 1 / (1 / (values[0] * 0))  # Only this error model allows it.
         return 1
 
     statistic = pickle.loads(cloudpickle.dumps(sk.Compiled(positive_first)))

@@ -81,7 +81,13 @@ def test_bootstrap(executor, name):
 
 
 def test_coverage_study_with_failures_and_warnings(executor):
+    class OwnError(ValueError):
+        def __init__(self, first, second):
+            super().__init__(f"{first} and {second}")
+
     def procedure(x, rng):
+        if x[1] > 0:
+            raise OwnError(*x[:2])
         return sk.bootstrap(x if x[0] < 1 else [], n_resamples=19, rng=rng)
 
     studies = []

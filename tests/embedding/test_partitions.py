@@ -104,6 +104,8 @@ def test_each_partition_is_read_a_fixed_number_of_times(n_resamples, method, pas
     x = da.from_array(X, chunks=100).map_blocks(read, meta=X[:0])
     sk.bootstrap(x - x.mean(), method=method, n_resamples=n_resamples)
     assert list(reads.values()) == [passes] * 9
+    sk.bootstrap([x + 1, x + 2], "ratio", method=method, n_resamples=n_resamples)
+    assert list(reads.values()) == [2 * passes] * 9
 
 
 @pytest.mark.unsanitized
@@ -112,7 +114,7 @@ def test_where_it_runs_changes_nothing(mapped, processes, cluster):
     for data in (mapped(TABLE), chunked):
         expected = sk.bootstrap(data, "correlation", rng=1, workers=1).to_dict()
         with ThreadPoolExecutor(2) as threads:
-            for executor in (None, threads, processes, cluster):
+            for executor in (None, threads, processes, cluster, cluster.get_executor()):
                 assert (
                     sk.bootstrap(data, "correlation", rng=1, executor=executor).to_dict()
                     == expected
@@ -143,8 +145,10 @@ def test_progress_follows_the_partitions(mapped):
 def test_anything_else_is_loaded_if_it_fits(options):
     found = sk.bootstrap(da.from_array(X, chunks=100), rng=1, **options)
     assert found.to_dict() == sk.bootstrap(X, rng=1, **options).to_dict()
-    with pytest.raises(MemoryError, match="a partition at a time only for"):
-        sk.bootstrap(da.zeros(10**14, chunks=10**13), **options)
+    huge = da.zeros(10**14, chunks=10**13)
+    for data in (huge, [huge], huge[None]):
+        with pytest.raises(MemoryError, match="a partition at a time only for"):
+            sk.bootstrap(data, **options)
 
 
 @pytest.mark.parametrize(

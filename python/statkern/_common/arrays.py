@@ -124,6 +124,8 @@ def _to_array(data: Any, name: str) -> NDArray[Any]:
     try:
         return np.asarray(data)
     except ValueError as error:
+        if is_dask_array(data):
+            raise
         raise ValueError(f"{name} must be rectangular, but its rows differ in length.") from error
 
 

@@ -12,7 +12,7 @@ from queue import Empty, SimpleQueue
 from typing import Any, Protocol, TypeVar
 
 from statkern._common.parcels import Parcel, ParcelNotHereError, Ticket
-from statkern._common.run import ENCLOSING_STOP, POLL_SECONDS, Run, is_dask_client
+from statkern._common.run import ENCLOSING_STOP, POLL_SECONDS, Run, dask_client_of
 
 Shared = TypeVar("Shared")
 Item = TypeVar("Item")
@@ -81,16 +81,11 @@ def _next_finished(finished: "SimpleQueue[int]", run: Run) -> int:
 
 
 def _count_tasks(executor: Any) -> int:
-    if client := _client_of(executor):
+    if client := dask_client_of(executor):
         slots = sum(client.nthreads().values())
     else:
         slots = getattr(executor, "_max_workers", None)
     return _TASKS_PER_SLOT * (slots or os.cpu_count() or 1)
-
-
-def _client_of(executor: Any) -> Any | None:
-    """Return the Dask client that this is, or that made it by ``get_executor``."""
-    return next(filter(is_dask_client, [executor, getattr(executor, "_client", None)]), None)
 
 
 class _Carrier(Protocol):
@@ -104,7 +99,7 @@ class _Carrier(Protocol):
 
 
 def _carrier_for(executor: Any, shared: object) -> _Carrier:
-    if client := _client_of(executor):
+    if client := dask_client_of(executor):
         return _ByScheduler(client, shared)
     if isinstance(executor, ThreadPoolExecutor):
         return _ByReference(executor, shared)

@@ -28,8 +28,10 @@ class Ticket(NamedTuple):
         return Ticket(self.source.read_bytes(), self.parts)
 
     def open(self) -> Any:
-        """Return the object. Its arrays are read-only."""
-        contents = memoryview(_map(self.source) if isinstance(self.source, Path) else self.source)
+        """Return the object. Writing to its arrays changes only this copy."""
+        contents = memoryview(
+            _map(self.source) if isinstance(self.source, Path) else bytearray(self.source)
+        )
         first, *buffers = (contents[part] for part in self.parts)
         return pickle.loads(first, buffers=buffers)
 
@@ -76,6 +78,6 @@ def _serialise(contents: object) -> list[memoryview]:
 def _map(path: Path) -> mmap.mmap:
     try:
         with path.open("rb") as file:
-            return mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
+            return mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_COPY)
     except (FileNotFoundError, PermissionError):
         raise ParcelNotHereError from None

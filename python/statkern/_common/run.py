@@ -138,17 +138,19 @@ def check_executor(executor: object) -> None:
         return
     from concurrent.futures import Executor
 
-    if not isinstance(executor, Executor) and not is_dask_client(executor):
+    if not isinstance(executor, Executor) and dask_client_of(executor) is None:
         raise TypeError(
             "executor must be a concurrent.futures.Executor or a dask.distributed.Client, not "
             f"{describe(executor)}."
         )
 
 
-def is_dask_client(executor: object) -> bool:
-    """Tell without importing Dask."""
-    distributed = sys.modules.get("distributed")
-    return distributed is not None and isinstance(executor, distributed.Client)
+def dask_client_of(executor: object) -> Any | None:
+    """Return the Dask client that this is, or that made it by ``get_executor``."""
+    if (distributed := sys.modules.get("distributed")) is None:
+        return None
+    candidates = (executor, getattr(executor, "_client", None))
+    return next((own for own in candidates if isinstance(own, distributed.Client)), None)
 
 
 def _default_workers() -> int:

@@ -7,6 +7,7 @@ import numpy as np
 
 from statkern._common.grouping import group_rows
 from statkern._common.missing import NAN_POLICIES
+from statkern.cli._messages import warn
 
 if TYPE_CHECKING:
     from statkern.cli._files.sheet import Sheet
@@ -48,7 +49,7 @@ def add_input_arguments(
     add("--encoding", metavar="NAME", help="such as cp1250")
     add("--delimiter", metavar="CHAR", help="one character, tab or space")
     add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark, . or ,")
-    add("--date-order", choices=["dmy", "mdy"], help="of dates such as 01/02/2024")
+    add("--date-order", choices=["dmy", "mdy", "ymd"], help="of dates such as 01/02/2024")
     add("--header-row", type=count, metavar="N", help="counted from 1, or 0 for no header")
     add(
         "--skip-footer",
@@ -87,6 +88,11 @@ def read_series(flags: argparse.Namespace) -> Any:
     labels = sheet.labels(flags.subgroup)
     values = sheet.numbers(sheet.only())
     grouping = group_rows(labels, "subgroup", len(labels), None)
+    if (np.diff(grouping.rows) < 0).any():
+        warn(
+            f"Rows that lie apart share a label in {flags.subgroup!r}, and were taken as one "
+            "subgroup. If the labels start again, such as each day, make them unique."
+        )
     firsts = grouping.rows[np.append(0, grouping.ends[:-1])]
     subgroups = np.split(values.to_numpy()[grouping.rows], grouping.ends[:-1])
     index = (pd.Index(labels) if times is None else times)[firsts]

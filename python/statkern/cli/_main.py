@@ -3,10 +3,11 @@
 import argparse
 import io
 import os
+import re
 import sys
 import warnings
 from collections.abc import Sequence
-from typing import NoReturn
+from typing import Any, NoReturn
 
 import statkern
 from statkern._common.rendering import printable
@@ -39,6 +40,11 @@ _EXPECTED = (ValueError, TypeError, ImportError, MemoryError)
 
 
 class _Parser(argparse.ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options)
+        # Before Python 3.13, a number such as -1e-3 would be taken for a flag.
+        self._negative_number_matcher = re.compile(r"-\.?\d")
+
     def error(self, message: str) -> NoReturn:
         self.exit(2, f"statkern: error: {printable(message)}; see {self.prog} --help\n")
 

@@ -26,6 +26,7 @@ _SIZES = [
 if sys.maxsize > 2**32:
     _SIZES += [
         "int64_t",
+        "intmax_t",
         "uint64_t",
         "npy_int64",
         "longlong",
@@ -62,7 +63,8 @@ class Compiled:
     function : object
         A numba ``cfunc``, a ctypes or cffi function pointer, an entry of a Cython module's
         ``__pyx_capi__``, or a `scipy.LowLevelCallable`, which can also supply ``user_data``. It
-        must be safe to call from several threads at once.
+        must be safe to call from several threads at once. A Cython function must be ``nogil``:
+        that cannot be checked, and one that uses Python objects crashes the interpreter.
     n_outputs : int, optional
         How many values it writes, which then lie along a new first axis. By default it writes one.
 
@@ -90,8 +92,10 @@ class Compiled:
 
     def __reduce__(self) -> tuple[Callable[..., "Compiled"], tuple[Any, ...]]:
         """Say how another process gets the function, since its address means nothing there."""
-        if _is_numba(self._function):
-            return _compile_again, (self._function.__wrapped__, self._takes_table, self._n_outputs)
+        if _is_numba(function := self._function):
+            # Options such as fastmath change the answer, and numba has no public way to them.
+            options = {"locals": function._compiler.locals, **function._compiler.targetoptions}
+            return _compile_again, (function.__wrapped__, function._sig, options, self._n_outputs)
         if self._callable.user_data is None and (place := _find_export(self._callable.function)):
             return _import_again, (*place, self._n_outputs)
         raise TypeError(
@@ -151,9 +155,7 @@ def _import_again(module: str, name: str, n_outputs: int | None) -> Compiled:
 
 
 def _compile_again(
-    source: Callable[..., int], takes_table: bool, n_outputs: int | None
+    source: Callable[..., int], signature: object, options: dict[str, Any], n_outputs: int | None
 ) -> Compiled:
-    sizes = "intp, intp" if takes_table else "intp"
     cfunc = importlib.import_module("numba").cfunc
-    signature = f"intc(CPointer(float64), {sizes}, CPointer(float64), voidptr)"
-    return Compiled(cfunc(signature)(source), n_outputs=n_outputs)
+    return Compiled(cfunc(signature, **options)(source), n_outputs=n_outputs)

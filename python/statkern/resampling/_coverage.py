@@ -146,7 +146,22 @@ def _run_on(executor: Any, study: _Study, count: int, workers: int, run: Run) ->
 
 def _simulate_some(workers: int, study: _Study, indices: range) -> list[_Outcome]:
     run = Run(len(indices), "simulations", rng=study.key, workers=workers, progress=False)
-    return map_in_threads(lambda position: study.simulate(indices[position]), len(indices), run)
+    outcomes = map_in_threads(lambda place: study.simulate(indices[place]), len(indices), run)
+    return [_portable(outcome) for outcome in outcomes]
+
+
+class _RemoteError(RuntimeError):
+    """Stands for an error of the caller's own class, which may not survive pickling."""
+
+    def __repr__(self) -> str:
+        return str(self)
+
+
+def _portable(outcome: _Outcome) -> _Outcome:
+    error = outcome.limits
+    if isinstance(error, Exception) and type(error).__module__ != "builtins":
+        return outcome._replace(limits=_RemoteError(repr(error)))
+    return outcome
 
 
 def _limits_of(result: Any, truth: FloatArray) -> FloatArray | Exception:

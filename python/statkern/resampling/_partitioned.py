@@ -22,8 +22,11 @@ from statkern.resampling._evaluator import Influence
 from statkern.resampling._layout import Layout
 from statkern.resampling._partitions import cut, has_partitions
 from statkern.resampling._plan import Plan, Replicates
-from statkern.resampling._samples import Data, Group, read_data
+from statkern.resampling._samples import Data, Group, is_sequence_of_samples, read_data
 from statkern.resampling._statistics import Native, OfMeans, Resolved, inner_of
+
+# A longer list is one of values, and is not worth searching.
+_MAX_SAMPLES = 16
 
 _NOT_OF_SUMS = (
     kernels.StatisticKind.quantile,
@@ -39,16 +42,20 @@ def find_partitioned(
 
     `is_plain` says that the scheme and the method allow it.
     """
-    samples = list(data) if isinstance(data, tuple) else [data]
-    if not any(map(has_partitions, samples)):
+    samples = list(data) if isinstance(data, tuple | list) and len(data) <= _MAX_SAMPLES else [data]
+    if not any(isinstance(own, np.memmap) or is_dask_array(own) for own in samples):
         return None
+    if isinstance(data, list):
+        is_plain = is_plain and is_sequence_of_samples(data, statistic, axis)
     samples = [own if is_dask_array(own) else np.asanyarray(own) for own in samples]
+    if any(math.isnan(size) for own in samples for size in own.shape[1:]):
+        raise ValueError("data has an unknown number of columns. Call its compute_chunk_sizes().")
     inner = inner_of(statistic)
     is_of_sums = isinstance(inner, OfMeans) or (
         isinstance(inner, Native) and inner.kind not in _NOT_OF_SUMS
     )
     is_by_rows = all(own.ndim > 0 and axis in (0, -own.ndim) for own in samples)
-    if is_plain and is_of_sums and is_by_rows:
+    if is_plain and is_of_sums and is_by_rows and any(map(has_partitions, samples)):
         return samples
     loaded = sum(own.size for own in samples if is_dask_array(own) or own.dtype != np.float64)
     require_floats(

@@ -9,7 +9,7 @@ from typing import Any, Protocol, TypeAlias, TypeVar
 import numpy as np
 
 from statkern._common.arrays import FloatArray, RealArray, is_dask_array
-from statkern._common.run import Run, Share
+from statkern._common.run import Run, Share, dask_client_of
 
 Value = TypeVar("Value")
 
@@ -17,7 +17,7 @@ Value = TypeVar("Value")
 Visit: TypeAlias = Callable[[int, Sequence[RealArray], Share], Value]
 
 _VALUES_PER_PARTITION = 2**20
-_MIN_ROWS_PER_PARTITION = 2**14
+_MIN_ROWS_PER_PARTITION = 64
 
 # Of the tree that adds up the partitions' sums, so that no one task holds them all.
 _FAN_IN = 8
@@ -105,7 +105,7 @@ class _Chunks:
         import dask.array
 
         self._dask: Any = dask
-        arrays = [self._dask.array.asarray(sample) for sample in samples]
+        arrays = [own if is_dask_array(own) else self._in_place(own) for own in samples]
         if len(arrays) > 1 and any(math.isnan(array.shape[0]) for array in arrays):
             arrays = [array.copy().compute_chunk_sizes() for array in arrays]
         _require_equal([array.shape[0] for array in arrays])
@@ -113,11 +113,13 @@ class _Chunks:
             array for array, sample in zip(arrays, samples, strict=True) if is_dask_array(sample)
         )
         chunks = [
-            array.rechunk((leader.chunks[0], *array.shape[1:])).to_delayed().ravel()
+            array.rechunk((leader.chunks[0], *array.shape[1:]))
+            .to_delayed(optimize_graph=False)
+            .ravel()
             for array in arrays
         ]
         self._chunks = list(zip(*chunks, strict=True))
-        self._executor = executor
+        self._executor = dask_client_of(executor) or executor
         self._task_workers = task_workers
 
     def __len__(self) -> int:
@@ -132,6 +134,11 @@ class _Chunks:
             starts = range(0, len(tasks), _FAN_IN)
             tasks = [self._dask.delayed(sum)(tasks[start : start + _FAN_IN]) for start in starts]
         return np.asarray(self._compute(tasks)[0])
+
+    def _in_place(self, sample: RealArray) -> Any:
+        """Wrap an array without the copy that Dask would make, since it may be a mapped file."""
+        chunks = (_rows_per_partition([sample]), *sample.shape[1:])
+        return self._dask.array.from_array(_Uncopied(np.asarray(sample)), chunks, name=False)
 
     def _scheduler(self) -> Any:
         """Return the caller's choice. Without one, the kernels' own threads serve."""
@@ -151,6 +158,15 @@ class _Chunks:
 
     def _compute(self, tasks: list[Any]) -> list[Any]:
         return list(self._dask.compute(*tasks, scheduler=self._scheduler()))
+
+
+class _Uncopied:
+    def __init__(self, array: RealArray) -> None:
+        self._array = array
+        self.shape, self.dtype, self.ndim = array.shape, array.dtype, array.ndim
+
+    def __getitem__(self, part: Any) -> Any:
+        return self._array[part]
 
 
 def _visit_here(share: Share, visit: Visit[Value], item: tuple[int, list[RealArray]]) -> Value:

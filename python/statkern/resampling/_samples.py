@@ -52,7 +52,7 @@ def read_data(
     data: Any, statistic: Resolved, *, paired: bool | None, axis: int, nan_policy: str
 ) -> Data:
     """Convert `data`, and group its samples as `statistic` and `paired` ask."""
-    is_sequence = _is_sequence_of_samples(data, statistic, axis)
+    is_sequence = is_sequence_of_samples(data, statistic, axis)
     sources = list(data) if is_sequence else [data]
     names = [f"data[{i}]" for i in range(len(sources))] if len(sources) > 1 else ["data"]
     arrays = [to_reals(source, name) for source, name in zip(sources, names, strict=True)]
@@ -96,7 +96,7 @@ def broadcast_columns(samples: Sequence[RealArray]) -> list[RealArray]:
     ]
 
 
-def _is_sequence_of_samples(data: Any, statistic: Resolved, axis: int) -> bool:
+def is_sequence_of_samples(data: Any, statistic: Resolved, axis: int) -> bool:
     """Tell SciPy's ``(x, y)``, and its ``[x, y]`` or ``x[None]``, from one array."""
     # A positive axis would name different axes under the two readings, so it means one array.
     is_stack = isinstance(data, np.ndarray) and data.ndim > 1 and -data.ndim < axis <= 0

@@ -1,6 +1,7 @@
 """Reads which values are limits: from the cells, or from a column of remarks or flags."""
 
 import argparse
+import re
 
 import numpy as np
 import pandas as pd
@@ -8,7 +9,7 @@ from numpy.typing import NDArray
 
 from statkern._common.numerals import BLANKS, normalise
 from statkern.censored._parsing import CellError, CensoredValues, parse_censored
-from statkern.cli._files.layout import SAMPLE_ROWS
+from statkern.cli._files.layout import SAMPLE_ROWS, fold
 from statkern.cli._files.numbers import find_decimal, read_numbers
 from statkern.cli._files.sheet import Sheet
 from statkern.cli._files.table import Column
@@ -23,6 +24,8 @@ _DETECTED = {"0", "0.0", "false", "f", "no", "n", "detected", "uncensored"}
 
 # Remarks of the USGS and the EPA on a value that was measured: estimated, contaminated, averaged.
 _QUALIFIERS = {"=", "e", "j", "v", "a", "b", "s"}
+
+_NAMES_THE_DETECTED = re.compile(r"(is.?)?(detect|uncen|observed|measured)")
 
 
 def read_censored(
@@ -41,9 +44,11 @@ def read_censored(
         raise ValueError("--censored-when needs --censored, to name the column.")
     elif not sides:
         _warn_of_unused_remarks(sheet)
-    sides |= {flags.side} if flags.side else set()
     if len(sides) > 1:
-        raise ValueError("The file and --side show limits on both sides. Only one can be analysed.")
+        raise ValueError("The file has limits on both sides, < and >. Only one can be analysed.")
+    if flags.side and sides - {flags.side}:
+        raise ValueError(f"--side is {flags.side}, but the file's limits are on the other.")
+    sides |= {flags.side} if flags.side else set()
     if flags.log:
         if (is_bad := values <= 0).any():
             column.refuse(int(is_bad.argmax()), "has no logarithm")
@@ -89,7 +94,17 @@ def _read_marks(column: Column, when: list[str]) -> tuple[NDArray[np.float64], s
             int((codes == words.index(unknown[0])).argmax()),
             "is no known remark. Name those that mean a limit with --censored-when",
         )
-    if others and not when:
+    for word in (word for word in others if any(word in signs for signs in _SIDES.values())):
+        column.refuse(
+            int((codes == words.index(word)).argmax()),
+            "also marks a limit. Name it too with --censored-when",
+        )
+    if not when and _NAMES_THE_DETECTED.match(fold(column.name)) and set(words) & _CENSORED:
+        raise ValueError(
+            f"Column {column.name!r} may flag the detected values. Name what marks a limit with "
+            f"--censored-when, among {listing(cells)}."
+        )
+    if others:
         note(f"Values marked {listing([word.upper() for word in others])} count as measured.")
     # Among remarks a blank is the usual case, but among yes and no it is a gap.
     blank = np.nan if set(words) & _DETECTED and set(words) & _CENSORED else 0
@@ -102,5 +117,5 @@ def _read_marks(column: Column, when: list[str]) -> tuple[NDArray[np.float64], s
 def _warn_of_unused_remarks(sheet: Sheet) -> None:
     for place, name in enumerate(sheet.table.names):
         column = sheet.table.column_at(place)
-        if column.is_text and {"<", ">"} & set(column.cells[:SAMPLE_ROWS].to_pylist()):
+        if column.is_text and {"<", ">", "U", "ND"} & set(column.cells[:SAMPLE_ROWS].to_pylist()):
             warn(f"No value is a limit, but column {name!r} has remarks. Pass it as --censored.")

@@ -19,6 +19,7 @@ _YEAR_LAST = re.compile(r"(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)(,? .*)?")
 _WORDED = re.compile(
     rf".*\b{_MONTH}.*\b\d{{4}}\b.*|\d\d?[- ]?{_MONTH}[- ]?\d{{2,4}}\b.*", re.IGNORECASE
 )
+_MONTH_AND_YEAR = re.compile(r"(0?[1-9]|1[0-2])[-/]\d{4}")
 _COMPACT = re.compile(r"(19|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])")
 
 # As in POSIX, a year of two digits lies from 1969 to 2068.
@@ -42,36 +43,47 @@ def read_dates(column: Column, order: str | None) -> NDArray[Any] | None:
             return None
         note(f"Read column {column.name!r} as dates, such as {first[0]}.")
 
-    # Points go with the day first, wherever they are used.
-    is_dotted = all(match[2] == "." for match in map(_YEAR_LAST.fullmatch, cells) if match)
-    orders = [order] if order else ["dmy"] if is_dotted else ["dmy", "mdy"]
+    orders = [order] if order else _possible_orders(cells)
     readings = [_parse([_to_standard(cell, own) for cell in cells]) for own in orders]
     readings.sort(key=lambda dates: np.count_nonzero(np.isnat(dates)))
     if (is_bad := np.isnat(readings[0]) & ~is_blank).any():
         column.refuse(int(is_bad[codes].argmax()), "is not a date as the others are")
-    differs = (readings[0] != readings[-1]) & ~is_blank
-    if differs.any() and not np.isnat(readings[-1][~is_blank]).any():
+    rivals = [own for own in readings if not np.isnat(own[~is_blank]).any()]
+    if (differs := np.any([own != readings[0] for own in rivals], axis=0) & ~is_blank).any():
         column.refuse(
             int(differs[codes].argmax()),
-            "could have the day or the month first. Pass --date-order dmy or --date-order mdy",
+            "can be read in more than one order. Pass --date-order dmy, mdy or ymd",
         )
     return np.asarray(readings[0][codes])
 
 
+def _possible_orders(cells: list[str]) -> list[str]:
+    matches = [match for match in map(_YEAR_LAST.fullmatch, cells) if match]
+    if all(match[2] == "." for match in matches):  # Points go with the day first.
+        return ["dmy"]
+    may_start_with_year = all(match[2] == "-" and len(match[4]) == 2 for match in matches)
+    return ["dmy", "mdy", "ymd"] if may_start_with_year else ["dmy", "mdy"]
+
+
 def _is_date(cell: str) -> bool:
     return len(cell) <= 60 and any(
-        own.fullmatch(cell) for own in (_YEAR_FIRST, _YEAR_LAST, _WORDED)
+        own.fullmatch(cell) for own in (_YEAR_FIRST, _YEAR_LAST, _MONTH_AND_YEAR, _WORDED)
     )
 
 
 def _to_standard(cell: str, order: str) -> str | None:
     """Put the year first, so that the parser has nothing to guess."""
+    cell = re.sub(r"(UTC|GMT) ?(?=[-+])", "", cell)  # The parser would reverse the sign.
     if not (match := _YEAR_LAST.fullmatch(cell)):
         return cell if _is_date(cell) or _COMPACT.fullmatch(cell) else None
-    day, month = map(int, (match[1], match[3]) if order == "dmy" else (match[3], match[1]))
-    year = int(match[4])
-    year += 0 if len(match[4]) == 4 else 1900 if year >= _FIRST_SHORT_YEAR else 2000
-    return f"{year:04}-{month:02}-{day:02}{(match[5] or '').lstrip(',')}" if month <= 12 else None
+    parts = dict(zip(order, (match[1], match[3], match[4]), strict=True))
+    year, month, day = (int(parts[own]) for own in "ymd")
+    year += 0 if len(parts["y"]) == 4 else 1900 if year >= _FIRST_SHORT_YEAR else 2000
+    return (
+        f"{year:04}-{month:02}-{day:02}{(match[5] or '').lstrip(',')}"
+        if month <= 12 and day <= 31
+        else None
+    )
 
 
 def _parse(cells: list[str | None]) -> NDArray[Any]:

@@ -9,7 +9,7 @@ from itertools import islice
 import pyarrow as pa
 import pyarrow.csv
 
-from statkern._common.numerals import NUMBER, normalise
+from statkern._common.numerals import BLANKS, NUMBER, normalise
 from statkern.cli._files.layout import SAMPLE_ROWS, Header, Row, is_comment, is_value, usual_width
 from statkern.cli._messages import note, quote
 
@@ -49,14 +49,15 @@ def find_delimiter(data: bytes, given: str | None, decimal: str | None) -> str:
     lines = [row[0] for row in _without_comments(first_rows(data, _NO_DELIMITER))]
     if best != "," and evenness[best]:
         return best
-    if _are_numbers_with_commas(lines, samples[","], decimal):
+    is_named_in_comment = data.startswith(b"#") and len(first_rows(data, ",")[0]) > 1
+    if _are_numbers_with_commas(lines, samples[","], decimal, is_named_in_comment):
         return _NO_DELIMITER
     is_spaced = all(
         len(words := normalise(line).split()) > 1
-        and all(re.fullmatch(NUMBER, word) for word in words)
+        and all(word in BLANKS or re.fullmatch(NUMBER, word) for word in words)
         for line in lines[-9:][1:]
     )
-    return " " if is_spaced and len(lines) > 1 else ","
+    return " " if is_spaced and len(lines) > 1 and not _has_even_header(samples[","]) else ","
 
 
 def first_rows(data: bytes, delimiter: str) -> list[list[str]]:
@@ -174,7 +175,14 @@ def _evenness(rows: Sequence[Row]) -> float:
     return widths.count(width) / (len(rows) - widths.index(width))
 
 
-def _are_numbers_with_commas(lines: list[str], rows: Sequence[Row], decimal: str | None) -> bool:
+def _has_even_header(rows: Sequence[Row]) -> bool:
+    width = usual_width(rows)
+    return width > 1 and any(len(row) == width and not any(map(is_value, row)) for row in rows)
+
+
+def _are_numbers_with_commas(
+    lines: list[str], rows: Sequence[Row], decimal: str | None, is_named_in_comment: bool
+) -> bool:
     """Tell one column of numbers like 1,5 from two columns."""
     first = next((place for place, line in enumerate(lines) if is_value(line)), None)
     if first is None or len(rows) != len(lines) or (first > 0 and len(rows[first - 1]) > 1):
@@ -187,6 +195,8 @@ def _are_numbers_with_commas(lines: list[str], rows: Sequence[Row], decimal: str
     if not cut or 2 * sum(bool(_ONE_NUMBER.fullmatch(line)) for line in cut) <= len(cut):
         return False
     if first == 0 and decimal is None and len({len(row) for row in rows}) == 1:
+        if is_named_in_comment:
+            return False
         raise ValueError(
             f"The file has no header, and {quote(lines[0])} could be one number or several. Pass "
             "--decimal , for the first, or --delimiter , for the second."

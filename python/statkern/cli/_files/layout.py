@@ -25,6 +25,7 @@ class Header(NamedTuple):
 
     names: list[str]
     skipped: int
+    is_named: bool = True
 
 
 def fold(name: str) -> str:
@@ -65,9 +66,11 @@ def find_header(rows: Sequence[Row], wanted: Sequence[str], header_row: int | No
             raise ValueError(f"--header-row must be from 0 to {len(rows)}, not {header_row}.")
         return _named(rows, header_row - 1) if header_row else _numbered(width, 0)
 
-    place = _place_by_names(rows, wanted)
+    place = _place_by_names([_uncommented(row, width) for row in rows], wanted)
     header = _by_looks(rows, width) if place is None else _named(rows, place)
-    above = rows[: header.skipped - (header.names != _numbered(width, 0).names)]
+    if not header.is_named:
+        header = _reconsider(rows, header, wanted)
+    above = rows[: header.skipped - header.is_named]
     if titles := [row for row in above if _filled(row)]:
         note(
             f"Skipped {len(titles)} title or comment row{'s' * (len(titles) > 1)} above the table, "
@@ -81,11 +84,38 @@ def _filled(row: Row) -> list[str]:
 
 
 def _named(rows: Sequence[Row], place: int) -> Header:
-    return Header([" ".join(cell.split()) for cell in rows[place]] or [""], place + 1)
+    return Header(
+        [" ".join(cell.split()) for cell in _uncommented(rows[place], usual_width(rows))] or [""],
+        place + 1,
+    )
 
 
 def _numbered(width: int, skipped: int) -> Header:
-    return Header([str(number + 1) for number in range(width)], skipped)
+    return Header([str(number + 1) for number in range(width)], skipped, is_named=False)
+
+
+def _uncommented(row: Row, width: int) -> Row:
+    """Return a header that was written as a comment, as NumPy does, without its sign."""
+    if not row or not row[0].startswith("#"):
+        return row
+    if name := row[0].removeprefix("#").strip():
+        return [name, *row[1:]] if row[0].startswith("# ") else row
+    return row[1:] if len(row) == width + 1 else row
+
+
+def _reconsider(rows: Sequence[Row], numbered: Header, wanted: Sequence[str]) -> Header:
+    """Allow for a header of numbers, such as years, which looks like data."""
+    first = [cell.strip() for cell in rows[numbered.skipped]]
+    if wanted and set(wanted) <= set(first):
+        if not set(wanted) <= set(numbered.names):
+            return _named(rows, numbered.skipped)
+        raise ValueError(
+            f"Row {numbered.skipped + 1} could be a header of numbers, or data. Pass --header-row "
+            f"{numbered.skipped + 1} for the first, or --header-row 0 for the second."
+        )
+    if len(first) > 1 or first == ["0"]:  # That is pandas' name for a column that has none.
+        note(f"Row {numbered.skipped + 1} was read as data. If it is a header, pass --header-row.")
+    return numbered
 
 
 def _place_by_names(rows: Sequence[Row], wanted: Sequence[str]) -> int | None:

@@ -12,13 +12,17 @@ import pyarrow.compute as pc
 from statkern.cli._files import delimited
 from statkern.cli._files.containers import is_workbook, read_bytes
 from statkern.cli._files.encodings import to_utf8
-from statkern.cli._files.layout import SAMPLE_ROWS, find_header, fold
+from statkern.cli._files.layout import SAMPLE_ROWS, find_header, fold, is_comment
 from statkern.cli._files.table import Table
 from statkern.cli._files.workbooks import read_sheet
-from statkern.cli._messages import listing, note, quote
+from statkern.cli._messages import listing, note, quote, warn
 
 _MAX_ROWS = 5 * 10**8
-_SUMMARY = re.compile(r"(grand )?(totals?|sum|summe|mean|average|median):?")
+_LABEL_COLUMNS = 3
+_FOOTER_ROWS = 10
+_SUMMARY = re.compile(
+    r"(grand )?(totals?|sum|summe|mean|average|avg|median|std?\.? ?dev\.?|standard deviation):?"
+)
 
 
 def load_table(flags: argparse.Namespace, wanted: Sequence[str]) -> Table:
@@ -30,7 +34,8 @@ def load_table(flags: argparse.Namespace, wanted: Sequence[str]) -> Table:
     if len(table.rows) == 0:
         raise ValueError("The table has no rows of data.")
     if flags.skip_footer is None:
-        _refuse_summary_row(table)
+        _refuse_summary_rows(table)
+    _warn_of_commented_rows(table)
     for name, value in conditions:
         cells, codes = table.column(name).distinct()
         matches = np.array([cell == value.strip() for cell in cells])
@@ -125,12 +130,25 @@ def _without_empty_rows(
     return table.take(span if keeps_inner else kept)
 
 
-def _refuse_summary_row(table: Table) -> None:
-    if len(table.names) < 2 or not (first := table.column_at(0)).is_text:
+def _refuse_summary_rows(table: Table) -> None:
+    """Look in the first columns of the last rows, for a label that no other row has."""
+    columns = map(table.column_at, range(min(len(table.names), _LABEL_COLUMNS)))
+    for column in (own for own in columns if own.is_text and len(table.names) > 1):
+        cells = [fold(cell or "") for cell in column.cells[-SAMPLE_ROWS:].to_pylist()]
+        for back in range(min(len(cells) - 1, _FOOTER_ROWS), 0, -1):
+            if _SUMMARY.fullmatch(cells[-back]) and cells.count(cells[-back]) == 1:
+                raise ValueError(
+                    f"Row {table.rows[-back]} has {quote(cells[-back])}, so it may be a summary. "
+                    f"Pass --skip-footer {back} to leave that out, or --skip-footer 0 to keep it."
+                )
+
+
+def _warn_of_commented_rows(table: Table) -> None:
+    if table.delimiter is None or len(table.names) < 2:
         return
-    *earlier, last = (fold(cell or "") for cell in first.cells[-SAMPLE_ROWS:].to_pylist())
-    if _SUMMARY.fullmatch(last) and last not in earlier:
-        raise ValueError(
-            f"Row {table.rows[-1]} starts with {quote(last)}, so it may be a summary. Pass "
-            "--skip-footer 1 to leave it out, or --skip-footer 0 to keep it."
+    cells = table.fetch(0)
+    places = np.flatnonzero(pc.fill_null(pc.starts_with(cells, "#"), False).to_numpy())
+    if 0 < len(places) < len(cells) / 2 and is_comment([cells[int(places[0])].as_py()]):
+        warn(
+            f"Row {table.rows[places[0]]} starts with #, but has every cell, and was read as data."
         )

@@ -56,11 +56,15 @@ def find_decimal(column: Column, table: Table) -> str | None:
     has_commas = table.delimiter == ";" or "," in marks or "," in "".join(doubtful)
     if not has_commas or marks_in_use(_numbers_in(column.distinct()[0])):
         return None
+    if table.delimiter == ";" and "," in "".join(doubtful):
+        marks.add(",")  # So a point elsewhere, which may be a date's, leaves the doubt.
     if len(marks) == 1:
-        return marks.pop()
-    if table.delimiter == ";" and not marks and "." not in "".join(doubtful):
-        note(f"Read {doubtful[0]} with a decimal comma. If it has thousands, pass --decimal .")
-        return ","
+        mark = marks.pop()
+        note(
+            f"Read {doubtful[0]} in column {column.name!r} with the decimal mark {mark!r}, as the "
+            "rest of the file suggests. If not, pass --decimal."
+        )
+        return mark
     cells, codes = column.distinct()
     first = next(code for code, cell in enumerate(cells) if _numbers_in([cell]) == doubtful[:1])
     return column.refuse(

@@ -18,6 +18,7 @@ from statkern.cli._files.table import Column
 from statkern.cli._messages import listing, note, warn
 
 _MAX_LEVELS = 50
+_MISSING_WORDS = {"", "na", "n/a", "#n/a", "<na>", "nan", "null"}
 
 
 class Sheet:
@@ -69,7 +70,7 @@ class Sheet:
         if known and all(re.fullmatch(r"0|-?[1-9]\d{0,17}", cell, re.ASCII) for cell in known):
             labels: list[Any] = [None if cell.lower() in BLANKS else int(cell) for cell in cells]
         else:
-            labels = [None if cell in ("", "NA", "NaN", "nan", "#N/A") else cell for cell in cells]
+            labels = [None if cell.lower() in _MISSING_WORDS else cell for cell in cells]
         kind = np.int64 if all(isinstance(label, int) for label in labels) else object
         return self.checked(
             np.array(labels, dtype=kind)[codes], column, is_vital=not may_be_missing
@@ -83,6 +84,9 @@ class Sheet:
         """Put the rows in order of time, and return the times. Words leave the order as it is."""
         column = self.table.column(name)
         if self._holds_words(column):
+            note(
+                f"Column {column.name!r} is not of dates or numbers, so the rows keep their order."
+            )
             return _to_index(self.labels(name))
         times = self.checked(self.times(name).to_numpy(), column, is_vital=True)
         if times.dtype == np.float64 and (times % 1 == 0).all() and times.abs().max() < 2**53:

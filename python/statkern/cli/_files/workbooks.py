@@ -2,6 +2,7 @@
 
 import datetime
 import io
+import re
 import warnings
 from collections.abc import Iterator, Sequence
 from itertools import islice
@@ -13,6 +14,7 @@ from statkern.cli._files.layout import SAMPLE_ROWS, fold
 from statkern.cli._messages import listing, note
 
 _MAX_ROWS = 2**20
+_SIGN_IN_FORMAT = re.compile(r'["\\]?([<>])')
 
 
 def read_sheet(data: bytes, name: str | None, wanted: Sequence[str]) -> list[list[str]]:
@@ -57,16 +59,22 @@ def _choose(sheets: list[Any], name: str | None, wanted: Sequence[str]) -> Any:
 def _rows_of(sheet: Any) -> Iterator[list[str]]:
     # The size that a sheet declares is often wrong, and would cut its rows.
     sheet.reset_dimensions()
-    for values in sheet.iter_rows(values_only=True):
-        row = list(map(_to_text, values))
+    for cells in sheet.iter_rows():
+        row = [_shown_sign(cell) + _to_text(cell.value) for cell in cells]
         while row and not row[-1]:
             row.pop()
         yield row
 
 
+def _shown_sign(cell: Any) -> str:
+    """Return the < that some laboratories put in a number's format, and not in the cell."""
+    match = isinstance(cell.value, int | float) and _SIGN_IN_FORMAT.match(cell.number_format or "")
+    return match[1] if match else ""
+
+
 def _to_text(value: object) -> str:
     if isinstance(value, datetime.date):
-        return value.isoformat()
+        return value.isoformat().removesuffix("T00:00:00")
     if isinstance(value, float):  # The zero keeps a true number from passing for thousands.
         return repr(value) + "0" * bool(AMBIGUOUS.fullmatch(repr(value)))
     return "" if value is None else str(value)
