@@ -115,6 +115,7 @@ def test_each_form_reads_as_the_clean_one(saved, form):
         ('x\n"1,250"\n"2,500"\n', "--decimal .", [1250, 2500]),
         ("# x y\n1 10\n2 11\n", "--column x", [1, 2]),
         ("# x,y\n1,10\n2,11\n", "--column x", [1, 2]),
+        ("# x\nx\n1\n", "--column x", [1]),
         ("#,y\n1,10\n2,11\n", "--column y", [10, 11]),
         ("Site,2023,2024\nA,1,2\n", "--column 2024", [2]),
         ("id,v\n1,1 234\n2,2 345\n", "--column v", [1234, 2345]),

@@ -66,7 +66,7 @@ def find_header(rows: Sequence[Row], wanted: Sequence[str], header_row: int | No
             raise ValueError(f"--header-row must be from 0 to {len(rows)}, not {header_row}.")
         return _named(rows, header_row - 1) if header_row else _numbered(width, 0)
 
-    place = _place_by_names([_uncommented(row, width) for row in rows], wanted)
+    place = _place_by_names(rows, width, wanted)
     header = _by_looks(rows, width) if place is None else _named(rows, place)
     if not header.is_named:
         header = _reconsider(rows, header, wanted)
@@ -118,11 +118,16 @@ def _reconsider(rows: Sequence[Row], numbered: Header, wanted: Sequence[str]) ->
     return numbered
 
 
-def _place_by_names(rows: Sequence[Row], wanted: Sequence[str]) -> int | None:
+def _place_by_names(rows: Sequence[Row], width: int, wanted: Sequence[str]) -> int | None:
     names = {fold(name) for name in wanted if not is_value(name)}
-    places = [place for place, row in enumerate(rows) if names and names <= set(map(fold, row))]
-    # A title can be the very name of a column, but it stands alone.
-    return max(places[:2], key=lambda place: len(_filled(rows[place])) > 1, default=None)
+    cells = (set(map(fold, _uncommented(row, width))) for row in rows)
+    places = [place for place, own in enumerate(cells) if names and names <= own]
+
+    # A title can be the very name of a column, but it stands alone, or in a comment.
+    def rank(place: int) -> tuple[bool, bool]:
+        return len(_filled(rows[place])) > 1, not is_comment(rows[place])
+
+    return max(places[:2], key=rank, default=None)
 
 
 def _by_looks(rows: Sequence[Row], width: int) -> Header:

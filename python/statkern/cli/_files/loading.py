@@ -11,6 +11,7 @@ import pyarrow.compute as pc
 
 from statkern.cli._files import delimited
 from statkern.cli._files.containers import is_workbook, read_bytes
+from statkern.cli._files.delimiters import find_delimiter
 from statkern.cli._files.encodings import to_utf8
 from statkern.cli._files.layout import SAMPLE_ROWS, find_header, fold, is_comment
 from statkern.cli._files.table import Table
@@ -63,7 +64,7 @@ def _read(flags: argparse.Namespace, wanted: Sequence[str]) -> Table:
         columns = delimited.to_columns(iter(rows), header, is_text=False)
     else:
         data = to_utf8(data, flags.encoding, wanted)
-        delimiter = delimited.find_delimiter(data, flags.delimiter, flags.decimal)
+        delimiter = find_delimiter(data, flags.delimiter, flags.decimal)
         header = find_header(delimited.first_rows(data, delimiter), wanted, flags.header_row)
         columns = delimited.read_columns(data, delimiter, header)
     table = Table(
