@@ -73,6 +73,7 @@ FORMS = {
     "spaced thousands": "site;Höhe\na;1\xa0234,5\nb;0,25\nc;\N{MINUS SIGN}3\nd;1 250\ne;+1,125\n",
     "stray spaces": ' site , HÖHE \n "a, b" , 1234.5 \nb,0.25\t\nc, -3\nd,1250\ne,1.125\n',
     "titles": "Höhe\nExported on,2024-01-01\n\n# a, b; c\n" + CLEAN,
+    "title of two lines": '"A,\nb",c\n' + PLAIN,
     "comments": PLAIN.replace("c,-3", "# checked\nc,-3"),
     "empty rows": "\n,\n" + CLEAN.replace("c,-3", "\n,\n  \nc,-3") + "\n,\n\n",
     "trailing delimiters": PLAIN.replace("\n", ",\n").replace("Höhe,", "Höhe"),

@@ -10,6 +10,8 @@ from statkern._common.arrays import RealArray
 
 NAN_POLICIES = ("raise", "omit")
 
+_FEW_VALUES = 2**12
+
 _REMEDIES = {
     "infinite": "Remove or replace infinities.",
     "missing": "Pass nan_policy='omit' to leave such observations out.",
@@ -17,8 +19,10 @@ _REMEDIES = {
 
 
 def is_all_finite(values: RealArray) -> bool:
-    """Tell by the extremes, which needs no temporary array."""
-    return values.size == 0 or (math.isfinite(values.min()) and math.isfinite(values.max()))
+    """Tell with no large temporary array."""
+    if values.size <= _FEW_VALUES:
+        return np.count_nonzero(np.isfinite(values)) == values.size
+    return math.isfinite(values.min()) and math.isfinite(values.max())
 
 
 def find_missing_rows(

@@ -34,9 +34,9 @@ class Result(ABC):
 
     def __post_init__(self) -> None:
         for value in vars(self).values():
-            if isinstance(value, np.ndarray):
+            if (kind := type(value)) is np.ndarray:  # Quicker than isinstance, on small calls.
                 value.setflags(write=False)
-            elif isinstance(value, ConfidenceInterval):
+            elif kind is ConfidenceInterval:
                 for limit in value:
                     if isinstance(limit, np.ndarray):
                         limit.setflags(write=False)

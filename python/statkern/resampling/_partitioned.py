@@ -42,6 +42,8 @@ def find_partitioned(
 
     `is_plain` says that the scheme and the method allow it.
     """
+    if type(data) is np.ndarray:
+        return None
     samples = list(data) if isinstance(data, tuple | list) and len(data) <= _MAX_SAMPLES else [data]
     if not any(isinstance(own, np.memmap) or is_dask_array(own) for own in samples):
         return None

@@ -3,8 +3,8 @@
 import csv
 import io
 import re
-from collections.abc import Iterator
-from itertools import islice
+from collections.abc import Collection, Iterator
+from itertools import islice, pairwise
 
 import pyarrow as pa
 import pyarrow.csv
@@ -30,9 +30,14 @@ def first_rows(data: bytes, delimiter: str) -> list[list[str]]:
     return rows[:-1] if len(data) > _SAMPLE_BYTES and 1 < len(rows) < SAMPLE_ROWS else rows
 
 
-def read_columns(data: bytes, delimiter: str, header: Header) -> list[pa.ChunkedArray]:
-    """Return a cell for each row after the header. One that is empty and not quoted is null."""
-    columns = _read_even_rows(data, delimiter, header)
+def read_columns(
+    data: bytes, delimiter: str, header: Header, numeric: Collection[int]
+) -> list[pa.ChunkedArray]:
+    """Return a cell for each row after the header. One that is empty and not quoted is null.
+
+    The columns at the `numeric` places come as floats if nothing about them is in doubt.
+    """
+    columns = _read_even_rows(data, delimiter, header, numeric)
     return columns or to_columns(_split(data, delimiter, strict=True), header, is_text=True)
 
 
@@ -83,26 +88,41 @@ def _split(data: bytes, delimiter: str, *, strict: bool) -> Iterator[list[str]]:
     return csv.reader(cleaned, delimiter=delimiter, skipinitialspace=True, strict=strict)
 
 
-def _read_even_rows(data: bytes, delimiter: str, header: Header) -> list[pa.ChunkedArray] | None:
+def _read_even_rows(
+    data: bytes, delimiter: str, header: Header, numeric: Collection[int]
+) -> list[pa.ChunkedArray] | None:
     """Read at full speed, or return None unless each line is plainly one whole row."""
-    ends = [match.end() for match in islice(_LINE_END.finditer(data), header.skipped)]
-    start = ends[-1] if ends else 0
-    has_quotes = b'"' in data
-    is_odd = has_quotes and (
-        data.count(b'"', 0, start) % 2
-        or data.count(b'"') % 2
-        or (delimiter + ' "').encode() in data
-    )
-    if delimiter == " " or len(ends) < header.skipped or is_odd or data.endswith(b"\x1a"):
+    ends = [0, *(match.end() for match in islice(_LINE_END.finditer(data), header.skipped))]
+    if delimiter == " " or len(ends) <= header.skipped or data.endswith(b"\x1a"):
         return None
-    names = [str(place) for place in range(len(header.names))]
+    if any(data.count(b'"', *line) % 2 for line in pairwise(ends)):
+        return None
+    has_quotes = data.find(b'"', ends[-1]) >= 0
+    if has_quotes and (data.count(b'"') % 2 or (delimiter + ' "').encode() in data):
+        return None
+    body, width = pa.py_buffer(data)[ends[-1] :], len(header.names)
+    # Between commas, and without quotes, no number can have a comma of its own.
+    is_plain = bool(numeric) and delimiter == "," and not has_quotes
+    columns = _parse(body, delimiter, width, numeric) if is_plain else None
+    columns = columns or _parse(body, delimiter, width, ())
+    if columns and has_quotes and len(columns[0]) + header.skipped != _count_lines(data):
+        return None
+    return columns
+
+
+def _parse(
+    body: pa.Buffer, delimiter: str, width: int, numeric: Collection[int]
+) -> list[pa.ChunkedArray] | None:
+    types = {
+        str(place): pa.float64() if place in numeric else pa.string() for place in range(width)
+    }
     try:
         table = pa.csv.read_csv(
-            pa.BufferReader(pa.py_buffer(data)[start:]),
-            pa.csv.ReadOptions(column_names=names),
+            pa.BufferReader(body),
+            pa.csv.ReadOptions(column_names=list(types)),
             pa.csv.ParseOptions(delimiter=delimiter, ignore_empty_lines=False),
             pa.csv.ConvertOptions(
-                column_types=dict.fromkeys(names, pa.string()),
+                column_types=types,
                 null_values=[""],
                 strings_can_be_null=True,
                 quoted_strings_can_be_null=False,
@@ -111,10 +131,7 @@ def _read_even_rows(data: bytes, delimiter: str, header: Header) -> list[pa.Chun
         )
     except pa.ArrowInvalid:
         return None
-    if has_quotes and len(table) + len(ends) != _count_lines(data):
-        return None
-    columns: list[pa.ChunkedArray] = table.columns
-    return columns
+    return list(table.columns)
 
 
 def _count_lines(data: bytes) -> int:

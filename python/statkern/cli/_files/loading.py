@@ -3,7 +3,9 @@
 import argparse
 import io
 import re
+from collections import Counter
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -66,14 +68,24 @@ def _read(flags: argparse.Namespace, wanted: Sequence[str]) -> Table:
         data = to_utf8(data, flags.encoding, wanted)
         delimiter = find_delimiter(data, flags.delimiter, flags.decimal)
         header = find_header(delimited.first_rows(data, delimiter), wanted, flags.header_row)
-        columns = delimited.read_columns(data, delimiter, header)
+        numeric = (
+            [] if flags.decimal == "," else _only_for_values(header.names, flags.column, wanted)
+        )
+        columns = delimited.read_columns(data, delimiter, header, numeric)
     table = Table(
         header.names,
         columns.__getitem__,
-        np.arange(len(columns[0])) + header.skipped + 1,
+        np.arange(header.skipped + 1, header.skipped + 1 + len(columns[0])),
         delimiter,
     )
     return _without_empty_rows(table, columns, keeps_inner=flags.keep_empty_rows)
+
+
+def _only_for_values(names: list[str], chosen: list[str], wanted: Sequence[str]) -> list[int]:
+    """Return the places of the columns that are wanted as ``--column``, and as nothing else."""
+    uses = Counter(map(fold, wanted))
+    values = {name for name in map(fold, chosen or names * (len(names) == 1)) if uses[name] <= 1}
+    return [place for place, name in enumerate(names) if fold(name) in values]
 
 
 def _from_parquet(data: bytes) -> Table:
@@ -111,13 +123,9 @@ def _without_empty_rows(
     # pandas writes a lone missing value as "", which is then no empty row.
     is_lone = len(columns) == 1 and table.delimiter is not None
     is_empty = np.ones(len(table.rows), dtype=bool)
-    for cells in columns:
-        is_blank = (
-            pc.utf8_is_space(cells)
-            if is_lone
-            else pc.or_(pc.utf8_is_space(cells), pc.equal(cells, ""))
-        )
-        is_empty &= pc.fill_null(is_blank, True).to_numpy()
+    # Columns of floats come first, since they most often settle it at a glance.
+    for cells in sorted(columns, key=lambda own: own.type == pa.string()):
+        is_empty &= _is_blank(cells, counts_quoted=not is_lone)
         if not is_empty.any():
             return table
     kept = np.flatnonzero(~is_empty)
@@ -129,6 +137,14 @@ def _without_empty_rows(
             "--keep-empty-rows."
         )
     return table.take(span if keeps_inner else kept)
+
+
+def _is_blank(cells: pa.ChunkedArray, *, counts_quoted: bool) -> Any:
+    if cells.type != pa.string():
+        return cells.is_null().to_numpy() if cells.null_count else False
+    is_blank = pc.utf8_is_space(cells)
+    is_blank = pc.or_(is_blank, pc.equal(cells, "")) if counts_quoted else is_blank
+    return pc.fill_null(is_blank, True).to_numpy()
 
 
 def _refuse_summary_rows(table: Table) -> None:
@@ -145,7 +161,7 @@ def _refuse_summary_rows(table: Table) -> None:
 
 
 def _warn_of_commented_rows(table: Table) -> None:
-    if table.delimiter is None or len(table.names) < 2:
+    if table.delimiter is None or len(table.names) < 2 or not table.column_at(0).is_text:
         return
     cells = table.fetch(0)
     places = np.flatnonzero(pc.fill_null(pc.starts_with(cells, "#"), False).to_numpy())
