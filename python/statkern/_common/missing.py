@@ -21,7 +21,7 @@ _REMEDIES = {
 def is_all_finite(values: RealArray) -> bool:
     """Tell with no large temporary array."""
     if values.size <= _FEW_VALUES:
-        return np.count_nonzero(np.isfinite(values)) == values.size
+        return bool(np.count_nonzero(np.isfinite(values)) == values.size)
     return math.isfinite(values.min()) and math.isfinite(values.max())
 
 
