@@ -6,7 +6,7 @@ from scipy import signal, stats
 
 import statkern as sk
 
-pytestmark = pytest.mark.filterwarnings("ignore::statkern.StatkernWarning")
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::statkern.StatkernWarning")]
 
 LEVELS = np.array([0.05, 0.1, 0.5, 0.9, 0.95])
 
