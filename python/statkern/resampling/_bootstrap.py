@@ -1,6 +1,5 @@
 """The entry point of the bootstrap."""
 
-import math
 from functools import partial
 from typing import Any
 
@@ -9,7 +8,7 @@ import numpy as np
 from statkern._common import options
 from statkern._common.arrays import FloatArray, to_floats
 from statkern._common.memory import require_floats
-from statkern._common.missing import NAN_POLICIES
+from statkern._common.missing import NAN_POLICIES, is_all_finite
 from statkern._common.run import Progress, Run, check_executor
 from statkern.resampling._binding import bind
 from statkern.resampling._evaluator import Evaluator
@@ -217,7 +216,7 @@ def _check_request(
 
 
 def _check_feasible(evaluator: Evaluator, request: Request, workers: int) -> None:
-    if not all(map(math.isfinite, evaluator.estimate.tolist())):
+    if not is_all_finite(evaluator.estimate):
         undefined = ~np.isfinite(evaluator.estimate)
         raise ValueError(
             f"The statistic of the data is {evaluator.estimate[undefined][0]}"
