@@ -1,6 +1,7 @@
 #include <pybind11/stl.h>
 
 #include <algorithm>
+#include <memory>
 #include <string_view>
 #include <utility>
 #include <vector>
@@ -13,6 +14,7 @@
 #include "statkern/core/distributions.hpp"
 #include "statkern/core/geometric.hpp"
 #include "statkern/core/normal.hpp"
+#include "statkern/core/number_lines.hpp"
 #include "statkern/core/random.hpp"
 #include "statkern/core/simd.hpp"
 #include "statkern/core/ziggurat.hpp"
@@ -57,7 +59,12 @@ void bind_stream(const py::module_& module) {
       .def("geometric",
            [](Stream& stream, double mean, std::size_t size) {
              const Geometric law(mean);
-             return draw_many<std::uint64_t>(size, [&] { return law.draw(stream); });
+             std::vector<std::size_t> lengths;
+             while (lengths.size() < size) {
+               law.draw_several(stream, [&](std::size_t length) { lengths.push_back(length); });
+             }
+             lengths.resize(size);
+             return to_array<std::uint64_t>(lengths);
            })
       .def("normal",
            [](Stream& stream, std::size_t size) {
@@ -66,6 +73,19 @@ void bind_stream(const py::module_& module) {
       .def("gamma", [](Stream& stream, double shape, std::size_t size) {
         return draw_many<double>(size, [&] { return draw_gamma(stream, shape); });
       });
+}
+
+py::object read_number_lines(const py::bytes& data, std::size_t start, const py::object& run) {
+  const std::string_view text = std::string_view(data).substr(start);
+  std::unique_ptr<NumberLines> lines;
+  without_gil(
+      run, [&](const Control& control) { lines = std::make_unique<NumberLines>(text, control); });
+  auto out = allocate(lines->size());
+  bool is_plain = false;
+  without_gil(run, [&, into = writable_view(out)](const Control& control) {
+    is_plain = lines->read(into, control);
+  });
+  return is_plain ? py::object(out) : py::none();
 }
 
 }  // namespace
@@ -80,6 +100,7 @@ void bind_core(py::module_ module) {
                       }));
   bind_stream(module);
 
+  module.def("read_number_lines", read_number_lines);
   module.def("normal_quantile", normal_quantile);
   module.def("c_interface", [] {
     return py::capsule(&c_interface::open_table(find_algebra()), "statkern.c_interface");

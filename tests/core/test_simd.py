@@ -16,6 +16,9 @@ DIGEST = """
         sufficient = sk.MOutOfN(n // 2, sufficient=True)
         result = sk.bootstrap(x, scheme=sufficient, n_resamples=70, rng=1)
         digest.update(result.bootstrap_distribution.tobytes())
+    subnormal = np.append(np.exp(-np.linspace(700, 745, 500)), 1)
+    result = sk.bootstrap(subnormal, n_resamples=70, method="normal", rng=1)
+    digest.update(result.bootstrap_distribution.tobytes())
     x = np.random.default_rng(0).normal(np.repeat([0, 1, 0], 333), np.repeat([1, 1, 2], 333))
     for change in ("mean", "variance", "both"):
         for series in (x, x.reshape(-1, 3)):

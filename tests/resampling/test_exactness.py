@@ -5,6 +5,7 @@ import pytest
 from scipy import stats
 
 import statkern as sk
+from statkern._core.resampling import Scheme, SchemeKind
 from tests import laws
 from tests.resampling import naive
 from tests.resampling.kernels import KEY, SHARE, kernel_of, ordinary
@@ -106,14 +107,18 @@ def test_counts_across_block_boundaries(n):
         laws.assert_binomial(counts[:, column], n, (stop - start) / n)
 
 
-def test_the_far_tail_of_the_counts():
-    """Counts of five and more all come from escaped bytes. Four bits a row hold twelve counts."""
+@pytest.mark.parametrize(("draws", "resamples"), [(1200, 10_000), (700, 3000), (260, 3000)])
+def test_the_far_tail_of_the_counts(draws, resamples):
+    """Each rate has its own law for a byte, and its own rest. Four bits a row hold twelve counts."""
     n, width = 1200, 100
     table = np.zeros((n, width))
     table[np.arange(n), np.arange(n) // 12] = 16.0 ** (np.arange(n) % 12)
-    packed = replicates(table, "sum", 10_000).astype(np.int64)
+    scheme = Scheme.of_rows(SchemeKind.with_replacement, n, draws, draws)
+    packed = kernel_of("mean", table).replicate(scheme, KEY, range(resamples), SHARE)[0]
+    packed = np.rint(packed * draws).astype(np.int64)
     observed = sum(np.bincount((packed >> 4 * i).ravel() & 15, minlength=16) for i in range(12))
-    laws.assert_frequencies(observed, stats.binom.pmf(range(16), n, 1 / n))
+    assert observed @ np.arange(16) == draws * resamples
+    laws.assert_frequencies(observed, stats.binom.pmf(range(16), draws, 1 / n))
 
 
 def test_few_distinct_rows():

@@ -178,7 +178,9 @@ def test_the_number_of_distinct_rows(n, draws):
     laws.assert_frequencies(np.bincount(sizes.astype(int), minlength=n + 1), law / law.sum())
 
 
-@pytest.mark.parametrize(("n", "size"), [(63, 10), (64, 63), (65, 30), (300, 20), (300, 299)])
+@pytest.mark.parametrize(
+    ("n", "size"), [(63, 10), (64, 63), (65, 30), (300, 20), (300, 170), (300, 299)]
+)
 def test_a_subset_is_uniform(n, size):
     scheme = Scheme.of_rows(SchemeKind.without_replacement, n, size, size)
     marks = kernel_of("sum", np.eye(n)).replicate(scheme, KEY, range(10_000), SHARE)[0].astype(int)

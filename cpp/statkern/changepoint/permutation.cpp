@@ -1,6 +1,7 @@
 #include "statkern/changepoint/permutation.hpp"
 
 #include <algorithm>
+#include <array>
 #include <atomic>
 #include <cmath>
 #include <utility>
@@ -29,6 +30,8 @@ class DriftTest {
  public:
   DriftTest(const Series& series, const SingleProblem& problem, Checkpoint& checkpoint) {
     const Range places = places_in({0, series.size()}, problem.min_size);
+    if (series.size() <= kMaxSharedBound<2>) crosses_ = &DriftTest::crosses<2>;
+    if (series.size() <= kMaxSharedBound<4>) crosses_ = &DriftTest::crosses<4>;
     const auto size = static_cast<double>(series.size());
     deviations_.reserve(series.size());
     limits_.reserve(places.end());
@@ -48,34 +51,49 @@ class DriftTest {
     });
   }
 
-  bool is_reached(Stream stream, std::vector<double>& pool, Checkpoint& checkpoint) const {
+  bool is_reached(Stream& stream, std::vector<double>& pool, Checkpoint& checkpoint) const {
     constexpr std::size_t kChunk = 4096;
     pool = deviations_;
     double drift = 0;
-    const auto crosses = [&drift, values = pool.data(), limits = limits_.data()](
-                             std::size_t time, std::size_t ahead) {
-      drift += std::exchange(values[time + ahead], values[time]);
-      return std::abs(drift) >= limits[time];
-    };
-    const std::size_t size = pool.size();
-    const bool draws_pairs = size <= kMaxPairedBound;
-    for (std::size_t time = 0; time < limits_.size();) {
-      const std::size_t end = std::min(time + kChunk, limits_.size());
-      checkpoint.pass(4 * (end - time));
-      for (; draws_pairs && time + 1 < end; time += 2) {
-        const auto [first, second] = stream.two_below(size - time, size - time - 1);
-        if (crosses(time, first) || crosses(time + 1, second)) return true;
-      }
-      for (; time < end; ++time) {
-        if (crosses(time, stream.below(size - time))) return true;
-      }
+    for (std::size_t time = 0; time < limits_.size(); time += kChunk) {
+      const Range times{time, std::min(kChunk, limits_.size() - time)};
+      checkpoint.pass(4 * times.size);
+      if ((this->*crosses_)(stream, pool, times, drift)) return true;
     }
     return false;
   }
 
  private:
+  // Shuffles on through `times`, with `Count` draws from each random word.
+  template <std::size_t Count>
+  bool crosses(Stream& shared_stream, std::span<double> pool, Range times,
+               double& shared_drift) const {
+    // Copies can stay in registers.
+    Stream stream = shared_stream;
+    double drift = shared_drift;
+    const double* const limits = limits_.data();
+    double excess = -1;
+    const auto step = [&](std::size_t time, std::size_t ahead) {
+      drift += std::exchange(pool[time + ahead], pool[time]);
+      excess = std::max(excess, std::abs(drift) - limits[time]);
+    };
+    std::size_t time = times.first;
+    for (; excess < 0 && time + Count <= times.end(); time += Count) {
+      std::array<std::uint64_t, Count> left{};
+      for (std::size_t i = 0; i < Count; ++i) left[i] = pool.size() - time - i;
+      const std::array aheads = stream.digits_below(left);
+      for (std::size_t i = 0; i < Count; ++i) step(time + i, aheads[i]);
+    }
+    for (; excess < 0 && time < times.end(); ++time) step(time, stream.below(pool.size() - time));
+    shared_stream = stream;
+    shared_drift = drift;
+    return excess >= 0;
+  }
+
   std::vector<double> deviations_;
   std::vector<double> limits_;
+  bool (DriftTest::*crosses_)(Stream&, std::span<double>, Range,
+                              double&) const = &DriftTest::crosses<1>;
 };
 
 // `make_trial()` gives a function of (stream, checkpoint), which may keep buffers of its own.
@@ -83,15 +101,23 @@ template <class MakeTrial>
 std::size_t count_successes(std::size_t trials, double nanoseconds, Key key, const Control& control,
                             MakeTrial make_trial) {
   std::atomic<std::size_t> successes = 0;
-  const Workload workload{.items = trials,
-                          .max_batch = 8 + static_cast<std::size_t>(1e6 / nanoseconds),
-                          .nanoseconds_per_item = nanoseconds};
-  parallel_for(workload, control, [&](Range batch, Checkpoint& checkpoint) {
+  // Seeding a stream would be a tenth of a short trial, so several of those share one.
+  const std::size_t per_stream = 1 + static_cast<std::size_t>(2000 / nanoseconds);
+  const Workload workload{.items = divide_rounding_up(trials, per_stream),
+                          .max_batch = 8 + static_cast<std::size_t>(1e6 / (nanoseconds + 2000)),
+                          .nanoseconds_per_item = nanoseconds * static_cast<double>(per_stream)};
+  const auto count_trials = [&](std::size_t streams) {
+    if (control.monitor) control.monitor(streams * per_stream);
+  };
+  parallel_for(workload, {control.workers, count_trials}, [&](Range batch, Checkpoint& checkpoint) {
     auto trial = make_trial();
     std::size_t count = 0;
-    for (std::size_t i = batch.first; i < batch.end(); ++i) {
-      Stream stream(key, i);
-      if (trial(stream, checkpoint)) ++count;
+    for (std::size_t index = batch.first; index < batch.end(); ++index) {
+      Stream stream(key, index);
+      for (std::size_t i = index * per_stream; i < std::min(trials, (index + 1) * per_stream);
+           ++i) {
+        count += trial(stream, checkpoint) ? 1U : 0U;
+      }
     }
     successes += count;
   });

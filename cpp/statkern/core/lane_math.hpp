@@ -12,12 +12,6 @@
 namespace statkern {
 namespace {  // NOLINT(misc-anonymous-namespace-in-header)
 
-#ifdef __AVX2__
-using Words = std::uint64_t __attribute__((vector_size(sizeof(Doubles))));
-#else
-using Words = std::uint64_t;
-#endif
-
 inline Doubles broadcast(double value) { return value - Doubles{}; }
 
 inline void store_doubles(Doubles values, double* out) { std::memcpy(out, &values, sizeof values); }

@@ -11,7 +11,7 @@
 
 #include "statkern/core/wide_stream.hpp"
 
-#ifdef __SSE2__
+#ifdef __AVX2__
 #include <immintrin.h>
 #endif
 
@@ -19,77 +19,62 @@ namespace statkern {
 namespace {  // NOLINT(misc-anonymous-namespace-in-header)
 
 // Each branch defines, for the widest register it has:
-//   Doubles                      a vector of doubles with + and *
-//   widen_bytes(bytes)           the first bytes as Doubles
-//   add_where(sum, bits, values) sum + values in the lanes whose bit is set, and else sum
-//   mask_above(bytes, limit)     bit i set where bytes[i] > limit, for kWideBytes signed bytes
+//   Doubles, Words                      vectors of doubles and of 64-bit words, with arithmetic
+//   widen_counts(counts)                the first bytes as Doubles, times kCountScales
+//   add_where(sum, bits, first, values) sum + values[i] in each lane i with bit first + i set
 #if defined(__AVX512BW__)
 
 using Doubles = double __attribute__((vector_size(64)));
+using Words = std::uint64_t __attribute__((vector_size(64)));
 
-inline Doubles widen_bytes(const std::uint8_t* bytes) {
-  return _mm512_cvtepi64_pd(_mm512_maskz_cvtepu8_epi64(0xFF, _mm_loadu_si64(bytes)));
+inline constexpr double kCountScales = 1;
+
+inline Doubles widen_counts(const std::uint8_t* counts) {
+  return _mm512_cvtepi64_pd(_mm512_maskz_cvtepu8_epi64(0xFF, _mm_loadu_si64(counts)));
 }
 
-inline Doubles add_where(Doubles sum, unsigned bits, Doubles values) {
-  return _mm512_mask_add_pd(sum, static_cast<__mmask8>(bits), sum, values);
-}
-
-inline std::uint64_t mask_above(const std::int8_t* bytes, std::int8_t limit) {
-  return _mm512_cmpgt_epi8_mask(_mm512_loadu_si512(bytes), _mm512_set1_epi8(limit));
+inline Doubles add_where(Doubles sum, const std::uint8_t* bits, std::size_t first,
+                         const double* values) {
+  return _mm512_mask_add_pd(sum, bits[first / 8], sum, _mm512_loadu_pd(values));
 }
 
 #elif defined(__AVX2__)
 
 using Doubles = double __attribute__((vector_size(32)));
+using Words = std::uint64_t __attribute__((vector_size(32)));
 
-inline Doubles widen_bytes(const std::uint8_t* bytes) {
-  // A small integer in the low bits of 2^52 is that much above it. This is faster than converting.
-  const __m256d base = _mm256_set1_pd(0x1p52);
-  const __m256d bits = _mm256_castsi256_pd(_mm256_cvtepu8_epi64(_mm_loadu_si32(bytes)));
-  return _mm256_or_pd(bits, base) - base;
+inline constexpr Doubles kCountScales = {0x1p460, 0x1p468, 0x1p476, 0x1p484};
+
+// With no shuffle or conversion: each lane gets all four counts, and sets every bit but those of
+// its own, and two in the exponent. That gives a constant plus a multiple of its count, provided
+// that the fourth count is below 32.
+inline Doubles widen_counts(const std::uint8_t* counts) {
+  const Words others = {0x5FFFFFFFFFFFFF00, 0x5FFFFFFFFFFF00FF, 0x5FFFFFFFFF00FFFF,
+                        0x5FFFFFFF00FFFFFF};
+  const auto all = __builtin_bit_cast(Words, _mm256_broadcastd_epi32(_mm_loadu_si32(counts)));
+  return __builtin_bit_cast(Doubles, all | others) - __builtin_bit_cast(Doubles, others);
 }
 
-inline Doubles add_where(Doubles sum, unsigned bits, Doubles values) {
-  static constexpr Doubles kWeights[16] = {{0, 0, 0, 0}, {1, 0, 0, 0}, {0, 1, 0, 0}, {1, 1, 0, 0},
-                                           {0, 0, 1, 0}, {1, 0, 1, 0}, {0, 1, 1, 0}, {1, 1, 1, 0},
-                                           {0, 0, 0, 1}, {1, 0, 0, 1}, {0, 1, 0, 1}, {1, 1, 0, 1},
-                                           {0, 0, 1, 1}, {1, 0, 1, 1}, {0, 1, 1, 1}, {1, 1, 1, 1}};
-  return sum + (kWeights[bits % 16] * values);
-}
-
-inline std::uint64_t mask_above(const std::int8_t* bytes, std::int8_t limit) {
-  std::uint64_t mask = 0;
-  for (std::size_t at = 0; at < kWideBytes; at += sizeof(__m256i)) {
-    __m256i part;
-    std::memcpy(&part, bytes + at, sizeof part);
-    const int bits = _mm256_movemask_epi8(_mm256_cmpgt_epi8(part, _mm256_set1_epi8(limit)));
-    mask |= std::uint64_t{static_cast<std::uint32_t>(bits)} << at;
-  }
-  return mask;
+// It reads four bytes of `bits`, and `first` is below 32.
+inline Doubles add_where(Doubles sum, const std::uint8_t* bits, std::size_t first,
+                         const double* values) {
+  const auto word = __builtin_bit_cast(Words, _mm256_broadcastd_epi32(_mm_loadu_si32(bits)));
+  const Words signs = word << (Words{31, 30, 29, 28} - first);
+  return sum + _mm256_maskload_pd(values, __builtin_bit_cast(__m256i, signs));
 }
 
 #else
 
 using Doubles = double;
+using Words = std::uint64_t;
 
-inline Doubles widen_bytes(const std::uint8_t* bytes) { return *bytes; }
+inline constexpr double kCountScales = 1;
 
-inline Doubles add_where(Doubles sum, unsigned bits, Doubles values) {
-  return sum + ((bits % 2) * values);
-}
+inline Doubles widen_counts(const std::uint8_t* counts) { return *counts; }
 
-inline std::uint64_t mask_above(const std::int8_t* bytes, std::int8_t limit) {
-  std::uint8_t flags[kWideBytes];
-  for (std::size_t at = 0; at < kWideBytes; ++at) flags[at] = bytes[at] > limit ? 1 : 0;
-  std::uint64_t mask = 0;
-  for (std::size_t at = 0; at < kWideBytes; at += 8) {
-    std::uint64_t word = 0;
-    std::memcpy(&word, flags + at, sizeof word);
-    // The product gathers the low bit of each byte in the top byte.
-    mask |= (word * 0x0102040810204080 >> 56) << at;
-  }
-  return mask;
+inline Doubles add_where(Doubles sum, const std::uint8_t* bits, std::size_t first,
+                         const double* values) {
+  return sum + ((bits[first / 8] >> (first % 8) & 1) * *values);
 }
 
 #endif
@@ -103,16 +88,13 @@ inline Doubles load_doubles(const double* values) {
   return loaded;
 }
 
-// The position of the lowest set bit of a non-zero mask.
-inline std::size_t lowest_bit(std::uint64_t mask) {
-#ifdef __GNUC__
-  return static_cast<std::size_t>(__builtin_ctzll(mask));
-#else
-  std::size_t position = 0;
-  while ((mask >> position & 1) == 0) ++position;
-  return position;
-#endif
+inline Words load_words(const void* bytes) {
+  Words loaded;
+  std::memcpy(&loaded, bytes, sizeof loaded);
+  return loaded;
 }
+
+inline void store_words(Words words, void* out) { std::memcpy(out, &words, sizeof words); }
 
 inline std::size_t count_bits(std::uint64_t mask) {
 #ifdef __GNUC__
@@ -124,24 +106,38 @@ inline std::size_t count_bits(std::uint64_t mask) {
 #endif
 }
 
-// Writes the next kWideBytes random bytes: one xoshiro256++ step in each lane.
-inline void next_bytes(WideStream& stream, void* out) {
-  auto& [a, b, c, d] = stream.state;
-  std::uint64_t words[kWideLanes];
-  // Unrolled first, this loop would no longer be vectorised.
-#pragma GCC unroll 1
-  for (std::size_t lane = 0; lane < kWideLanes; ++lane) {
-    const std::uint64_t sum = a[lane] + d[lane];
-    words[lane] = (sum << 23 | sum >> 41) + a[lane];
-    const std::uint64_t shifted = b[lane] << 17;
-    c[lane] ^= a[lane];
-    d[lane] ^= b[lane];
-    b[lane] ^= c[lane];
-    a[lane] ^= d[lane];
-    c[lane] ^= shifted;
-    d[lane] = d[lane] << 45 | d[lane] >> 19;
+// Writes kWideBytes random bytes a step: one xoshiro256++ step in each lane. Every load and store
+// is of one vector, because a load that spans two recent stores has to wait for them.
+inline void draw_bytes(WideStream& stream, std::size_t steps, void* out) {
+  constexpr std::size_t kVectors = kWideLanes / kDoubleLanes;
+  // Stores through a byte pointer may alias anything, so the state is copied to stay in registers.
+  Words state[4][kVectors];
+  const auto each_vector = [&](auto copy) {
+    for (std::size_t word = 0; word < 4; ++word) {
+      for (std::size_t at = 0; at < kVectors; ++at) {
+        copy(state[word][at], &stream.state[word][at * kDoubleLanes]);
+      }
+    }
+  };
+  each_vector([](Words& own, std::uint64_t* shared) { own = load_words(shared); });
+  auto& [a, b, c, d] = state;
+  for (std::size_t step = 0; step < steps; ++step) {
+    std::uint8_t* const bytes = static_cast<std::uint8_t*>(out) + (step * kWideBytes);
+    // Unrolled in full, the baseline's loop would no longer be vectorised.
+#pragma GCC unroll 2
+    for (std::size_t at = 0; at < kVectors; ++at) {
+      const Words sum = a[at] + d[at];
+      store_words((sum << 23 | sum >> 41) + a[at], bytes + (at * sizeof(Words)));
+      const Words shifted = b[at] << 17;
+      c[at] ^= a[at];
+      d[at] ^= b[at];
+      b[at] ^= c[at];
+      a[at] ^= d[at];
+      c[at] ^= shifted;
+      d[at] = d[at] << 45 | d[at] >> 19;
+    }
   }
-  std::memcpy(out, words, sizeof words);
+  each_vector(store_words);
 }
 
 }  // namespace

@@ -7,6 +7,7 @@
 
 #include <array>
 #include <bit>
+#include <cstddef>
 #include <cstdint>
 
 #include "statkern/core/wide_stream.hpp"
@@ -45,8 +46,9 @@ inline double to_uniform(std::uint64_t word) {
   return (static_cast<double>(word >> 12) + 0.5) * 0x1p-52;
 }
 
-// Beyond this, a pair of draws would often need a division.
-inline constexpr std::uint64_t kMaxPairedBound = std::uint64_t{1} << 30;
+// The largest bound at which Stream::digits_below makes so many draws, and seldom needs a division.
+template <std::size_t Count>
+inline constexpr std::uint64_t kMaxSharedBound = std::uint64_t{1} << (58 / Count);
 
 class Stream {
  public:
@@ -77,17 +79,36 @@ class Stream {
     return product.high;
   }
 
-  // Two such draws from one word, for bounds of at most kMaxPairedBound. They are the two digits of
-  // a draw below the product.
-  std::array<std::uint64_t, 2> two_below(std::uint64_t first_bound, std::uint64_t second_bound) {
-    const std::uint64_t both = first_bound * second_bound;
+  // Several such draws from one word, as the digits of a draw below the product of the bounds. That
+  // product must be below 2^64.
+  template <std::size_t Count>
+  std::array<std::uint64_t, Count> digits_below(const std::array<std::uint64_t, Count>& bounds) {
+    std::uint64_t all = 1;
+    for (const std::uint64_t bound : bounds) all *= bound;
     for (;;) {
-      const WideProduct first = multiply_wide(next(), first_bound);
-      const WideProduct second = multiply_wide(first.low, second_bound);
-      if (second.low >= both || second.low >= (0 - both) % both) [[likely]] {
-        return {first.high, second.high};
+      std::array<std::uint64_t, Count> digits{};
+      std::uint64_t rest = next();
+      for (std::size_t i = 0; i < Count; ++i) {
+        const WideProduct product = multiply_wide(rest, bounds[i]);
+        digits[i] = product.high;
+        rest = product.low;
+      }
+      if (rest >= all || rest >= (0 - all) % all) [[likely]] {
+        return digits;
       }
     }
+  }
+
+  // Calls take(i, draw) with a draw below `bound` for each i from `first` up to `end`.
+  template <class Take>
+  void each_below(std::uint64_t bound, std::size_t first, std::size_t end, Take take) {
+    std::size_t i = first;
+    for (; bound <= kMaxSharedBound<2> && i + 1 < end; i += 2) {
+      const auto [one, other] = digits_below<2>({bound, bound});
+      take(i, one);
+      take(i + 1, other);
+    }
+    for (; i < end; ++i) take(i, below(bound));
   }
 
   // Seeds eight further generators from this one.

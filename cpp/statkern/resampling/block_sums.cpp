@@ -20,8 +20,10 @@ struct Total {
     return {next, error + ((sum - (next - taken)) + (value - taken))};
   }
 
-  [[nodiscard]] double since(const Total& earlier) const {
-    return (sum - earlier.sum) + (error - earlier.error);
+  // Adds the stretch between two running totals, in two parts that can share a vector.
+  void add_between(const Total& earlier, const Total& later) {
+    sum += later.sum - earlier.sum;
+    error += later.error - earlier.error;
   }
 };
 
@@ -44,16 +46,19 @@ void add_blocks(std::span<const Total> totals, std::span<const Range> blocks,
   const std::size_t width = sums.size();
   const std::size_t rows = (totals.size() / width) - 1;
   for (std::size_t j = 0; j < width; ++j) {
-    const auto before = [&](std::size_t row) { return totals[(row * width) + j]; };
-    double sum = 0;
+    const auto before = [column = &totals[j], width](std::size_t row) {
+      return column[row * width];
+    };
+    Total total;
     for (const Range block : blocks) {
       if (block.end() <= rows) [[likely]] {
-        sum += before(block.end()).since(before(block.first));
+        total.add_between(before(block.first), before(block.end()));
       } else {
-        sum += before(rows).since(before(block.first)) + before(block.end() - rows).since({});
+        total.add_between(before(block.first), before(rows));
+        total.add_between({}, before(block.end() - rows));
       }
     }
-    sums[j] += sum;
+    sums[j] += total.sum + total.error;
   }
 }
 

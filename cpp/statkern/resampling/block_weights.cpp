@@ -21,7 +21,9 @@ constexpr std::size_t bytes_for(std::size_t padded_rows, BlockWeights::Form form
 BlockWeights::BlockWeights(std::size_t replicates, std::size_t rows, Form form)
     : form_(form),
       vectors_per_replicate_(divide_rounding_up(bytes_for(padded(rows), form), kWideBytes)),
-      vectors_(std::make_unique_for_overwrite<Vector[]>(replicates * vectors_per_replicate_)) {}
+      vectors_(
+          // One more, since the loops may read a little past the last bits.
+          std::make_unique_for_overwrite<Vector[]>((replicates * vectors_per_replicate_) + 1)) {}
 
 void BlockWeights::add_to(const Batch& batch, const FeatureTable& table, Range block,
                           Checkpoint& checkpoint) const {

@@ -22,8 +22,11 @@ class BlockWeights {
   BlockWeights(std::size_t replicates, std::size_t rows, Form form);
 
   // Where to write one replicate's weights, padded with zeros.
+  [[nodiscard]] std::uint64_t* words_of(std::size_t replicate) const {
+    return vectors_[replicate * vectors_per_replicate_].words.data();
+  }
   [[nodiscard]] std::uint8_t* of(std::size_t replicate) const {
-    return reinterpret_cast<std::uint8_t*>(&vectors_[replicate * vectors_per_replicate_]);
+    return reinterpret_cast<std::uint8_t*>(words_of(replicate));
   }
 
   // Adds the weighted features of `block` to the batch's values.
@@ -32,7 +35,7 @@ class BlockWeights {
 
  private:
   struct alignas(kWideBytes) Vector {
-    std::array<std::uint8_t, kWideBytes> bytes;
+    std::array<std::uint64_t, kWideLanes> words;
   };
 
   Form form_;

@@ -1,9 +1,4 @@
-// The hot loops of resampling: how often each row is drawn, and sums weighted by those counts.
-//
-// Independent Poisson counts with total N are a multinomial sample of N draws. So the counts are
-// drawn 64 at a time from random bytes, thrown away if N exceeds the draws wanted, and else topped
-// up with uniform draws. The result is exactly multinomial whatever the Poisson rate; the rate only
-// sets the cost, which is O(rows) at about one random byte a row.
+// The hot loops of resampling: a random weight for each row, and the weighted sums.
 #pragma once
 
 #include <cstddef>
@@ -20,35 +15,34 @@ inline constexpr std::size_t kMaxBlockRows = 16384;
 // The most features that one pass over the counts sums.
 inline constexpr std::size_t kMaxPanelWidth = 5;
 
-// A Poisson law split in two. A count k <= 4 owns floor(256 p_k) values of a random byte. The two
-// to five values left over escape to a 64-bit draw from what the floors left of the law.
-struct PoissonTable {
-  static constexpr std::size_t kByteCounts = 5;
-  static constexpr std::size_t kCounts = 24;  // Beyond, the tail is below 2^-64.
+// Each binary digit of the chance of a mark costs a random bit a row.
+inline constexpr std::size_t kChanceDigits = 5;
 
-  std::int8_t last_byte[kByteCounts];  // The largest signed byte that gives a count <= k.
-  std::uint64_t last_word[kCounts];    // The largest word that gives an escaped count <= k.
-  std::uint8_t guide[256];             // The smallest escaped count, by the word's top byte.
+// A law on 0, ..., kLargest whose chances are multiples of 1 / 256.
+struct ByteLaw {
+  static constexpr std::size_t kLargest = 4;
+
+  std::int8_t last_byte[kLargest];  // The largest signed byte that gives a count <= k.
 };
 
 struct CountLoops {
-  // Spreads `draws` uniform draws over rows <= kMaxBlockRows. `counts` is written up to the next
-  // multiple of kWideBytes, with zeros past `rows`. With no table, every draw is a top-up.
-  void (*draw_counts)(WideStream& stream, const PoissonTable* table, std::size_t rows,
-                      std::size_t draws, std::uint8_t* counts);
+  // Gives each of rows <= kMaxBlockRows a count from `law`, and returns their total. `counts` is
+  // written up to the next multiple of kWideBytes, with zeros past `rows`.
+  std::size_t (*draw_counts)(WideStream& stream, const ByteLaw& law, std::size_t rows,
+                             std::uint8_t* counts);
 
-  // Marks a uniformly random set of size < rows <= kMaxBlockRows rows, as bits in whole 64-bit
-  // words. It works as draw_counts does: each row is first marked with chance marking_bytes / 256
-  // < 1.
-  void (*draw_subset)(WideStream& stream, int marking_bytes, std::size_t rows, std::size_t size,
-                      std::uint8_t* marks);
+  // Marks each of rows <= kMaxBlockRows with the chance `chance` / 2^kChanceDigits < 1, as bits in
+  // whole words, and returns how many it marked.
+  std::size_t (*draw_marks)(WideStream& stream, unsigned chance, std::size_t rows,
+                            std::uint64_t* marks);
 
   // sums[j] += sum of counts[i] * panel[j * rows + i], for j < width <= kMaxPanelWidth. `rows` is a
-  // multiple of kWideBytes. The order of the additions is the same in every build.
+  // multiple of kWideBytes, the counts are below 32, and the values below 2^500. The order of the
+  // additions is the same in every build.
   void (*add_weighted)(const std::uint8_t* counts, const double* panel, std::size_t rows,
                        std::size_t width, double* sums);
 
-  // The same, with bits for counts.
+  // The same, with bits for counts. It may read three bytes past them.
   void (*add_marked)(const std::uint8_t* marks, const double* panel, std::size_t rows,
                      std::size_t width, double* sums);
 

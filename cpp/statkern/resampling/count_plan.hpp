@@ -1,19 +1,20 @@
 // Draws how often each row appears in a resample, one cache-sized block of rows at a time.
 //
-// A block's share of the draws still to be made is binomial, and within the block they are spread
-// uniformly. Together that is exactly multinomial. A count fits a byte: with no more draws than
-// rows, the chance of one above 255 is below 1e-500.
+// A block's share of the draws still to be made is binomial. Within the block, independent Poisson
+// counts with a total of N are a multinomial sample of N draws. So those are thrown away if N
+// exceeds the share, and else topped up with uniform draws. The result is exactly multinomial
+// whatever the Poisson rate, which only sets the cost. A count is below 32: with no more draws than
+// rows, the chance of a larger one is below 1e-35.
 #pragma once
 
 #include <cstddef>
 #include <cstdint>
 #include <optional>
 #include <span>
-#include <vector>
 
 #include "statkern/core/table.hpp"
-#include "statkern/resampling/count_loops.hpp"
 #include "statkern/resampling/engine.hpp"
+#include "statkern/resampling/poisson_counts.hpp"
 
 namespace statkern::resampling {
 
@@ -34,11 +35,10 @@ class CountPlan {
   void draw_all(Generator& generator, std::span<std::uint8_t> counts, Checkpoint& checkpoint) const;
 
  private:
-  const CountLoops* loops_;
   std::size_t rows_;
   std::size_t draws_;
   std::size_t blocks_;
-  std::optional<PoissonTable> table_;
+  std::optional<PoissonCounts> poisson_;  // Without it, every draw is a top-up.
 };
 
 }  // namespace statkern::resampling

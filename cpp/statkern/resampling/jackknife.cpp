@@ -21,12 +21,25 @@ Influence pool(const Influence& first, const Influence& second) {
 }  // namespace
 
 void InfluenceSums::add(std::span<const double> values, Checkpoint& checkpoint) {
-  checkpoint.for_each(values.size(), [&](std::size_t i) {
-    if (!std::isfinite(values[i])) return;
-    magnitude_ = std::max(magnitude_, std::abs(values[i]));
-    if (count_ == 0) origin_ = values[i];
-    ++count_;
-  });
+  constexpr std::size_t kChunk = 4096;
+  for (std::size_t first = 0; first < values.size(); first += kChunk) {
+    const std::span chunk = values.subspan(first, std::min(kChunk, values.size() - first));
+    // The members could alias the values, where a copy can stay in registers.
+    InfluenceSums sums = *this;
+    sums.add_chunk(chunk);
+    *this = sums;
+    checkpoint.pass(4 * chunk.size());
+  }
+}
+
+inline void InfluenceSums::add_chunk(std::span<const double> values) {
+  std::size_t count = 0;
+  for (const double value : values) {
+    if (!std::isfinite(value)) continue;
+    magnitude_ = std::max(magnitude_, std::abs(value));
+    if (count++ == 0 && count_ == 0) origin_ = value;
+  }
+  count_ += static_cast<double>(count);
   const int shift = exponent_ - binary_exponent(magnitude_);
   exponent_ -= shift;
   first_ = std::ldexp(first_, shift);
@@ -34,13 +47,13 @@ void InfluenceSums::add(std::span<const double> values, Checkpoint& checkpoint) 
   third_ = std::ldexp(third_, 3 * shift);
 
   const double scale = std::ldexp(1.0, -exponent_);
-  checkpoint.for_each(values.size(), [&](std::size_t i) {
-    if (!std::isfinite(values[i])) return;
-    const double deviation = (values[i] * scale) - (origin_ * scale);
+  for (const double value : values) {
+    if (!std::isfinite(value)) continue;
+    const double deviation = (value * scale) - (origin_ * scale);
     first_ += deviation;
     second_ += deviation * deviation;
     third_ += deviation * deviation * deviation;
-  });
+  }
 }
 
 Influence InfluenceSums::result() const {

@@ -22,6 +22,8 @@ class InfluenceSums {
   [[nodiscard]] Influence result() const;
 
  private:
+  void add_chunk(std::span<const double> values);
+
   // Sums of the powers of (value - origin_) / 2^exponent_.
   double count_ = 0;
   double first_ = 0;

@@ -19,15 +19,10 @@ void draw_with_replacement(Stream& shared_stream, std::size_t rows, std::size_t 
                            Checkpoint& checkpoint, Take take) {
   constexpr std::size_t kChunk = 1 << 14;
   Stream stream = shared_stream;  // A copy can stay in registers.
-  for (std::size_t i = 0; i < draws;) {
-    const std::size_t end = std::min(draws, i + kChunk);
-    checkpoint.pass(end - i);
-    for (; rows <= kMaxPairedBound && i + 1 < end; i += 2) {
-      const auto [first, second] = stream.two_below(rows, rows);
-      take(i, first);
-      take(i + 1, second);
-    }
-    for (; i < end; ++i) take(i, stream.below(rows));
+  for (std::size_t first = 0; first < draws; first += kChunk) {
+    const std::size_t end = std::min(draws, first + kChunk);
+    checkpoint.pass(end - first);
+    stream.each_below(rows, first, end, take);
   }
   shared_stream = stream;
 }

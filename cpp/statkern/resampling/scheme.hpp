@@ -1,7 +1,6 @@
 // Says how the rows of a resample are chosen.
 #pragma once
 
-#include <algorithm>
 #include <array>
 #include <cstddef>
 #include <cstdint>
@@ -55,8 +54,8 @@ struct Scheme {
   std::size_t rows = 0;
   // At most `rows`, and fewer without replacement. The grouped and block schemes have `rows` here.
   std::size_t draws = 0;
-  std::size_t inner_draws =
-      0;  // For a resample of a resample, which gets no more draws than it has rows.
+  // For a resample of a resample, which gets no more draws than it has rows.
+  std::size_t inner_draws = 0;
 
   std::shared_ptr<const Grouping> groups;
   std::size_t block_length = 0;                    // Of moving and circular blocks.
@@ -71,22 +70,19 @@ struct Scheme {
   // misses of using them can overlap. A block may run past the last row, and then goes on from the
   // first.
   template <class Visit>
-  void draw_blocks(Stream& shared_stream, Visit visit) const {
-    const std::size_t starts = kind == SchemeKind::moving_blocks ? rows - block_length + 1 : rows;
-    const Geometric* const lengths = block_lengths.get();
-    Stream stream = shared_stream;  // A copy can stay in registers.
+  void draw_blocks(Stream& stream, Visit visit) const {
     std::array<Range, 256> blocks;
     for (std::size_t left = rows; left > 0;) {
-      std::size_t count = 0;
-      for (; left > 0 && count < blocks.size(); ++count) {
-        const std::size_t length = lengths != nullptr ? lengths->draw(stream) : block_length;
-        blocks[count] = {stream.below(starts), std::min(left, length)};
-        left -= blocks[count].size;
-      }
-      visit(std::span<const Range>(blocks).first(count));
+      const std::span some = std::span(blocks).first(draw_lengths(stream, left, blocks));
+      draw_starts(stream, some);
+      visit(std::span<const Range>(some));
     }
-    shared_stream = stream;
   }
+
+ private:
+  // Sets the sizes of blocks until none of the rows is `left`, or no room. Returns how many it set.
+  std::size_t draw_lengths(Stream& shared_stream, std::size_t& left, std::span<Range> blocks) const;
+  void draw_starts(Stream& shared_stream, std::span<Range> blocks) const;
 };
 
 }  // namespace statkern::resampling

@@ -2,81 +2,85 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 #include <utility>
 #include <vector>
 
+#include "statkern/core/tabulated_law.hpp"
 #include "statkern/resampling/block_weights.hpp"
 
 namespace statkern::resampling {
 namespace {
 
-// The law of the number of rows in a resample.
-class SizeLaw {
- public:
-  explicit SizeLaw(const Scheme& scheme) : largest_(scheme.draws) {
-    if (scheme.kind == SchemeKind::distinct) follow_draws(scheme.rows, scheme.draws);
-    if (largest_ == scheme.rows) cumulative_[0] = 0;  // Such a resample would be drawn again.
-    std::partial_sum(cumulative_.begin(), cumulative_.end(), cumulative_.begin());
-  }
-
-  std::size_t draw(Stream& stream) const {
-    const double target = stream.uniform() * cumulative_.back();
-    // A binary search without a branch to mispredict.
-    std::size_t first = 0;
-    for (std::size_t size = cumulative_.size(); size > 1; size -= size / 2) {
-      first += static_cast<std::size_t>(cumulative_[first + (size / 2) - 1] < target) * (size / 2);
+// A draw repeats one of the V rows seen with chance V / rows.
+TabulatedLaw law_of_distinct_rows(std::size_t rows, std::size_t draws) {
+  const double share = 1 / static_cast<double>(rows);
+  std::vector<double> chances{1};  // Entry i is that of largest - i.
+  std::size_t largest = 0;
+  for (std::size_t draw = 0; draw < draws; ++draw) {
+    double repeated = 0;
+    auto seen = static_cast<double>(largest++);
+    for (double& chance : chances) {
+      const double repeats = chance * (seen-- * share);
+      chance = (chance - repeats) + std::exchange(repeated, repeats);
     }
-    return largest_ - first;
+    if (repeated > kNegligibleChance) chances.push_back(repeated);
+    for (; chances.front() < kNegligibleChance; --largest) chances.erase(chances.begin());
   }
+  if (largest == rows) chances[0] = 0;  // Such a resample would be drawn again.
+  std::ranges::reverse(chances);
+  const std::size_t smallest = largest + 1 - chances.size();
+  return {smallest, std::move(chances)};
+}
 
- private:
-  // A draw repeats one of the V rows seen with chance V / rows. Entry i is the chance of
-  // largest_ - i, and the ends are cut where they fall far below what the generator resolves.
-  void follow_draws(std::size_t rows, std::size_t draws) {
-    constexpr double kNegligible = 1e-22;
-    const double share = 1 / static_cast<double>(rows);
-    std::vector<double>& chances = cumulative_;
-    largest_ = 0;
-    for (std::size_t draw = 0; draw < draws; ++draw) {
-      double repeated = 0;
-      auto seen = static_cast<double>(largest_++);
-      for (double& chance : chances) {
-        const double repeats = chance * (seen-- * share);
-        chance = (chance - repeats) + std::exchange(repeated, repeats);
-      }
-      if (repeated > kNegligible) chances.push_back(repeated);
-      for (; chances.front() < kNegligible; --largest_) chances.erase(chances.begin());
-    }
-  }
-
-  std::size_t largest_;
-  std::vector<double> cumulative_{1};
-};
-
-// How many of a byte's 256 values should mark a row at first. As for counts, aiming one standard
-// deviation short balances the top-ups against the overshoots.
-int marking_bytes(double size, double rows) {
+// The chance with which to mark a row at first, as draw_marks takes it. As for counts, aiming one
+// standard deviation short balances the top-ups against the overshoots.
+unsigned first_chance(double size, double rows) {
   const double shortfall = std::sqrt(size * (1 - (size / rows)));
-  return static_cast<int>(256 * std::max(0.0, size - shortfall) / rows);
+  return static_cast<unsigned>((1 << kChanceDigits) * std::max(0.0, size - shortfall) / rows);
+}
+
+// Marks a uniformly random set of size < rows rows. As with counts, each row is first marked by
+// chance, and the marks are then thrown away or topped up.
+void draw_subset(Generator& generator, unsigned chance, std::size_t rows, std::size_t size,
+                 std::uint64_t* marks) {
+  constexpr int kAttempts = 3;
+  const auto draw_marks = active_loops<CountLoops>().draw_marks;
+  std::size_t marked = size + 1;
+  // The last attempt marks nothing, so it cannot overshoot.
+  for (int attempt = 0; marked > size; ++attempt) {
+    marked = draw_marks(generator.wide, attempt < kAttempts ? chance : 0, rows, marks);
+  }
+  Stream stream = generator.scalar;  // A copy can stay in registers.
+  // Each round draws as many rows as are lacking, of which a few were marked already.
+  auto* const bytes = reinterpret_cast<std::uint8_t*>(marks);
+  while (marked < size) {
+    stream.each_below(rows, marked, size, [&marked, bytes](std::size_t /*i*/, std::size_t row) {
+      static constexpr std::array<std::uint8_t, 8> kBits{1, 2, 4, 8, 16, 32, 64, 128};
+      marked += (bytes[row / 8] & kBits[row % 8]) == 0 ? 1U : 0U;
+      bytes[row / 8] |= kBits[row % 8];
+    });
+  }
+  generator.scalar = stream;
 }
 
 }  // namespace
 
 Engine subset_sums(const FeatureTable& table, const Scheme& scheme) {
-  auto run = [table, law = SizeLaw(scheme)](const Batch& batch, Checkpoint& checkpoint) {
-    const auto draw_subset = active_loops<CountLoops>().draw_subset;
+  TabulatedLaw size_law = scheme.kind == SchemeKind::distinct
+                              ? law_of_distinct_rows(scheme.rows, scheme.draws)
+                              : TabulatedLaw(scheme.draws, {1});
+  auto run = [table, law = std::move(size_law)](const Batch& batch, Checkpoint& checkpoint) {
     std::array<std::size_t, kMaxBatch> sizes{};
-    std::array<int, kMaxBatch> bytes{};
+    std::array<unsigned, kMaxBatch> chances{};
     for (std::size_t replicate = 0; replicate < batch.size; ++replicate) {
       sizes[replicate] = law.draw(batch.generator(replicate).scalar);
       batch.sizes[replicate] = static_cast<double>(sizes[replicate]);
-      bytes[replicate] = marking_bytes(batch.sizes[replicate], static_cast<double>(table.rows));
+      chances[replicate] = first_chance(batch.sizes[replicate], static_cast<double>(table.rows));
     }
     const BlockWeights marks(batch.size, table.rows, BlockWeights::Form::bits);
     for (std::size_t replicate = 0; replicate < batch.size; ++replicate) {
-      draw_subset(batch.generator(replicate).wide, bytes[replicate], table.rows, sizes[replicate],
-                  marks.of(replicate));
+      draw_subset(batch.generator(replicate), chances[replicate], table.rows, sizes[replicate],
+                  marks.words_of(replicate));
     }
     std::ranges::fill(batch.values, 0.0);
     marks.add_to(batch, table, {0, table.rows}, checkpoint);

@@ -9,6 +9,8 @@ from itertools import islice, pairwise
 import pyarrow as pa
 import pyarrow.csv
 
+from statkern import _core
+from statkern._common.run import Share, resolve_workers
 from statkern.cli._files.layout import SAMPLE_ROWS, Header, Row, is_comment
 from statkern.cli._messages import note, quote
 
@@ -103,6 +105,10 @@ def _read_even_rows(
     body, width = pa.py_buffer(data)[ends[-1] :], len(header.names)
     # Between commas, and without quotes, no number can have a comma of its own.
     is_plain = bool(numeric) and delimiter == "," and not has_quotes
+    if is_plain and width == 1:  # Several times faster than a parser of tables.
+        numbers = _core.read_number_lines(data, ends[-1], Share(resolve_workers(None), None))
+        if numbers is not None and len(numbers):
+            return [pa.chunked_array([numbers])]
     columns = _parse(body, delimiter, width, numeric) if is_plain else None
     columns = columns or _parse(body, delimiter, width, ())
     if columns and has_quotes and len(columns[0]) + header.skipped != _count_lines(data):
