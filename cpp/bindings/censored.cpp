@@ -16,7 +16,7 @@ namespace {
 
 namespace cs = censored;
 
-// `sample` has the attributes of statkern.censored._sample.Sample, and keeps the arrays alive.
+// `sample` has the attributes of statkern.censored._input.Sample, and keeps the arrays alive.
 cs::Observations view_sample(const py::object& sample) {
   const auto covariates = exactly<double>(sample.attr("covariates"));
   const std::span states = view(exactly<std::uint8_t>(sample.attr("states")));

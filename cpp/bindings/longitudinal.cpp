@@ -15,7 +15,7 @@ namespace {
 
 namespace lg = longitudinal;
 
-// `cohort` has the attributes of statkern.longitudinal._cohort.Cohort, and keeps the arrays alive.
+// `cohort` has the attributes of statkern.longitudinal._input.Cohort, and keeps the arrays alive.
 lg::Visits view_visits(const py::object& cohort) {
   const auto covariates = exactly<double>(cohort.attr("covariates"));
   return {view(exactly<double>(cohort.attr("values"))),

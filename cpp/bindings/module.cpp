@@ -2,10 +2,10 @@
 
 PYBIND11_MODULE(_core, module) {
   statkern::bindings::bind_core(module);
+  statkern::bindings::bind_intervals(module.def_submodule("intervals"));
   const pybind11::module_ resampling = module.def_submodule("resampling");
   statkern::bindings::bind_resampling_scheme(resampling);
   statkern::bindings::bind_resampling(resampling);
-  statkern::bindings::bind_resampling_distribution(resampling);
   statkern::bindings::bind_resampling_partition(resampling);
   const pybind11::module_ changepoint = module.def_submodule("changepoint");
   statkern::bindings::bind_changepoint(changepoint);

@@ -4,6 +4,7 @@
 #include "families.hpp"
 #include "gil.hpp"
 #include "statkern/resampling/replicates.hpp"
+#include "statkern/resampling/rescaling.hpp"
 #include "statkern/resampling/row_sampler.hpp"
 
 namespace py = pybind11;
@@ -66,6 +67,30 @@ py::tuple draw_one(const Scheme& scheme, Key key, std::size_t replicate) {
   return py::make_tuple(rows, inner);
 }
 
+// `values` is (population, resample, output). Each population has a row of `centres`, and its
+// `rows`.
+DenseArray<> rescale(const resampling::Rescaling& rescaling, const DenseArray<>& estimate,
+                     const DenseArray<>& centres, const DenseArray<>& rows,
+                     const DenseArray<>& values, const DenseArray<>& sizes, const py::object& run) {
+  const auto count = static_cast<std::size_t>(values.shape(1));
+  const auto width = static_cast<std::size_t>(values.shape(2));
+  auto out = allocate(rows.size(), count, width);
+  const auto rescale_some = [&, estimate = view(estimate), centres = view(centres),
+                             rows = view(rows), values = view(values), sizes = view(sizes),
+                             into = writable_view(out)](Range some, Checkpoint& check) {
+    for (std::size_t i = some.first; i < some.end(); ++i) {
+      resampling::rescale(rescaling, estimate, {centres.subspan(i * width, width), rows[i]},
+                          values.subspan(i * count * width), sizes.subspan(i * count, count),
+                          into.subspan(i * count * width), check);
+    }
+  };
+  const Workload workload{.items = view(rows).size(),
+                          .max_batch = 16,
+                          .nanoseconds_per_item = 4 * static_cast<double>(count * width)};
+  without_gil(run, [&](const Control& control) { parallel_for(workload, control, rescale_some); });
+  return out;
+}
+
 }  // namespace
 
 void bind_resampling_scheme(const py::module_& module) {
@@ -86,6 +111,9 @@ void bind_resampling_scheme(const py::module_& module) {
       .def_readonly("draws", &Scheme::draws)
       .def("draw", draw)
       .def("draw_one", draw_one);
+  py::class_<resampling::Rescaling>(module, "Rescaling")
+      .def(py::init<double, double, bool>())
+      .def("apply", rescale);
 }
 
 }  // namespace statkern::bindings

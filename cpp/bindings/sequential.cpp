@@ -62,7 +62,7 @@ class Walks {
   sq::Walk shared_{};
 };
 
-// The fields of statkern.sequential._walks.Outcome, for each walk.
+// The fields of statkern.sequential._plan.Outcome, for each walk.
 py::list describe(std::span<const sq::Stops> results) {
   py::list outcomes;
   for (const sq::Stops& stops : results) {

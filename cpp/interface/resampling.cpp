@@ -40,7 +40,7 @@ rs::Request read_request(const statkern_bootstrap_options& options) {
 }
 
 unsigned translate(unsigned doubts) {
-  namespace doubt = rs::doubt;
+  namespace doubt = statkern::intervals::doubt;
   unsigned bits = 0;
   if ((doubts & (doubt::kTied | doubt::kConstant | doubt::kOneSided)) != 0)
     bits |= STATKERN_DEGENERATE_DATA;

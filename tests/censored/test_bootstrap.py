@@ -98,7 +98,7 @@ def test_resamples_that_cannot_be_fitted_are_counted():
     model = sk.rank_regression(y, np.arange(33) >= 30, censored=y == 0)
     with pytest.warns(sk.UndefinedReplicatesWarning, match=r"\d+ of 299 resamples could not be"):
         result = model.bootstrap(299, rng=1)
-    assert 0 < result.n_failed == 299 - result.bootstrap_distribution.shape[1]
+    assert 0 < result.n_failed == 299 - np.isfinite(result.bootstrap_distribution).all(axis=0).sum()
     assert np.isfinite(result.confidence_interval).all()
     assert f"of which {result.n_failed} could not be fitted" in repr(result)
 

@@ -61,7 +61,7 @@ def test_a_gap_breaks_windows_and_does_not_shift_the_lags():
     result = sk.rank_regression(y, ar_order=1, nan_policy="omit")
     assert result.ar_coef == pytest.approx([0.5])
     assert np.array_equal(np.isnan(result.residuals), np.isnan(y))
-    assert (result.n_detected, result.n_missing) == (40, 20)
+    assert (result.n_detected, result.n_omitted) == (40, 20)
 
 
 def test_a_row_is_missing_whichever_part_of_it_is():

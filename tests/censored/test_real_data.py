@@ -20,7 +20,7 @@ def test_phosphorus(reference_data):
     for joint in (False, True):
         fit = sk.rank_regression(river["lP"], river["lQ"], ar_order=1, joint=joint, **options)
         result = fit.bootstrap(199, rng=1)
-        assert (fit.n_missing, result.n_failed) == (7, 0)
+        assert (fit.n_omitted, result.n_failed) == (7, 0)
         assert 0.3 < result.confidence_interval.low[1] < result.confidence_interval.high[1] < 0.55
         assert abs(fit.ar_coef[0]) < 0.4
 
@@ -30,7 +30,7 @@ def test_cloud_ceiling(reference_data):
     fit = sk.rank_regression(
         sky["y"], censored=sky["cc"], side="right", ar_order=2, nan_policy="omit"
     )
-    assert (fit.converged, fit.n_missing) == (True, 3)
+    assert (fit.converged, fit.n_omitted) == (True, 3)
     assert 0.8 < fit.ar_coef.sum() < 1
 
 

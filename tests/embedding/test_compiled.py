@@ -149,7 +149,7 @@ def test_what_is_left_unwritten_is_undefined():
         result = sk.bootstrap(
             X, sk.Compiled(OF_COLUMN(unless_first_is_small)), method="normal", rng=1
         )
-    assert result.n_undefined / 9999 == pytest.approx(np.mean(X[0] > X), abs=0.02)
+    assert result.n_failed / 9999 == pytest.approx(np.mean(X[0] > X), abs=0.02)
 
 
 def test_only_what_can_be_found_again_is_pickled(compiled):

@@ -130,7 +130,7 @@ def test_missing_visits_are_omitted_and_their_subjects_kept():
     kept = (SUBJECT != 4) & ~np.isin(np.arange(len(Y)), [3, 77])
     others = fit(Y[kept], TIME[kept], SUBJECT[kept])
     assert np.delete(result.change_points, 4) == pytest.approx(others.change_points, abs=1e-3)
-    assert (result.n_missing, result.n_visits[4], result.flagged[4]) == (12, 0, True)
+    assert (result.n_omitted, result.n_visits[4], result.flagged[4]) == (12, 0, True)
     assert result.change_points[4] == pytest.approx(result.change_point_mean)
     assert result.change_point_errors[4] > result.change_point_sd
 

@@ -57,7 +57,7 @@ def test_paquid_declines_faster_near_diagnosis(reference_data, slopes):
         table.ist, table.delay, table.id, slopes=slopes, nan_policy="omit"
     )
     assert fit.converged
-    assert (len(fit.subjects), fit.n_missing) == (96, 88)
+    assert (len(fit.subjects), fit.n_omitted) == (96, 88)
     assert fit.slopes[1] < 3 * fit.slopes[0] < 0
     assert abs(fit.change_point_mean) < 0.5
 

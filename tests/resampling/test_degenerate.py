@@ -90,8 +90,8 @@ def test_bca_gives_way_when_every_replicate_is_on_one_side():
 )
 def test_a_statistic_that_is_undefined_without_the_last_two_rows(data, statistic, method):
     result = warned(sk.UndefinedReplicatesWarning, data, statistic, method=method)
-    assert result.n_undefined == np.isnan(result.bootstrap_distribution).sum()
-    assert result.n_undefined / 999 == pytest.approx((4 / 6) ** 6, abs=0.035)
+    assert result.n_failed == np.isnan(result.bootstrap_distribution).sum()
+    assert result.n_failed / 999 == pytest.approx((4 / 6) ** 6, abs=0.035)
 
 
 def test_a_statistic_that_is_undefined_in_every_resample():

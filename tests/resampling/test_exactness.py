@@ -109,7 +109,7 @@ def test_counts_across_block_boundaries(n):
 
 @pytest.mark.parametrize(("draws", "resamples"), [(1200, 10_000), (700, 3000), (260, 3000)])
 def test_the_far_tail_of_the_counts(draws, resamples):
-    """Each rate has its own law for a byte, and its own rest. Four bits a row hold twelve counts."""
+    """Each rate splits its law in its own way. Four bits a row hold twelve counts."""
     n, width = 1200, 100
     table = np.zeros((n, width))
     table[np.arange(n), np.arange(n) // 12] = 16.0 ** (np.arange(n) % 12)

@@ -16,11 +16,7 @@ constexpr double kHalfTolerance = 1e-11;
 }  // namespace
 
 void Distribution::sort(const Response& sample, Checkpoint& checkpoint) {
-  restart(order_, sample.times());
-  checkpoint.for_each(sample.times(), [&](std::size_t time) {
-    if (!sample.is_missing(time)) order_.push_back({sample.values[time], time});
-  });
-  sorter_.sort(order_, checkpoint);
+  order_.sort(sample, checkpoint);
   restart(values_, order_.size() + 1);
   restart(shares_, order_.size() + 1);
 }
@@ -29,19 +25,12 @@ void Distribution::estimate_product_limit(const Response& sample, double tie,
                                           Checkpoint& checkpoint) {
   sort(sample, checkpoint);
   double share = 1;
-  for (std::size_t end = order_.size(); end > 0;) {
-    const double value = order_[end - 1].key;
-    const auto at_risk = static_cast<double>(end);
-    double detected = 0;
-    for (; end > 0 && order_[end - 1].key >= value - tie; --end) {
-      detected += sample.is_detected(order_[end - 1].row) ? 1 : 0;
-    }
-    checkpoint.pass(8);
-    if (detected == 0) continue;
-    values_.push_back(value);
+  order_.descend(sample, tie, checkpoint, [&](const Tie& own) {
+    if (own.detected == 0) return;
+    values_.push_back(own.value);
     shares_.push_back(share);
-    share *= (at_risk - detected) / at_risk;
-  }
+    share *= (own.at_risk - own.detected) / own.at_risk;
+  });
   unseen_ = share;
   if (share > 0) {
     values_.push_back(order_[0].key);

@@ -4,8 +4,8 @@
 #include <span>
 #include <vector>
 
+#include "statkern/censored/ordered_response.hpp"
 #include "statkern/censored/sample.hpp"
-#include "statkern/core/keyed_sort.hpp"
 
 namespace statkern::censored {
 
@@ -32,8 +32,7 @@ class Distribution {
  private:
   void sort(const Response& sample, Checkpoint& checkpoint);
 
-  KeyedSorter sorter_;
-  std::vector<Keyed> order_;
+  OrderedResponse order_;
   std::vector<double> values_;
   std::vector<double> shares_;
   double unseen_ = 0;

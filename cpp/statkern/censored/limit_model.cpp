@@ -4,7 +4,6 @@
 #include <functional>
 #include <limits>
 
-#include "statkern/core/buffers.hpp"
 #include "statkern/core/cholesky.hpp"
 #include "statkern/core/vectors.hpp"
 
@@ -40,28 +39,16 @@ struct RiskSet {
 void LimitModel::fit(const Response& response, const Covariates& covariates, Hazard hazard,
                      Checkpoint& checkpoint) {
   covariates_ = &covariates;
-  restart(order_, response.times());
-  checkpoint.for_each(response.times(), [&](std::size_t time) {
-    if (!response.is_missing(time)) order_.push_back({response.values[time], time});
-  });
-  sorter_.sort(order_, checkpoint);
-
+  order_.sort(response, checkpoint);
   for (std::vector<double>* column : {&limits_, &hazards_, &slopes_, &chances_}) column->clear();
   double chance = 1;
-  for (std::size_t end = order_.size(); end > 0;) {
-    const double value = order_[end - 1].key;
-    const auto at_risk = static_cast<double>(end);
-    double events = 0;
-    for (; end > 0 && order_[end - 1].key == value; --end) {
-      events += response.is_detected(order_[end - 1].row) ? 0 : 1;
-    }
-    checkpoint.pass(8);
-    if (events == 0) continue;
-    chance *= 1 - events / at_risk;
-    limits_.push_back(value);
-    hazards_.push_back(events / at_risk);
+  order_.descend(response, 0, checkpoint, [&](const Tie& tie) {
+    if (tie.censored == 0) return;
+    chance *= 1 - tie.censored / tie.at_risk;
+    limits_.push_back(tie.value);
+    hazards_.push_back(tie.censored / tie.at_risk);
     chances_.push_back(chance);
-  }
+  });
   if (hazard == Hazard::aalen && covariates.width() > 0) fit_slopes(response, checkpoint);
 }
 

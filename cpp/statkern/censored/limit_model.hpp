@@ -12,8 +12,8 @@
 #include <span>
 #include <vector>
 
+#include "statkern/censored/ordered_response.hpp"
 #include "statkern/censored/sample.hpp"
-#include "statkern/core/keyed_sort.hpp"
 
 namespace statkern::censored {
 
@@ -41,8 +41,7 @@ class LimitModel {
   [[nodiscard]] double hazard_at(std::size_t limit, std::size_t time) const;
 
   const Covariates* covariates_ = nullptr;
-  KeyedSorter sorter_;
-  std::vector<Keyed> order_;
+  OrderedResponse order_;
   // For each distinct limit, from the highest down.
   std::vector<double> limits_;
   std::vector<double> hazards_;  // At covariates of zero.

@@ -1,7 +1,6 @@
 #include "statkern/censored/sample.hpp"
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 #include <stdexcept>
 
@@ -12,19 +11,15 @@
 namespace statkern::censored {
 namespace {
 
-// For each column of a row-major table. The centre is a median of a few values, so that taking it
-// off loses nothing of the bulk.
+// For each column of a row-major table.
 std::vector<Units> choose_units(std::span<const double> table, std::size_t width,
                                 std::span<const State> states, Checkpoint& checkpoint) {
-  std::array<std::size_t, 15> times{};
-  for (std::size_t i = 0; i < times.size(); ++i) {
-    times[i] = (2 * i + 1) * states.size() / (2 * times.size());
-    while (states[times[i]] == State::missing) times[i] = (times[i] + 1) % states.size();
-  }
   std::vector<double> centres(width);
   for (std::size_t j = 0; j < width; ++j) {
-    std::ranges::sort(times, {}, [&](std::size_t time) { return table[time * width + j]; });
-    centres[j] = table[times[times.size() / 2] * width + j];
+    centres[j] = typical_value(states.size(), [&](std::size_t time) {
+      while (states[time] == State::missing) time = (time + 1) % states.size();
+      return table[time * width + j];
+    });
   }
   std::vector<Units> units;
   with_width(width, [&](auto fixed) {

@@ -21,20 +21,10 @@ constexpr std::array kOnes = [] {
 // Variances below this share of the running sum of squares are lost in its rounding.
 constexpr double kRoundingShare = 0x1p-92;
 
-// One of the values, and no outlier, so that subtracting it loses nothing of the bulk.
-double typical_value(std::span<const double> values) {
-  std::array<double, 15> sample{};
-  for (std::size_t i = 0; i < sample.size(); ++i) {
-    sample[i] = values[(2 * i + 1) * values.size() / (2 * sample.size())];
-  }
-  std::ranges::sort(sample);
-  return sample[sample.size() / 2];
-}
-
 }  // namespace
 
 Units choose_units(std::span<const double> values, Checkpoint& checkpoint) {
-  const double centre = typical_value(values);
+  const double centre = typical_value(values.size(), [&](std::size_t i) { return values[i]; });
   double reach = std::abs(values[0] - centre);
   double smallest_step = kInfinity;
   checkpoint.for_each(values.size() - 1, [&](std::size_t i) {

@@ -50,7 +50,7 @@ void check(const Table& table, const Request& request, std::size_t outputs) {
   }
 }
 
-Interval read_interval(const Distribution& distribution, const Request& request,
+Interval read_interval(const intervals::Distribution& distribution, const Request& request,
                        Checkpoint& checkpoint) {
   constexpr double kInfinity = std::numeric_limits<double>::infinity();
   const double level = request.confidence_level;
@@ -65,7 +65,7 @@ Interval read_interval(const Distribution& distribution, const Request& request,
       confidence_limits(distribution, request.method, levels, limits, checkpoint);
   if (request.alternative == Alternative::less) limits[0] = -kInfinity;
   if (request.alternative == Alternative::greater) limits[1] = kInfinity;
-  const Summary& summary = distribution.summary;
+  const intervals::Summary& summary = distribution.summary;
   return {distribution.estimate,  limits[0],    limits[1],
           summary.standard_error, summary.bias, summary.doubts | doubts};
 }
@@ -102,7 +102,8 @@ Analysis bootstrap(const Table& table, const Request& request, Key key, const Co
                                                 : std::vector<Influence>(outputs);
   for (std::size_t j = 0; j < outputs; ++j) {
     const Column replicates(&analysis.replicates[j], static_cast<std::ptrdiff_t>(outputs));
-    const Summary summary = summarise(replicates, count, estimates[j], checkpoint);
+    const intervals::Summary summary =
+        intervals::summarise(replicates, count, estimates[j], checkpoint);
     if (summary.defined < 2)
       throw std::domain_error("The statistic is not finite in the resamples.");
     analysis.intervals.push_back(

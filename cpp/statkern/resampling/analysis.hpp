@@ -6,12 +6,14 @@
 #include <cstdint>
 #include <vector>
 
+#include "statkern/core/intervals.hpp"
 #include "statkern/core/parallel.hpp"
 #include "statkern/core/random.hpp"
-#include "statkern/resampling/distribution.hpp"
 #include "statkern/resampling/statistic.hpp"
 
 namespace statkern::resampling {
+
+using intervals::Method;
 
 enum class Alternative : std::uint8_t { two_sided, less, greater };
 

@@ -1,7 +1,6 @@
 #include "statkern/resampling/features.hpp"
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 #include <utility>
 
@@ -9,17 +8,6 @@
 
 namespace statkern::resampling {
 namespace {
-
-double rough_median(Column column, std::size_t rows) {
-  std::array<double, 31> values{};
-  const std::span picked = std::span(values).first(std::min(values.size(), rows));
-  for (std::size_t i = 0; i < picked.size(); ++i) {
-    picked[i] = column[even_part(rows, picked.size(), i).first];
-  }
-  const auto middle = picked.begin() + (std::ssize(picked) / 2);
-  std::ranges::nth_element(picked, middle);
-  return *middle;
-}
 
 // Stores value(j, row) as feature j.
 template <class Value>
@@ -46,7 +34,8 @@ Outline outline_of(const Table& table, Checkpoint& checkpoint) {
       lowest = std::min(lowest, column[row]);
       highest = std::max(highest, column[row]);
     });
-    outline.columns.push_back({lowest, highest, rough_median(column, table.rows)});
+    const double middle = typical_value(table.rows, [&](std::size_t row) { return column[row]; });
+    outline.columns.push_back({lowest, highest, middle});
   }
   return outline;
 }

@@ -1,12 +1,14 @@
 """Applies ``nan_policy``, and refuses infinities."""
 
 import math
+from collections.abc import Mapping
 from typing import Any, NoReturn
 
 import numpy as np
 from numpy.typing import NDArray
 
 from statkern._common.arrays import RealArray
+from statkern._common.options import check_choice
 
 NAN_POLICIES = ("raise", "omit")
 
@@ -16,6 +18,11 @@ _REMEDIES = {
     "infinite": "Remove or replace infinities.",
     "missing": "Pass nan_policy='omit' to leave such observations out.",
 }
+
+
+def check_nan_policy(value: object) -> str:
+    """Return "raise" or "omit"."""
+    return check_choice(value, "nan_policy", NAN_POLICIES)
 
 
 def is_all_finite(values: RealArray) -> bool:
@@ -38,6 +45,24 @@ def find_missing_rows(
     if nan_policy == "raise":
         refuse(name, "missing", *_locate(missing, index))
     return np.asarray(missing.reshape(len(values), -1).any(axis=1))
+
+
+def find_incomplete_rows(
+    columns: Mapping[str, RealArray], nan_policy: str, index: Any | None
+) -> NDArray[np.bool_]:
+    """Return which rows have a NaN in any of the named arrays, which must be equally long."""
+    first, rows = next((name, len(values)) for name, values in columns.items())
+    is_incomplete = np.zeros(rows, dtype=bool)
+    for name, values in columns.items():
+        if len(values) != rows:
+            raise ValueError(
+                f"{name} has {len(values)} rows, and {first} has {rows}. They must match."
+            )
+        if (missing := find_missing_rows(values, name, nan_policy, index)) is not None:
+            is_incomplete |= missing
+    if is_incomplete.all():
+        raise ValueError(f"{first} has no values{' at which nothing is missing' * (rows > 0)}.")
+    return is_incomplete
 
 
 def refuse(name: str, kind: str, count: int, place: str) -> NoReturn:

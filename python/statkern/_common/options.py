@@ -7,7 +7,8 @@ from collections.abc import Collection
 
 import numpy as np
 
-ALTERNATIVES = ("two-sided", "less", "greater")
+# More of anything than could ever be drawn, and well within what the kernels' integers hold.
+MAX_COUNT = 10**12
 
 # The abstract class is slow to check, so the usual types come first.
 _REALS = (float, int, numbers.Real)
@@ -24,13 +25,17 @@ def check_real(value: object, name: str) -> float:
     return float(value)
 
 
-def check_integer(value: object, name: str, minimum: float = -math.inf) -> int:
+def check_integer(
+    value: object, name: str, minimum: float = -math.inf, maximum: float = math.inf
+) -> int:
     """Return a whole number, which may have been written as a float such as ``1e4``."""
     number = check_real(value, name)
     if not number.is_integer():
         raise ValueError(f"{name} must be a whole number, not {number}.")
     if number < minimum:
         raise ValueError(f"{name} must be at least {minimum}, not {int(number)}.")
+    if number > maximum:
+        raise ValueError(f"{name} must be at most {maximum:,}, not {number:.13g}.")
     return int(number)
 
 

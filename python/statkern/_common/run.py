@@ -15,6 +15,8 @@ from statkern._common.options import check_flag, check_integer, describe
 
 Progress: TypeAlias = bool | Callable[[int, int], object]
 
+_NO_KEY = _core.Key(0, 0)
+
 # More threads than this only cost memory.
 _MAX_WORKERS = 1024
 
@@ -96,6 +98,16 @@ class Run:
         other.key = self.key.child(2**64 - 1)
         other._report = None
         return other
+
+
+def share_of(workers: int | None) -> Share:
+    """Return the options for a kernel that draws nothing, and has no progress to report."""
+    return Run(0, "", rng=_NO_KEY, workers=workers, progress=False).share(0)
+
+
+def workers_per_task(workers: int | None) -> int:
+    """Return the threads of an executor's task. Its other tasks already fill the machine."""
+    return 1 if workers is None else workers
 
 
 def draw_key(rng: Any) -> _core.Key:

@@ -1,8 +1,7 @@
 from typing import ClassVar
 
-from statkern._common.arrays import FloatArray, IndexArray
-from statkern._common.run import Share
 from statkern._core import Key
+from statkern._core._types import FloatArray, IndexArray, Share
 
 MAX_AUTOCORRELATION: float
 

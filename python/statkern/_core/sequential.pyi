@@ -1,9 +1,8 @@
 from enum import Enum
 from typing import TypeAlias
 
-from statkern._common.arrays import FloatArray
-from statkern._common.run import Share
 from statkern._core import Key
+from statkern._core._types import FloatArray, Share
 
 _Outcomes: TypeAlias = list[tuple[float, float, float, float, float, FloatArray]]
 

@@ -1,8 +1,8 @@
 """Rank regression with autoregressive errors under detection limits (Datta 2017)."""
 
-from statkern.censored._bootstrap import RankBootstrapResult
-from statkern.censored._parsing import CensoredValues, parse_censored
-from statkern.censored._regression import rank_regression
+from statkern.censored._bootstrap_results import RankBootstrapResult
+from statkern.censored._parse_censored import CensoredValues, parse_censored
+from statkern.censored._rank_regression import rank_regression
 from statkern.censored._results import RankRegressionResult
 from statkern.censored._weights import censoring_weights, weighted_ranks
 

@@ -12,12 +12,13 @@ from statkern._common.warnings import (
     DegenerateDataWarning,
     NonStationaryWarning,
     SmallSampleWarning,
+    UndefinedReplicatesWarning,
     UnidentifiedWarning,
     warn,
 )
 from statkern._core import censored as kernels
+from statkern.censored._input import CENSORED, DETECTED, MISSING, Sample
 from statkern.censored._model import Model
-from statkern.censored._sample import CENSORED, DETECTED, MISSING, Sample
 
 # The slope's relative bias is about the share of the response that no weight stands for.
 _MAX_UNSEEN = 0.08
@@ -25,6 +26,7 @@ _VALUES_PER_COEFFICIENT = 3
 # A residual beside the sum of the others, and beside their mean.
 _MAX_LEVERAGE = 0.1
 _OUTLYING = 20
+_MAX_TIED = 0.4
 
 
 def check_size(sample: Sample, order: int) -> None:
@@ -135,3 +137,34 @@ def _explain_dependence(sample: Sample, column: int) -> str:
         f"{name} is collinear with the intercept and the earlier columns{where}. Drop one of "
         "them, or correct any value that dwarfs the rest."
     )
+
+
+def report_failures(total: int, failed: int, bounds: int) -> None:
+    """Warn of resamples that could not be fitted, or whose intercepts were only `bounds`."""
+    account = (
+        f"{failed:,} of {total:,} resamples could not be fitted, for lack of detected values, of "
+        "variety among them or of convergence"
+    )
+    if total - failed < 2:
+        raise ValueError(f"{account}. Fit a smaller model.")
+    if failed:
+        warn(f"{account}, and were left out.", UndefinedReplicatesWarning)
+    if bounds > total / 100:
+        warn(
+            f"In {bounds:,} of {total:,} resamples the intercept was not identified, and its bound "
+            "was used. Its interval is unreliable, but the others do not depend on it.",
+            UnidentifiedWarning,
+        )
+
+
+def warn_of_ties(labels: Sequence[str], replicates: FloatArray, errors: FloatArray) -> None:
+    """Warn of a coefficient whose replicates, which are a row, are often equal."""
+    middles = np.median(replicates, axis=1, keepdims=True)
+    is_tied = np.abs(replicates - middles) <= 1e-9 * errors[:, None] + 1e-12 * np.abs(middles)
+    shares = (is_tied.sum(axis=1) - 1) / replicates.shape[1]
+    if shares.max() > _MAX_TIED:
+        warn(
+            f"{shares.max():.0%} of the replicates of {labels[shares.argmax()]} are equal, so its "
+            "interval is too narrow. The residuals are too few, or too coarsely rounded.",
+            DegenerateDataWarning,
+        )

@@ -8,7 +8,7 @@ import numpy as np
 from statkern._common.arrays import FloatArray, to_floats
 from statkern._common.options import check_choice
 from statkern._core import censored as kernels
-from statkern.censored._sample import CENSORED, MISSING, Sample
+from statkern.censored._input import CENSORED, MISSING, Sample
 
 Scores: TypeAlias = str | Callable[[Any], Any]
 

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from statkern._common.arrays import FloatArray
 from statkern._common.drawing import legend_below, time_axis
 from statkern._common.rendering import plot_label
-from statkern.censored._sample import CENSORED, DETECTED, Sample
+from statkern.censored._input import CENSORED, DETECTED, Sample
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

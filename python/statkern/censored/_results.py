@@ -6,14 +6,16 @@ from typing import TYPE_CHECKING, Any
 
 from statkern._common.arrays import FloatArray, to_matching_table
 from statkern._common.extras import axes_or_new
+from statkern._common.intervals import check_confidence
 from statkern._common.missing import find_missing_rows
 from statkern._common.rendering import Report, format_number
 from statkern._common.result import Result
 from statkern._common.run import Progress
 from statkern.censored import _plots
-from statkern.censored._bootstrap import RankBootstrapResult, run_bootstrap
+from statkern.censored._bootstrap import run_bootstrap
+from statkern.censored._bootstrap_results import RankBootstrapResult
+from statkern.censored._input import Sample
 from statkern.censored._model import Model
-from statkern.censored._sample import Sample
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -43,7 +45,7 @@ class RankRegressionResult(Result):
         chance of being seen for "ipcw", and 0 if it was censored or missing.
     converged : bool
         Whether every search reached its minimum. A joint fit's is a local one.
-    n_detected, n_censored, n_missing : int
+    n_detected, n_censored, n_omitted : int
         The rows of each kind.
     side, estimator, scores, censoring_model : str
         The options of the call. `scores` is "custom" for a function.
@@ -61,7 +63,7 @@ class RankRegressionResult(Result):
     converged: bool
     n_detected: int
     n_censored: int
-    n_missing: int
+    n_omitted: int
     side: str
     estimator: str
     joint: bool
@@ -131,7 +133,8 @@ class RankRegressionResult(Result):
             self._model,
             self._estimates(),
             n_resamples,
-            (method, confidence_level, alternative),
+            method,
+            check_confidence(confidence_level, alternative),
             {"rng": rng, "workers": workers, "progress": progress},
         )
 
@@ -174,7 +177,7 @@ class RankRegressionResult(Result):
         if not self._has_intercept:
             rows[0][1] = ("<= " if self.side == "left" else ">= ") + rows[0][1]
         counts = f"{self.n_detected:,} detected, {self.n_censored:,} {self.side}-censored"
-        counts += f", {self.n_missing:,} missing" if self.n_missing else ""
+        counts += f", {self.n_omitted:,} missing" if self.n_omitted else ""
         notes = [counts, f"Dispersion {format_number(self.dispersion)}"]
         notes += [] if self.converged else ["The fit did not converge"]
         return Report(self._title(), ["", "estimate"], rows, notes)

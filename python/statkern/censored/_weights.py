@@ -5,11 +5,14 @@ from typing import Any
 import numpy as np
 
 from statkern._common.arrays import FloatArray, row_labels, to_vector
-from statkern._common.missing import NAN_POLICIES, find_missing_rows
+from statkern._common.missing import (
+    check_nan_policy,
+    find_incomplete_rows,
+)
 from statkern._common.options import check_choice
 from statkern._core import censored as kernels
+from statkern.censored._input import read_sample
 from statkern.censored._model import HAZARDS
-from statkern.censored._sample import read_sample
 
 
 def censoring_weights(
@@ -80,30 +83,23 @@ def weighted_ranks(values: Any, weights: Any, *, nan_policy: str = "raise") -> F
     >>> sk.weighted_ranks([30, 10, 20, 20], [1, 2, 0, 1]).tolist()
     [4.0, 2.0, 3.0, 3.0]
     """
-    nan_policy = check_choice(nan_policy, "nan_policy", NAN_POLICIES)
+    nan_policy = check_nan_policy(nan_policy)
     keys, masses = to_vector(values, "values"), to_vector(weights, "weights")
-    if len(masses) != len(keys):
-        raise ValueError(
-            f"weights has {len(masses)} rows, and values has {len(keys)}. They must match."
-        )
-    gaps = [
-        find_missing_rows(array, name, nan_policy, row_labels(values))
-        for name, array in (("values", keys), ("weights", masses))
-    ]
+    parts = {"values": keys, "weights": masses}
+    is_kept = ~find_incomplete_rows(parts, nan_policy, row_labels(values))
     if (is_negative := masses < 0).any():
         position = int(is_negative.argmax())
         raise ValueError(
             f"weights must not be negative, but has {masses[position]} at position {position}."
         )
-    if all(gap is None for gap in gaps):
+    if is_kept.all():
         return _rank(keys, masses)
-    is_kept = ~(np.isnan(keys) | np.isnan(masses))
     ranks = np.full(len(keys), np.nan)
     ranks[is_kept] = _rank(keys[is_kept], masses[is_kept])
     return ranks
 
 
 def _rank(values: FloatArray, weights: FloatArray) -> FloatArray:
-    if len(weights) and not weights.any():
+    if not weights.any():
         raise ValueError("weights are all zero. At least one must be positive.")
     return kernels.weighted_ranks(values, weights)

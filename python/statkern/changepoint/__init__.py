@@ -1,11 +1,12 @@
 """Change points in a normal series, and Q-charts (Garza Venegas)."""
 
 from statkern.changepoint._chart_results import QChartPoint, QChartResult
-from statkern.changepoint._charts import QChart, q_chart
-from statkern.changepoint._find import find_changes
+from statkern.changepoint._find_changes import find_changes
 from statkern.changepoint._genetic import Genetic
+from statkern.changepoint._online_chart import QChart
+from statkern.changepoint._q_chart import q_chart
 from statkern.changepoint._results import ChangePointResult, SingleChangeResult
-from statkern.changepoint._single import single_change
+from statkern.changepoint._single_change import single_change
 
 __all__ = [
     "ChangePointResult",

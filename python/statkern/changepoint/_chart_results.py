@@ -9,8 +9,8 @@ from statkern._common.drawing import legend_below
 from statkern._common.rendering import Report
 from statkern._common.result import Result
 from statkern.changepoint import _plots
+from statkern.changepoint._input import Series
 from statkern.changepoint._results import SingleChangeResult
-from statkern.changepoint._series import Series
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -55,6 +55,8 @@ class QChartResult(Result):
     change : SingleChangeResult or None
         When the change began, estimated from the series up to the first signal. None without a
         signal. It has no p-value, since the signal chose its data.
+    n_omitted : int
+        The positions that were left out, for lack of any value.
     limit : float
         The limit on the size of Q, after any adjustment for ``monitor="both"``.
     monitor : str
@@ -66,6 +68,7 @@ class QChartResult(Result):
     signals: IndexArray
     labels: tuple[Hashable, ...] | None
     change: SingleChangeResult | None
+    n_omitted: int
     limit: float
     monitor: str
     _series: Series

@@ -2,11 +2,8 @@
 
 from dataclasses import dataclass
 
-from statkern._common.options import check_integer, check_real
+from statkern._common.options import MAX_COUNT, check_integer, check_real
 from statkern._core import changepoint as kernels
-
-# Beyond any use, and within what the kernel's integers hold.
-_MAX_COUNT = 10**12
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -59,9 +56,7 @@ class Genetic:
     def __post_init__(self) -> None:
         minima = {"population_size": 2, "max_generations": 1, "patience": 1, "tournament_size": 1}
         for name, minimum in {**minima, "n_elite": 0, "refine_radius": 0}.items():
-            count = check_integer(getattr(self, name), name, minimum)
-            if count > _MAX_COUNT:
-                raise ValueError(f"{name} must be at most {_MAX_COUNT:.0e}, not {count:.3g}.")
+            count = check_integer(getattr(self, name), name, minimum, MAX_COUNT)
             object.__setattr__(self, name, count)
         for name in ("crossover_rate", "mutation_rate"):
             rate = check_real(getattr(self, name), name)

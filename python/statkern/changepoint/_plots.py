@@ -8,7 +8,7 @@ import numpy as np
 from statkern._common.arrays import FloatArray, IndexArray
 from statkern._common.drawing import time_axis
 from statkern._common.rendering import plot_label
-from statkern.changepoint._series import Series
+from statkern.changepoint._input import Series
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -12,10 +12,9 @@ from statkern._common.drawing import legend_below
 from statkern._common.options import check_confidence_level
 from statkern._common.rendering import Report, format_number
 from statkern._common.result import Result
-from statkern._common.warnings import DegenerateDataWarning, warn
 from statkern._core import changepoint as kernels
 from statkern.changepoint import _plots
-from statkern.changepoint._series import Series
+from statkern.changepoint._input import Series
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -39,6 +38,7 @@ class _Segments(Result):
     optimal: bool
     change: str
     min_size: int
+    n_omitted: int
     _series: Series
     _inflation: float
     _has_outliers: bool
@@ -135,6 +135,8 @@ class ChangePointResult(_Segments):
         The options of the call.
     min_size : int
         The fewest times that a segment could have.
+    n_omitted : int
+        The positions that were left out, for lack of any value.
     penalty : float or None
         As given or as chosen. None if the number of changes was given.
     outliers : ndarray
@@ -191,7 +193,7 @@ class SingleChangeResult(_Segments):
         What differs between `means` and `variances` on the two sides: "both" for "bartlett".
     optimal : bool
         Whether the estimate maximises the likelihood, which is known only of "mle".
-    change_points, labels, means, variances, log_likelihood, objective, min_size
+    change_points, labels, means, variances, log_likelihood, objective, min_size, n_omitted
         As in `ChangePointResult`.
     """
 
@@ -226,28 +228,8 @@ def segment_fields(
         "optimal": analysis.is_optimal,
         "change": change,
         "min_size": min_size,
+        "n_omitted": series.n_omitted,
         "_series": series,
         "_inflation": analysis.inflation,
         "_has_outliers": len(analysis.outliers) > 0,
     }
-
-
-def warn_if_degenerate(analysis: kernels.Analysis, series: Series, change: str) -> None:
-    """Warn where the places of the changes rest on ties, or on rounding."""
-    if analysis.is_rounded:
-        warn(
-            "The range of x is so far above its noise that rounding hides smaller changes and "
-            "spoils the likelihood. Look for fill values or gross errors.",
-            DegenerateDataWarning,
-        )
-        return
-    if not analysis.is_floored or len(analysis.changes) == 0:
-        return
-    if series.values.min() == series.values.max():
-        warn("x is constant, so the places of its changes are arbitrary.", DegenerateDataWarning)
-    elif change != "mean":
-        warn(
-            "A segment is constant or nearly so. Its likelihood is that of rounding to the "
-            "smallest step in x. If it is a chance run of ties, raise min_size.",
-            DegenerateDataWarning,
-        )

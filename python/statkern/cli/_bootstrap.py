@@ -4,9 +4,9 @@ import argparse
 from typing import TYPE_CHECKING
 
 import statkern
-from statkern._common.options import ALTERNATIVES
 from statkern._common.result import Result
-from statkern.cli._input import add_input_arguments, count, open_sheet
+from statkern.cli._flags import add_interval_arguments, count, one_of
+from statkern.cli._input import add_input_arguments, open_sheet
 from statkern.cli._running import add_run_arguments, given, running
 from statkern.resampling._methods import METHODS
 from statkern.resampling._schemes import Scheme
@@ -24,8 +24,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_mutually_exclusive_group().add_argument
     add(
         "--statistic",
-        type=str.lower,
-        choices=NATIVE_BY_NAME,
+        **one_of(NATIVE_BY_NAME),
         help="the last three take two columns (default: mean)",
     )
     add("--quantile", type=float, metavar="Q", help="the statistic is this quantile, from 0 to 1")
@@ -40,16 +39,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add("--m", type=count_or_auto, metavar="N", help="draw this many rows out of n, or auto")
     add = parser.add_argument
-    add(
-        "--method",
-        type=str.lower,
-        choices=METHODS,
-        help="of the interval (default: bca where valid)",
-    )
+    add("--method", **one_of(METHODS), help="of the interval (default: bca where valid)")
     add("--n-resamples", type=count, metavar="N", help="the number of replicates (default: 9999)")
     add("--n-inner-resamples", type=count, metavar="N", help="resamples of each resample")
-    add("--confidence-level", type=float, metavar="LEVEL", help="from 0 to 1 (default: 0.95)")
-    add("--alternative", choices=ALTERNATIVES, help="which limits to give (default: two-sided)")
+    add_interval_arguments(parser)
     add_run_arguments(parser)
 
 

@@ -4,7 +4,8 @@ import argparse
 
 import statkern
 from statkern._common.result import Result
-from statkern.cli._input import add_input_arguments, count, open_sheet
+from statkern.cli._flags import add_interval_arguments, count, one_of
+from statkern.cli._input import add_input_arguments, open_sheet
 from statkern.cli._running import add_run_arguments, given, refuse_unused, running
 
 EXAMPLE = "statkern censored wells.xlsx --column result --covariate date --log --n-resamples 999"
@@ -35,7 +36,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add(
         "--side",
-        choices=["left", "right"],
+        **one_of(["left", "right"]),
         help="where a flagged value lies (default: left, below its limit)",
     )
     add("--limit", type=float, help="the limit of a bare ND")
@@ -47,37 +48,26 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="P",
         help="the lags of the errors' autoregression (default: 0)",
     )
-    add("--estimator", type=str.lower, choices=["gehan", "ipcw"], help="(default: gehan)")
+    add("--estimator", **one_of(["gehan", "ipcw"]), help="(default: gehan)")
     add("--joint", action="store_true", help="fit the slopes and the autoregression at once")
-    add(
-        "--scores",
-        type=str.lower,
-        choices=["wilcoxon", "sign", "normal"],
-        help="(default: wilcoxon)",
-    )
-    add(
-        "--censoring-model",
-        type=str.lower,
-        choices=["kaplan-meier", "aalen"],
-        help="(default: kaplan-meier)",
-    )
+    add("--scores", **one_of(["wilcoxon", "sign", "normal"]), help="(default: wilcoxon)")
+    add("--censoring-model", **one_of(["kaplan-meier", "aalen"]), help="(default: kaplan-meier)")
     add(
         "--n-resamples", type=count, metavar="N", help="bootstrap the fit, for errors and intervals"
     )
     add(
         "--method",
-        type=str.lower,
-        choices=["percentile", "normal"],
+        **one_of(["percentile", "normal"]),
         help="of those intervals (default: percentile)",
     )
-    add("--confidence-level", type=float, metavar="LEVEL", help="from 0 to 1 (default: 0.95)")
+    add_interval_arguments(parser)
     add_run_arguments(parser)
 
 
 def analyse(flags: argparse.Namespace) -> Result:
     """Return the fit, or its bootstrap."""
     if flags.n_resamples is None:
-        refuse_unused(flags, "without --n-resamples", "method", "confidence_level")
+        refuse_unused(flags, "without --n-resamples", "method", "confidence_level", "alternative")
     sheet = open_sheet(flags, flags.censored, flags.time, *flags.covariate)
     from statkern.cli._files.censoring import read_censored
 
@@ -93,4 +83,6 @@ def analyse(flags: argparse.Namespace) -> Result:
     if flags.n_resamples is None:
         return fit
     with running(flags) as run:
-        return fit.bootstrap(flags.n_resamples, **given(flags, "method", "confidence_level"), **run)
+        return fit.bootstrap(
+            flags.n_resamples, **given(flags, "method", "confidence_level", "alternative"), **run
+        )

@@ -7,6 +7,7 @@ import numpy as np
 
 from statkern._common.grouping import group_rows
 from statkern._common.missing import NAN_POLICIES
+from statkern.cli._flags import count, one_of
 from statkern.cli._messages import warn
 
 if TYPE_CHECKING:
@@ -41,7 +42,7 @@ def add_input_arguments(
     )
     add(
         "--nan-policy",
-        choices=NAN_POLICIES,
+        **one_of(NAN_POLICIES),
         default="raise",
         help="omit leaves out missing values (default: raise)",
     )
@@ -49,7 +50,7 @@ def add_input_arguments(
     add("--encoding", metavar="NAME", help="such as cp1250")
     add("--delimiter", metavar="CHAR", help="one character, tab or space")
     add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark, . or ,")
-    add("--date-order", choices=["dmy", "mdy", "ymd"], help="of dates such as 01/02/2024")
+    add("--date-order", **one_of(["dmy", "mdy", "ymd"]), help="of dates such as 01/02/2024")
     add("--header-row", type=count, metavar="N", help="counted from 1, or 0 for no header")
     add(
         "--skip-footer",
@@ -97,13 +98,6 @@ def read_series(flags: argparse.Namespace) -> Any:
     subgroups = np.split(values.to_numpy()[grouping.rows], grouping.ends[:-1])
     index = (pd.Index(labels) if times is None else times)[firsts]
     return pd.Series(subgroups, index=index, name=values.name, dtype=object)
-
-
-def count(text: str) -> int:
-    """Read a whole number of at least zero, which may be written as 1e4."""
-    if not (number := float(text)).is_integer() or number < 0:
-        raise ValueError(text)
-    return int(text) if text.isdecimal() else int(number)
 
 
 def _condition(text: str) -> str:

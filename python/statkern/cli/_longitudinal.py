@@ -4,8 +4,9 @@ import argparse
 
 import statkern
 from statkern._common.result import Result
-from statkern.cli._input import add_input_arguments, count, open_sheet
-from statkern.cli._running import add_run_arguments, given, running
+from statkern.cli._flags import add_interval_arguments, count, one_of
+from statkern.cli._input import add_input_arguments, open_sheet
+from statkern.cli._running import add_run_arguments, given, refuse_unused, running
 
 EXAMPLE = (
     "statkern longitudinal growth.csv --column height --time age --subject id --plot growth.png"
@@ -32,11 +33,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="NAME",
         help="report how this moves the change; may be repeated",
     )
-    add("--slopes", type=str.lower, choices=["random", "fixed"], help="(default: random)")
+    add("--slopes", **one_of(["random", "fixed"]), help="(default: random)")
     add(
         "--method",
-        type=str.lower,
-        choices=["likelihood", "empirical-bayes", "improved", "least-squares"],
+        **one_of(["likelihood", "empirical-bayes", "improved", "least-squares"]),
         help="(default: likelihood)",
     )
     add("--z", type=float, help="improved drops visits within so many SDs of a change (default: 1)")
@@ -46,11 +46,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="N",
         help="for the slopes' errors under empirical Bayes (default: 200)",
     )
+    add_interval_arguments(parser)
     add_run_arguments(parser)
 
 
 def analyse(flags: argparse.Namespace) -> Result:
     """Return the fit, or the effects of the risk factors."""
+    if not flags.risk_factor:
+        refuse_unused(flags, "without --risk-factor", "confidence_level", "alternative")
     sheet = open_sheet(flags, flags.time, flags.subject, *flags.covariate, *flags.risk_factor)
     factors = sheet.covariates(flags.risk_factor)
     with running(flags) as run:
@@ -62,4 +65,6 @@ def analyse(flags: argparse.Namespace) -> Result:
             **given(flags, "slopes", "method", "z", "n_resamples", "nan_policy"),
             **run,
         )
-    return fit if factors is None else fit.regress(factors, workers=flags.workers)
+    if factors is None:
+        return fit
+    return fit.regress(factors, **given(flags, "confidence_level", "alternative", "workers"))

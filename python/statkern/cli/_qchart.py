@@ -4,7 +4,8 @@ import argparse
 
 import statkern
 from statkern._common.result import Result
-from statkern.cli._input import add_series_arguments, count, read_series
+from statkern.cli._flags import count, one_of
+from statkern.cli._input import add_series_arguments, read_series
 from statkern.cli._running import given
 
 EXAMPLE = "statkern qchart pistonrings.csv --column diameter --subgroup sample --monitor both"
@@ -14,12 +15,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Add this command's flags."""
     add_series_arguments(parser)
     add = parser.add_argument
-    add(
-        "--monitor",
-        type=str.lower,
-        choices=["mean", "variance", "both"],
-        help="what can signal (default: mean)",
-    )
+    add("--monitor", **one_of(["mean", "variance", "both"]), help="what can signal (default: mean)")
     add("--limit", type=float, help="a Q beyond this is a signal (default: 3)")
     add("--min-size", type=count, metavar="N", help="the fewest times on each side of the change")
 

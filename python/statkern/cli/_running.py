@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from statkern.cli._input import count
+from statkern.cli._flags import count
 
 # A run that ends sooner shows no bar.
 _BAR_DELAY_SECONDS = 0.5

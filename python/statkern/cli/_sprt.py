@@ -8,7 +8,8 @@ import numpy as np
 
 import statkern
 from statkern._common.result import Result
-from statkern.cli._input import add_input_arguments, count, open_sheet
+from statkern.cli._flags import count, one_of
+from statkern.cli._input import add_input_arguments, open_sheet
 from statkern.cli._running import add_run_arguments, given, refuse_unused, running
 
 EXAMPLE = "statkern sprt drift.csv --theta0 10 0 --theta1 10 0.1 --degree 1 --sigma 2 --calibrate"
@@ -59,15 +60,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("with no FILE").add_argument
     add(
         "--method",
-        type=str.lower,
-        choices=["quadrature", "markov", "fredholm", "bounds", "simulation"],
+        **one_of(["quadrature", "markov", "fredholm", "bounds", "simulation"]),
         help="(default: quadrature)",
     )
     add("--n-states", type=count, metavar="N", help="for markov and fredholm")
     add("--n-simulations", type=count, metavar="N", help="for simulation (default: 100000)")
     add("--contamination", type=float, metavar="SHARE", help="the weight of another noise")
     add("--contamination-sigma", type=float, metavar="SIGMA", help="its standard deviation")
-    add("--contamination-model", choices=["sum", "mixture"], help="(default: sum)")
+    add("--contamination-model", **one_of(["sum", "mixture"]), help="(default: sum)")
     add_run_arguments(parser)
 
 

@@ -12,7 +12,7 @@ from statkern._common.warnings import (
     warn,
 )
 from statkern._core.longitudinal import Estimate
-from statkern.longitudinal._cohort import Cohort
+from statkern.longitudinal._input import Cohort
 
 _FEW_SUBJECTS = 10
 _MAX_KEPT_SHARE = 0.25

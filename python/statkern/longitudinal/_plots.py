@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from statkern._common.arrays import FloatArray
 from statkern._common.drawing import legend_below, shorten_dates
 from statkern._common.rendering import plot_label
-from statkern.longitudinal._cohort import Cohort
+from statkern.longitudinal._input import Cohort
 from statkern.longitudinal._lines import Lines
 
 if TYPE_CHECKING:

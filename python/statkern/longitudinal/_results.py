@@ -2,7 +2,6 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass
-from statistics import NormalDist
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -17,15 +16,17 @@ from statkern._common.arrays import (
 )
 from statkern._common.extras import axes_or_new
 from statkern._common.grouping import number_labels
+from statkern._common.intervals import check_confidence
 from statkern._common.missing import find_missing_rows
-from statkern._common.options import check_confidence_level, describe
+from statkern._common.options import describe
 from statkern._common.rendering import Report, format_number
 from statkern._common.result import ConfidenceInterval, Result
 from statkern._core.longitudinal import Estimate
 from statkern.longitudinal import _plots
-from statkern.longitudinal._cohort import Cohort
+from statkern.longitudinal._input import Cohort
 from statkern.longitudinal._lines import Lines
-from statkern.longitudinal._risk_factors import RiskFactorResult, regress_changes
+from statkern.longitudinal._risk_factor_results import RiskFactorResult
+from statkern.longitudinal._risk_factors import regress_changes
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -79,7 +80,7 @@ class RandomChangePointResult(Result):
         The maximum, under "likelihood".
     converged, identified : bool
         Whether the search settled, and whether the data show a bend at all.
-    n_missing : int
+    n_omitted : int
         The rows that were omitted.
     method, slope_model : str
         The `method` and `slopes` that were fitted.
@@ -105,28 +106,32 @@ class RandomChangePointResult(Result):
     log_likelihood: float | None
     converged: bool
     identified: bool
-    n_missing: int
+    n_omitted: int
     method: str
     slope_model: str
     _cohort: Cohort
     _lines: Lines
 
-    def interval(self, confidence_level: float = 0.95) -> ConfidenceInterval:
+    def interval(
+        self, confidence_level: float = 0.95, alternative: str = "two-sided"
+    ) -> ConfidenceInterval:
         """Return a normal interval for each subject's change.
 
         Parameters
         ----------
         confidence_level : float, default 0.95
             The level of each interval.
+        alternative : {"two-sided", "less", "greater"}, default "two-sided"
+            "less" gives only an upper limit, and "greater" only a lower one.
 
         Returns
         -------
         ConfidenceInterval
+            With dates for times, an open end is NaT.
         """
-        tail = (1 - check_confidence_level(confidence_level)) / 2
-        reach = -NormalDist().inv_cdf(tail) * self.change_point_errors
-        changes, clock = self._lines.changes[:-1], self._cohort.clock
-        return ConfidenceInterval(clock.to_times(changes - reach), clock.to_times(changes + reach))
+        confidence = check_confidence(confidence_level, alternative)
+        ends = confidence.about(self._lines.changes[:-1], self.change_point_errors)
+        return ConfidenceInterval(*map(self._cohort.clock.to_times, ends))
 
     def predict(self, time: Any, subject: Any = None, covariates: Any = None) -> FloatArray:
         """Return the height of the fitted broken lines.
@@ -166,6 +171,7 @@ class RandomChangePointResult(Result):
         risk_factors: Any,
         *,
         confidence_level: float = 0.95,
+        alternative: str = "two-sided",
         workers: int | None = None,
     ) -> RiskFactorResult:
         """Estimate how risk factors move the change point.
@@ -183,6 +189,8 @@ class RandomChangePointResult(Result):
             the data also serves, if each subject's rows agree.
         confidence_level : float, default 0.95
             The level of each interval.
+        alternative : {"two-sided", "less", "greater"}, default "two-sided"
+            "less" gives only an upper limit, and "greater" only a lower one.
         workers : int, optional
             The most threads to use.
 
@@ -191,9 +199,9 @@ class RandomChangePointResult(Result):
         RiskFactorResult
         """
         changes = None if self.method == "likelihood" else self._lines.changes[:-1]
-        level = check_confidence_level(confidence_level)
+        confidence = check_confidence(confidence_level, alternative)
         return regress_changes(
-            self._cohort, changes, self.slope_model, risk_factors, level, workers
+            self._cohort, changes, self.slope_model, risk_factors, confidence, workers
         )
 
     def plot_distribution(self, ax: "Axes | None" = None) -> "Axes":
@@ -262,7 +270,7 @@ class RandomChangePointResult(Result):
         for name, effect, error in zip(names, self.coef, self.coef_errors, strict=True):
             rows.append([name, cell(effect), cell(error), ""])
         counts = f"{len(self.subjects):,} subjects, {len(self._cohort.values):,} visits"
-        counts += f", {self.n_missing:,} missing" if self.n_missing else ""
+        counts += f", {self.n_omitted:,} missing" if self.n_omitted else ""
         notes = [counts, f"Residual SD {cell(self.residual_sd)}"]
         if self.flagged.any():
             notes.append(
@@ -313,7 +321,7 @@ def make_result(
         log_likelihood=estimate.log_likelihood if is_likelihood else None,
         converged=estimate.converged,
         identified=estimate.has_bend,
-        n_missing=len(cohort.row_owners) - len(cohort.values),
+        n_omitted=len(cohort.row_owners) - len(cohort.values),
         method=method,
         slope_model="random" if method == "least-squares" else slopes,
         _cohort=cohort,

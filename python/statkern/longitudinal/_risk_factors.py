@@ -1,96 +1,20 @@
 """Relates the change points to the subjects' risk factors."""
 
 import math
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from statkern._common.arrays import FloatArray, column_labels, column_names, row_labels, to_table
-from statkern._common.drawing import draw_intervals
+from statkern._common.intervals import Confidence
 from statkern._common.missing import find_missing_rows
-from statkern._common.rendering import Report, format_number
-from statkern._common.result import ConfidenceInterval, Result
 from statkern._common.run import Run
 from statkern._core import longitudinal as kernels
 from statkern.longitudinal import _diagnosis
 from statkern.longitudinal._clock import Clock
-from statkern.longitudinal._cohort import Cohort
 from statkern.longitudinal._columns import standardize_independent
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
-
-@dataclass(frozen=True, repr=False, eq=False, kw_only=True)
-class RiskFactorResult(Result):
-    """What `RandomChangePointResult.regress` returns.
-
-    Attributes
-    ----------
-    intercept, intercept_error : float
-        The mean change point where every factor is zero, and its standard error. The first is a
-        date if the times were.
-    coef, standard_error, pvalue : ndarray
-        How much later the change comes for one unit of each factor, the standard error of that,
-        and its two-sided p-value.
-    confidence_interval : ConfidenceInterval
-        For `coef`. Its `low` and `high` are arrays.
-    labels : tuple of str
-        The names of the factors.
-    change_point_sd : float
-        The standard deviation of the change between subjects with the same factors.
-    log_likelihood : float or None
-        The maximum, if the factors were fitted within the model.
-    n_subjects : int
-        The subjects that have a change point.
-    converged : bool
-        Whether the search settled.
-    confidence_level : float
-        The option of the call.
-    """
-
-    intercept: Any
-    intercept_error: float
-    coef: FloatArray
-    standard_error: FloatArray
-    pvalue: FloatArray
-    confidence_interval: ConfidenceInterval
-    labels: tuple[str, ...]
-    change_point_sd: float
-    log_likelihood: float | None
-    n_subjects: int
-    converged: bool
-    confidence_level: float
-    _intercept_text: str
-
-    def _title(self) -> str:
-        return f"Shift of the change point, with {100 * self.confidence_level:.6g}% intervals"
-
-    def _report(self) -> Report:
-        columns = (self.coef, self.standard_error, *np.array(self.confidence_interval), self.pvalue)
-        rows = [
-            [label, *(format_number(value, digits=4) for value in values)]
-            for label, *values in zip(self.labels, *columns, strict=True)
-        ]
-        left = format_number(self.change_point_sd, digits=4)
-        notes = [
-            f"Mean change point where the factors are zero: {self._intercept_text}",
-            f"SD left between {self.n_subjects:,} subjects: {left}",
-            "Regressed on the estimated change points"
-            if self.log_likelihood is None
-            else "Fitted within the likelihood",
-        ]
-        notes += [] if self.converged else ["The fit did not converge"]
-        return Report(
-            self._title(), ["", "estimate", "std. error", "low", "high", "p"], rows, notes
-        )
-
-    def _draw(self, ax: "Axes") -> None:
-        low, high = np.array(self.confidence_interval)
-        draw_intervals(ax, self.coef, low, high, self.labels)
-        ax.axvline(0, color="0.6", linewidth=1)
-        ax.set(title=self._title(), xlabel="shift for one unit")
+from statkern.longitudinal._input import Cohort
+from statkern.longitudinal._risk_factor_results import RiskFactorResult, t_interval
 
 
 class _Regression(NamedTuple):
@@ -109,7 +33,7 @@ def regress_changes(
     changes: FloatArray | None,
     slopes: str,
     risk_factors: Any,
-    level: float,
+    confidence: Confidence,
     workers: int | None,
 ) -> RiskFactorResult:
     """Regress `changes` on the factors, or if there are none, refit the likelihood with them."""
@@ -125,7 +49,7 @@ def regress_changes(
         )
     factors, centres, scales = standardize_independent(table, "risk_factors", names)
     fit = _refit(cohort, slopes, factors, run) if changes is None else _project(changes, factors)
-    return _make_result(fit, centres, scales, names, len(table), level, cohort.clock)
+    return _make_result(fit, centres, scales, names, len(table), confidence, cohort.clock)
 
 
 def _read_factors(risk_factors: Any, cohort: Cohort) -> FloatArray:
@@ -211,10 +135,10 @@ def _make_result(
     scales: FloatArray,
     names: list[str],
     subjects: int,
-    level: float,
+    confidence: Confidence,
     clock: Clock,
 ) -> RiskFactorResult:
-    from scipy.special import stdtr, stdtrit
+    from scipy.special import stdtr
 
     at_zero = np.concatenate([[1], -centres / scales])
     intercept = float(at_zero @ fit.coefficients)
@@ -222,7 +146,6 @@ def _make_result(
     intercept_error = math.sqrt(at_zero @ fit.covariance @ at_zero) if is_finite else math.inf
     coef = fit.coefficients[1:] / scales
     errors = np.sqrt(fit.covariance.diagonal()[1:]) / scales
-    reach = -stdtrit(fit.freedom, (1 - level) / 2) * errors
     with np.errstate(divide="ignore", invalid="ignore"):
         scores = np.nan_to_num(np.abs(coef) / errors)
     return RiskFactorResult(
@@ -231,12 +154,14 @@ def _make_result(
         coef=coef,
         standard_error=errors,
         pvalue=np.asarray(2 * stdtr(fit.freedom, -scores), dtype=np.float64),
-        confidence_interval=ConfidenceInterval(coef - reach, coef + reach),
+        confidence_interval=t_interval(coef, errors, fit.freedom, confidence),
         labels=tuple(names),
         change_point_sd=fit.residual_sd,
         log_likelihood=fit.log_likelihood,
         n_subjects=subjects,
         converged=fit.converged,
-        confidence_level=level,
+        confidence_level=confidence.level,
+        alternative=confidence.alternative,
+        _freedom=fit.freedom,
         _intercept_text=clock.format(intercept, intercept_error),
     )

@@ -2,8 +2,8 @@
 
 from statkern.resampling._bootstrap import bootstrap
 from statkern.resampling._compiled import Compiled
-from statkern.resampling._coverage import coverage_study
-from statkern.resampling._coverage_result import CoverageResult
+from statkern.resampling._coverage_results import CoverageResult
+from statkern.resampling._coverage_study import coverage_study
 from statkern.resampling._results import BootstrapResult
 from statkern.resampling._schemes import Blocks, Clustered, MOutOfN, Stratified, Subsampling
 from statkern.resampling._statistics import Difference, OfMeans, Quantile, TrimmedMean

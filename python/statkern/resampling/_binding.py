@@ -10,9 +10,9 @@ from statkern._core.resampling import StatisticKind
 from statkern.resampling._callable import CallableEvaluator
 from statkern.resampling._evaluator import InMemoryEvaluator
 from statkern.resampling._function import BoundFunction, takes_axis
+from statkern.resampling._input import Data, broadcast_columns
 from statkern.resampling._layout import Layout
 from statkern.resampling._native import NativeEvaluator
-from statkern.resampling._samples import Data, broadcast_columns
 from statkern.resampling._statistics import (
     NATIVE_BY_NAME,
     Difference,

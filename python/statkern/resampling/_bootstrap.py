@@ -7,12 +7,14 @@ import numpy as np
 
 from statkern._common import options
 from statkern._common.arrays import FloatArray, to_floats
+from statkern._common.intervals import check_confidence
 from statkern._common.memory import require_floats
-from statkern._common.missing import NAN_POLICIES, is_all_finite
-from statkern._common.run import Progress, Run, check_executor
+from statkern._common.missing import check_nan_policy, is_all_finite
+from statkern._common.run import Progress, Run, check_executor, workers_per_task
 from statkern.resampling._binding import bind
+from statkern.resampling._diagnosis import which_outputs
 from statkern.resampling._evaluator import Evaluator
-from statkern.resampling._intervals import which_outputs
+from statkern.resampling._input import read_data
 from statkern.resampling._job import Job, RemoteJob
 from statkern.resampling._methods import (
     DEFAULT_INNER_RESAMPLES,
@@ -24,7 +26,6 @@ from statkern.resampling._partitioned import PartitionedEvaluator, find_partitio
 from statkern.resampling._plan import Plan, ordinary_plan
 from statkern.resampling._planning import check_combination, make_plan
 from statkern.resampling._results import BootstrapResult, make_result
-from statkern.resampling._samples import read_data
 from statkern.resampling._schemes import Scheme
 from statkern.resampling._statistics import Statistic, name_of, resolve
 
@@ -134,8 +135,7 @@ def bootstrap(
     108, from 60 to 230
     """
     resolved = resolve(statistic)
-    confidence_level = options.check_confidence_level(confidence_level)
-    alternative = options.check_choice(alternative, "alternative", options.ALTERNATIVES)
+    confidence = check_confidence(confidence_level, alternative)
     method = None if method is None else options.check_choice(method, "method", METHODS)
     method = check_combination(scheme, resolved, method)
     request = _check_request(method, n_resamples, n_inner_resamples, bootstrap_result is not None)
@@ -149,10 +149,10 @@ def bootstrap(
         progress=progress,
     )
     check_executor(executor)
-    task_workers = 1 if workers is None else workers
+    task_workers = workers_per_task(workers)
     paired = None if paired is None else options.check_flag(paired, "paired")
     axis = options.check_integer(axis, "axis")
-    nan_policy = options.check_choice(nan_policy, "nan_policy", NAN_POLICIES)
+    nan_policy = check_nan_policy(nan_policy)
     vectorized = None if vectorized is None else options.check_flag(vectorized, "vectorized")
     batch = None if batch is None else options.check_integer(batch, "batch", 1)
 
@@ -190,8 +190,7 @@ def bootstrap(
         job.plan,
         n_omitted=n_omitted,
         statistic=name_of(resolved),
-        confidence_level=confidence_level,
-        alternative=alternative,
+        confidence=confidence,
     )
 
 

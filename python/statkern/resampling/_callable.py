@@ -10,9 +10,8 @@ from statkern._common.arrays import FloatArray, IndexArray
 from statkern._common.memory import require_floats
 from statkern._common.run import Run
 from statkern._core.resampling import Scheme, SchemeKind
-from statkern.resampling._evaluator import Influence
 from statkern.resampling._function import BoundFunction
-from statkern.resampling._jackknife_units import grouped_influence
+from statkern.resampling._jackknife import Influence, grouped_influence
 from statkern.resampling._plan import Nested, Plan, Replicates
 
 _VALUES_PER_BATCH = 2**17

@@ -4,19 +4,12 @@ Values are flat here: the outputs of the statistic lie along one last axis.
 """
 
 from collections.abc import Hashable
-from typing import NamedTuple, Protocol
+from typing import Protocol
 
 from statkern._common.arrays import FloatArray
 from statkern._common.run import Run
+from statkern.resampling._jackknife import Influence
 from statkern.resampling._plan import Nested, Plan, Replicates
-
-
-class Influence(NamedTuple):
-    """The jackknife of one independent group, with d the centred leave-one-out values."""
-
-    units: int  # How many values there were.
-    norm: FloatArray  # sqrt(sum d^2)
-    skewness: FloatArray  # sum (-d)^3 / norm^3
 
 
 class Evaluator(Protocol):

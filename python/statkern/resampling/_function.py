@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from statkern._common.arrays import FloatArray, IndexArray, RealArray, to_floats
-from statkern.resampling._samples import Data, broadcast_columns
+from statkern.resampling._input import Data, broadcast_columns
 
 
 def takes_axis(function: Callable[..., Any]) -> bool:

@@ -8,11 +8,12 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from statkern._common.arrays import FloatArray
+from statkern._common.intervals import Summary, summarise
 from statkern._common.run import Run
-from statkern._common.warnings import DegenerateDataWarning, UndefinedReplicatesWarning, warn
-from statkern._core import resampling as kernels
-from statkern.resampling._evaluator import Influence
-from statkern.resampling._intervals import Distribution, Summary, which_outputs
+from statkern._core import intervals as kernels
+from statkern.resampling._diagnosis import check_replicates
+from statkern.resampling._intervals import Distribution
+from statkern.resampling._jackknife import Influence, pool_influences
 from statkern.resampling._job import Job
 from statkern.resampling._native import NativeEvaluator
 
@@ -124,38 +125,17 @@ def _nested_step(
         inner = plan.inner_values(nested, estimate, run).swapaxes(0, 1).reshape(n_inner, -1)
         # Roots are compared with the outer root, and plain replicates with the estimate.
         reference = outer if plan.shrinkage else np.broadcast_to(estimate, outer.shape)
-        summary = Summary(*kernels.summarise(inner, reference.ravel(), run.share(0)))
+        summary = summarise(inner, reference.ravel(), run.share(0))
         readings[where] = read(summary).reshape(outer.shape)
     return values, readings
 
 
 def _summarised(method: str, estimate: FloatArray, values: FloatArray, run: Run) -> Distribution:
-    summary = Summary(*kernels.summarise(values, estimate, run.share(0)))
+    summary = summarise(values, estimate, run.share(0))
+    if summary.doubts:
+        check_replicates(summary, len(values))
     if summary.doubts & kernels.UNDEFINED:
-        fewest = int(summary.defined.min())
-        problem = (
-            f"The statistic is NaN or infinite in {len(values) - fewest} of {len(values)} "
-            f"resamples{which_outputs(summary.defined == fewest)}."
-        )
-        if fewest < 2:
-            raise ValueError(f"{problem} It must be defined for data with repeated observations.")
-        warn(f"{problem} The interval rests on the others.", UndefinedReplicatesWarning)
         values = np.where(np.isfinite(values), values, np.nan)
-
-    if summary.doubts & kernels.TIED:
-        warn(
-            f"Up to {summary.share_tied.max():.0%} of the replicates equal the estimate"
-            f"{which_outputs(summary.having(kernels.TIED))}, so the interval may cover "
-            "less often than it claims. Constant data, heavy ties, very rare events, tiny samples "
-            "and extremes such as a maximum all do this; for an extreme, see MOutOfN.",
-            DegenerateDataWarning,
-        )
-    elif summary.doubts & kernels.CONSTANT:
-        warn(
-            f"The replicates do not vary{which_outputs(summary.having(kernels.CONSTANT))}, so the "
-            "interval has no width.",
-            DegenerateDataWarning,
-        )
     return Distribution(method, estimate, values, summary)
 
 
@@ -164,6 +144,4 @@ def _acceleration(influences: Sequence[Influence]) -> FloatArray:
     if len(influences) == 1:
         return influences[0].skewness / 6
     norms = np.array([(1 - 1 / part.units) * part.norm for part in influences])
-    total = np.hypot.reduce(norms)
-    weights = np.divide(norms, total, out=np.zeros_like(norms), where=total > 0)
-    return np.asarray(np.sum(weights**3 * [part.skewness for part in influences], axis=0) / 6)
+    return pool_influences(norms, np.array([part.skewness for part in influences]))[1] / 6

@@ -11,8 +11,7 @@ from statkern._common.memory import require_floats
 from statkern._common.run import Run
 from statkern._core import Key
 from statkern._core import resampling as kernels
-from statkern.resampling._evaluator import Influence
-from statkern.resampling._jackknife_units import grouped_influence
+from statkern.resampling._jackknife import Influence, grouped_influence
 from statkern.resampling._layout import Layout
 from statkern.resampling._plan import Nested, Plan, Replicates
 from statkern.resampling._statistics import Native

@@ -18,11 +18,11 @@ from statkern._common.run import Run, Share
 from statkern._core import Key
 from statkern._core import resampling as kernels
 from statkern.resampling._binding import lay_out
-from statkern.resampling._evaluator import Influence
+from statkern.resampling._input import Data, Group, is_sequence_of_samples, read_data
+from statkern.resampling._jackknife import Influence, pool_influences
 from statkern.resampling._layout import Layout
 from statkern.resampling._partitions import cut, has_partitions
 from statkern.resampling._plan import Plan, Replicates
-from statkern.resampling._samples import Data, Group, is_sequence_of_samples, read_data
 from statkern.resampling._statistics import Native, OfMeans, Resolved, inner_of
 
 # A longer list is one of values, and is not worth searching.
@@ -285,6 +285,6 @@ def _pool(parts: FloatArray) -> tuple[FloatArray, FloatArray]:
     """Return the norm and the skewness about the mean of all partitions, from those of each."""
     count, mean, norm, skewness = parts.swapaxes(0, 1)
     gap = (count * mean).sum(axis=0) / np.maximum(count.sum(axis=0), 1) - mean
-    total = np.hypot.reduce(np.hypot(norm, np.sqrt(count) * gap), axis=0)
-    norm, gap = (own / np.where(total > 0, total, 1) for own in (norm, gap))
-    return total, (skewness * norm**3 + 3 * gap * norm**2 + count * gap**3).sum(axis=0)
+    moved = np.hypot(norm, np.sqrt(count) * gap)
+    norm, gap = (own / np.where(moved > 0, moved, 1) for own in (norm, gap))
+    return pool_influences(moved, skewness * norm**3 + 3 * gap * norm**2 + count * gap**3)

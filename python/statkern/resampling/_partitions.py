@@ -9,7 +9,7 @@ from typing import Any, Protocol, TypeAlias, TypeVar
 import numpy as np
 
 from statkern._common.arrays import FloatArray, RealArray, is_dask_array
-from statkern._common.run import Run, Share, dask_client_of
+from statkern._common.run import Run, Share, dask_client_of, share_of
 
 Value = TypeVar("Value")
 
@@ -174,4 +174,4 @@ def _visit_here(share: Share, visit: Visit[Value], item: tuple[int, list[RealArr
 
 
 def _visit_in_task(workers: int, visit: Visit[Value], item: tuple[int, list[RealArray]]) -> Value:
-    return visit(*item, Run(1, "task", rng=None, workers=workers, progress=False).share(0))
+    return visit(*item, share_of(workers))

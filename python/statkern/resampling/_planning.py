@@ -8,21 +8,19 @@ from statkern._common.run import Run
 from statkern._common.warnings import SmallSampleWarning, warn
 from statkern._core.resampling import SchemeKind, StatisticKind
 from statkern.resampling._block_length import choose_block_length
+from statkern.resampling._diagnosis import (
+    warn_if_few,
+    warn_if_tail_is_thin,
+)
 from statkern.resampling._evaluator import Evaluator
+from statkern.resampling._input import Data
 from statkern.resampling._plan import Plan, Shrinkage, ordinary_plan
 from statkern.resampling._resample_size import choose_m
-from statkern.resampling._samples import Data
 from statkern.resampling._schemes import Blocks, Clustered, MOutOfN, Scheme, Stratified, Subsampling
 from statkern.resampling._statistics import Native, Resolved, inner_of
 
 # Resampling within strata loses about this share of the variance: strata / rows.
 _MAX_LOST_VARIANCE = 0.2
-
-# With fewer clusters or blocks than this, even a normal mean covers under 0.9 for 0.95.
-_MIN_UNITS = 8
-
-# With fewer rows beyond it, a quantile of m rows behaves as an extreme does.
-_MIN_ROWS_IN_TAIL = 3
 
 
 def check_combination(scheme: Scheme | None, statistic: Resolved, method: str | None) -> str:
@@ -65,7 +63,7 @@ def make_plan(
         return ordinary_plan(data.rows)
     if isinstance(scheme, MOutOfN | Subsampling):
         plan = _plan_fewer_rows(scheme, data, evaluator, run, is_nested)
-        _warn_if_tail_is_thin(_native_in(statistic), plan.schemes[0].draws)
+        warn_if_tail_is_thin(_native_in(statistic), plan.schemes[0].draws)
         return plan
     if isinstance(scheme, Stratified | Clustered):
         return _plan_groups(scheme, data)
@@ -75,27 +73,6 @@ def make_plan(
 def _native_in(statistic: Resolved) -> Native | None:
     inner = inner_of(statistic)
     return inner if isinstance(inner, Native) else None
-
-
-def _warn_if_tail_is_thin(native: Native | None, m: int) -> None:
-    if native is None or native.kind != StatisticKind.quantile:
-        return
-    tail = min((min(q, 1 - q) for q in native.parameters if 0 < q < 1), default=math.inf)
-    if m * tail < _MIN_ROWS_IN_TAIL:
-        warn(
-            f"A resample of {m} rows has only about {m * tail:.2g} beyond the {native.name}, so "
-            "the interval may cover far less often than it claims. Raise m, or leave scheme out.",
-            SmallSampleWarning,
-        )
-
-
-def _warn_if_few(units: float, name: str, remedy: str) -> None:
-    if units < _MIN_UNITS:
-        warn(
-            f"A resample has only {units:.2g} {name}, so the interval is likely to be too short. "
-            f"{remedy}",
-            SmallSampleWarning,
-        )
 
 
 def _plan_fewer_rows(
@@ -151,7 +128,7 @@ def _plan_groups(scheme: Stratified | Clustered, data: Data) -> Plan:
                 "how clusters vary."
             )
         if isinstance(scheme, Clustered):
-            _warn_if_few(count, "clusters", "Only more clusters can mend that.")
+            warn_if_few(count, "clusters", "Only more clusters can mend that.")
         elif count > _MAX_LOST_VARIANCE * rows:
             warn(
                 f"The {count} strata have {rows / count:.3g} rows on average, so resampling within "
@@ -194,6 +171,6 @@ def _plan_blocks(scheme: Blocks, data: Data) -> Plan:
             raise ValueError(
                 f"length must be at most the {group.rows} observations, not {length:g}."
             )
-        _warn_if_few(group.rows / length, "blocks", "Use shorter blocks, or a longer series.")
+        warn_if_few(group.rows / length, "blocks", "Use shorter blocks, or a longer series.")
         lengths.append(length)
     return Plan(f"{scheme.kind} blocks", kind, data.rows, block_lengths=tuple(lengths))

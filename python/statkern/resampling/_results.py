@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from statkern._common.arrays import FloatArray
-from statkern._common.options import ALTERNATIVES, check_choice, check_confidence_level
+from statkern._common.intervals import Confidence, check_confidence
 from statkern._common.rendering import Report, format_number
 from statkern._common.result import ConfidenceInterval, Result
 from statkern.resampling import _plots
@@ -55,7 +55,7 @@ class BootstrapResult(Result):
         The draws for a resample and for an inner one, under `MOutOfN` and `Subsampling`.
     block_length : float or tuple of float or None
         Under `Blocks`. Independent samples have one each.
-    n_undefined : int or ndarray
+    n_failed : int or ndarray
         How many replicates were NaN or infinite, and so left out.
     n_observations, n_omitted : tuple of int
         For each independent sample, the observations used and those left out as missing.
@@ -80,22 +80,22 @@ class BootstrapResult(Result):
     m: int | None
     inner_m: int | None
     block_length: float | tuple[float, ...] | None
-    n_undefined: Any
+    n_failed: Any
     n_observations: tuple[int, ...]
     n_omitted: tuple[int, ...]
     labels: tuple[Hashable, ...] | None
     _distribution: Distribution
 
     def interval(
-        self, confidence_level: float, alternative: str = "two-sided"
+        self, confidence_level: float = 0.95, alternative: str = "two-sided"
     ) -> ConfidenceInterval:
         """Return another interval by the same method, from the same replicates.
 
         Parameters
         ----------
-        confidence_level : float
+        confidence_level : float, default 0.95
             Between 0 and 1.
-        alternative : {"two-sided", "less", "greater"}
+        alternative : {"two-sided", "less", "greater"}, default "two-sided"
             With "less" the low limit is minus infinity, and with "greater" the high is infinity.
 
         Returns
@@ -110,9 +110,7 @@ class BootstrapResult(Result):
         True
         """
         limits = confidence_limits(
-            self._distribution,
-            check_confidence_level(confidence_level),
-            check_choice(alternative, "alternative", ALTERNATIVES),
+            self._distribution, check_confidence(confidence_level, alternative)
         )
         return _shaped_pair(limits.interval, np.shape(self.estimate))
 
@@ -137,7 +135,7 @@ class BootstrapResult(Result):
         counts = f"{self.n_resamples:,}{inner} resamples of {sizes} observations"
         if omitted := sum(self.n_omitted):
             counts += f"; {omitted:,} with missing values left out"
-        if undefined := np.max(self.n_undefined):
+        if undefined := np.max(self.n_failed):
             counts += f"; undefined in up to {undefined:,} resamples"
         notes = [counts]
         if self.scheme != ORDINARY:
@@ -178,12 +176,11 @@ def make_result(
     *,
     n_omitted: tuple[int, ...],
     statistic: str,
-    confidence_level: float,
-    alternative: str,
+    confidence: Confidence,
 ) -> BootstrapResult:
     """Return the result, with every value in the statistic's shape."""
     shape, summary, total = evaluator.shape, distribution.summary, len(distribution.replicates)
-    limits, levels = confidence_limits(distribution, confidence_level, alternative)
+    limits, levels = confidence_limits(distribution, confidence)
     acceleration, lengths = distribution.acceleration, plan.block_lengths
     return BootstrapResult(
         estimate=_shaped(distribution.estimate, shape),
@@ -196,14 +193,14 @@ def make_result(
         statistic=statistic,
         scheme=plan.name,
         method=distribution.method,
-        alternative=alternative,
-        confidence_level=confidence_level,
+        alternative=confidence.alternative,
+        confidence_level=confidence.level,
         n_resamples=total,
         n_inner_resamples=distribution.n_inner,
         m=plan.shrinkage.m if plan.shrinkage else None,
         inner_m=plan.shrinkage.inner_m if plan.shrinkage else None,
         block_length=lengths[0] if lengths and len(lengths) == 1 else lengths,
-        n_undefined=_shaped(total - summary.defined.astype(np.int64), shape),
+        n_failed=_shaped(total - summary.defined.astype(np.int64), shape),
         n_observations=plan.rows,
         n_omitted=n_omitted,
         labels=evaluator.labels,

@@ -8,7 +8,9 @@ from statkern._common.arrays import FloatArray
 from statkern._common.run import Share
 from statkern._common.warnings import NoDecisionWarning, holding_warnings
 from statkern._core import sequential as kernels
-from statkern.sequential._walks import PLAIN_NOISE, Plan, follow
+from statkern.sequential._input import PLAIN_NOISE
+from statkern.sequential._plan import Plan
+from statkern.sequential._walks import follow
 
 _MAX_STEPS = 60
 _TOLERANCE = 1e-9  # In the logarithms of the rates.

@@ -6,18 +6,20 @@ from typing import Any
 import numpy as np
 
 from statkern._common.arrays import FloatArray
-from statkern._common.options import check_choice, check_integer
+from statkern._common.options import MAX_COUNT, check_choice, check_integer
 from statkern._common.run import Run
 from statkern._core import sequential as kernels
 from statkern.sequential import _fredholm
+from statkern.sequential._diagnosis import warn_if_inaccurate
+from statkern.sequential._input import Noise
+from statkern.sequential._plan import Outcome, Plan
 from statkern.sequential._results import CharacteristicsResult, OperatingCurveResult
-from statkern.sequential._walks import Kernel, Noise, Outcome, Plan, follow, warn_if_inaccurate
+from statkern.sequential._walks import Kernel, follow
 
 METHODS = ("quadrature", "markov", "fredholm", "bounds", "simulation")
 
 _DEFAULT_CELLS = 200
 _MAX_CELLS = 10**5
-_MAX_SIMULATIONS = 10**12
 # So many curves at once keep the table of their steps small.
 _THETAS_AT_ONCE = 32
 
@@ -32,11 +34,11 @@ def characterise(
 ) -> CharacteristicsResult:
     """Check the options of `SPRT.characteristics`, and compute them."""
     method = check_choice(method, "method", METHODS)
-    runs = _check_count(n_simulations, "n_simulations", 2, _MAX_SIMULATIONS)
+    runs = check_integer(n_simulations, "n_simulations", 2, MAX_COUNT)
     if n_states is not None:
         if method not in ("markov", "fredholm"):
             raise ValueError(f"n_states is for method='markov' or 'fredholm', not {method!r}.")
-        n_states = _check_count(n_states, "n_states", 1, _MAX_CELLS)
+        n_states = check_integer(n_states, "n_states", 1, _MAX_CELLS)
     if len(noise) > 1 and method not in ("quadrature", "simulation"):
         raise ValueError(
             f"method={method!r} needs normal noise, which a mixture is not. "
@@ -90,13 +92,6 @@ def trace_curve(
         no_decision=undecided,
         error=warn_if_inaccurate(outcomes),
     )
-
-
-def _check_count(value: object, name: str, minimum: int, maximum: int) -> int:
-    count = check_integer(value, name, minimum)
-    if count > maximum:
-        raise ValueError(f"{name} must be at most {maximum:,}, not {count:.3g}.")
-    return count
 
 
 def _summarise(method: str, outcomes: list[Outcome], **more: Any) -> CharacteristicsResult:

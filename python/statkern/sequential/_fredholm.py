@@ -8,7 +8,7 @@ import numpy as np
 from statkern._common.arrays import FloatArray
 from statkern._common.memory import require_floats
 from statkern._common.warnings import ConvergenceWarning, warn
-from statkern.sequential._walks import Plan
+from statkern.sequential._plan import Plan
 
 _DEFAULT_NODES = 500
 _MAX_NODES = 4000

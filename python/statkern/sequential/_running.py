@@ -2,89 +2,29 @@
 
 import math
 from array import array
-from collections.abc import Hashable
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from statkern._common.arrays import FloatArray, is_missing, row_labels, to_vector
-from statkern._common.missing import NAN_POLICIES, find_missing_rows
-from statkern._common.options import check_choice, check_real
-from statkern._common.rendering import Report, format_number
-from statkern._common.result import Result
-from statkern.sequential import _plots
+from statkern._common.missing import check_nan_policy, find_missing_rows
+from statkern._common.options import check_real
+from statkern.sequential._plan import Plan
+from statkern.sequential._run_results import SPRTResult
 from statkern.sequential._trend import LARGEST_DIFFERENCE
-from statkern.sequential._walks import Plan
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 _FIRST_BATCH = 128
 _MAX_BATCH = 2**20
 
 
-@dataclass(frozen=True, repr=False, eq=False, kw_only=True)
-class SPRTResult(Result):
-    """What `SPRT.run` returns.
-
-    Attributes
-    ----------
-    decision : {0, 1, None}
-        The hypothesis that was accepted, or None if the data ran out first.
-    n_observations : int
-        How many were read, missing ones included.
-    label : hashable or None
-        The pandas index at the last of them.
-    log_likelihood_ratio : float
-        The statistic after them, for H1 against H0.
-    path : ndarray
-        The statistic after each.
-    thresholds : tuple of float
-        The test accepts H0 at or below the first, and H1 at or above the second.
-    truncated : bool
-        Whether `max_steps` forced the decision.
-    """
-
-    decision: int | None
-    n_observations: int
-    label: Hashable | None
-    log_likelihood_ratio: float
-    path: FloatArray
-    thresholds: tuple[float, float]
-    truncated: bool
-
-    def _title(self) -> str:
-        verdict = "No decision yet" if self.decision is None else f"Accept H{self.decision}"
-        count = f"{self.n_observations:,} observation{'' if self.n_observations == 1 else 's'}"
-        return f"{verdict}, after {count}"
-
-    def _report(self) -> Report:
-        lower, upper = map(format_number, self.thresholds)
-        rows = [
-            ["statistic", format_number(self.log_likelihood_ratio)],
-            ["accept H0 at", lower],
-            ["accept H1 at", upper],
-        ]
-        is_named = self.label is not None and str(self.label) != str(self.n_observations - 1)
-        notes = [f"The last observation is at {self.label}"] if is_named else []
-        notes += (
-            ["It reached max_steps, and decided by the statistic's sign"] if self.truncated else []
-        )
-        return Report(self._title(), ["", "log-likelihood ratio"], rows, notes)
-
-    def _draw(self, ax: "Axes") -> None:
-        _plots.draw_path(ax, self.path, self.thresholds)
-        ax.set_title(self._title())
-
-
 class SPRTMonitor:
     """What `SPRT.monitor` returns: the test, taking one observation at a time."""
 
-    def __init__(self, plan: Plan, nan_policy: str) -> None:
+    def __init__(self, plan: Plan, nan_policy: str, /) -> None:
         self._plan = plan
-        self._nan_policy = check_choice(nan_policy, "nan_policy", NAN_POLICIES)
+        self._nan_policy = check_nan_policy(nan_policy)
         self._path = array("d")
+        self._n_omitted = 0
 
     @property
     def decision(self) -> int | None:
@@ -115,8 +55,9 @@ class SPRTMonitor:
             The decision. Compare it with None, since 0 is false.
         """
         if self.decision is None:
-            step = len(self._path)
-            increment = _increments(self._plan, step, np.array([self._read(value)]))[0]
+            number = self._read(value)
+            increment = _increments(self._plan, len(self._path), np.array([number]))[0]
+            self._n_omitted += math.isnan(number)
             self._path.append(self.log_likelihood_ratio + increment)
         return self.decision
 
@@ -127,7 +68,7 @@ class SPRTMonitor:
         -------
         SPRTResult
         """
-        return _summarise(self._plan, np.array(self._path), None)
+        return _summarise(self._plan, np.array(self._path), self._n_omitted, None)
 
     def __repr__(self) -> str:
         return f"<SPRTMonitor: {self.result()._title()}>"
@@ -146,9 +87,7 @@ class SPRTMonitor:
 def run_test(plan: Plan, x: Any, nan_policy: str) -> SPRTResult:
     """Read a series in growing batches, so that the basis is evaluated little past the decision."""
     values = to_vector(x, "x")
-    find_missing_rows(
-        values, "x", check_choice(nan_policy, "nan_policy", NAN_POLICIES), row_labels(x)
-    )
+    find_missing_rows(values, "x", check_nan_policy(nan_policy), row_labels(x))
     values = values[: plan.max_steps]
     lower, upper = plan.thresholds
     pieces, read = [np.zeros(1)], 0
@@ -160,7 +99,8 @@ def run_test(plan: Plan, x: Any, nan_policy: str) -> SPRTResult:
             break
         pieces.append(piece)
         read += len(piece)
-    return _summarise(plan, np.concatenate(pieces)[1:], row_labels(x))
+    path = np.concatenate(pieces)[1:]
+    return _summarise(plan, path, int(np.isnan(values[: len(path)]).sum()), row_labels(x))
 
 
 def _increments(plan: Plan, first: int, values: FloatArray) -> FloatArray:
@@ -180,12 +120,13 @@ def _decide(plan: Plan, statistic: float, steps: int) -> int | None:
     return None if lower < statistic < upper and steps != plan.max_steps else int(statistic > 0)
 
 
-def _summarise(plan: Plan, path: FloatArray, index: Any | None) -> SPRTResult:
+def _summarise(plan: Plan, path: FloatArray, n_omitted: int, index: Any | None) -> SPRTResult:
     statistic = float(path[-1]) if len(path) else 0.0
     lower, upper = plan.thresholds
     return SPRTResult(
         decision=_decide(plan, statistic, len(path)),
         n_observations=len(path),
+        n_omitted=n_omitted,
         label=index[len(path) - 1] if index is not None and len(path) else None,
         log_likelihood_ratio=statistic,
         path=path,

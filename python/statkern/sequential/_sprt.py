@@ -5,19 +5,23 @@ from typing import Any, Self
 
 import numpy as np
 
-from statkern._common.arrays import FloatArray, to_floats
-from statkern._common.options import check_integer, check_real, describe
-from statkern._common.run import Progress, Run
+from statkern._common.arrays import FloatArray
+from statkern._common.options import check_integer, check_real
+from statkern._common.run import Progress, share_of
 from statkern.sequential._calibration import find_thresholds, wald_thresholds
 from statkern.sequential._characteristics import characterise, trace_curve
+from statkern.sequential._input import (
+    check_rates,
+    check_thresholds,
+    read_noise,
+    read_theta,
+    read_thetas,
+)
+from statkern.sequential._plan import Plan
 from statkern.sequential._results import CharacteristicsResult, OperatingCurveResult
-from statkern.sequential._running import SPRTMonitor, SPRTResult, run_test
-from statkern.sequential._trend import Trend, read_theta
-from statkern.sequential._walks import Plan, read_noise
-
-# No error rate that is a float needs a threshold further out, or nearer zero.
-_FURTHEST = 1000
-_NEAREST = 1e-12
+from statkern.sequential._run_results import SPRTResult
+from statkern.sequential._running import SPRTMonitor, run_test
+from statkern.sequential._trend import Trend
 
 
 class SPRT:
@@ -76,12 +80,12 @@ class SPRT:
             raise ValueError("theta0 and theta1 are equal, so no data could tell them apart.")
         if (sigma := check_real(sigma, "sigma")) <= 0:
             raise ValueError(f"sigma must be above 0, not {sigma}.")
-        self._alpha, self._beta = _check_rates(alpha, beta)
+        self._alpha, self._beta = check_rates(alpha, beta)
         self._plan = Plan(
             Trend(self._theta0, self._theta1, sigma, basis),
             wald_thresholds(self._alpha, self._beta)
             if thresholds is None
-            else _check_thresholds(thresholds),
+            else check_thresholds(thresholds),
             None if max_steps is None else check_integer(max_steps, "max_steps", 1),
         )
         if len(self._plan.trend.through(1).rows) == 0:
@@ -226,21 +230,10 @@ class SPRT:
         -------
         OperatingCurveResult
         """
-        width = len(self._theta0)
-        table = to_floats(thetas, "thetas")
-        if table.ndim < 2:
-            table = table.reshape(-1, 1) if width == 1 else table.reshape(1, -1)
-        if table.shape[1:] != (width,) or len(table) == 0:
-            raise ValueError(
-                f"thetas must have rows of {width} coefficients, but has shape {np.shape(thetas)}."
-            )
-        if not np.isfinite(table).all():
-            raise ValueError(
-                f"thetas must be finite, but row {np.isfinite(table).all(axis=1).argmin()} is not."
-            )
+        table = read_thetas(thetas, len(self._theta0))
         noise = read_noise(self.sigma, contamination, contamination_sigma, contamination_model)
         return trace_curve(
-            self._plan, table.copy(), noise, {"rng": None, "workers": workers, "progress": progress}
+            self._plan, table, noise, {"rng": None, "workers": workers, "progress": progress}
         )
 
     def calibrate(self, *, workers: int | None = None) -> Self:
@@ -256,7 +249,7 @@ class SPRT:
         SPRT
             The same but for its thresholds.
         """
-        share = Run(0, "", rng=None, workers=workers, progress=False).share(0)
+        share = share_of(workers)
         other = copy.copy(self)
         other._plan = self._plan._replace(
             thresholds=find_thresholds(self._plan, self._alpha, self._beta, share)
@@ -270,23 +263,3 @@ class SPRT:
             f"<SPRT of {self._theta0.tolist()} against {self._theta1.tolist()}, "
             f"sigma {self.sigma:g}, thresholds {lower:.6g} and {upper:.6g}{limit}>"
         )
-
-
-def _check_rates(alpha: object, beta: object) -> tuple[float, float]:
-    rates = check_real(alpha, "alpha"), check_real(beta, "beta")
-    if min(rates) <= 0 or sum(rates) >= 1 - _NEAREST:
-        raise ValueError(
-            f"alpha and beta must be above 0, with a sum below 1, not {rates[0]} and {rates[1]}."
-        )
-    return rates
-
-
-def _check_thresholds(thresholds: Any) -> tuple[float, float]:
-    if isinstance(thresholds, str) or np.shape(thresholds) != (2,):
-        raise TypeError(f"thresholds must be a lower and an upper one, not {describe(thresholds)}.")
-    lower, upper = (check_real(value, "thresholds") for value in thresholds)
-    if not (_NEAREST <= -lower <= _FURTHEST and _NEAREST <= upper <= _FURTHEST):
-        raise ValueError(
-            f"thresholds must lie below and above 0, within {_FURTHEST}, not at {lower}, {upper}."
-        )
-    return lower, upper

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from statkern._common.arrays import FloatArray, to_floats
+from statkern._common.arrays import FloatArray
 from statkern.sequential._basis import Basis
 
 _FIRST_STEPS = 128
@@ -94,17 +94,6 @@ class Trend:
         nearly_all = 2 * int(known.information.searchsorted(0.99 * total))
         is_worthwhile = _STALLED_STEPS < nearly_all < steps / 4
         return Horizon(min(nearly_all if is_worthwhile else _STALLED_STEPS, steps), "information")
-
-
-def read_theta(theta: object, name: str) -> FloatArray:
-    """Return finite coefficients, as a vector that cannot be written to."""
-    values = np.array(to_floats(theta, name), ndmin=1)
-    if values.ndim != 1 or values.size == 0:
-        raise ValueError(f"{name} must be a number or a vector, but has shape {values.shape}.")
-    if not (np.abs(values) < 1e300).all():
-        raise ValueError(f"{name} must be finite, not {values.tolist()}.")
-    values.flags.writeable = False
-    return values
 
 
 def _combine(rows: FloatArray, coefficients: FloatArray) -> FloatArray:

@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from statkern._common.numerals import BLANKS, normalise
-from statkern.censored._parsing import CellError, CensoredValues, parse_censored
+from statkern.censored._parse_censored import CellError, CensoredValues, parse_censored
 from statkern.cli._files.layout import SAMPLE_ROWS, fold
 from statkern.cli._files.numbers import find_decimal, read_numbers
 from statkern.cli._files.sheet import Sheet
@@ -65,7 +65,7 @@ def _read_cells(column: Column, sheet: Sheet, flags: argparse.Namespace) -> Cens
     if not column.is_text:
         values = read_numbers(column, sheet.table, None)
         return CensoredValues(values, np.zeros(len(values), dtype=bool), "left")
-    cells, codes = column.distinct()
+    cells, codes = column.distinct
     try:
         decimal = flags.decimal or find_decimal(column, sheet.table)
         values, is_censored, side = parse_censored(cells, limit=flags.limit, decimal=decimal)
@@ -75,13 +75,13 @@ def _read_cells(column: Column, sheet: Sheet, flags: argparse.Namespace) -> Cens
             complaint = (
                 "is censored on the right, and others on the left. Only one side can be analysed"
             )
-        column.refuse(int((codes == error.position).argmax()), complaint)
+        column.refuse_distinct(error.position, complaint)
     return CensoredValues(values[codes], is_censored[codes], side)
 
 
 def _read_marks(column: Column, when: list[str]) -> tuple[NDArray[np.float64], set[str]]:
     """Return 1 for a limit, 0 for a measured value and NaN for unknown, and any sides shown."""
-    cells, codes = column.distinct()
+    cells, codes = column.distinct
     words = [normalise(cell) for cell in cells]
     limits = set(map(normalise, when)) or _CENSORED.union(*_SIDES.values())
     if when and not limits & set(words):
@@ -90,13 +90,13 @@ def _read_marks(column: Column, when: list[str]) -> tuple[NDArray[np.float64], s
         )
     others = [word for word in words if word not in limits | _DETECTED | BLANKS]
     if not when and (unknown := [word for word in others if word not in _QUALIFIERS]):
-        column.refuse(
-            int((codes == words.index(unknown[0])).argmax()),
+        column.refuse_distinct(
+            words.index(unknown[0]),
             "is no known remark. Name those that mean a limit with --censored-when",
         )
     for word in (word for word in others if any(word in signs for signs in _SIDES.values())):
-        column.refuse(
-            int((codes == words.index(word)).argmax()),
+        column.refuse_distinct(
+            words.index(word),
             "also marks a limit. Name it too with --censored-when",
         )
     if not when and _NAMES_THE_DETECTED.match(fold(column.name)) and set(words) & _CENSORED:

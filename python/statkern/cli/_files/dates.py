@@ -34,7 +34,7 @@ def read_dates(column: Column, order: str | None) -> NDArray[Any] | None:
     first = [cell.strip() for cell in column.cells[:100].cast(pa.string()).to_pylist() if cell]
     if not any(map(_is_date, first)) and not (first and all(map(_COMPACT.fullmatch, first))):
         return None
-    cells, codes = column.distinct()
+    cells, codes = column.distinct
     is_blank = np.array([cell.lower() in BLANKS for cell in cells])
     if not any(map(_is_date, first)):
         if not all(

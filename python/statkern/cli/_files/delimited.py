@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.csv
 
 from statkern import _core
-from statkern._common.run import Share, resolve_workers
+from statkern._common.run import share_of
 from statkern.cli._files.layout import SAMPLE_ROWS, Header, Row, is_comment
 from statkern.cli._messages import note, quote
 
@@ -106,7 +106,7 @@ def _read_even_rows(
     # Between commas, and without quotes, no number can have a comma of its own.
     is_plain = bool(numeric) and delimiter == "," and not has_quotes
     if is_plain and width == 1:  # Several times faster than a parser of tables.
-        numbers = _core.read_number_lines(data, ends[-1], Share(resolve_workers(None), None))
+        numbers = _core.read_number_lines(data, ends[-1], share_of(None))
         if numbers is not None and len(numbers):
             return [pa.chunked_array([numbers])]
     columns = _parse(body, delimiter, width, numeric) if is_plain else None

@@ -40,7 +40,7 @@ def load_table(flags: argparse.Namespace, wanted: Sequence[str]) -> Table:
         _refuse_summary_rows(table)
     _warn_of_commented_rows(table)
     for name, value in conditions:
-        cells, codes = table.column(name).distinct()
+        cells, codes = table.column(name).distinct
         matches = np.array([cell == value.strip() for cell in cells])
         if not matches.any():
             matches = np.array([fold(cell) == fold(value) for cell in cells])
@@ -163,7 +163,7 @@ def _refuse_summary_rows(table: Table) -> None:
 def _warn_of_commented_rows(table: Table) -> None:
     if table.delimiter is None or len(table.names) < 2 or not table.column_at(0).is_text:
         return
-    cells = table.fetch(0)
+    cells = table.column_at(0).cells
     places = np.flatnonzero(pc.fill_null(pc.starts_with(cells, "#"), False).to_numpy())
     if 0 < len(places) < len(cells) / 2 and is_comment([cells[int(places[0])].as_py()]):
         warn(

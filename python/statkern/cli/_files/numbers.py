@@ -54,7 +54,7 @@ def find_decimal(column: Column, table: Table) -> str | None:
         number for other in others for number in _first_numbers(other) if _is_well_formed(number)
     )
     has_commas = table.delimiter == ";" or "," in marks or "," in "".join(doubtful)
-    if not has_commas or marks_in_use(_numbers_in(column.distinct()[0])):
+    if not has_commas or marks_in_use(_numbers_in(column.distinct[0])):
         return None
     if table.delimiter == ";" and "," in "".join(doubtful):
         marks.add(",")  # So a point elsewhere, which may be a date's, leaves the doubt.
@@ -65,10 +65,10 @@ def find_decimal(column: Column, table: Table) -> str | None:
             "rest of the file suggests. If not, pass --decimal."
         )
         return mark
-    cells, codes = column.distinct()
+    cells = column.distinct[0]
     first = next(code for code, cell in enumerate(cells) if _numbers_in([cell]) == doubtful[:1])
-    return column.refuse(
-        int((codes == first).argmax()),
+    return column.refuse_distinct(
+        first,
         "could have decimals or thousands. Pass --decimal . or --decimal , to say which",
     )
 
@@ -110,7 +110,7 @@ def _read_plain(cells: pa.ChunkedArray, decimal: str | None) -> FloatArray | Non
 
 
 def _read_each(column: Column, decimal: str | None) -> FloatArray:
-    cells, codes = column.distinct()
+    cells, codes = column.distinct
     texts = [normalise(cell) for cell in cells]
     if set(texts) - BLANKS <= set(_TRUTHS):
         return np.array([_TRUTHS.get(text, math.nan) for text in texts])[codes]
@@ -125,5 +125,5 @@ def _read_each(column: Column, decimal: str | None) -> FloatArray:
                 raise ValueError("is not a number")
         except ValueError as error:
             hint = ". If that is the header, pass --header-row" if code == 0 else ""
-            column.refuse(int((codes == code).argmax()), f"{error}{hint}")
+            column.refuse_distinct(code, f"{error}{hint}")
     return values[codes]

@@ -64,7 +64,7 @@ class Sheet:
     def labels(self, name: str, *, may_be_missing: bool = False) -> "pd.Series[Any]":
         """Return a column as it is written. Only plain whole numbers become numbers."""
         column = self.table.column(name)
-        cells, codes = column.distinct()
+        cells, codes = column.distinct
         # "None" or "-" can be a category, so most blanks count only among numbers.
         known = [cell for cell in cells if cell.lower() not in BLANKS]
         if known and all(re.fullmatch(r"0|-?[1-9]\d{0,17}", cell, re.ASCII) for cell in known):
@@ -139,12 +139,12 @@ class Sheet:
         """Tell whether no cell is a number or a date. One that is makes the others bad cells."""
         if not column.is_text or read_dates(column, self._flags.date_order) is not None:
             return False
-        return not any(map(is_number, column.distinct()[0]))
+        return not any(map(is_number, column.distinct[0]))
 
     def _warn_of_mixed_units(self) -> None:
         for place, name in enumerate(self.table.names):
             if fold(name) in ("unit", "units") and (column := self.table.column_at(place)).is_text:
-                units = set(map(fold, column.distinct()[0])) - BLANKS
+                units = set(map(fold, column.distinct[0])) - BLANKS
                 if len(units) > 1 and any("/" in unit for unit in units):
                     warn(
                         f"The rows mix the units {listing(sorted(units))}, which are not "

@@ -1,7 +1,8 @@
 """The cells of a file, with the row that each came from."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any, NoReturn
 
 import numpy as np
@@ -29,11 +30,16 @@ class Column:
             pa.types.is_string(self.cells.type) or pa.types.is_large_string(self.cells.type)
         )
 
+    @cached_property
     def distinct(self) -> tuple[list[str], IndexArray]:
-        """Return the distinct cells as trimmed text, in order of appearance, and each row's one."""
+        """The distinct cells as trimmed text, in order of appearance, and each row's one."""
         text = pc.fill_null(pc.utf8_trim_whitespace(self.cells.cast(pa.large_string())), "")
         encoded = text.combine_chunks().dictionary_encode()
         return encoded.dictionary.to_pylist(), encoded.indices.to_numpy().astype(np.int64)
+
+    def refuse_distinct(self, code: int, complaint: str) -> NoReturn:
+        """Report the first row that has one of the `distinct` cells."""
+        self.refuse(int((self.distinct[1] == code).argmax()), complaint)
 
     def refuse(self, position: int, complaint: str) -> NoReturn:
         """Report a bad cell, with its row and its text."""
@@ -45,12 +51,13 @@ class Column:
 
 @dataclass(frozen=True)
 class Table:
-    """Named columns, which are fetched when they are needed."""
+    """Named columns, each fetched once, when it is first needed."""
 
     names: Sequence[str]
     fetch: Callable[[int], pa.ChunkedArray]
     rows: IndexArray
     delimiter: str | None = None
+    _fetched: dict[int, Column] = field(default_factory=dict, init=False)
 
     def column(self, name: str) -> Column:
         """Return the column of this name, in any letter case."""
@@ -66,10 +73,12 @@ class Table:
 
     def column_at(self, place: int) -> Column:
         """Return a column by its place."""
-        cells = self.fetch(place)
-        if pa.types.is_dictionary(cells.type):
-            cells = cells.cast(cells.type.value_type)
-        return Column(self.names[place], cells, self.rows)
+        if place not in self._fetched:
+            cells = self.fetch(place)
+            if pa.types.is_dictionary(cells.type):
+                cells = cells.cast(cells.type.value_type)
+            self._fetched[place] = Column(self.names[place], cells, self.rows)
+        return self._fetched[place]
 
     def describe(self) -> str:
         """Return a sentence that lists the columns."""

@@ -9,7 +9,7 @@ from statkern._common.options import check_choice, check_integer, check_real
 from statkern._common.run import Progress, Run
 from statkern._core import longitudinal as kernels
 from statkern.longitudinal import _diagnosis
-from statkern.longitudinal._cohort import read_cohort
+from statkern.longitudinal._input import read_cohort
 from statkern.longitudinal._results import RandomChangePointResult, make_result
 
 _METHODS = {

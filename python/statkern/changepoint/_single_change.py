@@ -2,19 +2,14 @@
 
 from typing import Any
 
-from statkern._common.options import check_choice, check_integer
+from statkern._common.options import MAX_COUNT, check_choice, check_integer
 from statkern._common.run import Progress, Run
 from statkern._core import changepoint as kernels
-from statkern.changepoint._results import (
-    CHANGES,
-    SingleChangeResult,
-    segment_fields,
-    warn_if_degenerate,
-)
-from statkern.changepoint._series import Series, read_series, require_room
+from statkern.changepoint._diagnosis import warn_if_degenerate
+from statkern.changepoint._input import Series, read_series, require_room
+from statkern.changepoint._results import CHANGES, SingleChangeResult, segment_fields
 
 _ESTIMATORS = kernels.Estimator.__members__
-_MAX_RESAMPLES = 10**12
 
 
 def single_change(
@@ -79,11 +74,7 @@ def single_change(
             "Use estimator='mle'."
         )
     min_size = check_integer(min_size, "min_size", 1)
-    n_resamples = check_integer(n_resamples, "n_resamples", 0)
-    if n_resamples > _MAX_RESAMPLES:
-        raise ValueError(
-            f"n_resamples must be at most {_MAX_RESAMPLES:.0e}, not {n_resamples:.3g}."
-        )
+    n_resamples = check_integer(n_resamples, "n_resamples", 0, MAX_COUNT)
     series = read_series(x, nan_policy)
     require_room(series, 1, min_size)
     with Run(n_resamples, "permutations", rng=rng, workers=workers, progress=progress) as run:

@@ -8,9 +8,9 @@ from statkern._common.memory import require_floats
 from statkern._common.options import check_choice, check_flag, check_integer
 from statkern._core import censored as kernels
 from statkern.censored import _diagnosis
+from statkern.censored._input import CENSORED, DETECTED, MISSING, read_sample
 from statkern.censored._model import ESTIMATORS, HAZARDS, Model, Scores, check_scores, choose_loss
 from statkern.censored._results import RankRegressionResult
-from statkern.censored._sample import CENSORED, DETECTED, MISSING, read_sample
 
 
 def rank_regression(
@@ -105,7 +105,7 @@ def rank_regression(
         converged=estimate.converged,
         n_detected=sample.count(DETECTED),
         n_censored=sample.count(CENSORED),
-        n_missing=sample.count(MISSING),
+        n_omitted=sample.count(MISSING),
         side=sample.side,
         estimator=estimator,
         joint=joint,

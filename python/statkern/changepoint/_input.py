@@ -5,11 +5,20 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from statkern._common.arrays import FloatArray, IndexArray, column_labels, row_labels, to_floats
-from statkern._common.missing import NAN_POLICIES, find_missing_rows
-from statkern._common.options import check_choice
+from statkern._common.arrays import (
+    FloatArray,
+    IndexArray,
+    column_labels,
+    row_labels,
+    to_floats,
+)
+from statkern._common.missing import check_nan_policy, find_missing_rows
 
 _INDIVIDUALS = np.empty(0, dtype=np.int64)
+
+# Beyond these, squares leave floating point.
+_LARGEST = 1e145
+_SMALLEST = 1e-145
 
 
 class Series(NamedTuple):
@@ -26,6 +35,11 @@ class Series(NamedTuple):
     def times(self) -> int:
         """How many positions have a value."""
         return len(self.ends) or len(self.values)
+
+    @property
+    def n_omitted(self) -> int:
+        """How many positions have none."""
+        return self.length - self.times
 
     def sizes(self) -> IndexArray:
         """Return how many values each time has."""
@@ -66,7 +80,7 @@ class Series(NamedTuple):
 
 def read_series(x: Any, nan_policy: str) -> Series:
     """Read individual values, a table with a subgroup in each row, or a list of subgroups."""
-    nan_policy = check_choice(nan_policy, "nan_policy", NAN_POLICIES)
+    nan_policy = check_nan_policy(nan_policy)
     index = row_labels(x)
     try:
         table = to_floats(x, "x")
@@ -144,3 +158,14 @@ def _from_subgroups(x: Any, nan_policy: str, index: Any | None) -> Series:
         table[np.arange(sizes.max()) < sizes[:, None]] = values
         find_missing_rows(table, "x", nan_policy, index)
     return pack_series(values, sizes)
+
+
+def check_magnitude(values: FloatArray, name: str, earlier: float = 0) -> float:
+    """Return the size of the largest value so far."""
+    magnitude = float(max(-values.min(initial=0), values.max(initial=0), earlier))
+    if magnitude != 0 and not _SMALLEST <= magnitude < _LARGEST:
+        raise ValueError(
+            f"{name} must reach between {_SMALLEST} and {_LARGEST}, for its variance to be a "
+            f"float, not {magnitude:.3g}. Rescale it."
+        )
+    return magnitude

@@ -1,7 +1,8 @@
-"""The jackknife of a caller's function, which leaves out sets of rows to keep its calls few."""
+"""What a jackknife finds, and the sets of rows that it leaves out of a caller's function."""
 
 import math
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,13 +10,27 @@ from statkern import _core
 from statkern._common.arrays import FloatArray, IndexArray
 from statkern._common.grouping import Grouping
 from statkern._core.resampling import SchemeKind, influence_of
-from statkern.resampling._evaluator import Influence
 from statkern.resampling._plan import Plan
 
 # Beyond this many rows or clusters, random sets of them are left out together. That adds noise of
 # about 0.4 / units to the acceleration, far below what an interval shows.
 _MAX_UNITS = 500
 _MIN_UNITS_PER_STRATUM = 8
+
+
+class Influence(NamedTuple):
+    """The jackknife of one independent group, with d the centred leave-one-out values."""
+
+    units: int  # How many values there were.
+    norm: FloatArray  # sqrt(sum d^2)
+    skewness: FloatArray  # sum (-d)^3 / norm^3
+
+
+def pool_influences(norms: FloatArray, skewnesses: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """Return the norm and the skewness of several sets of d together. Each set is a row."""
+    total = np.hypot.reduce(norms)
+    weights = np.divide(norms, total, out=np.zeros_like(norms), where=total > 0)
+    return total, (weights**3 * skewnesses).sum(axis=0)
 
 
 def grouped_influence(

@@ -16,8 +16,10 @@ from statkern._common.arrays import (
     to_vector,
 )
 from statkern._common.grouping import number_labels
-from statkern._common.missing import NAN_POLICIES, find_missing_rows
-from statkern._common.options import check_choice
+from statkern._common.missing import (
+    check_nan_policy,
+    find_incomplete_rows,
+)
 from statkern.longitudinal._clock import Clock, read_times
 from statkern.longitudinal._columns import standardize_independent
 
@@ -50,26 +52,16 @@ class Cohort(NamedTuple):
 
 def read_cohort(y: Any, time: Any, subject: Any, covariates: Any, nan_policy: str) -> Cohort:
     """Check the data. A visit is missing if its value, time, subject or any covariate is."""
-    nan_policy = check_choice(nan_policy, "nan_policy", NAN_POLICIES)
+    nan_policy = check_nan_policy(nan_policy)
     values = to_vector(y, "y")
     clock, times = read_times(time)
     times = to_vector(times, "time")
     table = np.empty((len(values), 0)) if covariates is None else to_table(covariates, "covariates")
     subjects, owners = number_labels(subject, "subject", len(values))
 
-    is_kept = np.ones(len(values), dtype=bool)
     known = np.where(owners < 0, np.nan, 0)
-    for name, array in (("y", values), ("time", times), ("subject", known), ("covariates", table)):
-        if len(array) != len(values):
-            raise ValueError(
-                f"{name} has {len(array)} rows, and y has {len(values)}. They must match."
-            )
-        if (missing := find_missing_rows(array, name, nan_policy, row_labels(y))) is not None:
-            is_kept &= ~missing
-    if not is_kept.any():
-        raise ValueError(
-            "y has no values" + (" at which nothing is missing." if len(values) else ".")
-        )
+    parts = {"y": values, "time": times, "subject": known, "covariates": table}
+    is_kept = ~find_incomplete_rows(parts, nan_policy, row_labels(y))
 
     cohort = Cohort(
         values[is_kept],

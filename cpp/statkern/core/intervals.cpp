@@ -1,4 +1,4 @@
-#include "statkern/resampling/distribution.hpp"
+#include "statkern/core/intervals.hpp"
 
 #include <algorithm>
 #include <array>
@@ -10,7 +10,7 @@
 #include "statkern/core/scaling.hpp"
 #include "statkern/core/selection.hpp"
 
-namespace statkern::resampling {
+namespace statkern::intervals {
 namespace {
 
 constexpr double kNaN = std::numeric_limits<double>::quiet_NaN();
@@ -132,4 +132,4 @@ unsigned confidence_limits(const Distribution& distribution, Method method,
   return doubts;
 }
 
-}  // namespace statkern::resampling
+}  // namespace statkern::intervals

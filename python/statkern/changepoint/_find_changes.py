@@ -5,17 +5,12 @@ from typing import Any
 from statkern._common.memory import require_floats
 from statkern._common.options import check_choice, check_integer, check_real
 from statkern._common.run import Progress, Run
-from statkern._common.warnings import ConvergenceWarning, StrongDependenceWarning, warn
 from statkern._core import changepoint as kernels
 from statkern.changepoint import _genetic
+from statkern.changepoint._diagnosis import warn_if_degenerate, warn_of_doubts
 from statkern.changepoint._genetic import Genetic
-from statkern.changepoint._results import (
-    CHANGES,
-    ChangePointResult,
-    segment_fields,
-    warn_if_degenerate,
-)
-from statkern.changepoint._series import read_series, require_room
+from statkern.changepoint._input import read_series, require_room
+from statkern.changepoint._results import CHANGES, ChangePointResult, segment_fields
 
 _METHODS = kernels.Method.__members__
 _DEFAULT_GENETIC = Genetic()
@@ -102,7 +97,7 @@ def find_changes(
         analysis = kernels.find_changes(series.values, series.ends, request, run.key, share)
 
     warn_if_degenerate(analysis, series, change)
-    _warn_of_doubts(analysis, genetic)
+    warn_of_doubts(analysis, genetic)
     return ChangePointResult(
         **segment_fields(analysis, series, change, min_size),
         method=method,
@@ -123,19 +118,3 @@ def _check_count_or_penalty(n_changes: object, penalty: object) -> tuple[int | N
     if price < 0:
         raise ValueError(f"penalty must be at least 0, not {price}.")
     return None, price
-
-
-def _warn_of_doubts(analysis: kernels.Analysis, genetic: Genetic) -> None:
-    if analysis.autocorrelation > kernels.MAX_AUTOCORRELATION:
-        warn(
-            f"The residuals have autocorrelation {analysis.autocorrelation:.2f}, so changes cannot "
-            "be told from drift. Remove the trend or take differences, or give n_changes.",
-            StrongDependenceWarning,
-        )
-    # A caller whose patience exceeds the generations has asked for all of them.
-    if not analysis.converged and genetic.patience < genetic.max_generations:
-        warn(
-            f"The genetic search was still improving after {genetic.max_generations} generations. "
-            "Raise max_generations, or use method='exact'.",
-            ConvergenceWarning,
-        )

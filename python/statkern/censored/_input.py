@@ -14,7 +14,10 @@ from statkern._common.arrays import (
     to_table,
     to_vector,
 )
-from statkern._common.missing import NAN_POLICIES, find_missing_rows
+from statkern._common.missing import (
+    check_nan_policy,
+    find_incomplete_rows,
+)
 from statkern._common.options import check_choice
 
 SIDES = ("left", "right")
@@ -46,25 +49,17 @@ class Sample(NamedTuple):
 def read_sample(y: Any, x: Any, censored: Any, side: str, nan_policy: str) -> Sample:
     """Check the data. A time is missing if its response, its flag or any covariate is."""
     side = check_choice(side, "side", SIDES)
-    nan_policy = check_choice(nan_policy, "nan_policy", NAN_POLICIES)
+    nan_policy = check_nan_policy(nan_policy)
     response = to_vector(y, "y")
     covariates = np.empty((len(response), 0)) if x is None else to_table(x, "X")
     flags = np.zeros(len(response)) if censored is None else _to_flags(censored)
     index = row_labels(y)
 
-    states = np.zeros(len(response), dtype=np.uint8)
-    for name, values in (("y", response), ("X", covariates), ("censored", flags)):
-        if len(values) != len(response):
-            raise ValueError(
-                f"{name} has {len(values)} rows, and y has {len(response)}. They must match."
-            )
-        if (missing := find_missing_rows(values, name, nan_policy, index)) is not None:
-            states[missing] = MISSING
-    states[(flags == 1) & (states != MISSING)] = CENSORED
-    if (states == MISSING).all():
-        raise ValueError(
-            "y has no values" + (" at which nothing is missing." if len(states) else ".")
-        )
+    parts = {"y": response, "X": covariates, "censored": flags}
+    states = np.full(len(response), DETECTED, dtype=np.uint8)
+    is_incomplete = find_incomplete_rows(parts, nan_policy, index)
+    states[flags == 1] = CENSORED
+    states[is_incomplete] = MISSING
 
     names = column_labels(y)
     columns = None if x is None else column_labels(x)

@@ -8,7 +8,7 @@
 #include "statkern/core/parallel.hpp"
 #include "statkern/core/table.hpp"
 
-namespace statkern::resampling {
+namespace statkern::intervals {
 
 // Reasons to doubt an interval, as bits.
 namespace doubt {
@@ -52,4 +52,4 @@ unsigned confidence_limits(const Distribution& distribution, Method method,
                            std::span<const double> probabilities, std::span<double> out,
                            Checkpoint& checkpoint);
 
-}  // namespace statkern::resampling
+}  // namespace statkern::intervals

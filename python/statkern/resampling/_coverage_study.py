@@ -12,10 +12,10 @@ from statkern import _core
 from statkern._common.arrays import FloatArray, to_floats
 from statkern._common.memory import require_floats
 from statkern._common.options import check_integer, describe
-from statkern._common.run import Progress, Run, check_executor
+from statkern._common.run import Progress, Run, check_executor, workers_per_task
 from statkern._common.threads import map_in_threads
 from statkern._common.warnings import FailedSimulationsWarning, Held, holding_warnings, warn
-from statkern.resampling._coverage_result import CoverageResult, summarise_coverage
+from statkern.resampling._coverage_results import CoverageResult, summarise_coverage
 
 # What a procedure raises when it cannot handle one data set. Anything else is taken for a bug.
 _FAILURES = (ValueError, ArithmeticError, RuntimeError)
@@ -107,7 +107,7 @@ def coverage_study(
         if executor is None:
             outcomes = map_in_threads(study.simulate, count, run)
         else:
-            outcomes = _run_on(executor, study, count, 1 if workers is None else workers, run)
+            outcomes = _run_on(executor, study, count, workers_per_task(workers), run)
     return summarise_coverage(_successes(outcomes), true_values, count)
 
 

@@ -1,0 +1,118 @@
+"""Confidence limits: from bootstrap replicates, or from an estimate and its standard error."""
+
+from collections.abc import Callable
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from statkern import _core
+from statkern._common.arrays import FloatArray
+from statkern._common.options import check_choice, check_confidence_level
+from statkern._common.run import Share
+from statkern._core import intervals as kernels
+
+Ends: TypeAlias = tuple[FloatArray, FloatArray]
+
+ALTERNATIVES = ("two-sided", "less", "greater")
+
+_METHODS = kernels.Method.__members__
+
+
+class Confidence(NamedTuple):
+    """The level of an interval, and which of its ends are limits."""
+
+    level: float
+    alternative: str
+
+    def probabilities(self, outputs: int) -> FloatArray:
+        """Return the chance that the truth lies below each limit, as (output, limit)."""
+        level = self.level
+        chances = {
+            "two-sided": [(1 - level) / 2, (1 + level) / 2],
+            "less": [level],
+            "greater": [1 - level],
+        }[self.alternative]
+        # A level within rounding of 0 or 1 must still give finite limits.
+        return np.array([[min(chance, 1 - 2**-53) for chance in chances]] * outputs)
+
+    def ends(
+        self, limits: FloatArray, open_low: float = -np.inf, open_high: float = np.inf
+    ) -> Ends:
+        """Return the low and the high end of each output, from its limits."""
+        low = np.full(len(limits), open_low) if self.alternative == "less" else limits[:, 0]
+        high = np.full(len(limits), open_high) if self.alternative == "greater" else limits[:, -1]
+        return low, high
+
+    def about(
+        self,
+        estimate: FloatArray,
+        errors: FloatArray,
+        quantile: Callable[[float], float] = _core.normal_quantile,
+    ) -> Ends:
+        """Return the ends for errors of a known law, by default the normal."""
+        multiples = np.array([quantile(chance) for chance in self.probabilities(1)[0]])
+        return self.ends(estimate[:, None] + errors[:, None] * multiples)
+
+
+def check_confidence(confidence_level: object, alternative: object) -> Confidence:
+    """Check the two options of every interval."""
+    return Confidence(
+        check_confidence_level(confidence_level),
+        check_choice(alternative, "alternative", ALTERNATIVES),
+    )
+
+
+class Summary(NamedTuple):
+    """Of the finite replicates. Each property has a value for every output."""
+
+    rows: FloatArray
+    doubts: int  # The bits of all outputs together.
+
+    @property
+    def defined(self) -> FloatArray:
+        """How many replicates are finite."""
+        return self.rows[0, :]
+
+    @property
+    def standard_error(self) -> FloatArray:
+        """Their standard deviation."""
+        return self.rows[1, :]
+
+    @property
+    def bias(self) -> FloatArray:
+        """Their mean less the estimate."""
+        return self.rows[2, :]
+
+    @property
+    def share_below(self) -> FloatArray:
+        """The share below the estimate, with half of the ties."""
+        return self.rows[3, :]
+
+    @property
+    def share_tied(self) -> FloatArray:
+        """The share that equal the estimate, within rounding."""
+        return self.rows[4, :]
+
+    def having(self, doubt: int) -> NDArray[np.bool_]:
+        """Tell which outputs have a doubt."""
+        return np.asarray(self.rows[5].astype(int) & doubt, dtype=bool)
+
+
+def summarise(replicates: FloatArray, estimate: FloatArray, share: Share) -> Summary:
+    """Return the summary of replicates that are laid out as (replicate, output)."""
+    return Summary(*kernels.summarise(replicates, estimate, share))
+
+
+def read_limits(
+    method: str,
+    replicates: FloatArray,
+    probabilities: FloatArray,
+    estimate: FloatArray,
+    summary: Summary,
+    acceleration: FloatArray | None = None,
+) -> tuple[FloatArray, list[int]]:
+    """Return a limit for each of `probabilities`, and the bits of each output's doubts."""
+    return kernels.confidence_limits(
+        _METHODS[method], replicates, probabilities, estimate, summary.rows, acceleration
+    )

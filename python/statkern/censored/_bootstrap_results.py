@@ -1,0 +1,136 @@
+"""The result of bootstrapping a rank regression."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from statkern._common.arrays import FloatArray
+from statkern._common.drawing import draw_intervals
+from statkern._common.intervals import Confidence, Summary, check_confidence, read_limits
+from statkern._common.options import (
+    check_choice,
+)
+from statkern._common.rendering import Report, format_number
+from statkern._common.result import ConfidenceInterval, Result
+from statkern._common.warnings import (
+    TooFewResamplesWarning,
+    warn,
+)
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+METHODS = ("percentile", "normal")
+
+
+@dataclass(frozen=True, repr=False, eq=False, kw_only=True)
+class RankBootstrapResult(Result):
+    """What `RankRegressionResult.bootstrap` returns.
+
+    Each array has the intercept, then the slopes, and then the autoregressive coefficients.
+
+    Attributes
+    ----------
+    estimate : ndarray
+        The coefficients of the fit.
+    labels : tuple of str
+        Their names.
+    confidence_interval : ConfidenceInterval
+        Its `low` and `high` are arrays.
+    standard_error : ndarray
+        The standard deviation of the replicates.
+    bias : ndarray
+        Their mean, less the estimate.
+    bootstrap_distribution : ndarray
+        The replicates, along the last axis. NaN where a series could not be fitted.
+    n_resamples, n_failed : int
+        How many series were drawn, and how many of them could not be fitted.
+    method, alternative : str
+        The options of the call.
+    confidence_level : float
+        Likewise.
+    """
+
+    estimate: FloatArray
+    labels: tuple[str, ...]
+    confidence_interval: ConfidenceInterval
+    standard_error: FloatArray
+    bias: FloatArray
+    bootstrap_distribution: FloatArray
+    n_resamples: int
+    n_failed: int
+    method: str
+    alternative: str
+    confidence_level: float
+    _summary: Summary
+
+    def interval(
+        self,
+        confidence_level: float = 0.95,
+        alternative: str = "two-sided",
+        *,
+        method: str | None = None,
+    ) -> ConfidenceInterval:
+        """Return other intervals from the same replicates.
+
+        Parameters
+        ----------
+        confidence_level : float, default 0.95
+            The level of each interval.
+        alternative : {"two-sided", "less", "greater"}, default "two-sided"
+            "less" gives only an upper limit, and "greater" only a lower one.
+        method : {"percentile", "normal"}, optional
+            By default, that of the call.
+
+        Returns
+        -------
+        ConfidenceInterval
+        """
+        method = self.method if method is None else check_choice(method, "method", METHODS)
+        confidence = check_confidence(confidence_level, alternative)
+        return take_limits(
+            self.bootstrap_distribution.T, self.estimate, self._summary, method, confidence
+        )
+
+    def _title(self) -> str:
+        return f"{100 * self.confidence_level:.6g}% {self.method} intervals"
+
+    def _report(self) -> Report:
+        columns = (self.estimate, self.standard_error, *np.array(self.confidence_interval))
+        rows = [
+            [name, *(format_number(value, values[1], digits=4) for value in values)]
+            for name, *values in zip(self.labels, *columns, strict=True)
+        ]
+        note = f"{self.n_resamples:,} resamples, of which {self.n_failed:,} could not be fitted"
+        header = ["", "estimate", "std. error", "low", "high"]
+        return Report(f"Rank regression, with {self._title()}", header, rows, [note])
+
+    def _draw(self, ax: "Axes") -> None:
+        # The coefficients have units of their own.
+        errors = np.where(self.standard_error > 0, self.standard_error, 1)
+        ends = [extreme(self.bootstrap_distribution, axis=1) for extreme in (np.nanmin, np.nanmax)]
+        limits = np.array(self.confidence_interval)
+        low, high = np.where(np.isfinite(limits), limits, ends) / errors
+        draw_intervals(ax, self.estimate / errors, low, high, self.labels)
+        ax.axvline(0, color="0.6", linewidth=0.8, zorder=0)
+        ax.set(title=self._title(), xlabel="standard errors from zero")
+
+
+def take_limits(
+    replicates: FloatArray,
+    estimate: FloatArray,
+    summary: Summary,
+    method: str,
+    confidence: Confidence,
+) -> ConfidenceInterval:
+    """Return the intervals from replicates that are laid out as (replicate, coefficient)."""
+    probabilities = confidence.probabilities(len(estimate))
+    limits, doubts = read_limits(method, replicates, probabilities, estimate, summary)
+    if any(doubts):
+        warn(
+            f"{summary.defined[0]:,.0f} replicates do not reach a tail of "
+            f"{min(probabilities.min(), 1 - probabilities.max()):.3g}. Raise n_resamples.",
+            TooFewResamplesWarning,
+        )
+    return ConfidenceInterval(*confidence.ends(limits))

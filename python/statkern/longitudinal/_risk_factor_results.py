@@ -1,0 +1,124 @@
+"""The result of relating change points to risk factors."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from statkern._common.arrays import FloatArray
+from statkern._common.drawing import draw_intervals
+from statkern._common.intervals import Confidence, check_confidence
+from statkern._common.rendering import Report, format_number
+from statkern._common.result import ConfidenceInterval, Result
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+@dataclass(frozen=True, repr=False, eq=False, kw_only=True)
+class RiskFactorResult(Result):
+    """What `RandomChangePointResult.regress` returns.
+
+    Attributes
+    ----------
+    intercept, intercept_error : float
+        The mean change point where every factor is zero, and its standard error. The first is a
+        date if the times were.
+    coef, standard_error, pvalue : ndarray
+        How much later the change comes for one unit of each factor, the standard error of that,
+        and its two-sided p-value.
+    confidence_interval : ConfidenceInterval
+        For `coef`. Its `low` and `high` are arrays.
+    labels : tuple of str
+        The names of the factors.
+    change_point_sd : float
+        The standard deviation of the change between subjects with the same factors.
+    log_likelihood : float or None
+        The maximum, if the factors were fitted within the model.
+    n_subjects : int
+        The subjects that have a change point.
+    converged : bool
+        Whether the search settled.
+    confidence_level : float
+        The option of the call.
+    alternative : str
+        Likewise. The p-values are two-sided whatever it is.
+    """
+
+    intercept: Any
+    intercept_error: float
+    coef: FloatArray
+    standard_error: FloatArray
+    pvalue: FloatArray
+    confidence_interval: ConfidenceInterval
+    labels: tuple[str, ...]
+    change_point_sd: float
+    log_likelihood: float | None
+    n_subjects: int
+    converged: bool
+    confidence_level: float
+    alternative: str
+    _intercept_text: str
+    _freedom: float
+
+    def interval(
+        self, confidence_level: float = 0.95, alternative: str = "two-sided"
+    ) -> ConfidenceInterval:
+        """Return other intervals for `coef`.
+
+        Parameters
+        ----------
+        confidence_level : float, default 0.95
+            The level of each interval.
+        alternative : {"two-sided", "less", "greater"}, default "two-sided"
+            "less" gives only an upper limit, and "greater" only a lower one.
+
+        Returns
+        -------
+        ConfidenceInterval
+        """
+        confidence = check_confidence(confidence_level, alternative)
+        return t_interval(self.coef, self.standard_error, self._freedom, confidence)
+
+    def _title(self) -> str:
+        return f"Shift of the change point, with {100 * self.confidence_level:.6g}% intervals"
+
+    def _report(self) -> Report:
+        columns = (self.coef, self.standard_error, *np.array(self.confidence_interval), self.pvalue)
+        rows = [
+            [label, *(format_number(value, digits=4) for value in values)]
+            for label, *values in zip(self.labels, *columns, strict=True)
+        ]
+        left = format_number(self.change_point_sd, digits=4)
+        notes = [
+            f"Mean change point where the factors are zero: {self._intercept_text}",
+            f"SD left between {self.n_subjects:,} subjects: {left}",
+            "Regressed on the estimated change points"
+            if self.log_likelihood is None
+            else "Fitted within the likelihood",
+        ]
+        notes += [] if self.converged else ["The fit did not converge"]
+        return Report(
+            self._title(), ["", "estimate", "std. error", "low", "high", "p"], rows, notes
+        )
+
+    def _draw(self, ax: "Axes") -> None:
+        # An open end is drawn as far as five standard errors.
+        limits = np.array(self.confidence_interval)
+        low, high = np.where(
+            np.isinf(limits), self.coef + np.sign(limits) * 5 * self.standard_error, limits
+        )
+        draw_intervals(ax, self.coef, low, high, self.labels)
+        ax.axvline(0, color="0.6", linewidth=1)
+        ax.set(title=self._title(), xlabel="shift for one unit")
+
+
+def t_interval(
+    coef: FloatArray, errors: FloatArray, freedom: float, confidence: Confidence
+) -> ConfidenceInterval:
+    """Return Student's intervals, with degrees of freedom that may be infinite."""
+    from scipy.special import stdtrit
+
+    return ConfidenceInterval(
+        *confidence.about(coef, errors, lambda chance: float(stdtrit(freedom, chance)))
+    )

@@ -1,0 +1,25 @@
+"""A test as its kernels see it, and what they find of it."""
+
+from typing import NamedTuple
+
+from statkern._common.arrays import FloatArray
+from statkern.sequential._trend import Trend
+
+
+class Plan(NamedTuple):
+    """A test, as its characteristics see it."""
+
+    trend: Trend
+    thresholds: tuple[float, float]
+    max_steps: int | None
+
+
+class Outcome(NamedTuple):
+    """What the kernels give for one walk."""
+
+    accepts_h0: float
+    accepts_h1: float
+    length: float  # In which the undecided count as far as they were followed.
+    undecided: float
+    error: float
+    stops: FloatArray  # The chance at each step, if the method gives it.
