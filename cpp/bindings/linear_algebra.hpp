@@ -3,7 +3,7 @@
 
 #include <pybind11/pybind11.h>
 
-#include "statkern/sequential/absorbing_chain.hpp"
+#include "statkern/sequential/linear_algebra.hpp"
 
 namespace statkern::bindings {
 

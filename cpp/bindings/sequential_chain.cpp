@@ -61,6 +61,18 @@ std::tuple<sq::ChainEnd::Verdict, double, std::size_t> repeat_step(const py::obj
   return {end.verdict, end.left, end.state};
 }
 
+bool solve_dominant(const py::object& system, const py::object& sides) {
+  auto matrix = exactly<double>(system);
+  auto unknowns = exactly<double>(sides);
+  const auto size = static_cast<std::size_t>(matrix.shape(0));
+  bool is_solved = false;
+  without_gil([&, left = writable_view(matrix), right = writable_view(unknowns),
+               algebra = find_algebra()](Checkpoint& check) {
+    is_solved = sq::solve_dominant(left, right, size, algebra, check);
+  });
+  return is_solved;
+}
+
 }  // namespace
 
 void bind_sequential_chain(py::module_ module) {
@@ -73,6 +85,7 @@ void bind_sequential_chain(py::module_ module) {
   module.def("find_bad_row", find_bad_row);
   module.def("add_steps", add_steps);
   module.def("repeat_step", repeat_step);
+  module.def("solve_dominant", solve_dominant);
 }
 
 }  // namespace statkern::bindings

@@ -117,3 +117,12 @@ MOVES, EXITS = random_chain(0, 90, 3)
 def test_bad_chains(moves, exits, message):
     with pytest.raises(ValueError, match=message):
         sk.absorbing_chain(moves, exits, max_steps=200)
+
+
+@pytest.mark.parametrize("states", [640, 641, 768, 900])
+def test_a_large_chain_is_solved_in_blocks(states):
+    (moves,), (exits,) = random_chain(0, 1, states, leaving=0.01)
+    visits = np.linalg.inv(np.eye(states) - moves)
+    result = sk.absorbing_chain(moves, exits)
+    np.testing.assert_allclose(result.visits, visits, rtol=1e-10)
+    np.testing.assert_allclose(result.absorption, visits @ exits, rtol=1e-10)

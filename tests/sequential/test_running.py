@@ -137,7 +137,7 @@ def test_a_short_basis_matters_only_if_it_is_needed():
             "needs normal noise",
         ),
         (lambda: make().operating_curve([1, 2, 3]), "rows of 2 coefficients"),
-        (lambda: make().operating_curve([[1, np.inf]]), "row 0"),
+        (lambda: make().operating_curve([[1, np.inf]]), "position 0 of column 1"),
     ],
 )
 def test_bad_values(call, message):

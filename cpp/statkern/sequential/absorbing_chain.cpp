@@ -12,31 +12,8 @@
 namespace statkern::sequential {
 namespace {
 
-// The most multiplications in one call of the BLAS, which cannot be interrupted.
-constexpr std::size_t kWorkPerCall = std::size_t{1} << 29;
-
 // For so few absorbing states the BLAS would spend longer packing than multiplying.
 constexpr std::size_t kMaxThinEnds = 4;
-
-// out = left * right + keep * out, for a square `left`.
-void multiply(std::span<const double> left, std::span<const double> right, double keep,
-              std::span<double> out, std::size_t states, const LinearAlgebra& algebra,
-              Checkpoint& checkpoint) {
-  const std::size_t columns = right.size() / states;
-  const std::size_t most_rows = std::max<std::size_t>(kWorkPerCall / right.size(), 16);
-  for (std::size_t first = 0; first < states; first += most_rows) {
-    // Column-major, so the transposes are multiplied in the other order.
-    char plain = 'N';
-    auto width = static_cast<int>(columns);
-    auto height = static_cast<int>(std::min(most_rows, states - first));
-    auto depth = static_cast<int>(states);
-    double one = 1;
-    algebra.dgemm(&plain, &plain, &width, &height, &depth, &one, const_cast<double*>(right.data()),
-                  &width, const_cast<double*>(&left[first * states]), &depth, &keep,
-                  &out[first * columns], &width);
-    checkpoint.pass(right.size() * static_cast<std::size_t>(height) / 16);
-  }
-}
 
 // Adds remaining * exits to the absorption. `columns` is working memory.
 void absorb(std::span<const double> remaining, std::span<const double> exits, const ChainSums& sums,
@@ -99,10 +76,11 @@ std::vector<double> row_sums(std::span<const double> matrix, std::size_t rows) {
 // if the system is singular.
 bool solve_visits(const ChainSums& sums, std::span<const double> moves,
                   std::span<const double> leaving, std::span<const std::size_t> live,
-                  const LinearAlgebra& algebra) {
+                  const LinearAlgebra& algebra, Checkpoint& checkpoint) {
   const std::size_t states = sums.states;
   const std::size_t size = live.size();
-  std::vector<double> system(size * size);
+  std::vector<double> system;
+  grow(system, size * size, checkpoint);
   for (std::size_t i = 0; i < size; ++i) {
     // A diagonal of 1 - Q would lose a rare exit to rounding (Grassmann, Taksar & Heyman 1985).
     double diagonal = leaving[live[i]];
@@ -111,28 +89,26 @@ bool solve_visits(const ChainSums& sums, std::span<const double> moves,
       if (j != i) diagonal -= system[i * size + j];
     }
     system[i * size + i] = diagonal;
+    checkpoint.pass(size);
   }
-  std::vector<double> visits(states * size);
+  std::vector<double> visits;
+  grow(visits, states * size, checkpoint);
   for (std::size_t row = 0; row < states; ++row) {
     for (std::size_t j = 0; j < size; ++j)
       visits[row * size + j] = sums.remaining[row * states + live[j]];
+    checkpoint.pass(size);
   }
 
-  // Column-major, so this solves visits * system = remaining.
-  auto order = static_cast<int>(size);
-  auto sides = static_cast<int>(states);
-  std::vector<int> pivots(size);
-  int status = 0;
-  algebra.dgesv(&order, &sides, system.data(), &order, pivots.data(), visits.data(), &order,
-                &status);
+  if (!solve_dominant(system, visits, size, algebra, checkpoint)) return false;
   for (std::size_t row = 0; row < states; ++row) {
     for (std::size_t j = 0; j < size; ++j) {
       const std::size_t cell = row * states + live[j];
       sums.visits[cell] += visits[row * size + j] - sums.remaining[cell];
       sums.remaining[cell] = visits[row * size + j];
     }
+    checkpoint.pass(size);
   }
-  return status == 0;
+  return true;
 }
 
 ChainEnd judge(const ChainSums& sums, double tolerance) {
@@ -240,7 +216,7 @@ ChainEnd repeat_step(const ChainSums& sums, double left, std::span<const double>
     if (is_live[state] && !absorbs[state]) return {ChainEnd::Verdict::trapped, left, state};
     if (is_live[state]) live.push_back(state);
   }
-  if (!solve_visits(sums, moves, leaving, live, algebra))
+  if (!solve_visits(sums, moves, leaving, live, algebra, checkpoint))
     return {.verdict = ChainEnd::Verdict::too_rare};
   absorb(sums.remaining, exits, sums, columns, algebra, checkpoint);
   return judge(sums, tolerance);

@@ -9,15 +9,9 @@
 #include <vector>
 
 #include "statkern/core/parallel.hpp"
+#include "statkern/sequential/linear_algebra.hpp"
 
 namespace statkern::sequential {
-
-// Two routines of a BLAS and a LAPACK with 32-bit integers.
-struct LinearAlgebra {
-  void (*dgemm)(char*, char*, int*, int*, int*, double*, double*, int*, double*, int*, double*,
-                double*, int*);
-  void (*dgesv)(int*, int*, double*, int*, int*, double*, int*, int*);
-};
 
 // How far a row of doubles may miss a sum of one.
 inline constexpr double kRowSlack = 1e-9;

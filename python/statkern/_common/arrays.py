@@ -9,6 +9,8 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from statkern._common.memory import require_room_for
+
 FloatArray: TypeAlias = NDArray[np.float64]
 IndexArray: TypeAlias = NDArray[np.int64]
 RealArray: TypeAlias = NDArray[Any]
@@ -44,6 +46,7 @@ def to_matching_table(
     data: Any, name: str, labels: tuple[Hashable, ...] | None, width: int
 ) -> FloatArray:
     """Do as `to_table`, for the `width` columns of a fit. They are matched by name if possible."""
+    require_room_for(data, name)
     given = column_labels(data) if np.ndim(data) == 2 or hasattr(data, "column_names") else None
     if given is None and width > 1 and (index := row_labels(data)) is not None:
         given = tuple(index)  # One row of a table.
@@ -115,6 +118,7 @@ def _is_pandas(data: object) -> bool:
 
 
 def _to_array(data: Any, name: str) -> NDArray[Any]:
+    require_room_for(data, name)
     if _is_pandas(data):
         dtypes = {data.dtype} if data.ndim == 1 else set(data.dtypes)
         # NumPy would turn mixed or nullable columns into Python objects.

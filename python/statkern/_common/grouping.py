@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from statkern._common.arrays import IndexArray, is_missing
+from statkern._common.memory import require_room_for
 from statkern._common.options import describe
 
 
@@ -28,6 +29,7 @@ def check_labels(labels: object, name: str) -> None:
     is_sized = hasattr(labels, "__len__") and getattr(labels, "ndim", 1) > 0
     if not is_sized or isinstance(labels, str | bytes | set | dict):
         raise TypeError(f"{name} must hold one label for each row, not be {describe(labels)}.")
+    require_room_for(labels, name)
 
 
 def group_rows(labels: Any, name: str, rows: int, omitted: NDArray[np.bool_] | None) -> Grouping:

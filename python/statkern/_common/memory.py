@@ -5,6 +5,8 @@ import sys
 from contextlib import suppress
 from pathlib import Path
 
+import numpy as np
+
 # Below this, reading the limits would cost more than the request.
 _ALWAYS_FITS = 2**26
 
@@ -19,6 +21,17 @@ def require_floats(count: int, purpose: str, remedy: str) -> None:
             f"{purpose} would need {min(needed, 10**300) / 1e9:.3g} GB of memory, and this "
             f"process can have {limit / 1e9:.3g} GB. {remedy}"
         )
+
+
+def require_room_for(data: object, name: str) -> None:
+    """Refuse a range or a broadcast array that only takes no memory until it is used."""
+    if isinstance(data, np.ndarray):
+        count = data.size if 0 in data.strides else 0
+    elif isinstance(data, range):  # On the way each value is a Python object, of five floats' size.
+        count = 6 * ((data.stop - data.start) // data.step)
+    else:
+        return
+    require_floats(count, f"Written out, {name}", "Pass fewer values.")
 
 
 def _memory_limit() -> int:

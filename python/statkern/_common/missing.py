@@ -47,6 +47,21 @@ def find_missing_rows(
     return np.asarray(missing.reshape(len(values), -1).any(axis=1))
 
 
+def require_finite(values: RealArray, name: str) -> None:
+    """Refuse missing and infinite values, in an argument that has no ``nan_policy``."""
+    if find_missing_rows(values, name, "omit") is not None:
+        refuse(name, "missing", *_locate(np.isnan(values), None), "Fill in or remove such values.")
+
+
+def require_no_overflow(values: RealArray, inputs: RealArray, name: str) -> None:
+    """Refuse predictions that are not finite, but for those whose `inputs` are NaN."""
+    if (has_overflowed := ~np.isfinite(values) & ~np.isnan(inputs)).any():
+        raise ValueError(
+            f"{name} is so large at position {has_overflowed.argmax()} that the prediction "
+            "overflows. Check its units."
+        )
+
+
 def find_incomplete_rows(
     columns: Mapping[str, RealArray], nan_policy: str, index: Any | None
 ) -> NDArray[np.bool_]:
@@ -65,10 +80,10 @@ def find_incomplete_rows(
     return is_incomplete
 
 
-def refuse(name: str, kind: str, count: int, place: str) -> NoReturn:
+def refuse(name: str, kind: str, count: int, place: str, remedy: str = "") -> NoReturn:
     """Say that `count` values are "missing" or "infinite", and where the first is."""
     faults = f"1 {kind} value, at" if count == 1 else f"{count} {kind} values, the first at"
-    raise ValueError(f"{name} has {faults} {place}. {_REMEDIES[kind]}")
+    raise ValueError(f"{name} has {faults} {place}. {remedy or _REMEDIES[kind]}")
 
 
 def _locate(faults: NDArray[np.bool_], index: Any | None) -> tuple[int, str]:

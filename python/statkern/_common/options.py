@@ -12,11 +12,12 @@ MAX_COUNT = 10**12
 
 # The abstract class is slow to check, so the usual types come first.
 _REALS = (float, int, numbers.Real)
+_NUMPY = (np.ndarray, np.generic)
 
 
 def check_real(value: object, name: str) -> float:
     """Return a finite number."""
-    if isinstance(value, np.ndarray) and value.ndim == 0:
+    if isinstance(value, _NUMPY) and value.ndim == 0 and value.dtype.kind not in "mM":
         value = value.item()
     if isinstance(value, bool) or not isinstance(value, _REALS):
         raise TypeError(f"{name} must be a number, not {describe(value)}.")

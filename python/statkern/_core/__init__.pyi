@@ -1,12 +1,6 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from statkern._core import censored as censored
-from statkern._core import changepoint as changepoint
-from statkern._core import intervals as intervals
-from statkern._core import longitudinal as longitudinal
-from statkern._core import resampling as resampling
-from statkern._core import sequential as sequential
 from statkern._core._types import Share
 
 class Key:

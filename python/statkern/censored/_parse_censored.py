@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from statkern._common.arrays import FloatArray, is_missing, to_floats
+from statkern._common.memory import require_room_for
 from statkern._common.numerals import BLANKS, NUMBER, OTHER_MARK, marks_in_use, normalise, to_number
 from statkern._common.options import check_choice, describe
 
@@ -79,14 +80,19 @@ def parse_censored(cells: Any, *, limit: Any = None, decimal: str | None = None)
     """
     raw = _to_list(cells)
     known: dict[str, _Cell] = {}
-    parsed = [_split(cell, position, known) for position, cell in enumerate(raw)]
+    # Two lists, because millions of pairs would make the garbage collector hold up Ctrl-C.
+    amounts, sides = [], []
+    for position, cell in enumerate(raw):
+        number, side = _split(cell, position, known)
+        amounts.append(number)
+        sides.append(side)
     if decimal is not None:
         decimal = check_choice(decimal, "decimal", OTHER_MARK)
     marks = marks_in_use(own.number for own in known.values() if isinstance(own.number, str))
     limits = _read_limits(limit, len(raw))
 
     values = np.empty(len(raw))
-    for position, (number, _) in enumerate(parsed):
+    for position, number in enumerate(amounts):
         if number is None and math.isnan(limits[position]):
             raise _error(
                 raw[position], position, "is a non-detect without a limit. Pass it as limit="
@@ -100,7 +106,6 @@ def parse_censored(cells: Any, *, limit: Any = None, decimal: str | None = None)
         position = int(is_infinite.argmax())
         raise _error(raw[position], position, "is infinite. Give its limit instead")
 
-    sides = [cell.side for cell in parsed]
     if "left" in sides and "right" in sides:
         raise _error(
             raw[sides.index("right")],
@@ -117,6 +122,7 @@ def _to_list(cells: Any) -> list[Any]:
         raise TypeError(f"cells must be a sequence, not {describe(cells)}.")
     if getattr(cells, "ndim", 1) != 1 or hasattr(type(cells), "columns"):
         raise ValueError("cells must be one column, not a table.")
+    require_room_for(cells, "cells")
     for method in ("to_pylist", "tolist"):
         if hasattr(cells, method):
             return list(getattr(cells, method)())

@@ -4,10 +4,12 @@ from collections.abc import Hashable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from statkern._common.arrays import FloatArray, to_matching_table
 from statkern._common.extras import axes_or_new
 from statkern._common.intervals import check_confidence
-from statkern._common.missing import find_missing_rows
+from statkern._common.missing import find_missing_rows, require_no_overflow
 from statkern._common.rendering import Report, format_number
 from statkern._common.result import Result
 from statkern._common.run import Progress
@@ -90,7 +92,10 @@ class RankRegressionResult(Result):
             NaN for a row with a missing value.
         """
         table = self._sample.covariates if X is None else self._read_covariates(X)
-        return self.intercept + table @ self.coef
+        with np.errstate(over="ignore", invalid="ignore"):
+            predictions = self.intercept + table @ self.coef
+        require_no_overflow(predictions, table.min(axis=1, initial=0), "X")
+        return predictions
 
     def bootstrap(
         self,

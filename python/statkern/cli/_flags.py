@@ -2,12 +2,9 @@
 
 import argparse
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from statkern._common.intervals import ALTERNATIVES
-
-if TYPE_CHECKING:
-    pass
 
 
 def one_of(choices: Iterable[str]) -> dict[str, Any]:

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from statkern._common.arrays import FloatArray, is_missing, to_floats
+from statkern._common.memory import require_room_for
 from statkern._common.rendering import format_number
 
 _DAY = np.timedelta64(1, "D")
@@ -62,6 +63,7 @@ def _to_temporal(time: Any) -> NDArray[Any] | None:
         time = getattr(time, "dt", time).tz_convert(None)
     if getattr(getattr(time, "dtype", None), "kind", "O") in "biuf":
         return None
+    require_room_for(time, "time")
     try:
         array = np.asarray(time)
     except ValueError:

@@ -17,7 +17,7 @@ from statkern._common.arrays import (
 from statkern._common.extras import axes_or_new
 from statkern._common.grouping import number_labels
 from statkern._common.intervals import check_confidence
-from statkern._common.missing import find_missing_rows
+from statkern._common.missing import find_missing_rows, require_no_overflow
 from statkern._common.options import describe
 from statkern._common.rendering import Report, format_number
 from statkern._common.result import ConfidenceInterval, Result
@@ -164,7 +164,12 @@ class RandomChangePointResult(Result):
         except ValueError:
             shapes = ", ".join(f"{name} {part.shape}" for name, part in parts.items() if part.ndim)
             raise ValueError(f"The shapes must match, but are: {shapes}.") from None
-        return np.asarray(self._lines.at(times, owners) + shifts)
+        with np.errstate(over="ignore", invalid="ignore"):
+            heights = np.asarray(self._lines.at(times, owners) + shifts)
+        # The line is NaN for a subject whom least squares could not fit.
+        inputs = np.minimum(np.minimum(times, shifts), self._lines.before[owners])
+        require_no_overflow(heights, inputs, "time")
+        return heights
 
     def regress(
         self,
@@ -249,7 +254,10 @@ class RandomChangePointResult(Result):
             return np.array(0.0)
         table = to_matching_table(covariates, "covariates", self.labels, len(self.coef))
         find_missing_rows(table, "covariates", "omit")
-        return table[0] @ self.coef if len(table) == 1 else table @ self.coef
+        with np.errstate(over="ignore", invalid="ignore"):
+            shifts = table @ self.coef
+        require_no_overflow(shifts, table.min(axis=1, initial=0), "covariates")
+        return np.asarray(shifts[0] if len(table) == 1 else shifts)
 
     def _title(self) -> str:
         return f"Random change points by {_TITLES[self.method]}, {self.slope_model} slopes"

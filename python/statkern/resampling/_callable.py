@@ -102,11 +102,11 @@ class CallableEvaluator:
         for where in self._batches(len(replicates), sum(scheme.draws for scheme in schemes)):
             yield where, [scheme.draw(key, replicates[where], share) for scheme, key in sources]
 
-    def _batches(self, count: int, rows: int) -> list[slice]:
+    def _batches(self, count: int, rows: int) -> Iterator[slice]:
         """Cut `count` resamples, each of `rows` rows in all, into batches."""
         size = max(1, min(count, self._batch_size(rows)))
         require_floats(size * (self._values_in(rows) + rows), f"A batch of {size}", "Lower batch.")
-        return [slice(start, start + size) for start in range(0, count, size)]
+        return (slice(start, start + size) for start in range(0, count, size))
 
     def _batch_size(self, rows: int) -> int:
         return self._batch or max(1, _VALUES_PER_BATCH // self._values_in(rows))

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from statkern._common.arrays import FloatArray, to_floats
-from statkern._common.missing import find_missing_rows
+from statkern._common.missing import require_finite
 
 # How far ahead a basis is looked at, and so the longest test whose characteristics are known.
 _MAX_STEPS = 2**20
@@ -62,11 +62,7 @@ class Basis:
                 f"basis must have a column for each of the {self._width} coefficients in theta0, "
                 f"but has shape {table.shape}."
             )
-        if np.isnan(table).any():
-            raise ValueError(
-                f"basis has a missing value in row {np.isnan(table).any(axis=1).argmax()}."
-            )
-        find_missing_rows(table, "basis", "raise")
+        require_finite(table, "basis")
         return table.copy()
 
     def _try_arrays(self) -> bool:

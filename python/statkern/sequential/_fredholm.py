@@ -8,11 +8,13 @@ import numpy as np
 from statkern._common.arrays import FloatArray
 from statkern._common.memory import require_floats
 from statkern._common.warnings import ConvergenceWarning, warn
+from statkern._core import sequential as kernels
 from statkern.sequential._plan import Plan
 
 _DEFAULT_NODES = 500
 _MAX_NODES = 4000
 _MAX_IMBALANCE = 0.05
+_ROWS_AT_ONCE = 128  # Ctrl-C waits for each NumPy step.
 
 
 class Functions(NamedTuple):
@@ -40,7 +42,7 @@ def solve(plan: Plan, nodes: int | None, noise_deviation: float) -> Functions:
             f"method='fredholm' takes at most {_MAX_NODES} nodes, and this test needs at least "
             f"{needed:,}, but n_states is {nodes:,}. Use method='quadrature'."
         )
-    require_floats(4 * nodes * nodes, "The equations", "Lower n_states.")
+    require_floats(nodes * nodes, "The equations", "Lower n_states.")
 
     starts, spacing = np.linspace(lower, upper, nodes, retstep=True)
     # Table 1 moves the upper of two equally near nodes to zero, and leaves the weights alone.
@@ -51,10 +53,11 @@ def solve(plan: Plan, nodes: int | None, noise_deviation: float) -> Functions:
     solutions = []
     for mean in (-size * size / 2, size * size / 2):
         centres = starts + mean
-        kernel = weights * np.exp(-(((starts - centres[:, None]) / deviation) ** 2) / 2)
         exits = ndtr([(lower - centres) / deviation, (centres - upper) / deviation])
-        solutions.append(np.linalg.solve(np.eye(nodes) - kernel, np.c_[exits.T, np.ones(nodes)]))
-    accepts_h0, accepts_h1, lengths = np.array(solutions, dtype=np.float64).transpose(2, 0, 1)
+        solutions.append(np.vstack([exits, np.ones(nodes)]))
+        if not kernels.solve_dominant(_system(starts, centres, weights, deviation), solutions[-1]):
+            raise ValueError(f"With {nodes} nodes the equations are singular. Raise n_states.")
+    accepts_h0, accepts_h1, lengths = np.array(solutions, dtype=np.float64).swapaxes(0, 1)
 
     # The paper takes alpha from the other decision, and so gives it all the error of the rule.
     direct = accepts_h1[0, zero]
@@ -67,6 +70,18 @@ def solve(plan: Plan, nodes: int | None, noise_deviation: float) -> Functions:
             ConvergenceWarning,
         )
     return Functions(starts, accepts_h0, lengths, zero, float(alpha))
+
+
+def _system(ends: FloatArray, centres: FloatArray, weights: FloatArray, sd: float) -> FloatArray:
+    """Return the identity less the kernel, with a row for each end of a step."""
+    system = np.empty((len(ends), len(ends)))
+    for first in range(0, len(ends), _ROWS_AT_ONCE):
+        rows = slice(first, first + _ROWS_AT_ONCE)
+        system[rows] = -weights[rows, None] * np.exp(
+            -(((ends[rows, None] - centres) / sd) ** 2) / 2
+        )
+    system[np.diag_indices(len(ends))] += 1
+    return system
 
 
 def _constant_size(plan: Plan) -> float:

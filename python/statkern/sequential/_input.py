@@ -6,6 +6,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from statkern._common.arrays import FloatArray, to_floats
+from statkern._common.missing import require_finite
 from statkern._common.options import check_choice, check_real, describe
 
 # No error rate that is a float needs a threshold further out, or nearer zero.
@@ -84,8 +85,5 @@ def read_thetas(thetas: Any, width: int) -> FloatArray:
         raise ValueError(
             f"thetas must have rows of {width} coefficients, but has shape {np.shape(thetas)}."
         )
-    if not np.isfinite(table).all():
-        raise ValueError(
-            f"thetas must be finite, but row {np.isfinite(table).all(axis=1).argmin()} is not."
-        )
+    require_finite(table, "thetas")
     return table.copy()

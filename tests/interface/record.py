@@ -1,0 +1,138 @@
+"""Lists the public interface, a fact a line. Run this module to add the new facts to the record."""
+
+import argparse
+import dataclasses
+import inspect
+import re
+import sys
+from pathlib import Path
+
+import statkern as sk
+import statkern.cli
+from statkern.cli._main import _build_parser
+from tests.conventions.entry_points import ENTRIES, outcome
+
+RECORD = Path(__file__).with_name("released.txt")
+
+
+def released():
+    return set(RECORD.read_text("utf-8").splitlines())
+
+
+def current():
+    return {*_names(), *_words(), *_json_keys(), *_flags(), *_c_declarations()}
+
+
+def _is_own(member):
+    return getattr(member, "__module__", "").startswith("statkern")
+
+
+def _is_made_by_the_library(kind):
+    return hasattr(kind, "to_dict") or issubclass(kind, Warning) or kind is sk.SPRTMonitor
+
+
+def _names():
+    for name in sk.__all__:
+        public = getattr(sk, name)
+        yield f"name {name}"
+        if not inspect.isclass(public):
+            yield from _signature(name, public)
+            continue
+        if not _is_made_by_the_library(public):
+            yield from _signature(name, public)
+        for base in public.__mro__[1:-1]:
+            if base.__name__ in sk.__all__ or base.__module__ == "builtins":
+                yield f"base {name} {base.__name__}"
+        if hasattr(public, "_fields"):  # One more field would break unpacking.
+            yield f"tuple {name}{public._fields}"
+        yield from _members(name, public)
+    for family in ("censored", "changepoint", "cli", "longitudinal", "resampling", "sequential"):
+        yield from (f"name {family}.{name}" for name in getattr(sk, family).__all__)
+    yield from _signature("cli.main", statkern.cli.main)
+
+
+def _members(name, kind):
+    fields = dataclasses.fields(kind) if dataclasses.is_dataclass(kind) else ()
+    members = {own for base in kind.__mro__ if _is_own(base) for own in vars(base)}
+    for member in members | {field.name for field in fields}:
+        if inspect.isfunction(method := getattr(kind, member, None)) and member[0] != "_":
+            yield f"method {name}.{member}"
+            yield from _signature(f"{name}.{member}", method)
+        elif member[0] != "_":
+            yield f"attribute {name}.{member}"
+
+
+def _signature(name, function):
+    parameters = [
+        own for own in inspect.signature(function).parameters.values() if own.name != "self"
+    ]
+    required = [own.name for own in parameters if own.default is own.empty]
+    yield f"requires {name}({', '.join(required)})"
+    for position, own in enumerate(parameters):
+        place = "keyword" if own.kind == own.KEYWORD_ONLY else f"position {position}"
+        default = "" if own.default is own.empty else f"={own.default!r}"
+        yield f"argument {name} {own.name}{default}, by {place}"
+
+
+def _words():
+    """An option that takes one of some words lists them when it is given another."""
+    calls = [
+        (entry.name.split()[0], entry, option)
+        for entry in ENTRIES
+        for option in entry.parameters.keys() - entry.arrays.keys() - {"self"}
+    ]
+    for name, call, option in [*calls, ("Blocks", sk.Blocks, "kind")]:
+        try:
+            call(**{option: "?"})
+        except (TypeError, ValueError) as error:
+            if listed := re.match(rf"{option} must be one of (.*), not", str(error)):
+                yield from (f"word {name} {option}={own}" for own in re.findall("'.*?'", listed[1]))
+
+
+def _json_keys():
+    def keys(path, record):
+        for key, value in record.items():
+            yield f"json {path}.{key}"
+            yield from keys(f"{path}.{key}", value) if isinstance(value, dict) else ()
+
+    for entry in ENTRIES:
+        if hasattr(result := outcome(entry)[0], "to_dict"):
+            yield from keys(type(result).__name__, result.to_dict())
+
+
+def _flags(parser=None, command="statkern"):
+    actions = (parser or _build_parser())._actions
+    required = [own.dest for own in actions if own.required]
+    yield f"requires {command}({', '.join(required)})"
+    for action in actions:
+        if isinstance(action, argparse._SubParsersAction):
+            for name, own in action.choices.items():
+                yield from _flags(own, f"{command} {name}")
+            continue
+        for flag in action.option_strings or [action.dest.upper()]:
+            takes = 1 if action.nargs is None else action.nargs
+            default = (
+                ""
+                if action.default in (None, argparse.SUPPRESS)
+                else f", default {action.default!r}"
+            )
+            yield f"flag {command} {flag} takes {takes}{default}"
+            yield from (f"word {command} {flag} {choice}" for choice in action.choices or ())
+
+
+def _c_declarations():
+    header = (Path(sk.get_include()) / "statkern.h").read_text("utf-8")
+    header = " ".join(re.sub(r"/\*.*?\*/", "", header, flags=re.DOTALL).split())
+    yield from (f"c {constant}" for constant in re.findall(r"STATKERN_\w+ = \d+", header))
+    for body, name in re.findall(r"typedef struct \{ (.*?); \} (\w+);", header):
+        members = body.split("; ")
+        yield from (f"c {name}[{place}] {member}" for place, member in enumerate(members))
+        if name != "statkern_interface":  # Only the table of functions may grow.
+            yield f"c {name} has {len(members)} members"
+
+
+if __name__ == "__main__":
+    old, new = released(), current()
+    if lost := sorted(old - new):
+        sys.exit("\n".join(["These are released, and must keep working:", *lost]))
+    RECORD.write_text("".join(f"{line}\n" for line in sorted(new)), "utf-8")
