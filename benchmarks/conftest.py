@@ -1,77 +1,128 @@
-"""Times statkern beside its peers, and prints the ratios when the run ends."""
+"""The fixtures that measure, and hold what they find to its target."""
 
 import statistics
 import time
+from functools import partial
 
 import pytest
 
+from benchmarks.harness.findings import Figure, Growth, Race, Skip
+from benchmarks.harness.job import OURS
+from benchmarks.harness.memory import peak_bytes_of
+from benchmarks.harness.page import describe
+from benchmarks.harness.racing import Contest
+from benchmarks.harness.settings import AVX2, ONE_THREAD, Elsewhere
 from statkern import _core
-from statkern._common.run import resolve_workers
 from tests.conftest import reference_data  # noqa: F401
 
 FINDINGS = pytest.StashKey[list]()
 
 
-@pytest.fixture
-def report(request):
-    """Return a function that adds a line to the closing table."""
-    findings = request.config.stash.setdefault(FINDINGS, [])
-    return lambda finding: findings.append(f"{request.node.name:<48} {finding}")
+def pytest_addoption(parser):
+    parser.addoption("--quick", action="store_true", help="small sizes, and so no targets")
+    parser.addoption("--allow-misses", action="store_true", help="let a missed target pass")
 
 
-@pytest.fixture
-def race(benchmark, report):
-    """Return a function that holds `ours` to `target` times the speed of the fastest of `peers`.
-
-    All are warmed up, and then take turns, so that a noisy machine slows them alike. A peer that
-    did only a part of the job has its time multiplied by `peer_scale`. One in another language
-    times itself, and its seconds are `timed_elsewhere`.
-    """
-
-    def run(ours, peers, target, peer_scale=1.0, rounds=3, timed_elsewhere=None):
-        seconds = {name: [] for name in peers}
-
-        def time_peers():
-            for name, peer in peers.items():
-                start = time.perf_counter()
-                peer()
-                seconds[name].append(peer_scale * (time.perf_counter() - start))
-            # A peer's idle threads spin for a moment, on the cores that are about to be measured.
-            time.sleep(0.2)
-
-        benchmark.pedantic(ours, setup=time_peers, rounds=rounds, warmup_rounds=1)
-        own = benchmark.stats.stats.median
-        medians = {name: statistics.median(times[1:]) for name, times in seconds.items()}
-        medians |= timed_elsewhere or {}
-        ratio = min(medians.values()) / own
-        benchmark.extra_info.update(peer_seconds=medians, ratio=ratio, target=target)
-        others = ", ".join(f"{name} {value:.3g} s" for name, value in medians.items())
-        report(f"{ratio:7.1f}x (target {target}x)  statkern {own:.3g} s, {others}")
-        assert ratio >= target
-
-    return run
-
-
-@pytest.fixture
-def growth(report):
-    """Return a function that holds a job at the larger size to `target` times the smaller."""
-
-    def run(job, sizes, target, rounds):
-        seconds = {size: [] for size in sizes}
-        for _ in range(1 + rounds):
-            for size in sizes:
-                start = time.perf_counter()
-                job(size)
-                seconds[size].append(time.perf_counter() - start)
-        small, large = (statistics.median(times[1:]) for times in seconds.values())
-        report(f"{large / small:7.1f}x the time (at most {target}x)  {small:.3g} s, {large:.3g} s")
-        assert large <= target * small
-
-    return run
+def pytest_collection_modifyitems(items):
+    for item in items:  # The peers' warnings are not ours to fail on.
+        item.add_marker(pytest.mark.filterwarnings("ignore"))
 
 
 def pytest_terminal_summary(terminalreporter, config):
-    setting = f"{_core.active_instruction_set()}, {resolve_workers(None)} workers"
-    terminalreporter.section(f"beside the peers: {setting}")
-    for line in config.stash.get(FINDINGS, []):
-        terminalreporter.line(line)
+    terminalreporter.section("findings")
+    for finding in config.stash.get(FINDINGS, []):
+        terminalreporter.line(describe(finding))
+
+
+@pytest.fixture(scope="session")
+def is_quick(pytestconfig):
+    return pytestconfig.getoption("quick")
+
+
+@pytest.fixture(scope="session")
+def other_settings():
+    has_better = _core.active_instruction_set() == "avx512"
+    processes = {setting: Elsewhere(setting) for setting in [*[AVX2] * has_better, ONE_THREAD]}
+    yield processes
+    for process in processes.values():
+        process.close()
+
+
+@pytest.fixture
+def family(request):
+    return request.path.parent.name
+
+
+@pytest.fixture
+def record(pytestconfig, record_property):
+    """Return a function that keeps a finding for the report, and fails if it misses its target."""
+
+    def keep(finding):
+        pytestconfig.stash.setdefault(FINDINGS, []).append(finding)
+        record_property("finding", finding)
+        assert finding.is_met or pytestconfig.getoption("allow_misses"), describe(finding)
+
+    return keep
+
+
+@pytest.fixture
+def figure(record, family, is_quick):
+    def keep(title, value, unit, at_most=None):
+        record(Figure(family, title, float(value), unit, None if is_quick else at_most))
+
+    return keep
+
+
+@pytest.fixture
+def race(benchmark, record, family, is_quick, other_settings):
+    """Return a function that holds statkern to `target` times the speed of its fastest peer.
+
+    `make(**sizes)` returns the Job, and can be pickled. A size may be a pair, of which the first is
+    for warming up and for the quick run.
+    """
+
+    def run(title, make, target, *, is_headline=False, **sizes):
+        small, full = (
+            {name: size[end] if isinstance(size, tuple) else size for name, size in sizes.items()}
+            for end in (0, 0 if is_quick else 1)
+        )
+        contest = Contest(partial(make, **full), partial(make, **small), other_settings)
+        for module in contest.missing.values():
+            record(Skip(f"{module.partition('.')[0]} is not installed"))
+        if not contest.peers:
+            pytest.skip(f"{title} has no peer")
+        contest.warm_up()
+        rounds = 1 if is_quick else max(5, contest.rounds_within(8))
+        benchmark.pedantic(
+            partial(contest.job.call, OURS), setup=contest.let_others_run, rounds=rounds
+        )
+        seconds, target = contest.seconds(benchmark.stats.stats.data), None if is_quick else target
+        benchmark.extra_info.update(seconds=seconds, target=target)
+        record(Race(family, title, full, seconds, contest.peak_bytes(), target, is_headline))
+
+    return run
+
+
+@pytest.fixture
+def growth(record, family, is_quick):
+    """Return a function that holds the time for each unit to `at_most` times that at `base`.
+
+    `make(size)` returns the call to time. The quick run takes the first two sizes.
+    """
+
+    def run(title, make, unit, sizes, *, base, at_most=None, rounds=3):
+        if is_quick:
+            sizes, base, at_most, rounds = sizes[:2], sizes[0], None, 1
+        calls = [make(size) for size in sizes]
+        calls[0]()
+        peaks = [peak_bytes_of(call) for call in calls]
+        seconds = [[] for _ in calls]
+        for _ in range(rounds):
+            for call, times in zip(calls, seconds, strict=True):
+                start = time.perf_counter()
+                call()
+                times.append(time.perf_counter() - start)
+        medians = list(map(statistics.median, seconds))
+        record(Growth(family, title, unit, list(sizes), medians, peaks, base, at_most))
+
+    return run

@@ -1,8 +1,8 @@
-# Fits the table named in the first argument, and prints the median seconds and the change points.
+# Fits the table named in the first argument twice, and prints the second time and the change points.
 # Its bootstrap restarts are off: they take 20 times as long, and give the same answer.
 suppressMessages(library(segmented))
 visits <- read.csv(commandArgs(trailingOnly = TRUE)[1])
-seconds <- numeric(6)
+seconds <- numeric(2)
 for (round in seq_along(seconds)) {
   seconds[round] <- system.time({
     straight <- lme(y ~ time, random = ~ 1 | subject, data = visits)
@@ -10,4 +10,4 @@ for (round in seq_along(seconds)) {
                          psi = 12, control = seg.control(n.boot = 0))
   })[["elapsed"]]
 }
-cat(median(seconds[-1]), fit$psi.i)
+cat(seconds[2], fit$psi.i)

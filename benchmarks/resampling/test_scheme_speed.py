@@ -7,71 +7,76 @@ import pytest
 from scipy import signal
 
 import statkern as sk
-from benchmarks.resampling import numpy_versions
+from benchmarks.harness.job import Job
+from benchmarks.resampling import numpy_versions, peers
 
-pytestmark = pytest.mark.filterwarnings("ignore")
-
-RNG = np.random.default_rng(0)
 TAILS = np.array([0.1, 0.9])
-ITERATED = {
-    "method": "iterated",
-    "n_resamples": 1000,
-    "n_inner_resamples": 1000,
-    "confidence_level": 0.8,
-}
 
 
-def assert_agree(result, limits):
-    assert result.confidence_interval == pytest.approx(limits, abs=0.8 * result.standard_error)
+def iterated(x, statistic, outer, inner, scheme=None):
+    options = {"n_resamples": outer, "n_inner_resamples": inner, "confidence_level": 0.8}
+    result = sk.bootstrap(x, statistic, scheme=scheme, method="iterated", rng=1, **options)
+    return result.confidence_interval, result.standard_error * np.sqrt(1000 / outer)
+
+
+def check_iterated(ours, theirs):
+    limits, noise = ours
+    assert limits == pytest.approx(theirs, abs=0.8 * noise)
+
+
+def sufficient(m, inner_m, values, outer, inner):
+    x = np.random.default_rng(1).normal(size=values)
+    statistic = sk.OfMeans(lambda means: np.exp(means[..., 0] ** 2))
+    scheme = sk.MOutOfN(m, inner_m=inner_m, sufficient=True, rate=1)
+
+    def by_numpy(distinct_sums):
+        arguments = (m, inner_m, outer, inner, TAILS, np.random.default_rng(0), distinct_sums)
+        return numpy_versions.iterated_sufficient(x, lambda mean: np.exp(mean**2), *arguments)
+
+    others = {
+        "NumPy (sorting)": partial(by_numpy, numpy_versions.distinct_sums_by_sorting),
+        "NumPy (marking)": partial(by_numpy, numpy_versions.distinct_sums_by_marking),
+    }
+    return Job(partial(iterated, x, statistic, outer, inner, scheme), others, check_iterated)
 
 
 @pytest.mark.parametrize(
-    ("m", "inner_m", "target"), [(1682, 283, 15), (142, 2, 3)], ids=["default", "paper"]
+    ("sizes", "m", "inner_m", "target"), [("default", 1682, 283, 15), ("the paper's", 142, 2, 3)]
 )
-def test_iterated_sufficient(race, m, inner_m, target):
-    x = np.random.default_rng(1).normal(size=20_000)
-    statistic = sk.OfMeans(lambda means: np.exp(means[..., 0] ** 2))
-    scheme = sk.MOutOfN(m, inner_m=inner_m, sufficient=True, rate=1)
-    ours = partial(sk.bootstrap, x, statistic, scheme=scheme, **ITERATED)
-    arguments = (x, lambda mean: np.exp(mean**2), m, inner_m, 1000, 1000, TAILS, RNG)
-    peers = {
-        f"numpy by {name}": partial(
-            numpy_versions.iterated_sufficient,
-            *arguments,
-            getattr(numpy_versions, f"distinct_sums_by_{name}"),
-        )
-        for name in ("sorting", "marking")
-    }
-    for peer in peers.values():
-        assert_agree(ours(), peer())
-    race(ours, peers, target, rounds=3 if inner_m > 2 else 9)
+def test_iterated_sufficient(race, sizes, m, inner_m, target):
+    title, make = f"Iterated sufficient, {sizes} sizes", partial(sufficient, m, inner_m)
+    race(title, make, target, values=20_000, outer=(200, 1000), inner=(100, 1000))
+
+
+def double_bootstrap(values, outer, inner):
+    x = np.random.default_rng(1).exponential(size=values)
+
+    def by_numpy():
+        return numpy_versions.double_bootstrap(x, outer, inner, TAILS, np.random.default_rng(0))
+
+    return Job(partial(iterated, x, "mean", outer, inner), {"NumPy": by_numpy}, check_iterated)
 
 
 def test_double_bootstrap(race):
-    x = np.random.default_rng(1).exponential(size=1000)
-    ours = partial(sk.bootstrap, x, **ITERATED)
-    peer = partial(numpy_versions.double_bootstrap, x, 1000, 1000, TAILS, RNG)
-    assert_agree(ours(), peer())
-    race(ours, {"numpy": peer}, 20)
+    sizes = {"values": 1000, "outer": (200, 1000), "inner": (100, 1000)}
+    race("Double bootstrap of a mean", double_bootstrap, 20, **sizes)
+
+
+def blocks(length, values, resamples):
+    x = signal.lfilter([1], [1, -0.5], np.random.default_rng(1).normal(size=values))
+
+    def ours():
+        options = {"scheme": sk.Blocks(length), "method": "percentile", "n_resamples": resamples}
+        return sk.bootstrap(x, **options).confidence_interval
+
+    others = {
+        "arch": partial(peers.arch, x, resamples, length),
+        "tsbootstrap": partial(peers.tsbootstrap, x, resamples, length),
+    }
+    return Job(ours, others, peers.same_limits(resamples))
 
 
 @pytest.mark.parametrize("length", [10, 50])
 def test_stationary_blocks(race, length):
-    arch, tsbootstrap = map(pytest.importorskip, ["arch.bootstrap", "tsbootstrap"])
-    x = signal.lfilter([1], [1, -0.5], np.random.default_rng(1).normal(size=10**5))
-    ours = partial(sk.bootstrap, x, scheme=sk.Blocks(length), method="percentile", n_resamples=1999)
-    peers = {
-        "arch": lambda: arch.StationaryBootstrap(length, x).conf_int(
-            np.mean, reps=1999, method="percentile"
-        ),
-        "tsbootstrap": lambda: tsbootstrap.conf_int(
-            x,
-            "mean",
-            method=tsbootstrap.StationaryBlock(avg_block_length=length),
-            n_bootstraps=1999,
-            backend="compiled",
-        )[:2],
-    }
-    for peer in peers.values():
-        assert_agree(ours(), np.ravel(peer()))
-    race(ours, peers, 10)
+    title = f"Stationary blocks of mean length {length}"
+    race(title, partial(blocks, length), 10, values=(10**4, 10**5), resamples=(499, 1999))

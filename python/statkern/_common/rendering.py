@@ -1,6 +1,5 @@
 """Lays a result out as text or as HTML. Results say what to show, and nothing about how."""
 
-import html
 import math
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -48,6 +47,7 @@ def to_text(report: Report) -> str:
 
 def to_html(report: Report) -> str:
     """Return a table for a notebook, with all text escaped."""
+    import html  # Its table of entities is slow to load.
 
     def row(cells: Sequence[str], tag: str) -> str:
         return f"<tr>{''.join(f'<{tag}>{html.escape(cell)}</{tag}>' for cell in cells)}</tr>"

@@ -1,0 +1,1 @@
+"""What times the jobs, and what turns the times into the report."""

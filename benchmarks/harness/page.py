@@ -1,0 +1,165 @@
+"""Fills the marked blocks of a Markdown page with the findings."""
+
+import re
+from collections.abc import Iterable, Sequence
+from typing import TypeVar
+
+from benchmarks.harness.findings import Cycles, Figure, Finding, Growth, Race, Skip
+from benchmarks.harness.formats import (
+    format_bytes,
+    format_count,
+    format_ratio,
+    format_seconds,
+    format_sizes,
+    two_digits,
+)
+from benchmarks.harness.job import OURS
+from benchmarks.harness.settings import AVX2, BEST, ONE_THREAD
+from benchmarks.tables import markdown_table
+
+_BLOCK = re.compile(r"(<!-- generated: (\w+) -->\n).*?(<!-- end -->)", re.DOTALL)
+_Kind = TypeVar("_Kind")
+
+
+def fill_page(text: str, findings: Sequence[Finding], machine: dict[str, str]) -> str:
+    """Rewrite what stands between ``<!-- generated: name -->`` and ``<!-- end -->``."""
+
+    def block(name: str) -> str:
+        if name == "machine":
+            skipped = "; ".join(sorted({skip.reason for skip in of_kind(Skip, findings)}))
+            return _table(["", "This run"], [*machine.items(), ("Skipped", skipped or "Nothing")])
+        whole = {"headlines": _headlines, "losses": _losses, "growth": _growth, "cycles": _cycles}
+        if name in whole:
+            return whole[name](findings)
+        own = [finding for finding in findings if getattr(finding, "family", None) == name]
+        return "\n\n".join(filter(None, [_races(own), _figures(own)]))
+
+    return _BLOCK.sub(lambda at: f"{at[1]}\n{block(at[2]) or 'None in this run.'}\n\n{at[3]}", text)
+
+
+def describe(finding: Finding) -> str:
+    """Return a line for the terminal."""
+    rows = {Race: _races, Growth: _growth, Figure: _figures, Cycles: _cycles}
+    if isinstance(finding, Skip):
+        return f"Skipped: {finding.reason}"
+    return rows[type(finding)]([finding]).split("\n", 2)[2]
+
+
+def of_kind(kind: type[_Kind], findings: Iterable[Finding]) -> list[_Kind]:
+    return [finding for finding in findings if isinstance(finding, kind)]
+
+
+def _table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
+    return markdown_table(header, rows) if rows else ""
+
+
+def _bold_unless(is_met: bool, text: str) -> str:
+    return text if is_met else f"**{text}**"
+
+
+def _races(findings: Iterable[Finding]) -> str:
+    def in_setting(race: Race, setting: str) -> str:
+        if setting not in race.seconds:
+            return "as the best"
+        ratio = _bold_unless(race.ratio(setting) >= 1, format_ratio(race.ratio(setting), 1))
+        return f"{format_seconds(race.seconds[setting][OURS])}, {ratio}"
+
+    def row(race: Race) -> list[str]:
+        peer, seconds = race.fastest_peer(), race.seconds[BEST]
+        ratio = format_ratio(race.ratio(), race.target or 1)
+        return [
+            race.title,
+            format_sizes(race.sizes),
+            format_seconds(seconds[OURS]),
+            f"{peer}, {format_seconds(seconds[peer])}",
+            _bold_unless(race.is_met and race.ratio() >= 1, ratio),
+            "" if race.target is None else f"{race.target:g}×",
+            in_setting(race, AVX2),
+            in_setting(race, ONE_THREAD),
+            " / ".join(format_bytes(race.peak_bytes[name]) for name in (OURS, peer)),
+        ]
+
+    header = ["Job", "Size", OURS, "Fastest peer", "Ratio", "Target", "AVX2", "One thread"]
+    return _table([*header, "Memory, ours / theirs"], list(map(row, of_kind(Race, findings))))
+
+
+def _figures(findings: Iterable[Finding]) -> str:
+    rows = [
+        [
+            own.title,
+            _bold_unless(own.is_met, f"{own.value:.3g} {own.unit}"),
+            "" if own.target is None else f"{own.target:g}",
+        ]
+        for own in of_kind(Figure, findings)
+    ]
+    return _table(["Measure", "Found", "At most"], rows)
+
+
+def _growth(findings: Iterable[Finding]) -> str:
+    rows = [
+        [
+            own.title if size == own.sizes[0] else "",
+            format_sizes({own.unit: size}),
+            format_seconds(seconds),
+            "1" if size == own.base else _bold_unless(own.is_met_at(size), f"{own.cost(size):.2f}"),
+            f"{own.target:g}" if own.target and size > own.base else "",
+            format_bytes(peak),
+        ]
+        for own in of_kind(Growth, findings)
+        for size, seconds, peak in zip(own.sizes, own.seconds, own.peak_bytes, strict=True)
+    ]
+    return _table(["Job", "Size", "Time", "Relative time for each", "At most", "Memory"], rows)
+
+
+def _cycles(findings: Iterable[Finding]) -> str:
+    rows = [
+        [
+            f"{own.instruction_set}, at {own.gigahertz:.1f} GHz",
+            format_count(own.values),
+            *map(two_digits, (own.ours, own.random_bits, own.loads, own.random_reads)),
+        ]
+        for own in of_kind(Cycles, findings)
+    ]
+    header = [
+        "Instruction set",
+        "Values",
+        OURS,
+        "Random bits alone",
+        "Loads alone",
+        "A random read",
+    ]
+    return _table(header, rows)
+
+
+def _headlines(findings: Iterable[Finding]) -> str:
+    rows = [
+        [
+            race.title,
+            format_sizes(race.sizes),
+            format_seconds(race.seconds[BEST][OURS]),
+            f"{format_ratio(race.ratio(), race.target)} {race.fastest_peer()}",
+        ]
+        for race in of_kind(Race, findings)
+        if race.is_headline
+    ]
+    return _table(["Job", "Size", "Time", "Speed-up"], rows)
+
+
+def _losses(findings: Iterable[Finding]) -> str:
+    rows = []
+    for race in of_kind(Race, findings):
+        peer = race.fastest_peer()
+        faults = [
+            f"slower than {race.fastest_peer(setting)}" + f" with {setting}" * (setting != BEST)
+            for setting in race.seconds
+            if race.ratio(setting) < 1
+        ][:1]
+        faults += [] if race.is_met else ["short of its target"]
+        ours, theirs = race.peak_bytes[OURS] or 0, race.peak_bytes[peer]
+        if theirs is not None and ours > 1.25 * theirs + 5e6:
+            faults.append(f"needs more memory than {peer}")
+        if faults:
+            rows.append([f"{race.title}, {format_sizes(race.sizes)}", "; ".join(faults)])
+    missed = [own for own in findings if isinstance(own, Growth | Figure) and not own.is_met]
+    rows += [[own.title, "over its limit"] for own in missed]
+    return _table(["Job", "Loss"], [[job, loss[0].upper() + loss[1:]] for job, loss in rows])
