@@ -41,7 +41,9 @@ def _draw_races(ax: Axes, races: Sequence[Race]) -> None:
         if points:
             ax.scatter(*zip(*points, strict=True), label=setting, **style)
     if targets := [(race.target, row) for row, race in enumerate(races) if race.target]:
-        ax.scatter(*zip(*targets, strict=True), 120, "black", "|", label="target", zorder=4)
+        ax.scatter(
+            *zip(*targets, strict=True), s=120, c="black", marker="|", label="target", zorder=4
+        )
     if races:
         ax.legend(loc="lower right")
 

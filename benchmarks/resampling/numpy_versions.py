@@ -6,7 +6,7 @@ VALUES_PER_CHUNK = 2**18
 
 
 def double_bootstrap(x, n_outer, n_inner, tails, rng):
-    """Return the calibrated percentile limits of the mean."""
+    """Return the calibrated percentile limits of the mean, and their levels."""
     n = len(x)
     outer = x.take(rng.integers(n, size=(n_outer, n)))
     step = max(1, VALUES_PER_CHUNK // n)
@@ -15,7 +15,8 @@ def double_bootstrap(x, n_outer, n_inner, tails, rng):
         for start in range(0, n_inner, step):
             picks = rng.integers(n, size=(min(step, n_inner - start), n))
             below[i] += np.count_nonzero(resample.take(picks).mean(axis=1) < x.mean())
-    return np.quantile(outer.mean(axis=1), np.quantile(below / n_inner, tails))
+    levels = np.quantile(below / n_inner, tails)
+    return np.quantile(outer.mean(axis=1), levels), levels
 
 
 def first_of_each(picks):
@@ -41,7 +42,7 @@ def distinct_sums_by_marking(values, picks):
 
 
 def iterated_sufficient(x, g, m, inner_m, n_outer, n_inner, tails, rng, distinct_sums):
-    """Return the limits for g(mean) at rate one."""
+    """Return the limits for g(mean) at rate one, and their levels."""
     n, estimate = len(x), g(x.mean())
     outer = rng.integers(n, size=(n_outer, m), dtype=np.int32)
     is_first = first_of_each(outer)
@@ -54,4 +55,5 @@ def iterated_sufficient(x, g, m, inner_m, n_outer, n_inner, tails, rng, distinct
         sums, sizes = distinct_sums(values, picks)
         inner_roots = sizes / (1 - sizes / size) * (g(sums / sizes) - centre)
         shares[i] = np.count_nonzero(inner_roots <= roots[i]) / n_inner
-    return estimate - np.quantile(roots, np.quantile(shares, 1 - tails)) / n
+    levels = np.quantile(shares, 1 - tails)
+    return estimate - np.quantile(roots, levels) / n, 1 - levels

@@ -51,7 +51,7 @@ def same_limits(resamples: int) -> Callable[[Any, Any], None]:
     """
 
     def check(ours: Any, theirs: Any) -> None:
-        tolerance = 6.5 * (ours[1] - ours[0]) / np.sqrt(resamples)
+        tolerance = 6.5 * min(np.ptp(ours), np.ptp(theirs)) / np.sqrt(resamples)
         np.testing.assert_allclose(np.ravel(theirs), ours, rtol=0, atol=tolerance)
 
     return check

@@ -16,12 +16,15 @@ TAILS = np.array([0.1, 0.9])
 def iterated(x, statistic, outer, inner, scheme=None):
     options = {"n_resamples": outer, "n_inner_resamples": inner, "confidence_level": 0.8}
     result = sk.bootstrap(x, statistic, scheme=scheme, method="iterated", rng=1, **options)
-    return result.confidence_interval, result.standard_error * np.sqrt(1000 / outer)
+    return result.confidence_interval, result.calibrated_levels
 
 
-def check_iterated(ours, theirs):
-    limits, noise = ours
-    assert limits == pytest.approx(theirs, abs=0.8 * noise)
+def check_iterated(outer, ours, theirs):
+    """The levels test the inner loop. Two of them differ with a deviation of 0.42 / sqrt(outer)."""
+    (limits, levels), (other_limits, other_levels) = ours, theirs
+    assert levels == pytest.approx(other_levels, abs=5 * 0.42 / np.sqrt(outer))
+    width = min(np.ptp(limits), np.ptp(other_limits))
+    assert limits == pytest.approx(other_limits, abs=13 * width / np.sqrt(outer))
 
 
 def sufficient(m, inner_m, values, outer, inner):
@@ -37,7 +40,11 @@ def sufficient(m, inner_m, values, outer, inner):
         "NumPy (sorting)": partial(by_numpy, numpy_versions.distinct_sums_by_sorting),
         "NumPy (marking)": partial(by_numpy, numpy_versions.distinct_sums_by_marking),
     }
-    return Job(partial(iterated, x, statistic, outer, inner, scheme), others, check_iterated)
+    return Job(
+        partial(iterated, x, statistic, outer, inner, scheme),
+        others,
+        partial(check_iterated, outer),
+    )
 
 
 @pytest.mark.parametrize(
@@ -54,7 +61,11 @@ def double_bootstrap(values, outer, inner):
     def by_numpy():
         return numpy_versions.double_bootstrap(x, outer, inner, TAILS, np.random.default_rng(0))
 
-    return Job(partial(iterated, x, "mean", outer, inner), {"NumPy": by_numpy}, check_iterated)
+    return Job(
+        partial(iterated, x, "mean", outer, inner),
+        {"NumPy": by_numpy},
+        partial(check_iterated, outer),
+    )
 
 
 def test_double_bootstrap(race):

@@ -4,7 +4,6 @@ import warnings
 
 import numpy as np
 from scipy import optimize, special
-from statsmodels.regression.mixed_linear_model import MixedLM
 
 
 def best_on_grid(y, time, points=400):
@@ -18,6 +17,9 @@ def best_on_grid(y, time, points=400):
 
 def mixed_line(y, time, subject, random_slope, tolerance):
     """Fit one half with statsmodels. Returns the fit, and each subject's predicted line."""
+    # The benchmarks use this module too, and skip a peer that is absent.
+    from statsmodels.regression.mixed_linear_model import MixedLM
+
     centre = time.mean()
     design = np.column_stack([np.ones_like(time), time - centre])
     with warnings.catch_warnings():

@@ -74,7 +74,7 @@ inline Doubles widen_counts(const std::uint8_t* counts) { return *counts; }
 
 inline Doubles add_where(Doubles sum, const std::uint8_t* bits, std::size_t first,
                          const double* values) {
-  return sum + ((bits[first / 8] >> (first % 8) & 1) * *values);
+  return sum + ((unsigned{bits[first / 8]} >> (first % 8) & 1U) * *values);
 }
 
 #endif

@@ -45,6 +45,7 @@ std::size_t draw_marks(WideStream& stream, unsigned chance, std::size_t rows,
   alignas(kWideBytes) std::uint64_t bits[kChanceDigits * kMaxBlockRows / 64];
   draw_bytes(stream, ((digits * words) + kWideLanes - 1) / kWideLanes, bits);
 
+  // NOLINTNEXTLINE(clang-analyzer-core.uninitialized.Assign): a digit has a word for each mark.
   for (std::size_t at = 0; at < words; ++at) marks[at] = digits > 0 ? bits[at] : 0;
   for (std::size_t digit = 1; digit < digits; ++digit) {
     const std::uint64_t* const random = bits + (digit * words);
