@@ -24,6 +24,10 @@ def pytest_addoption(parser):
 
 
 def pytest_collection_modifyitems(items):
+    # The report follows this order, which opens with the ordinary bootstrap.
+    items.sort(
+        key=lambda item: (item.path.parent.name != "resampling", item.path.stem != "test_speed")
+    )
     for item in items:  # The peers' warnings are not ours to fail on.
         item.add_marker(pytest.mark.filterwarnings("ignore"))
 

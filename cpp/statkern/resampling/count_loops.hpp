@@ -16,7 +16,7 @@ inline constexpr std::size_t kMaxBlockRows = 16384;
 inline constexpr std::size_t kMaxPanelWidth = 5;
 
 // Each binary digit of the chance of a mark costs a random bit a row.
-inline constexpr std::size_t kChanceDigits = 5;
+inline constexpr std::size_t kChanceDigits = 6;
 
 // A law on 0, ..., kLargest whose chances are multiples of 1 / 256.
 struct ByteLaw {
@@ -32,7 +32,7 @@ struct CountLoops {
                              std::uint8_t* counts);
 
   // Marks each of rows <= kMaxBlockRows with the chance `chance` / 2^kChanceDigits < 1, as bits in
-  // whole words, and returns how many it marked.
+  // whole words, and returns how many it marked. It writes up to the next multiple of kWideBytes.
   std::size_t (*draw_marks)(WideStream& stream, unsigned chance, std::size_t rows,
                             std::uint64_t* marks);
 

@@ -36,22 +36,21 @@ std::size_t draw_counts(WideStream& stream, const ByteLaw& shared_law, std::size
 }
 
 // Each random bit halves the chance of a mark, or else of no mark. So the binary digits of the
-// chance, from the last that is one, say how to combine as many random words.
+// chance, from the last, say how to combine as many random words.
 std::size_t draw_marks(WideStream& stream, unsigned chance, std::size_t rows,
                        std::uint64_t* marks) {
   const std::size_t words = (rows + 63) / 64;
-  std::size_t digits = kChanceDigits;
-  for (; digits > 0 && chance % 2 == 0; chance /= 2) --digits;
-  alignas(kWideBytes) std::uint64_t bits[kChanceDigits * kMaxBlockRows / 64];
-  draw_bytes(stream, ((digits * words) + kWideLanes - 1) / kWideLanes, bits);
-
-  // NOLINTNEXTLINE(clang-analyzer-core.uninitialized.Assign): a digit has a word for each mark.
-  for (std::size_t at = 0; at < words; ++at) marks[at] = digits > 0 ? bits[at] : 0;
-  for (std::size_t digit = 1; digit < digits; ++digit) {
-    const std::uint64_t* const random = bits + (digit * words);
-    const bool is_one = (chance >> digit & 1) != 0;
-    for (std::size_t at = 0; at < words; ++at) {
-      marks[at] = is_one ? marks[at] | random[at] : marks[at] & random[at];
+  for (std::size_t first = 0; first < words; first += kWideLanes) {
+    alignas(kWideBytes) std::uint64_t bits[kChanceDigits][kWideLanes];
+    draw_bytes(stream, kChanceDigits, bits);
+    for (std::size_t lane = 0; lane < kWideLanes; lane += kDoubleLanes) {
+      Words own{};
+      for (std::size_t digit = 0; digit < kChanceDigits; ++digit) {
+        const Words random = load_words(&bits[digit][lane]);
+        const std::uint64_t if_one = 0 - std::uint64_t{chance >> digit & 1U};
+        own = (own & random) | ((own | random) & if_one);
+      }
+      store_words(own, marks + first + lane);
     }
   }
   marks[words - 1] &= ~std::uint64_t{0} >> ((words * 64) - rows);

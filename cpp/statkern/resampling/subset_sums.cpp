@@ -39,6 +39,27 @@ unsigned first_chance(double size, double rows) {
   return static_cast<unsigned>((1 << kChanceDigits) * std::max(0.0, size - shortfall) / rows);
 }
 
+// Marks `lacking` more rows, by drawing until so many were not marked already.
+void top_up(Stream& shared_stream, std::size_t rows, std::size_t lacking, std::uint8_t* marks) {
+  static_assert(kMaxBlockRows <= kMaxSharedBound<4>);
+  static constexpr std::array<std::uint8_t, 8> kBits{1, 2, 4, 8, 16, 32, 64, 128};
+  Stream stream = shared_stream;  // A copy can stay in registers.
+  const auto four_rows = [&] { return stream.digits_below<4>({rows, rows, rows, rows}); };
+  const auto mark = [&](std::size_t row, unsigned bit) {
+    const unsigned before = marks[row / 8];
+    marks[row / 8] = static_cast<std::uint8_t>(before | bit);
+    lacking -= before < (before | bit) ? 1U : 0U;
+  };
+  while (lacking >= 4) {
+    for (const std::size_t row : four_rows()) mark(row, kBits[row % 8]);
+  }
+  // Setting no bit is cheaper than a branch that cannot be predicted.
+  while (lacking > 0) {
+    for (const std::size_t row : four_rows()) mark(row, kBits[row % 8] * (lacking > 0 ? 1U : 0U));
+  }
+  shared_stream = stream;
+}
+
 // Marks a uniformly random set of size < rows rows. As with counts, each row is first marked by
 // chance, and the marks are then thrown away or topped up.
 void draw_subset(Generator& generator, unsigned chance, std::size_t rows, std::size_t size,
@@ -50,17 +71,7 @@ void draw_subset(Generator& generator, unsigned chance, std::size_t rows, std::s
   for (int attempt = 0; marked > size; ++attempt) {
     marked = draw_marks(generator.wide, attempt < kAttempts ? chance : 0, rows, marks);
   }
-  Stream stream = generator.scalar;  // A copy can stay in registers.
-  // Each round draws as many rows as are lacking, of which a few were marked already.
-  auto* const bytes = reinterpret_cast<std::uint8_t*>(marks);
-  while (marked < size) {
-    stream.each_below(rows, marked, size, [&marked, bytes](std::size_t /*i*/, std::size_t row) {
-      static constexpr std::array<std::uint8_t, 8> kBits{1, 2, 4, 8, 16, 32, 64, 128};
-      marked += (bytes[row / 8] & kBits[row % 8]) == 0 ? 1U : 0U;
-      bytes[row / 8] |= kBits[row % 8];
-    });
-  }
-  generator.scalar = stream;
+  top_up(generator.scalar, rows, size - marked, reinterpret_cast<std::uint8_t*>(marks));
 }
 
 }  // namespace
