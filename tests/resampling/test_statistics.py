@@ -144,3 +144,23 @@ def test_a_plain_callable_gets_a_bare_table_whole(axis):
     table = np.moveaxis(np.column_stack([X, 2 * X])[:50], 0, axis)
     result = quick(table, lambda rows: np.polyfit(*np.moveaxis(rows, axis, 1), 1)[0], axis=axis)
     np.testing.assert_allclose(result.bootstrap_distribution, 2)
+
+
+@pytest.mark.parametrize(
+    ("shape", "function"),
+    [
+        ((50,), lambda x: x[::3].sum()),
+        ((50, 2), lambda table: table[::3, 0] @ table[::3, 1]),
+        ((50, 2), lambda x, axis: x[..., ::3].sum(axis)),
+    ],
+)
+def test_a_long_resample_is_gathered_in_parts(monkeypatch, shape, function):
+    x = np.random.default_rng(0).integers(99, size=shape)
+
+    def replicates():
+        options = {"method": "normal", "n_resamples": 9, "rng": 1}
+        return sk.bootstrap(x, function, **options).bootstrap_distribution
+
+    whole = replicates()
+    monkeypatch.setattr("statkern.resampling._function._ROWS_AT_ONCE", 7)
+    assert np.array_equal(replicates(), whole)

@@ -9,6 +9,8 @@ import numpy as np
 from statkern._common.arrays import FloatArray, IndexArray, RealArray, to_floats
 from statkern.resampling._input import Data, broadcast_columns
 
+_ROWS_AT_ONCE = 2**19  # Ctrl-C waits for each NumPy step.
+
 
 def takes_axis(function: Callable[..., Any]) -> bool:
     """Tell whether a function is vectorised, by SciPy's rule."""
@@ -44,7 +46,7 @@ class BoundFunction:
         """Return a row of outputs for each resample. `drawn` is (resample, row) for each group."""
         size = len(drawn[0])
         resamples = [
-            sample.take(drawn[group], axis=self._row_axis)
+            _take(sample, drawn[group], self._row_axis)
             for sample, group in zip(self._samples, self._group_of_sample, strict=True)
         ]
         if self.is_vectorized:
@@ -71,6 +73,19 @@ class BoundFunction:
         by_column = [self._function(*(x[at] for x in samples)) for at in np.ndindex(self._columns)]
         values = np.moveaxis(to_floats(by_column, name), 0, -1)
         return values.reshape(*values.shape[:-1], *self._columns)
+
+
+def _take(sample: RealArray, rows: IndexArray, axis: int) -> RealArray:
+    """Do as ``sample.take(rows, axis)``, for the first or the last axis."""
+    if rows.shape[1] <= _ROWS_AT_ONCE:
+        return sample.take(rows, axis)
+    before, after = ((), sample.shape[1:]) if axis == 0 else (sample.shape[:-1], ())
+    taken = np.empty((*before, *rows.shape, *after), sample.dtype)
+    by_row = np.moveaxis(taken, len(before) + 1, 0)
+    for first in range(0, rows.shape[1], _ROWS_AT_ONCE):
+        part = sample.take(rows[:, first : first + _ROWS_AT_ONCE], axis)
+        by_row[first : first + _ROWS_AT_ONCE] = np.moveaxis(part, len(before) + 1, 0)
+    return taken
 
 
 def _check_shape(found: tuple[int, ...], expected: tuple[int, ...]) -> None:
