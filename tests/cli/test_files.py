@@ -209,6 +209,8 @@ def test_what_was_skipped_is_said(command, saved):
         ("ab,AB\n1,2\n3,4\n", "--column Ab", "2 columns are named 'Ab'"),
         ("title\n\na\n1\n\ntwo\n3\n", "", "Row 6 of column 'a' holds 'two'"),
         ("a\n1\ninf\n3\n", "--nan-policy omit", "Row 3 of column 'a' holds 'inf'"),
+        ("a\n1\n1e999\n3\n", "", "Row 3 of column 'a' holds '1e999'"),
+        ("a,b\n1,2\n3,-Infinity\n", "--column b", "Row 3 of column 'b' holds '-Infinity'"),
         ("a\n1\n<0.05\n", "", "holds '<0.05', which is not a number"),
         ("a\noops\n1\n", "", "Row 2 of column 'a' holds 'oops'"),
         ("Net weight\n#DIV/0!\n1\n", "", "Row 2 of column 'Net weight' holds '#DIV/0!'"),

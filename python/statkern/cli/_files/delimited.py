@@ -7,6 +7,7 @@ from collections.abc import Collection, Iterator
 from itertools import islice, pairwise
 
 import pyarrow as pa
+import pyarrow.compute as pc
 import pyarrow.csv
 
 from statkern import _core
@@ -137,6 +138,8 @@ def _parse(
         )
     except pa.ArrowInvalid:
         return None
+    if any(pc.any(pc.is_inf(table.column(place))).as_py() for place in numeric):
+        return None  # The error should quote the cell as it is written.
     return list(table.columns)
 
 
