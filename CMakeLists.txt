@@ -8,7 +8,14 @@ if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES AND CMAKE_SOURCE_DIR S
 endif()
 
 option(STATKERN_WERROR "Treat compiler warnings as errors" OFF)
+option(STATKERN_TESTS "Build the C++ driver of tests/cpp" OFF)
 set(STATKERN_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
+
+# Parsing the headers takes most of a file's time, so a folder is compiled as one translation unit.
+if(NOT DEFINED CMAKE_UNITY_BUILD)
+  set(CMAKE_UNITY_BUILD ON)
+endif()
+set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)
 
 set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
@@ -30,9 +37,13 @@ if(NOT MSVC)
   endif()
 endif()
 
-add_subdirectory(cpp/statkern)
 if(SKBUILD)
-  add_subdirectory(cpp/bindings)
-else()
+  add_subdirectory(cpp/bindings)  # First, since it takes longest.
+endif()
+add_subdirectory(cpp/statkern)
+if(NOT SKBUILD)
   include(cpp/install.cmake)
+endif()
+if(STATKERN_TESTS)
+  add_subdirectory(tests/cpp)
 endif()

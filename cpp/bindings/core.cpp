@@ -101,6 +101,7 @@ void bind_core(py::module_ module) {
   bind_stream(module);
 
   module.def("read_number_lines", read_number_lines);
+  module.def("signal_at_every_poll", signal_at_every_poll);
   module.def("normal_quantile", normal_quantile);
   module.def("c_interface", [] {
     return py::capsule(&c_interface::open_table(find_algebra()), "statkern.c_interface");

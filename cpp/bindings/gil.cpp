@@ -9,6 +9,8 @@ namespace py = pybind11;
 namespace statkern::bindings {
 namespace {
 
+thread_local int rehearsed_signal = 0;
+
 // Before Python 3.14, a daemon thread that asks for the GIL at shutdown is unwound, which would
 // abort the process on reaching a C++ handler. Do as 3.14 does, and wait for the exit instead.
 void reacquire(PyThreadState* thread) {
@@ -34,16 +36,18 @@ std::exception_ptr error_from(const std::function<void()>& action) {
 void run_released(std::size_t workers, const py::object& advance,
                   const std::function<void(const Control&)>& kernel) {
   PyThreadState* const thread = PyThreadState_Get();
+  const int signal = rehearsed_signal;
   const auto monitor = [&](std::size_t finished) {
     reacquire(thread);
     const std::exception_ptr error = error_from([&] {
+      if (signal != 0) PyErr_SetInterruptEx(signal);
       if (PyErr_CheckSignals() != 0) throw py::error_already_set();
       if (!advance.is_none()) advance(finished);
     });
     PyEval_SaveThread();
     if (error) std::rethrow_exception(error);
   };
-  const Control control{.workers = workers, .monitor = monitor};
+  const Control control{.workers = workers, .monitor = monitor, .is_eager = signal != 0};
   const std::function<void()> action = [&] { kernel(control); };
 
   PyEval_SaveThread();
@@ -64,5 +68,7 @@ void without_gil(const std::function<void(Checkpoint&)>& kernel) {
     kernel(checkpoint);
   });
 }
+
+void signal_at_every_poll(int signal) { rehearsed_signal = signal; }
 
 }  // namespace statkern::bindings

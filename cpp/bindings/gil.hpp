@@ -16,4 +16,8 @@ void without_gil(const pybind11::object& run, const std::function<void(const Con
 // For a kernel that stays on the calling thread and has no progress to report.
 void without_gil(const std::function<void(Checkpoint&)>& kernel);
 
+// For the tests of Ctrl-C, which then need no clock: this thread's kernels become eager, and find
+// `signal` pending at every poll. Zero ends that.
+void signal_at_every_poll(int signal);
+
 }  // namespace statkern::bindings

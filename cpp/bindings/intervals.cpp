@@ -1,7 +1,6 @@
 #include <pybind11/numpy.h>
 #include <pybind11/stl.h>
 
-#include <atomic>
 #include <optional>
 #include <vector>
 
@@ -21,28 +20,24 @@ py::tuple summarise(const StridedArray& replicates, const DenseArray<>& estimate
                     const py::object& run) {
   const Table table = view_columns({replicates});
   const std::size_t width = table.columns.size();
-  const std::span centres = view(estimates);
+  std::vector<intervals::Summary> summaries;
+  without_gil(run, [&, centres = view(estimates)](const Control& control) {
+    summaries = intervals::summarise_columns(table, centres, control);
+  });
   auto out = allocate(6, width);
   const std::span fields = writable_view(out);
-  std::atomic<unsigned> doubts = 0;
-  const auto summarise_columns = [&](Range columns, Checkpoint& check) {
-    for (std::size_t j = columns.first; j < columns.end(); ++j) {
-      const auto summary = intervals::summarise(table.columns[j], table.rows, centres[j], check);
-      fields[j] = summary.defined;
-      fields[width + j] = summary.standard_error;
-      fields[(2 * width) + j] = summary.bias;
-      fields[(3 * width) + j] = summary.share_below;
-      fields[(4 * width) + j] = summary.share_tied;
-      fields[(5 * width) + j] = summary.doubts;
-      doubts |= summary.doubts;
-    }
-  };
-  const Workload workload{.items = width,
-                          .max_batch = 16,
-                          .nanoseconds_per_item = 10 * static_cast<double>(table.rows)};
-  without_gil(run,
-              [&](const Control& control) { parallel_for(workload, control, summarise_columns); });
-  return py::make_tuple(out, doubts.load());
+  unsigned doubts = 0;
+  for (std::size_t j = 0; j < width; ++j) {
+    const intervals::Summary& summary = summaries[j];
+    fields[j] = summary.defined;
+    fields[width + j] = summary.standard_error;
+    fields[(2 * width) + j] = summary.bias;
+    fields[(3 * width) + j] = summary.share_below;
+    fields[(4 * width) + j] = summary.share_tied;
+    fields[(5 * width) + j] = summary.doubts;
+    doubts |= summary.doubts;
+  }
+  return py::make_tuple(out, doubts);
 }
 
 // `levels` and the limits have a row for each column of `replicates`, and `summaries` is as from

@@ -25,7 +25,7 @@ using resampling::Scheme;
 using resampling::StatisticKind;
 
 // As rows of norms and of skewnesses.
-DenseArray<> to_array(const std::vector<Influence>& influences) {
+DenseArray<> tabulate_influences(const std::vector<Influence>& influences) {
   auto out = allocate(2, influences.size());
   const std::span values = writable_view(out);
   for (std::size_t j = 0; j < influences.size(); ++j) {
@@ -102,7 +102,7 @@ class Kernel {
   [[nodiscard]] DenseArray<> influence() const {
     std::vector<Influence> influences;
     without_gil([&](Checkpoint& check) { influences = jackknife(*estimator_, outputs_, check); });
-    return to_array(influences);
+    return tabulate_influences(influences);
   }
 
   // The values with each row or cluster left out, and the offsets to add to them.
@@ -185,7 +185,7 @@ DenseArray<> influence_of(const StridedArray& left_out, const DenseArray<std::in
   without_gil([&, strata = to_sizes(ends)](Checkpoint& check) {
     influences = resampling::jackknife(table, strata, check);
   });
-  return to_array(influences);
+  return tabulate_influences(influences);
 }
 
 }  // namespace

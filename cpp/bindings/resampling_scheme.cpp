@@ -72,22 +72,11 @@ py::tuple draw_one(const Scheme& scheme, Key key, std::size_t replicate) {
 DenseArray<> rescale(const resampling::Rescaling& rescaling, const DenseArray<>& estimate,
                      const DenseArray<>& centres, const DenseArray<>& rows,
                      const DenseArray<>& values, const DenseArray<>& sizes, const py::object& run) {
-  const auto count = static_cast<std::size_t>(values.shape(1));
-  const auto width = static_cast<std::size_t>(values.shape(2));
-  auto out = allocate(rows.size(), count, width);
-  const auto rescale_some = [&, estimate = view(estimate), centres = view(centres),
-                             rows = view(rows), values = view(values), sizes = view(sizes),
-                             into = writable_view(out)](Range some, Checkpoint& check) {
-    for (std::size_t i = some.first; i < some.end(); ++i) {
-      resampling::rescale(rescaling, estimate, {centres.subspan(i * width, width), rows[i]},
-                          values.subspan(i * count * width), sizes.subspan(i * count, count),
-                          into.subspan(i * count * width), check);
-    }
-  };
-  const Workload workload{.items = view(rows).size(),
-                          .max_batch = 16,
-                          .nanoseconds_per_item = 4 * static_cast<double>(count * width)};
-  without_gil(run, [&](const Control& control) { parallel_for(workload, control, rescale_some); });
+  auto out = allocate(rows.size(), values.shape(1), values.shape(2));
+  without_gil(run, [&, into = writable_view(out)](const Control& control) {
+    resampling::rescale(rescaling, view(estimate), {view(centres), view(rows)}, view(values),
+                        view(sizes), into, control);
+  });
   return out;
 }
 

@@ -12,6 +12,7 @@
 #include "statkern/sequential/paired_quadrature.hpp"
 #include "statkern/sequential/quadrature.hpp"
 #include "statkern/sequential/simulation.hpp"
+#include "statkern/sequential/walks.hpp"
 
 namespace py = pybind11;
 
@@ -20,47 +21,32 @@ namespace {
 
 namespace sq = sequential;
 
-// Walks that differ only in their means, from a statkern.sequential._walks.Walks.
-class Walks {
- public:
-  explicit Walks(const py::object& walks) : means_(view(exactly<double>(walks.attr("means")))) {
-    for (const auto& [share, deviation] :
-         walks.attr("noise").cast<std::vector<std::pair<double, double>>>()) {
-      noise_.push_back({share, deviation});
-    }
-    const auto [lower, upper] = walks.attr("thresholds").cast<std::pair<double, double>>();
-    shared_ = {lower, upper,
-               {},    view(exactly<double>(walks.attr("sizes"))),
-               {},    walks.attr("is_truncated").cast<bool>()};
+// `walks` is a statkern.sequential._walks.Walks, and keeps the arrays alive.
+sq::Walks view_walks(const py::object& walks) {
+  std::vector<sq::Component> noise;
+  for (const auto& [share, deviation] :
+       walks.attr("noise").cast<std::vector<std::pair<double, double>>>()) {
+    noise.push_back({share, deviation});
   }
+  const auto [lower, upper] = walks.attr("thresholds").cast<std::pair<double, double>>();
+  return {{.lower = lower,
+           .upper = upper,
+           .means = view(exactly<double>(walks.attr("means"))),
+           .sizes = view(exactly<double>(walks.attr("sizes"))),
+           .noise = {},
+           .is_truncated = walks.attr("is_truncated").cast<bool>()},
+          std::move(noise)};
+}
 
-  [[nodiscard]] std::size_t size() const { return means_.size() / shared_.steps(); }
-
-  sq::Walk operator[](std::size_t i) const {
-    sq::Walk walk = shared_;
-    walk.means = means_.subspan(i * walk.steps(), walk.steps());
-    walk.noise = noise_;
-    return walk;
-  }
-
-  // solve(walk, checkpoint) for each, on the threads of `run`.
-  template <class Solve>
-  [[nodiscard]] auto map(const py::object& run, double nanoseconds_per_step, Solve solve) const {
-    std::vector<decltype(solve(shared_, std::declval<Checkpoint&>()))> results(size());
-    const Workload workload{size(), 1, nanoseconds_per_step * static_cast<double>(shared_.steps())};
-    without_gil(run, [&](const Control& control) {
-      parallel_for(workload, control, [&](Range batch, Checkpoint& checkpoint) {
-        results[batch.first] = solve((*this)[batch.first], checkpoint);
-      });
-    });
-    return results;
-  }
-
- private:
-  std::span<const double> means_;
-  std::vector<sq::Component> noise_;
-  sq::Walk shared_{};
-};
+template <class Solve>
+auto solve_each(const sq::Walks& walks, const py::object& run, double nanoseconds_per_step,
+                Solve solve) {
+  decltype(walks.map(solve, 0, {})) results;
+  without_gil(run, [&](const Control& control) {
+    results = walks.map(solve, nanoseconds_per_step, control);
+  });
+  return results;
+}
 
 // The fields of statkern.sequential._plan.Outcome, for each walk.
 py::list describe(std::span<const sq::Stops> results) {
@@ -81,25 +67,25 @@ py::list describe(std::span<const sq::Stops> results) {
 }
 
 py::list quadrature(const py::object& source, const py::object& run) {
-  const Walks walks(source);
+  const sq::Walks walks = view_walks(source);
   if (source.attr("are_hypotheses").cast<bool>()) {
     std::optional<std::array<sq::Stops, 2>> pair;
     without_gil([&](Checkpoint& check) { pair = sq::integrate_hypotheses(walks[0], check); });
     if (pair) return describe(*pair);
   }
-  return describe(walks.map(run, 10'000, sq::integrate_walk));
+  return describe(solve_each(walks, run, 10'000, sq::integrate_walk));
 }
 
 py::list markov(const py::object& walks, std::size_t cells, const py::object& run) {
-  return describe(Walks(walks).map(run, 200 * static_cast<double>(cells),
-                                   [cells](const sq::Walk& walk, Checkpoint& check) {
-                                     return sq::run_chain(walk, cells, check);
-                                   }));
+  return describe(solve_each(view_walks(walks), run, 200 * static_cast<double>(cells),
+                             [cells](const sq::Walk& walk, Checkpoint& check) {
+                               return sq::run_chain(walk, cells, check);
+                             }));
 }
 
 py::list bounds(const py::object& walks, const py::object& run) {
   py::list outcomes;
-  for (const sq::Bounds& own : Walks(walks).map(run, 4000, sq::bound_walk)) {
+  for (const sq::Bounds& own : solve_each(view_walks(walks), run, 4000, sq::bound_walk)) {
     outcomes.append(
         py::make_tuple(own.lower, own.upper, own.length, own.undecided, 0.0, allocate(0)));
   }
@@ -107,7 +93,7 @@ py::list bounds(const py::object& walks, const py::object& run) {
 }
 
 py::list simulate(const py::object& source, std::size_t runs, Key key, const py::object& run) {
-  const Walks walks(source);
+  const sq::Walks walks = view_walks(source);
   std::vector<sq::Stops> results(walks.size());
   without_gil(run, [&](const Control& control) {
     for (std::size_t i = 0; i < walks.size(); ++i)

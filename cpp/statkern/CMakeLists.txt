@@ -1,13 +1,24 @@
-file(GLOB sources CONFIGURE_DEPENDS */*.cpp)
-file(GLOB simd_sources CONFIGURE_DEPENDS */*_simd.cpp)
-list(REMOVE_ITEM sources ${simd_sources})
-
 find_package(Threads REQUIRED)
-add_library(statkern_kernels STATIC ${sources})
+add_library(statkern_kernels STATIC)
 add_library(statkern::kernels ALIAS statkern_kernels)
 target_compile_features(statkern_kernels PUBLIC cxx_std_20)
 target_include_directories(statkern_kernels PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/cpp>)
 target_link_libraries(statkern_kernels PUBLIC Threads::Threads)
+
+# A unity build makes one translation unit of each family.
+set_target_properties(statkern_kernels PROPERTIES UNITY_BUILD_MODE GROUP)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *.cpp)
+set(simd_sources ${sources})
+list(FILTER simd_sources INCLUDE REGEX "_simd[.]cpp$")
+list(REMOVE_ITEM sources ${simd_sources})
+foreach(source IN LISTS sources)
+  string(REGEX MATCH "^[^/]+" family ${source})
+  set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${family})
+endforeach()
+target_sources(statkern_kernels PRIVATE ${sources})
+# GCC stops inlining when a large unit has grown by 40%, which would slow some loops.
+target_compile_options(statkern_kernels PRIVATE
+                       $<$<CXX_COMPILER_ID:GNU>:--param=inline-unit-growth=200>)
 
 # Compiles every hot loop for one instruction set. core/simd.cpp checks for the same features.
 function(add_simd_build name)

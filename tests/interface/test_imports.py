@@ -74,6 +74,12 @@ def test_cpp_layers():
         assert used <= {layer(path), *may_use[layer(path)]}, path
 
 
+def test_parallel_loops_are_where_the_cpp_driver_can_reach_them():
+    paths = (ROOT / "cpp").rglob("*.[ch]pp")
+    looping = [path for path in paths if "parallel_for(" in path.read_text("utf-8")]
+    assert {path.relative_to(ROOT / "cpp").parts[0] for path in looping} == {"statkern"}
+
+
 @pytest.mark.parametrize("read", [python_imports, cpp_includes])
 def test_there_is_no_cycle(read):
     graph = read()

@@ -10,7 +10,7 @@
 namespace statkern::censored {
 namespace {
 
-constexpr double kRounding = 0x1p-50;
+constexpr double kGapRounding = 0x1p-50;
 
 // A slope this close to the others' affine hull is taken to lie in it, at this distance. The
 // solution on such a face is then far out along the ray on which the dual falls, and a plane
@@ -34,8 +34,8 @@ void Bundle::recentre(std::span<const double> move, double rise) {
   const double length = std::sqrt(dot(move, move));
   for (Plane& plane : planes_) {
     // Rounding must never lift a plane, least of all one from a start that was far off.
-    const double error = kRounding * (plane.gap + std::abs(rise) +
-                                      length * std::sqrt(dot(plane.slope, plane.slope)));
+    const double error = kGapRounding * (plane.gap + std::abs(rise) +
+                                         length * std::sqrt(dot(plane.slope, plane.slope)));
     plane.gap = std::max(plane.gap + rise - dot(plane.slope, move), 0.0) + error;
   }
 }
@@ -123,7 +123,7 @@ void Bundle::factor() {
   for (std::size_t k = q_.size(); k + 1 < active_; ++k) {
     std::vector<double> column = planes_[k + 1].slope;
     add_multiple(column, -1, planes_[0].slope);
-    const double least = kDependence * std::sqrt(dot(column, column) + kRounding * kRounding);
+    const double least = kDependence * std::sqrt(dot(column, column) + kGapRounding * kGapRounding);
     std::vector<double>& parts = r_.emplace_back(k + 1);
     project_out(column, k, parts);
     const double length = std::sqrt(dot(column, column));

@@ -63,7 +63,7 @@ double Distribution::median() const {
 
 void weighted_ranks(std::span<const double> values, std::span<const double> weights,
                     std::span<double> out, Checkpoint& checkpoint) {
-  constexpr std::size_t kLookAhead = 24;
+  constexpr std::size_t kRowsAhead = 24;
   const std::size_t size = values.size();
   std::vector<Keyed> order;
   restart(order, size);
@@ -78,7 +78,7 @@ void weighted_ranks(std::span<const double> values, std::span<const double> weig
   double total = 0;
   for (std::size_t first = 0, end = 0; first < size; first = end) {
     for (; end < size && order[end].key == order[first].key; ++end) {
-      const std::size_t ahead = order[std::min(end + kLookAhead, size - 1)].row;
+      const std::size_t ahead = order[std::min(end + kRowsAhead, size - 1)].row;
       prefetch(&weights[ahead]);
       prefetch(&out[ahead]);
       total += weights[order[end].row] * factor;

@@ -8,7 +8,7 @@ namespace statkern::censored {
 namespace {
 
 constexpr int kMaxSteps = 400;
-constexpr double kRounding = 0x1p-50;
+constexpr double kPlaceRounding = 0x1p-50;
 
 }  // namespace
 
@@ -27,7 +27,7 @@ class SlopeSearch::Run {
   Minimum from(double start) {
     probe(start);
     // A slope within this of zero is flat, but for rounding.
-    const double flat = 64 * kRounding * trial_.tangent.mass * deviation_;
+    const double flat = 64 * kPlaceRounding * trial_.tangent.mass * deviation_;
     const double left = find_root(-flat);
     const double value = std::min(low_.tangent.value, high_.tangent.value);
     if (high_.slope() > flat) return {left, value};
@@ -56,7 +56,7 @@ class SlopeSearch::Run {
     for (int step = 0; step < kMaxSteps; ++step) {
       const auto [kink, is_near] = cross_tangents();
       const Point& nearer = -low_.slope() < high_.slope() ? low_ : high_;
-      const double noise = kRounding * (std::abs(kink) + nearer.tangent.spread / deviation_);
+      const double noise = kPlaceRounding * (std::abs(kink) + nearer.tangent.spread / deviation_);
       if (kink - low_.place <= noise || high_.place - kink <= noise) {
         return std::clamp(kink, low_.place, high_.place);
       }
@@ -79,8 +79,8 @@ class SlopeSearch::Run {
     const Point& end = starts_high ? high_ : low_;
     double step = 0;
     for (int count = 0; count < kMaxSteps; ++count) {
-      const double unit =
-          std::max(end.tangent.spread / deviation_, kRounding * (std::abs(end.place) + kRounding));
+      const double unit = std::max(end.tangent.spread / deviation_,
+                                   kPlaceRounding * (std::abs(end.place) + kPlaceRounding));
       const double steepness = std::abs(end.slope()) / (end.tangent.mass * deviation_);
       const double least = 1 / static_cast<double>(design_.rows() * design_.rows());
       step = std::max(count < 2 ? 0 : 4 * step, unit * (count + 1) * (1.1 * steepness + least));

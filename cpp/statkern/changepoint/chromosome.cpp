@@ -9,7 +9,7 @@
 namespace statkern::changepoint {
 namespace {
 
-constexpr int kMaxSweeps = 3;
+constexpr int kMaxRefinements = 3;
 constexpr int kInsertionTries = 16;
 constexpr int kSegmentTries = 32;
 constexpr std::size_t kWorkPerCost = 100;
@@ -91,7 +91,7 @@ bool Editor::repair() {
 
 bool Editor::refine(std::size_t radius) {
   bool has_moved = radius > 0;
-  for (int sweep = 0; sweep < kMaxSweeps && has_moved; ++sweep) {
+  for (int sweep = 0; sweep < kMaxRefinements && has_moved; ++sweep) {
     has_moved = false;
     for (std::size_t j = changes_.size(); j-- > 0;) {
       if (settled_[j] >= radius) continue;

@@ -8,6 +8,7 @@
 namespace statkern::changepoint {
 
 inline constexpr double kInfinity = std::numeric_limits<double>::infinity();
+inline constexpr double kUndefined = std::numeric_limits<double>::quiet_NaN();
 
 struct Moments {
   double weight = 0;  // The number of values.

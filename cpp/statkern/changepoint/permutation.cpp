@@ -109,7 +109,8 @@ std::size_t count_successes(std::size_t trials, double nanoseconds, Key key, con
   const auto count_trials = [&](std::size_t streams) {
     if (control.monitor) control.monitor(streams * per_stream);
   };
-  parallel_for(workload, {control.workers, count_trials}, [&](Range batch, Checkpoint& checkpoint) {
+  const Control by_trial{control.workers, count_trials, control.is_eager};
+  parallel_for(workload, by_trial, [&](Range batch, Checkpoint& checkpoint) {
     auto trial = make_trial();
     std::size_t count = 0;
     for (std::size_t index = batch.first; index < batch.end(); ++index) {

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 #include <stdexcept>
 
 #include "statkern/changepoint/common_mean.hpp"
@@ -10,8 +9,6 @@
 
 namespace statkern::changepoint {
 namespace {
-
-constexpr double kUndefined = std::numeric_limits<double>::quiet_NaN();
 
 // Heights this close, relatively, tie but for rounding.
 constexpr double kTie = 1e-13;

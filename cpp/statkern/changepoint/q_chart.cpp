@@ -1,7 +1,6 @@
 #include "statkern/changepoint/q_chart.hpp"
 
 #include <cmath>
-#include <limits>
 #include <numbers>
 
 #include "statkern/changepoint/series.hpp"
@@ -10,8 +9,6 @@
 
 namespace statkern::changepoint {
 namespace {
-
-constexpr double kUndefined = std::numeric_limits<double>::quiet_NaN();
 
 double score_of_shift(const Moments& past, const Moments& latest, double squares, double freedom) {
   if (squares == 0 || past.weight == 0) return kUndefined;

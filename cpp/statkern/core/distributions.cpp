@@ -10,7 +10,7 @@ namespace statkern {
 namespace {
 
 // log(k!) less Stirling's approximation of it about k + 1.
-double stirling_remainder(double k) {
+double factorial_remainder(double k) {
   const double x = k + 1;
   if (k < 15) {
     double factorial = 1;
@@ -27,8 +27,9 @@ double log_binomial_ratio(double k, double mode, double trials, double odds) {
   const double step = k - mode;
   return ((trials - mode + 0.5) * std::log1p(step / (trials - k + 1))) -
          ((mode + 0.5) * std::log1p(step / (mode + 1))) +
-         (step * std::log(odds * (trials - k + 1) / (k + 1))) + stirling_remainder(mode) +
-         stirling_remainder(trials - mode) - stirling_remainder(k) - stirling_remainder(trials - k);
+         (step * std::log(odds * (trials - k + 1) / (k + 1))) + factorial_remainder(mode) +
+         factorial_remainder(trials - mode) - factorial_remainder(k) -
+         factorial_remainder(trials - k);
 }
 
 double binomial_by_inversion(Stream& stream, double trials, double p) {

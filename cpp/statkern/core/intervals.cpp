@@ -93,6 +93,20 @@ Summary summarise(Column replicates, std::size_t size, double estimate, Checkpoi
   return summary;
 }
 
+std::vector<Summary> summarise_columns(const Table& replicates, std::span<const double> estimates,
+                                       const Control& control) {
+  std::vector<Summary> summaries(replicates.columns.size());
+  const Workload workload{.items = summaries.size(),
+                          .max_batch = 16,
+                          .nanoseconds_per_item = 10 * static_cast<double>(replicates.rows)};
+  parallel_for(workload, control, [&](Range columns, Checkpoint& checkpoint) {
+    for (std::size_t j = columns.first; j < columns.end(); ++j) {
+      summaries[j] = summarise(replicates.columns[j], replicates.rows, estimates[j], checkpoint);
+    }
+  });
+  return summaries;
+}
+
 void quantiles(Column values, std::size_t size, std::span<const double> probabilities,
                std::span<double> out, Checkpoint& checkpoint) {
   std::vector<double> ordered;

@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <span>
+#include <vector>
 
 #include "statkern/core/parallel.hpp"
 #include "statkern/core/table.hpp"
@@ -30,6 +31,10 @@ struct Summary {
 };
 
 Summary summarise(Column replicates, std::size_t size, double estimate, Checkpoint& checkpoint);
+
+// One for each column, which has its own estimate.
+std::vector<Summary> summarise_columns(const Table& replicates, std::span<const double> estimates,
+                                       const Control& control);
 
 // Quantiles of the values that are not NaN; NaN if there are none.
 void quantiles(Column values, std::size_t size, std::span<const double> probabilities,

@@ -21,7 +21,10 @@ struct Cancelled : std::exception {};
 
 class Timer {
  public:
+  explicit Timer(const Control& control) : is_always_due_(control.is_eager) {}
+
   bool is_due() {
+    if (is_always_due_) return true;
     const Clock::time_point now = Clock::now();
     if (now - last_ < kMonitorPeriod) return false;
     last_ = now;
@@ -29,13 +32,14 @@ class Timer {
   }
 
  private:
+  bool is_always_due_;
   Clock::time_point last_ = Clock::now();
 };
 
 class Loop {
  public:
-  Loop(std::size_t items, std::size_t batches, const Monitor& monitor, const Body& body)
-      : items_(items), batches_(batches), monitor_(monitor), body_(body) {}
+  Loop(std::size_t items, std::size_t batches, const Control& control, const Body& body)
+      : items_(items), batches_(batches), monitor_(control.monitor), body_(body), timer_(control) {}
 
   void run(std::size_t threads) {
     std::vector<std::thread> helpers;
@@ -119,17 +123,18 @@ class Loop {
 }  // namespace
 
 Checkpoint::Checkpoint(const Control& control)
-    : poll_([&control, timer = Timer()]() mutable {
+    : poll_([&control, timer = Timer(control)]() mutable {
         if (control.monitor && timer.is_due()) control.monitor(0);
       }) {}
 
 Control without_progress(const Control& control) {
   if (!control.monitor) return control;
-  return {control.workers, [&control](std::size_t) { control.monitor(0); }};
+  return {control.workers, [&control](std::size_t) { control.monitor(0); }, control.is_eager};
 }
 
 Control within(Checkpoint& checkpoint) {
-  return {1, [&checkpoint](std::size_t) { checkpoint.poll(); }};
+  // Eager, since the outer checkpoint already keeps the time.
+  return {1, [&checkpoint](std::size_t) { checkpoint.poll(); }, true};
 }
 
 void parallel_for(const Workload& workload, const Control& control, const Body& body) {
@@ -137,12 +142,13 @@ void parallel_for(const Workload& workload, const Control& control, const Body& 
   const double worthwhile = static_cast<double>(workload.items) * workload.nanoseconds_per_item /
                             kMinNanosecondsPerThread;
   const auto allowed = static_cast<double>(std::min(control.workers, workload.items));
-  const auto threads = static_cast<std::size_t>(std::max(1.0, std::min(worthwhile, allowed)));
+  const double wanted = control.is_eager ? allowed : std::min(worthwhile, allowed);
+  const auto threads = static_cast<std::size_t>(std::max(1.0, wanted));
 
   // A whole number of batches for each thread, so that none idles through the last round.
   const std::size_t rounds = divide_rounding_up(workload.items, workload.max_batch * threads);
   const std::size_t batches = std::min(rounds * threads, workload.items);
-  Loop(workload.items, batches, control.monitor, body).run(threads);
+  Loop(workload.items, batches, control, body).run(threads);
 }
 
 }  // namespace statkern

@@ -23,6 +23,9 @@ inline constexpr std::chrono::milliseconds kMonitorPeriod{25};
 struct Control {
   std::size_t workers = 1;
   Monitor monitor;
+  // Calls the monitor at every poll, whatever the time, and gives small loops all the workers too.
+  // This lets a test reach both with little data, and count on it.
+  bool is_eager = false;
 };
 
 // One thread's link to whoever may want it to stop. Long loops report their work to it, in units

@@ -17,7 +17,7 @@ namespace {
 
 namespace at = parameter;
 
-constexpr double kTolerance = 1e-9;
+constexpr double kFinalTolerance = 1e-9;
 constexpr double kRoughTolerance = 1e-2;
 
 // Twice the gain in log-likelihood over a straight line that shows a bend. Noise alone rarely gives
@@ -252,7 +252,8 @@ Estimate fit_likelihood(const Cohort& cohort, bool has_random_slopes,
 
   const Shape shape{has_random_slopes, true};
   const Likelihood likelihood(cohort, risk_factors, shape, quiet);
-  const Summit summit = likelihood.climb(explore(pilot, shape, common, own, quiet), kTolerance);
+  const Summit summit =
+      likelihood.climb(explore(pilot, shape, common, own, quiet), kFinalTolerance);
   Estimate estimate = likelihood.describe(summit);
 
   // A bend of many standard errors needs no second fit to prove it.

@@ -12,7 +12,7 @@
 namespace statkern::longitudinal {
 namespace {
 
-constexpr double kTolerance = 1e-8;
+constexpr double kPanelTolerance = 1e-8;
 
 // What lies this far below the peak, in logarithms, is left out.
 constexpr double kDepth = 25;
@@ -137,7 +137,7 @@ bool Quadrature::refine(double total) {
         panel.width * std::min(1.0, panel.roughness * panel.roughness * panel.roughness);
     const double height =
         panel.ceiling < panel.peak + 1 ? scales_[i] : std::exp(panel.ceiling - peak);
-    if (!(error * height > kTolerance * total)) continue;
+    if (!(error * height > kPanelTolerance * total)) continue;
     const double start = panel.start;
     const double half = panel.width / 2;
     const std::size_t gap = panel.gap;

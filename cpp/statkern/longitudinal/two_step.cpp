@@ -18,7 +18,7 @@ namespace {
 constexpr std::size_t kMaxRounds = 100;
 
 // Of the slopes and the effects, in standard errors.
-constexpr double kTolerance = 1e-4;
+constexpr double kStepTolerance = 1e-4;
 
 class Alternation {
  public:
@@ -113,7 +113,7 @@ class Alternation {
     errors.insert(errors.end(), {std::sqrt(fixed_.slope_variances.before),
                                  std::sqrt(fixed_.slope_variances.after)});
     for (std::size_t i = 0; i < state.size(); ++i) {
-      if (std::abs(old[i] - state[i]) > kTolerance * errors[i] + 1e-12) return false;
+      if (std::abs(old[i] - state[i]) > kStepTolerance * errors[i] + 1e-12) return false;
     }
     return true;
   }

@@ -10,7 +10,7 @@ namespace {
 
 // A block that was dealt unusually few draws could overshoot for long. After this many attempts it
 // starts from zero.
-constexpr int kAttempts = 3;
+constexpr int kCountAttempts = 3;
 
 std::optional<PoissonCounts> choose_counts(std::size_t all_rows, std::size_t all_draws,
                                            std::size_t blocks) {
@@ -25,7 +25,8 @@ std::optional<PoissonCounts> choose_counts(std::size_t all_rows, std::size_t all
   return PoissonCounts((draws - shortfall) / rows, divide_rounding_up(all_rows, blocks));
 }
 
-void top_up(Stream& shared_stream, std::size_t rows, std::size_t draws, std::uint8_t* counts) {
+void top_up_counts(Stream& shared_stream, std::size_t rows, std::size_t draws,
+                   std::uint8_t* counts) {
   static_assert(kMaxBlockRows <= kMaxSharedBound<4>);
   Stream stream = shared_stream;  // A copy can stay in registers.
   const auto four_rows = [&] { return stream.digits_below<4>({rows, rows, rows, rows}); };
@@ -53,14 +54,14 @@ void CountPlan::draw_block(Range rows, Generator& generator, std::size_t& draws_
       draw_binomial(generator.scalar, draws_left, rows.size, rows_ - rows.first);
   draws_left -= draws;
   std::size_t total = draws + 1;
-  for (int attempt = 0; poisson_ && total > draws && attempt < kAttempts; ++attempt) {
+  for (int attempt = 0; poisson_ && total > draws && attempt < kCountAttempts; ++attempt) {
     total = poisson_->draw(generator, rows.size, counts);
   }
   if (total > draws) {
     std::fill_n(counts, divide_rounding_up(rows.size, kWideBytes) * kWideBytes, 0);
     total = 0;
   }
-  top_up(generator.scalar, rows.size, draws - total, counts);
+  top_up_counts(generator.scalar, rows.size, draws - total, counts);
 }
 
 void CountPlan::draw_all(Generator& generator, std::span<std::uint8_t> counts,

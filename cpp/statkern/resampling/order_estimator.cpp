@@ -22,7 +22,7 @@ void OrderEstimator::estimate(std::span<double> out, Checkpoint& checkpoint) con
 }
 
 void OrderEstimator::leave_one_out(const LeftOutSink& sink, Checkpoint& checkpoint) const {
-  constexpr std::size_t kChunkRows = 512;
+  constexpr std::size_t kRowsAtOnce = 512;
   const OrderFormula formula(statistic_, table_.rows - 1);
   const std::size_t columns = table_.columns.size();
   std::vector<double> chunk;
@@ -30,8 +30,8 @@ void OrderEstimator::leave_one_out(const LeftOutSink& sink, Checkpoint& checkpoi
     const Column column = table_.columns[output % columns];
     std::vector<double> values = copy_column(column, table_.rows, checkpoint);
     const auto without = formula.without_one(values, output / columns, checkpoint);
-    for (std::size_t first = 0; first < table_.rows; first += kChunkRows) {
-      chunk.resize(std::min(kChunkRows, table_.rows - first));
+    for (std::size_t first = 0; first < table_.rows; first += kRowsAtOnce) {
+      chunk.resize(std::min(kRowsAtOnce, table_.rows - first));
       for (std::size_t i = 0; i < chunk.size(); ++i) chunk[i] = without.value(column[first + i]);
       sink({.output = output, .first = first, .offset = without.offset, .values = chunk});
       checkpoint.pass(chunk.size());

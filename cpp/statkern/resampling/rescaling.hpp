@@ -16,15 +16,16 @@ struct Rescaling {
   bool with_replacement;
 };
 
-// What some resamples were drawn from.
-struct Population {
-  std::span<const double> statistic;  // One value for each output.
-  double rows;
+// What the resamples were drawn from: the data, or each outer resample of a nested bootstrap.
+struct Populations {
+  std::span<const double> statistics;  // A row of outputs for each.
+  std::span<const double> rows;        // How many each has.
 };
 
 // Writes estimate + root / n^rate for each row of `values`, whose resamples have these `sizes`.
+// They come population after population, equally many of each.
 void rescale(const Rescaling& rescaling, std::span<const double> estimate,
-             const Population& population, std::span<const double> values,
-             std::span<const double> sizes, std::span<double> out, Checkpoint& checkpoint);
+             const Populations& populations, std::span<const double> values,
+             std::span<const double> sizes, std::span<double> out, const Control& control);
 
 }  // namespace statkern::resampling

@@ -40,7 +40,8 @@ unsigned first_chance(double size, double rows) {
 }
 
 // Marks `lacking` more rows, by drawing until so many were not marked already.
-void top_up(Stream& shared_stream, std::size_t rows, std::size_t lacking, std::uint8_t* marks) {
+void top_up_marks(Stream& shared_stream, std::size_t rows, std::size_t lacking,
+                  std::uint8_t* marks) {
   static_assert(kMaxBlockRows <= kMaxSharedBound<4>);
   static constexpr std::array<std::uint8_t, 8> kBits{1, 2, 4, 8, 16, 32, 64, 128};
   Stream stream = shared_stream;  // A copy can stay in registers.
@@ -64,14 +65,14 @@ void top_up(Stream& shared_stream, std::size_t rows, std::size_t lacking, std::u
 // chance, and the marks are then thrown away or topped up.
 void draw_subset(Generator& generator, unsigned chance, std::size_t rows, std::size_t size,
                  std::uint64_t* marks) {
-  constexpr int kAttempts = 3;
+  constexpr int kMarkAttempts = 3;
   const auto draw_marks = active_loops<CountLoops>().draw_marks;
   std::size_t marked = size + 1;
   // The last attempt marks nothing, so it cannot overshoot.
   for (int attempt = 0; marked > size; ++attempt) {
-    marked = draw_marks(generator.wide, attempt < kAttempts ? chance : 0, rows, marks);
+    marked = draw_marks(generator.wide, attempt < kMarkAttempts ? chance : 0, rows, marks);
   }
-  top_up(generator.scalar, rows, size - marked, reinterpret_cast<std::uint8_t*>(marks));
+  top_up_marks(generator.scalar, rows, size - marked, reinterpret_cast<std::uint8_t*>(marks));
 }
 
 }  // namespace

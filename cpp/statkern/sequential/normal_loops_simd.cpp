@@ -89,14 +89,14 @@ void correlate(const double* filter, std::size_t taps, const double* in, std::si
   }
 }
 
-constexpr NormalLoops kLoops{gaussians,  chances_below, sum_chances_below, mix_gaussians,
-                             add_kernel, apply_block,   correlate};
+constexpr NormalLoops kNormalLoops{gaussians,  chances_below, sum_chances_below, mix_gaussians,
+                                   add_kernel, apply_block,   correlate};
 
 }  // namespace
 
 template <InstructionSet>
 const NormalLoops& NormalLoops::build() {
-  return kLoops;
+  return kNormalLoops;
 }
 
 template const NormalLoops& NormalLoops::build<InstructionSet::STATKERN_INSTRUCTION_SET>();

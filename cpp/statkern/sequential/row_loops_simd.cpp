@@ -46,13 +46,13 @@ double dot(const double* values, std::size_t size, const double* others) {
   });
 }
 
-constexpr RowLoops kLoops{sum_of_chances, add_and_sum, dot};
+constexpr RowLoops kRowLoops{sum_of_chances, add_and_sum, dot};
 
 }  // namespace
 
 template <InstructionSet>
 const RowLoops& RowLoops::build() {
-  return kLoops;
+  return kRowLoops;
 }
 
 template const RowLoops& RowLoops::build<InstructionSet::STATKERN_INSTRUCTION_SET>();

@@ -1,0 +1,297 @@
+#include "workloads.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <cstdint>
+#include <memory>
+#include <numeric>
+#include <span>
+#include <utility>
+
+#include "statkern/censored/analysis.hpp"
+#include "statkern/changepoint/analysis.hpp"
+#include "statkern/core/intervals.hpp"
+#include "statkern/core/number_lines.hpp"
+#include "statkern/core/ziggurat.hpp"
+#include "statkern/longitudinal/analysis.hpp"
+#include "statkern/resampling/jackknife.hpp"
+#include "statkern/resampling/moment_estimator.hpp"
+#include "statkern/resampling/partition.hpp"
+#include "statkern/resampling/replicates.hpp"
+#include "statkern/resampling/rescaling.hpp"
+#include "statkern/sequential/bounds.hpp"
+#include "statkern/sequential/markov.hpp"
+#include "statkern/sequential/quadrature.hpp"
+#include "statkern/sequential/simulation.hpp"
+#include "statkern/sequential/walks.hpp"
+
+namespace statkern::tests {
+namespace {
+
+namespace cp = changepoint;
+namespace cs = censored;
+namespace lg = longitudinal;
+namespace rs = resampling;
+namespace sq = sequential;
+
+constexpr Key kKey{1, 2};
+constexpr std::size_t kRows = 600;
+constexpr std::size_t kResamples = 70;
+
+Numbers normal_values(std::size_t size, std::uint64_t seed = 0) {
+  Stream stream({3, 4}, seed);
+  Numbers values(size);
+  std::ranges::generate(values, [&] { return Ziggurat::instance().draw(stream); });
+  return values;
+}
+
+Table table_of(const Numbers& values) { return {{Column(values.data())}, values.size()}; }
+
+// Core
+
+Numbers read_lines(const Control& control) {
+  std::string text;
+  for (int line = 0; line < 40'000; ++line)
+    text += std::to_string(line) + std::string(60, '0') + "\n";
+  const NumberLines lines(text, control);
+  Numbers values(lines.size());
+  values.push_back(lines.read(std::span(values), control) ? 1 : 0);
+  return values;
+}
+
+Numbers summarise_columns(const Control& control) {
+  const Numbers values = normal_values(kRows);
+  const Table table{{Column(values.data()), Column(&values[100]), Column(&values[200])}, 100};
+  Numbers errors;
+  for (const auto& summary : intervals::summarise_columns(table, Numbers(3), control)) {
+    errors.push_back(summary.standard_error);
+  }
+  return errors;
+}
+
+// Resampling
+
+rs::Grouping groups_of(std::size_t size) {
+  rs::Grouping groups{std::vector<std::size_t>(kRows), {}};
+  std::iota(groups.rows.begin(), groups.rows.end(), 0);
+  for (std::size_t end = size; end <= kRows; end += size) groups.ends.push_back(end);
+  return groups;
+}
+
+rs::Scheme scheme_of(rs::SchemeKind kind, std::size_t draws = kRows) {
+  return {.kind = kind,
+          .rows = kRows,
+          .draws = draws,
+          .inner_draws = draws < kRows ? draws / 2 : kRows,
+          .groups = std::make_shared<const rs::Grouping>(groups_of(100)),
+          .block_length = 3,
+          .block_lengths = std::make_shared<const Geometric>(3.0)};
+}
+
+// The outer replicates, and for each of them some inner ones.
+Numbers resample(const rs::Statistic& statistic, const rs::Scheme& scheme, const Numbers& values,
+                 const Control& control) {
+  const Table table = table_of(values);
+  Checkpoint checkpoint(control);
+  const auto estimator = rs::make_estimator(statistic, table, checkpoint);
+  rs::Job job{statistic, table, estimator.get(), {scheme, kKey, {0, kResamples}}};
+  Numbers outer(kResamples);
+  Numbers outer_sizes(kResamples);
+  rs::replicate(job, {outer, outer_sizes}, control);
+
+  constexpr std::size_t kNested = 6;
+  job.resamples.replicates.size = kNested;
+  const rs::Replicates some{std::span(outer).first(kNested), std::span(outer_sizes).first(kNested)};
+  Numbers inner(kNested * 4);
+  Numbers inner_sizes(inner.size());
+  rs::replicate_nested(job, some, {inner, inner_sizes}, control);
+  Numbers rescaled(inner.size());
+  rs::rescale({kRows, 0.5, true}, Numbers(1), {some.values, some.sizes}, inner, inner_sizes,
+              rescaled, control);
+  outer.insert(outer.end(), rescaled.begin(), rescaled.end());
+  return outer;
+}
+
+void add_each_statistic_and_scheme(std::vector<Call>& calls) {
+  const auto first_value = [](std::span<double> values, std::size_t, std::span<double> out) {
+    out[0] = values[0];
+  };
+  const std::vector<std::pair<std::string, rs::Statistic>> statistics{
+      {"a variance", {rs::StatisticKind::variance, {}, {}}},
+      {"a quantile", {rs::StatisticKind::quantile, {0.3}, {}}},
+      {"a trimmed mean", {rs::StatisticKind::trimmed_mean, {0.1}, {}}},
+      {"a compiled function", {rs::StatisticKind::compiled, {}, {first_value}}}};
+  const std::vector<std::pair<std::string, rs::Scheme>> schemes{
+      {"n out of n", scheme_of(rs::SchemeKind::with_replacement)},
+      {"few out of n", scheme_of(rs::SchemeKind::with_replacement, 20)},
+      {"distinct rows", scheme_of(rs::SchemeKind::distinct, 200)},
+      {"subsamples", scheme_of(rs::SchemeKind::without_replacement, 200)},
+      {"strata", scheme_of(rs::SchemeKind::strata)},
+      {"clusters", scheme_of(rs::SchemeKind::clusters)},
+      {"moving blocks", scheme_of(rs::SchemeKind::moving_blocks)},
+      {"stationary blocks", scheme_of(rs::SchemeKind::stationary_blocks)}};
+  for (const auto& statistic : statistics) {
+    for (const auto& scheme : schemes) {
+      calls.push_back({statistic.first + ", by " + scheme.first, [=](const Control& control) {
+                         return resample(statistic.second, scheme.second, normal_values(kRows),
+                                         control);
+                       }});
+    }
+  }
+}
+
+Numbers resample_ties(const Control& control) {
+  Numbers values = normal_values(kRows);
+  for (double& value : values) value = value > 0 ? 1 : 0;
+  return resample({}, scheme_of(rs::SchemeKind::with_replacement), values, control);
+}
+
+Numbers jackknife_errors(const Control& control) {
+  const Numbers values = normal_values(kRows);
+  const Table table = table_of(values);
+  const rs::Statistic statistic{rs::StatisticKind::standard_deviation, {}, {}};
+  Checkpoint checkpoint(control);
+  const auto estimator = rs::make_estimator(statistic, table, checkpoint);
+  const rs::Resamples resamples{scheme_of(rs::SchemeKind::with_replacement), kKey, {0, kResamples}};
+  Numbers replicates(kResamples);
+  Numbers sizes(kResamples);
+  Numbers errors(kResamples);
+  rs::replicate_with_errors({statistic, table, estimator.get(), resamples}, {replicates, sizes},
+                            errors, control);
+  return errors;
+}
+
+Numbers leave_sets_out(const Control& control) {
+  const Numbers values = normal_values(kRows);
+  const rs::Grouping sets = groups_of(20);
+  Numbers out(sets.size());
+  rs::leave_sets_out({}, table_of(values), sets, out, control);
+  return out;
+}
+
+Numbers draw_rows(const Control& control) {
+  std::vector<std::int64_t> rows(kResamples * kRows);
+  rs::draw_rows({scheme_of(rs::SchemeKind::with_replacement), kKey, {0, kResamples}}, rows,
+                control);
+  return {rows.begin(), rows.end()};
+}
+
+Numbers sum_a_partition(const Control& control) {
+  const Numbers values = normal_values(kRows);
+  const Table table = table_of(values);
+  Checkpoint checkpoint(control);
+  const rs::MomentEstimator estimator({rs::StatisticKind::mean}, table,
+                                      rs::outline_of(table, checkpoint));
+  const std::vector<std::size_t> bounds{0, kRows, 3 * kRows};
+  Numbers sums(kResamples * estimator.features().features.size());
+  rs::draw_partition_sums(estimator.features(), {bounds, 0}, kKey, {0, kResamples}, sums, control);
+  return sums;
+}
+
+// Change points
+
+Numbers permute(const Control& control) {
+  const Numbers values = normal_values(kRows);
+  Numbers profile(kRows);
+  const cp::Analysis analysis = cp::single_change(
+      {values, {}}, {cp::Estimator::mle, cp::Change::both, 5}, 99, kKey, profile, control);
+  return {static_cast<double>(analysis.as_extreme), analysis.objective};
+}
+
+Numbers evolve(const Control& control) {
+  const Numbers values = normal_values(kRows);
+  const cp::Request request{cp::Change::variance, cp::Method::genetic, 5, 4, {}, {.patience = 3}};
+  return cp::find_changes({values, {}}, request, kKey, control).history;
+}
+
+// Rank regression
+
+Numbers bootstrap_censored(const Control& control) {
+  constexpr double kLimit = -1;
+  const Numbers covariate = normal_values(60, 1);
+  Numbers response = normal_values(covariate.size());
+  std::vector<cs::State> states;
+  for (std::size_t i = 0; i < response.size(); ++i) {
+    response[i] = std::max(response[i] + covariate[i], kLimit);
+    states.push_back(response[i] > kLimit ? cs::State::detected : cs::State::censored);
+  }
+  const cs::Model model{{}, cs::Hazard::kaplan_meier, 1, false};
+  Numbers replicates(std::size_t{12} * 3);
+  cs::bootstrap({response, states, covariate, 1, false}, model, kKey, replicates, control);
+  return replicates;
+}
+
+// Sequential tests
+
+template <class Use>
+Numbers with_walks(Use use) {
+  const Numbers sizes(20, 0.5);
+  Numbers means;
+  for (const double mean : {-0.125, 0.0, 0.125}) means.insert(means.end(), sizes.size(), mean);
+  return use(sq::Walks({-2, 2, means, sizes, {}, true}, {{1, 1}}));
+}
+
+Numbers simulate(const Control& control) {
+  return with_walks([&](const sq::Walks& walks) {
+    return sq::simulate_walk(walks[0], 6 * sq::kRunsPerStream, kKey, control).upper;
+  });
+}
+
+Numbers solve_walks(const Control& control) {
+  const auto solve = [](const sq::Walk& walk, Checkpoint& checkpoint) {
+    return sq::integrate_walk(walk, checkpoint).upper.back() +
+           sq::run_chain(walk, 30, checkpoint).upper.back() +
+           sq::bound_walk(walk, checkpoint).upper;
+  };
+  return with_walks([&](const sq::Walks& walks) { return walks.map(solve, 1, control); });
+}
+
+// Random change points
+
+Numbers fit_cohort(lg::Method method, std::size_t subjects, const Control& control) {
+  constexpr std::size_t kVisits = 12;
+  const Numbers changes = normal_values(subjects, 1);
+  Numbers values = normal_values(subjects * kVisits);
+  Numbers times;
+  std::vector<std::int64_t> owners;
+  for (std::size_t row = 0; row < values.size(); ++row) {
+    const std::size_t subject = row / kVisits;
+    times.push_back(static_cast<double>(row % kVisits));
+    owners.push_back(static_cast<std::int64_t>(subject));
+    values[row] += 3 * std::min(times.back(), 5.5 + changes[subject] / 2);
+  }
+  const lg::Options options{method, false, {}, 0, 6, kKey};
+  const auto fit =
+      lg::fit_change_points({values, times, owners, {}, 0, subjects}, options, control);
+  if (!fit) return {};
+  Numbers numbers{fit->slope_errors.before};
+  for (const lg::SubjectEstimate& subject : fit->subjects) numbers.push_back(subject.line.change);
+  return numbers;
+}
+
+}  // namespace
+
+std::vector<Call> every_call() {
+  std::vector<Call> calls{
+      {"lines of numbers", read_lines},
+      {"summaries of columns", summarise_columns},
+      {"a mean of tied values", resample_ties},
+      {"jackknife errors", jackknife_errors},
+      {"sets left out", leave_sets_out},
+      {"rows for a function", draw_rows},
+      {"sums of a partition", sum_a_partition},
+      {"permutations", permute},
+      {"a genetic search", evolve},
+      {"a censored bootstrap", bootstrap_censored},
+      {"simulated walks", simulate},
+      {"an operating curve", solve_walks},
+      {"a cohort's likelihood",
+       [](const Control& control) { return fit_cohort(lg::Method::likelihood, 40, control); }},
+      {"a cohort in two steps", [](const Control& control) {
+         return fit_cohort(lg::Method::empirical_bayes, 400, control);
+       }}};
+  add_each_statistic_and_scheme(calls);
+  return calls;
+}
+
+}  // namespace statkern::tests
