@@ -1,9 +1,9 @@
 """Tests of fit between draws and the law that they should follow."""
 
 import itertools
-from collections import Counter
 
 import numpy as np
+import pandas as pd
 from scipy import stats
 
 # Every test is seeded. This level leaves room for a change of stream in a suite of many such tests.
@@ -35,14 +35,15 @@ def assert_binomial(draws, trials, probability):
 
 def assert_equally_likely(draws, outcomes):
     """Check draws against a list of equally likely outcomes. Each is a number or a vector."""
-
-    def tally(values):
-        rounded = np.round(np.reshape(values, (len(values), -1)), 7)
-        return Counter(map(tuple, np.nan_to_num(rounded, nan=-999).tolist()))
-
-    found, exact = tally(draws), tally(outcomes)
-    assert set(found) <= set(exact)
-    assert_frequencies([found[key] for key in exact], np.array([*exact.values()]) / len(outcomes))
+    values = np.vstack([np.reshape(own, (len(own), -1)) for own in (outcomes, draws)])
+    cells = np.zeros(len(values), dtype=int)
+    for column in np.nan_to_num(values.round(7), nan=-999).T:
+        codes, distinct = pd.factorize(column + 0.0)
+        cells = pd.factorize(cells * len(distinct) + codes)[0]
+    exact, found = (
+        np.bincount(own, minlength=cells.max() + 1) for own in np.split(cells, [len(outcomes)])
+    )
+    assert_frequencies(found, exact / len(outcomes))
 
 
 def all_resamples(n, size=None):

@@ -1,11 +1,13 @@
 """Compiled statistics, small calls and the import, beside SciPy and NumPy."""
 
+import json
 from functools import cache, partial
 
 import numpy as np
 import pytest
 
 import statkern as sk
+from benchmarks.embedding.ctrl_c import WORKERS
 from benchmarks.harness.job import Job
 from benchmarks.resampling import peers
 from tests.programs import output_of, run_python
@@ -97,3 +99,13 @@ def test_memory_is_flat(figure, is_quick):
         print(peak_bytes_of(lambda: call({calls})))
     """
     figure(f"Memory gained over {calls:,} small calls", int(output_of(program)) / 1e6, "MB", 0.5)
+
+
+def test_ctrl_c(figure, is_quick):
+    if is_quick:
+        pytest.skip("Ctrl-C is timed only at full size")
+    threads = {"STATKERN_WORKERS": str(WORKERS), "OPENBLAS_NUM_THREADS": "1"}
+    finished = run_python("-m", "benchmarks.embedding.ctrl_c", **threads)
+    assert finished.returncode == 0, finished.stderr
+    name, delay = max(json.loads(finished.stdout).items(), key=lambda item: item[1])
+    figure(f"The longest wait for Ctrl-C, in {name}", delay, "s", 0.2)

@@ -63,6 +63,7 @@ def test_joint_refits_converge_under_heavy_censoring():
     assert model.bootstrap(300, rng=1).n_failed == 0
 
 
+@pytest.mark.usefixtures("eager")
 def test_a_seed_fixes_the_replicates_on_any_number_of_threads():
     one, many, other = (
         fit(joint=True).bootstrap(99, rng=rng, workers=workers).bootstrap_distribution

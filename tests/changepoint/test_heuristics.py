@@ -104,6 +104,7 @@ def test_the_history_falls_to_the_objective(kind):
 
 
 @kinds
+@pytest.mark.usefixtures("eager")
 def test_a_seed_fixes_the_evolution_on_any_number_of_threads(kind):
     def history(rng, workers):
         search = sk.Genetic(population_size=100, patience=4, refine_radius=20)

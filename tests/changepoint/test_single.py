@@ -111,6 +111,7 @@ def test_a_clear_change_is_found_without_bias(estimator, kind):
 
 
 @estimators
+@pytest.mark.usefixtures("eager")
 def test_a_seed_fixes_the_pvalue_on_any_number_of_threads(estimator, kind):
     x = np.random.default_rng(3).normal(size=500)
 

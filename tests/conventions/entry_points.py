@@ -46,7 +46,7 @@ class Entry:
     units: tuple[str, str, str] | None = None
     # What takes the options, if `call` only passes them on.
     function: Callable | None = None
-    # Options, and a size of the data, that make the call long.
+    # Options, and a size of the data, that make the call long, for the benchmark of Ctrl-C.
     endless: dict = field(default_factory=dict)
     many_rows: int = 10**6
 
@@ -265,6 +265,8 @@ ENTRIES = [
     ),
 ]
 BY_NAME = {entry.name: entry for entry in ENTRIES}
+# They take one value at a time, and so can name neither an array nor a count.
+ONLINE = ("QChart", "SPRT.monitor")
 
 
 def outcome(entry, **arguments):

@@ -9,7 +9,7 @@ import pyarrow as pa
 import pytest
 
 import statkern as sk
-from tests.conventions.entry_points import ENTRIES, ROWS, numbers_of, outcome
+from tests.conventions.entry_points import ENTRIES, ONLINE, ROWS, numbers_of, outcome
 
 WITH_ARRAYS = [entry for entry in ENTRIES if entry.arrays]
 each_entry = pytest.mark.parametrize("entry", WITH_ARRAYS, ids=str)
@@ -17,8 +17,6 @@ each_array = pytest.mark.parametrize(
     ("entry", "argument"), [(entry, own) for entry in WITH_ARRAYS for own in entry.arrays], ids=str
 )
 
-# They take one value at a time, and so can name neither an array nor a count.
-ONLINE = ("QChart", "SPRT.monitor")
 # They have no nan_policy, and give NaN for NaN.
 PASSING_GAPS_ON = (
     "parse_censored",

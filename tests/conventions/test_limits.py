@@ -1,4 +1,4 @@
-"""Every entry point stops for Ctrl-C, and meets an absurd size with a clear error or an answer."""
+"""Every entry point meets an absurd size with a clear error or an answer."""
 
 import json
 import sys
@@ -8,32 +8,24 @@ import pytest
 from tests.conventions.entry_points import ENTRIES
 from tests.programs import run_python
 
-pytestmark = [
-    pytest.mark.unsanitized,
-    pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's timers and memory limits"),
-]
 
+@pytest.mark.unsanitized
+@pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's memory limits")
+def test_absurd_sizes_under_a_memory_cap():
+    from tests.conventions.absurd_sizes import ENDLESS
 
-def endings_of(program):
     threads = {"STATKERN_WORKERS": "2", "OPENBLAS_NUM_THREADS": "1"}
-    finished = run_python("-m", "tests.conventions.limits", program, **threads)
+    finished = run_python("-m", "tests.conventions.absurd_sizes", **threads)
     assert finished.returncode == 0, finished.stderr
     endings = json.loads(finished.stdout)
-    assert {label: own for label, own in endings.items() if own["delay"] > 0.2} == {}
-    return {label: own["ending"] for label, own in endings.items()}
-
-
-def test_ctrl_c_stops_every_long_call():
-    endings = endings_of("long")
-    assert len(endings) == len(ENTRIES)
-    assert list(endings.values()).count("KeyboardInterrupt: ") > len(ENTRIES) / 2
-    assert [ending for ending in endings.values() if ending.startswith("MemoryError")] == []
-
-
-def test_absurd_sizes_under_a_memory_cap():
-    endings = endings_of("absurd")
     assert len(endings) > 4 * len(ENTRIES)
-    for label, ending in endings.items():
-        if ending not in ("result", "KeyboardInterrupt: "):
-            assert ending.startswith(("MemoryError", "ValueError")), label
-            assert ending.endswith("."), f"That is not the library's message, for {label}."
+    for label in ENDLESS:
+        assert endings.pop(label)[0] == "KeyboardInterrupt"
+    # That is 8 GB, which the machine may well have. So the cap was seen.
+    assert endings["bootstrap of a mean: n_resamples=1e+09"][0] == "MemoryError"
+    for label, (kind, message) in endings.items():
+        if "1e+12 rows" in label:
+            assert kind == "MemoryError", label
+        if kind != "result":
+            assert kind in ("MemoryError", "ValueError"), label
+            assert message.endswith("."), f"That is not the library's message, for {label}."

@@ -77,6 +77,7 @@ def test_an_option_may_be_any_numpy_number(entry):
 
 
 @taking("workers")
+@pytest.mark.usefixtures("eager")
 def test_workers_do_not_change_the_result(entry):
     first, *others = (numbers_of(outcome(entry, workers=count)[0]) for count in (1, 3, -1, 10**9))
     assert others == [first] * 3
@@ -93,6 +94,7 @@ def test_a_seed_is_its_generator_and_no_global_state_is_touched(entry):
 
 
 @taking("progress")
+@pytest.mark.usefixtures("eager")
 def test_progress_rises_to_the_total_on_the_calling_thread(entry):
     calls = []
     outcome(entry, workers=2, progress=lambda *call: calls.append((*call, threading.get_ident())))

@@ -1,4 +1,5 @@
 import os
+import sys
 import threading
 
 import numpy as np
@@ -29,11 +30,13 @@ def replicates(statistic="mean", data=X, n_resamples=199, **options):
         {"statistic": lambda x: x[0] + x.mean(), "batch": 50},
     ],
 )
+@pytest.mark.usefixtures("eager")
 def test_workers_do_not_change_the_result(options, workers):
     assert np.array_equal(replicates(workers=1, **options), replicates(workers=workers, **options))
 
 
 @pytest.mark.parametrize("statistic", ["mean", "var", "median"])
+@pytest.mark.usefixtures("eager")
 def test_workers_do_not_change_a_studentized_interval(statistic):
     one, many = (
         sk.bootstrap(
@@ -53,6 +56,7 @@ def test_workers_do_not_change_a_studentized_interval(statistic):
         {"statistic": "median", "method": "studentized"},
     ],
 )
+@pytest.mark.usefixtures("eager")
 def test_progress_rises_to_the_total_on_the_calling_thread(options):
     calls = []
     replicates(progress=lambda *call: calls.append((*call, threading.get_ident())), **options)
@@ -78,30 +82,45 @@ def test_an_error_in_the_progress_callback_stops_every_thread(workers):
     assert caught.value is error
 
 
-@pytest.mark.unsanitized
 @pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
 def test_a_kernel_lets_another_thread_interrupt_it():
     program = """
-        import os, signal, threading
-        threading.Timer(0.2, os.kill, (os.getpid(), signal.SIGINT)).start()
+        import os, signal, sys, threading
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        is_at_work = threading.Event()
+        def interrupt():
+            is_at_work.wait()
+            os.kill(os.getpid(), signal.SIGINT)
+        threading.Thread(target=interrupt).start()
+        sys.setswitchinterval(1000)  # That thread now runs only if the kernel releases the GIL.
+        x = np.random.default_rng(0).normal(size=10**6)
         try:
-            sk.bootstrap(np.random.default_rng(0).normal(size=10**6), n_resamples=10**7)
+            sk.bootstrap(x, n_resamples=10**7, progress=lambda *_: is_at_work.set())
         except KeyboardInterrupt:
             print("stopped")
     """
     assert output_of(program) == "stopped"
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="reads a thread's state from /proc")
 def test_the_interpreter_exits_cleanly_past_a_busy_daemon_thread():
+    # The exit is held up until the kernel has asked for the GIL, and has been put to sleep for it.
     program = """
-        import threading, time
-        class SlowToGo:
-            def __del__(self, sleep=time.sleep):
-                sleep(0.2)
-        sk.lingering = SlowToGo()
+        import os, sys, threading
+        class Lingering:
+            def __init__(self, thread):
+                self.status = os.open(f"/proc/self/task/{thread.native_id}/stat", os.O_RDONLY)
+            def __del__(self, read=os.pread, write=os.write):
+                while b") S " not in read(self.status, 99, 0):
+                    pass
+                write(1, b"asleep")
+        is_at_work = threading.Event()
+        options = {"n_resamples": 10**7, "workers": 1, "progress": lambda *_: is_at_work.set()}
         x = np.random.default_rng(0).normal(size=10**6)
-        threading.Thread(target=lambda: sk.bootstrap(x, n_resamples=10**6), daemon=True).start()
-        time.sleep(0.2)
-        print("done")
+        thread = threading.Thread(target=sk.bootstrap, args=[x], kwargs=options, daemon=True)
+        sys.setswitchinterval(1000)  # This thread now gets the GIL only when the other lets go.
+        thread.start()
+        is_at_work.wait()
+        sk.lingering = Lingering(thread)
     """
-    assert output_of(program) == "done"
+    assert output_of(program) == "asleep"

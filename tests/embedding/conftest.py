@@ -19,11 +19,16 @@ def processes():
 
 @pytest.fixture(scope="session")
 def cluster():
-    """Two worker processes on loopback. One that dies is replaced."""
+    """Two worker processes on loopback. One that dies is replaced.
+
+    Neither takes tasks from the other, since which ones it took would depend on their timing.
+    """
+    import dask
     from distributed import Client, LocalCluster
 
     options = {"n_workers": 2, "threads_per_worker": 1, "dashboard_address": "127.0.0.1:0"}
     with (
+        dask.config.set({"distributed.scheduler.work-stealing": False}),
         LocalCluster(host="127.0.0.1", **options) as local,
         Client(local, set_as_default=False) as client,
     ):

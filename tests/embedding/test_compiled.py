@@ -101,17 +101,21 @@ def test_cffi_and_its_spellings(size):
     assert_same(X, sk.Compiled(function), lambda x: x[0], method="normal")
 
 
+@pytest.mark.usefixtures("eager")
 def test_ctypes_with_user_data_on_several_threads():
-    threads = set()
+    threads, both = set(), threading.Barrier(2)
 
     def scaled(values, n, result, user_data):
-        threads.add(threading.get_ident())
+        # Neither thread can take all the resamples before the other has started.
+        if threading.get_ident() not in threads and values[:n] != X[:n].tolist():
+            threads.add(threading.get_ident())
+            both.wait()
         result[0] = values[0] * ctypes.cast(user_data, DOUBLES)[0]
         return 1
 
     factor = ctypes.c_double(3)
     function = LowLevelCallable(OF_COLUMN(scaled), ctypes.c_void_p(ctypes.addressof(factor)))
-    options = {"method": "normal", "workers": 2, "n_resamples": 9999}
+    options = {"method": "normal", "workers": 2}
     assert_same(X[:50], sk.Compiled(function), lambda x: 3 * x[0], **options)
     assert len(threads) == 2
 

@@ -1,11 +1,11 @@
 """An executor gives the local result, bit for bit, and gets the data once."""
 
+import itertools
 import os
 import pickle
 import signal
 import tempfile
 import threading
-import time
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 
 import cloudpickle
@@ -124,17 +124,28 @@ def test_workers_that_cannot_see_the_file_get_a_copy(monkeypatch):
 
 
 def test_a_failure_stops_the_other_threads():
-    has_failed = threading.Event()
+    turns, late_calls = itertools.count(), []
+    is_other_at_work, is_over = threading.Event(), threading.Event()
 
     def fails_once(x):
-        if threading.current_thread() is not threading.main_thread() and not has_failed.is_set():
-            has_failed.set()
+        if threading.current_thread() is threading.main_thread():
+            return x[0]
+        if next(turns) == 0:
+            is_other_at_work.wait()
             raise KeyError
-        time.sleep(0.01)
+        is_other_at_work.set()
+        is_over.wait()
+        late_calls.append(threading.get_ident())
         return x[0]
 
-    with ThreadPoolExecutor(2) as pool, pytest.raises(KeyError):
-        sk.bootstrap(X, fails_once, n_resamples=10**6, batch=1, executor=pool)
+    with ThreadPoolExecutor(2) as pool:
+        try:
+            with pytest.raises(KeyError):
+                sk.bootstrap(X, fails_once, n_resamples=1000, batch=1, executor=pool)
+        finally:
+            is_over.set()
+    # A thread ends the call that it is in, and makes no other.
+    assert 1 <= len(late_calls) == len(set(late_calls))
 
 
 def test_what_cannot_run_tasks_or_travel_is_refused():
@@ -146,6 +157,7 @@ def test_what_cannot_run_tasks_or_travel_is_refused():
 
 @pytest.mark.unsanitized
 def test_a_cluster_gets_the_data_once(cluster, monkeypatch):
+    cluster.wait_for_workers(2)
     sizes, submit = [], cluster.submit
     x = np.random.default_rng(0).normal(size=2 * 10**6)
 
@@ -160,32 +172,31 @@ def test_a_cluster_gets_the_data_once(cluster, monkeypatch):
 
 
 @pytest.mark.unsanitized
-def test_every_worker_takes_part(cluster):
+def test_the_workers_take_turns(cluster):
+    cluster.wait_for_workers(2)
     result = sk.bootstrap(
         X, lambda x: os.getpid() * (x != X).any(), n_resamples=40, method="normal", executor=cluster
     )
-    assert len(set(result.bootstrap_distribution)) == 2
+    processes = result.bootstrap_distribution[[0, 5]]
+    assert set(processes) == set(cluster.run(os.getpid).values())
+    assert np.array_equal(result.bootstrap_distribution, np.tile(np.repeat(processes, 5), 4))
 
 
 @pytest.mark.unsanitized
 @pytest.mark.parametrize("lost", [1, 2])
-def test_stopping_workers_in_mid_run_changes_nothing(cluster, lost):
-    def slow_mean(x):
-        time.sleep(0.002)
+def test_stopping_workers_in_mid_run_changes_nothing(cluster, lost, tmp_path):
+    cluster.wait_for_workers(2)
+    doomed = [*cluster.run(os.getpid).values()][:lost]
+    last_call = 70  # In the second of a worker's four tasks.
+
+    def mean(x):
+        if os.getpid() in doomed:
+            with (tmp_path / str(os.getpid())).open("ab", buffering=0) as calls:
+                calls.write(b".")
+                if calls.tell() == last_call:
+                    os.kill(os.getpid(), signal.SIGKILL)
         return x.mean()
 
-    stopped = []
-
-    def stop_workers(done, total):
-        if not stopped and done < total:
-            stopped.extend([*cluster.run(os.getpid).values()][:lost])
-            for process in stopped:
-                os.kill(process, signal.SIGKILL)
-
-    cluster.wait_for_workers(2, timeout=60)
-    options = {"statistic": slow_mean, "method": "percentile", "n_resamples": 400}
-    assert bootstrap(X, executor=cluster, progress=stop_workers, **options) == bootstrap(
-        X, **options
-    )
-    assert len(stopped) == lost
-    cluster.wait_for_workers(2, timeout=60)
+    options = {"statistic": mean, "method": "percentile", "n_resamples": 400}
+    assert bootstrap(X, executor=cluster, **options) == bootstrap(X, **options)
+    assert [calls.stat().st_size for calls in tmp_path.iterdir()] == [last_call] * lost

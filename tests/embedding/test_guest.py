@@ -34,12 +34,16 @@ def test_a_child_forked_in_mid_call_gives_the_same_results():
         answers = lambda: [call(3).to_dict() for call in WORKLOADS.values()]
         before = answers()
         x = np.random.default_rng(0).normal(size=10**6)
-        threading.Thread(target=lambda: sk.bootstrap(x, n_resamples=10**6), daemon=True).start()
+        is_at_work = threading.Event()
+        options = {"n_resamples": 10**7, "workers": 2, "progress": lambda *_: is_at_work.set()}
+        thread = threading.Thread(target=sk.bootstrap, args=[x], kwargs=options, daemon=True)
+        thread.start()
+        is_at_work.wait()
         if os.fork() == 0:
             os._exit(int(answers() != before))
-        print(os.wait()[1])
+        print(os.wait()[1], thread.is_alive())
     """
-    assert output_of(program) == "0"
+    assert output_of(program) == "0 True"
 
 
 def test_only_what_is_used_is_imported():

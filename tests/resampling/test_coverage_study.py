@@ -1,6 +1,6 @@
 import json
-import os
 import pickle
+import signal
 import threading
 
 import matplotlib.pyplot as plt
@@ -9,7 +9,6 @@ import pytest
 from scipy import stats
 
 import statkern as sk
-from tests.programs import output_of
 
 pytestmark = pytest.mark.parametrize("workers", [1, 3])
 
@@ -77,19 +76,42 @@ def test_errors_arrive_unchanged(kind, workers):
         assert caught.value is error
 
 
-def test_an_error_stops_the_bootstraps_of_the_other_threads(workers):
-    before, barrier = set(threading.enumerate()), threading.Barrier(workers)
+def interrupted_study(workers, interrupt):
+    """Call `interrupt` on one thread once each is within a kernel, with days of work ahead."""
+    threads, all_at_work = set(), threading.Barrier(workers)
+    x = np.random.default_rng(0).normal(size=10**6)
 
-    def procedure(x, rng):
-        if barrier.wait() == 0:
-            raise KeyError
-        return sk.bootstrap(rng.normal(size=10**5), n_resamples=10**7)
+    def procedure(_, rng):
+        threads.add(threading.current_thread())
+        arrivals = []
 
-    with pytest.raises(KeyError):
+        def meet(done, total):
+            if not arrivals:
+                arrivals.append(all_at_work.wait())
+                if arrivals == [0]:
+                    interrupt()
+
+        return sk.bootstrap(x, n_resamples=10**7, progress=meet)
+
+    try:
         study(procedure, workers=workers)
-    for thread in set(threading.enumerate()) - before:
-        thread.join(timeout=30)
-        assert not thread.is_alive()
+    finally:
+        for thread in threads - {threading.current_thread()}:
+            thread.join()
+
+
+def test_an_error_stops_the_bootstraps_of_the_other_threads(workers):
+    with pytest.raises(KeyError):
+        interrupted_study(workers, lambda: {}["absent"])
+
+
+def test_ctrl_c_leaves_no_thread_at_work(workers):
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            interrupted_study(workers, lambda: signal.raise_signal(signal.SIGINT))
+    finally:
+        signal.signal(signal.SIGINT, previous)
 
 
 def test_each_kind_of_warning_comes_once(workers):
@@ -105,26 +127,6 @@ def test_progress(workers):
     study(progress=lambda *call: calls.append((*call, threading.get_ident())), workers=workers)
     assert calls[-1] == (60, 60, threading.get_ident())
     assert calls == sorted(set(calls))
-
-
-@pytest.mark.unsanitized
-@pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
-def test_ctrl_c_leaves_no_thread_at_work(workers):
-    program = f"""
-        import os, signal, threading
-        timer = threading.Timer(0.5, os.kill, [os.getpid(), signal.SIGINT])
-        timer.start()
-        try:
-            sk.coverage_study(
-                lambda rng: rng.normal(size=10**6),
-                lambda x, rng: sk.bootstrap(x, n_resamples=10**7), 0, workers={workers},
-            )
-        except KeyboardInterrupt:
-            for thread in set(threading.enumerate()) - {{threading.current_thread()}}:
-                thread.join()
-            print("stopped")
-    """
-    assert output_of(program) == "stopped"
 
 
 @pytest.mark.parametrize("truth", [0, [0, 0.1]])

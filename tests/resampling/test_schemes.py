@@ -64,6 +64,7 @@ def test_every_combination_works_or_is_refused_with_the_reason(scheme, method):
 
 @pytest.mark.parametrize("statistic", ["mean", sk.TrimmedMean(0.1)], ids=str)
 @pytest.mark.parametrize("scheme", [*SCHEMES, sk.MOutOfN("auto"), sk.Blocks()], ids=str)
+@pytest.mark.usefixtures("eager")
 def test_neither_workers_nor_units_change_the_answer(scheme, statistic):
     x = np.round(X * 2**20) / 2**20
     for options in [{"n_resamples": 2999}, {"method": "iterated", "n_inner_resamples": 99}]:

@@ -209,6 +209,7 @@ def test_standard_errors_match_the_spread_of_simulations():
     ] == pytest.approx(spread, rel=0.2)
 
 
+@pytest.mark.usefixtures("eager")
 def test_a_seed_fixes_a_simulation_on_any_number_of_threads():
     one, many, other = (
         naive.trend_test(0.1, 0.1).characteristics("simulation", rng=rng, workers=workers).to_dict()
