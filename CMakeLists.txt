@@ -8,8 +8,16 @@ if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES AND CMAKE_SOURCE_DIR S
 endif()
 
 option(STATKERN_WERROR "Treat compiler warnings as errors" OFF)
+option(STATKERN_CCACHE "Compile through ccache, if it is installed" OFF)
 option(STATKERN_TESTS "Build the C++ driver of tests/cpp" OFF)
 set(STATKERN_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
+
+if(STATKERN_CCACHE AND NOT CMAKE_CXX_COMPILER_LAUNCHER)
+  find_program(STATKERN_CCACHE_PROGRAM ccache)
+  if(STATKERN_CCACHE_PROGRAM)
+    set(CMAKE_CXX_COMPILER_LAUNCHER ${STATKERN_CCACHE_PROGRAM})
+  endif()
+endif()
 
 # Parsing the headers takes most of a file's time, so a folder is compiled as one translation unit.
 if(NOT DEFINED CMAKE_UNITY_BUILD)

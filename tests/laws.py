@@ -29,7 +29,8 @@ def assert_binomial(draws, trials, probability):
     law = stats.binom(trials, probability)
     levels = stats.norm.cdf(np.linspace(-4, 4, 41))
     edges = np.unique(np.concatenate([[-1, trials], law.ppf(levels)]))
-    observed = np.bincount(np.searchsorted(edges, np.ravel(draws)) - 1, minlength=len(edges) - 1)
+    observed = np.diff(np.searchsorted(np.sort(draws, axis=None), edges, side="right"))
+    assert observed.sum() == np.size(draws)
     assert_frequencies(observed, np.diff(law.cdf(edges)))
 
 
@@ -49,6 +50,12 @@ def assert_equally_likely(draws, outcomes):
 def all_resamples(n, size=None):
     """Return every ordered resample of `size` rows from `n`."""
     return np.array(list(itertools.product(range(n), repeat=size or n)))
+
+
+def for_each_resample(function, n):
+    """Return a function of the rows, whose order must not matter, for every ordered resample."""
+    distinct, which = np.unique(np.sort(all_resamples(n)), axis=0, return_inverse=True)
+    return np.array([function(rows) for rows in distinct])[which]
 
 
 def assert_same_law(first, second):

@@ -29,6 +29,7 @@ def count_examples_that_hold(examples):
     return sum(outcome.attempted for outcome in outcomes)
 
 
+@pytest.mark.bulky
 @pytest.mark.parametrize("name", sk.__all__)
 def test_docstring(name):
     public = getattr(sk, name)
@@ -36,6 +37,7 @@ def test_docstring(name):
     assert count_examples_that_hold(doctest.DocTestFinder().find(public, globs={})) >= shown
 
 
+@pytest.mark.bulky
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_page(page):
     text = page.read_text("utf-8").replace("```", "")

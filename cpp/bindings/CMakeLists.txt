@@ -8,7 +8,8 @@ target_include_directories(_core PRIVATE ${PROJECT_SOURCE_DIR}/python/statkern/i
 target_link_libraries(_core PRIVATE statkern_kernels)
 # The bindings hold no hot loop, and pybind11's templates take minutes to optimise fully.
 if(STATKERN_SANITIZE)
-  target_compile_options(_core PRIVATE -O0)
+  # As quick to compile as -O0, under which the tests' many small calls take twice as long.
+  target_compile_options(_core PRIVATE -Og)
 else()
   target_compile_options(_core PRIVATE "$<$<AND:$<CONFIG:Release>,$<CXX_COMPILER_ID:GNU,Clang>>:-O1>")
 endif()

@@ -196,6 +196,6 @@ def test_plots_mark_the_censored_points(x, order, label):
     assert marked.get_ydata().tolist() == result.residuals[CENSORED].tolist()
     assert marked.get_label() == "censored: below this limit"
     ax = result.bootstrap(40, rng=0).plot()
-    ax.figure.canvas.draw()
+    ax.figure.draw_without_rendering()
     assert ax.get_yticklabels()[1].get_text() == "flow"
     plt.close("all")

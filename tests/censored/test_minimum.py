@@ -79,7 +79,7 @@ def test_lags(estimator, seed, order):
 
 @pytest.mark.parametrize("name", SCORES)
 @pytest.mark.parametrize("side", ["left", "right"])
-@settings(max_examples=8)
+@settings(max_examples=20)
 @given(seed=seeds, n=st.integers(8, 17), width=st.integers(1, 3))
 def test_other_scores(name, side, seed, n, width):
     y, x, _ = draw(seed, n, width, limits=False)

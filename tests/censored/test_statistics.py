@@ -58,7 +58,7 @@ def test_gross_outliers_barely_move_the_slopes_whatever_their_size(width):
     assert far == pytest.approx(near, abs=1e-9)
 
 
-@pytest.mark.unsanitized
+@pytest.mark.slow
 def test_intervals_cover_under_a_fixed_limit():
     rng = np.random.default_rng(0)
     covers = []

@@ -3,19 +3,23 @@
 import itertools
 
 import numpy as np
-from scipy import optimize, signal, stats
+from scipy import signal, special, stats
 
 KINDS = ("mean", "variance", "both")
+
+
+def flat(x):
+    return x.ravel() if isinstance(x, np.ndarray) else np.hstack(x)
 
 
 def pieces(x, changes):
     """Return the values of each segment, whether `x` has values or subgroups."""
     edges = [0, *changes, len(x)]
-    return [np.hstack(x[first:end]) for first, end in itertools.pairwise(edges)]
+    return [flat(x[first:end]) for first, end in itertools.pairwise(edges)]
 
 
 def variance_floor(x):
-    steps = np.abs(np.diff(np.hstack(x)))
+    steps = np.abs(np.diff(flat(x)))
     return steps[steps > 0].min() ** 2 / 12 if steps.any() else 1 / 12
 
 
@@ -33,21 +37,15 @@ def moments(segments):
 
 def common_mean_cost(sizes, means, variances, floor):
     """Minimise over the common mean, by a search between each pair of neighbouring means."""
-
-    def cost(mean):
-        return log_cost(sizes, variances + (means - mean) ** 2, floor).sum()
-
-    least = min(map(cost, means))
     near = np.sqrt(np.maximum(variances, floor))
-    marks = np.unique(np.clip([means - near, means, means + near], means.min(), means.max()))
-    for low, high in itertools.pairwise(marks):
-        found = optimize.minimize_scalar(
-            lambda share, low=low, high=high: cost(low + share * (high - low)),
-            bounds=(0, 1),
-            options={"xatol": 1e-9},
-        )
-        least = min(least, found.fun)
-    return least
+    marks = np.sort(np.clip([means - near, means, means + near], means.min(), means.max()).ravel())
+    low, high, rows = marks[:-1], marks[1:], np.arange(len(marks) - 1)
+    for _ in range(8):  # Each grid spans two steps of the one before, about its best point.
+        grid = np.linspace(low, high, 33, axis=1)
+        costs = log_cost(sizes, variances + (means - grid[..., None]) ** 2, floor).sum(axis=-1)
+        best = costs.argmin(axis=1).clip(1, 31)
+        low, high = grid[rows, best - 1], grid[rows, best + 1]
+    return costs.min()
 
 
 def objective(x, changes, kind):
@@ -79,7 +77,7 @@ def brute_force(x, count, kind, min_size):
 
 def cost_table(x, kind, min_size, common_mean=None):
     """Return the cost of x[s:t] at [s, t]."""
-    values = np.hstack(x)
+    values = flat(x)
     ends = np.cumsum([np.size(row) for row in x])
     floor = variance_floor(x)
     table = np.full((len(x) + 1, len(x) + 1), np.inf)
@@ -91,6 +89,7 @@ def cost_table(x, kind, min_size, common_mean=None):
         squares = np.cumsum(deviations**2)[sizes - 1]
         if common_mean is None:
             squares -= np.cumsum(deviations)[sizes - 1] ** 2 / sizes
+        squares = squares.astype(float)
         table[first, first + min_size :] = (
             squares if kind == "mean" else log_cost(sizes, squares / sizes, floor)
         )
@@ -124,7 +123,7 @@ def greedy(x, count, kind, min_size):
 def profile(x, estimator, kind, min_size):
     heights = np.full(len(x), np.nan)
     means = np.array([np.mean(row) for row in x])
-    size = len(np.hstack(x))
+    size, whole = len(flat(x)), objective(x, [], kind)
     for t in range(min_size, len(x) - min_size + 1):
         if estimator == "cusum":
             heights[t] = abs(np.sum(means[:t] - means.mean()))
@@ -132,16 +131,19 @@ def profile(x, estimator, kind, min_size):
             sides = pieces(x, [t])
             heights[t] = stats.bartlett(*sides).statistic if min(map(len, sides)) > 1 else np.nan
         elif kind == "mean":
-            heights[t] = size * np.log(objective(x, [], kind) / objective(x, [t], kind))
+            heights[t] = size * np.log(whole / objective(x, [t], kind))
         else:
-            heights[t] = objective(x, [], kind) - objective(x, [t], kind)
+            heights[t] = whole - objective(x, [t], kind)
     return heights
 
 
-def _normal_score(law, statistic):
-    if law.cdf(statistic) < 0.5:
-        return stats.norm.ppf(law.cdf(statistic))
-    return stats.norm.isf(law.sf(statistic))
+def _t_score(statistic, freedom):
+    return -np.sign(statistic) * special.ndtri(special.stdtr(freedom, -abs(statistic)))
+
+
+def _f_score(statistic, *freedoms):
+    below, above = special.fdtr(*freedoms, statistic), special.fdtrc(*freedoms, statistic)
+    return special.ndtri(below) if below < 0.5 else -special.ndtri(above)
 
 
 def q_individuals(x):
@@ -149,10 +151,10 @@ def q_individuals(x):
     for r in range(3, len(x) + 1):
         past = x[: r - 1]
         statistic = np.sqrt((r - 1) / r) * (x[r - 1] - past.mean()) / past.std(ddof=1)
-        q[0, r - 1] = _normal_score(stats.t(r - 2), statistic)
+        q[0, r - 1] = _t_score(statistic, r - 2)
         if r % 2 == 0:
             squares = (x[1:r:2] - x[0:r:2]) ** 2
-            q[1, r - 1] = _normal_score(stats.f(1, r / 2 - 1), squares[-1] / squares[:-1].mean())
+            q[1, r - 1] = _f_score(squares[-1] / squares[:-1].mean(), 1, r / 2 - 1)
     return q
 
 
@@ -163,10 +165,10 @@ def q_subgroups(x):
     for i in range(1, len(x)):
         before, freedom = sizes[:i].sum(), (sizes[: i + 1] - 1).sum()
         error = np.sqrt(squares[: i + 1].sum() / freedom * (1 / before + 1 / sizes[i]))
-        q[0, i] = _normal_score(stats.t(freedom), (np.mean(x[i]) - np.hstack(x[:i]).mean()) / error)
+        q[0, i] = _t_score((np.mean(x[i]) - flat(x[:i]).mean()) / error, freedom)
         if sizes[i] > 1:
             ratio = np.var(x[i], ddof=1) / (squares[:i].sum() / (before - i))
-            q[1, i] = _normal_score(stats.f(sizes[i] - 1, before - i), ratio)
+            q[1, i] = _f_score(ratio, sizes[i] - 1, before - i)
     return q
 
 

@@ -1,5 +1,7 @@
 """The exact search finds the optimum."""
 
+from functools import cache, partial
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -61,13 +63,13 @@ def test_pruning_loses_nothing(kind, shape, seed, n, min_size, count, penalty):
     x = draw_series(seed, n, shape)
     count = min(count, n // min_size - 1)
     penalty *= 1e-10 if (kind, shape) == ("mean", "small") else 1
+    table_about = cache(partial(naive.cost_table, x, kind, min_size))
     for options, least in (
         ({"n_changes": count}, lambda table: naive.least_by_count(table, count)),
         ({"penalty": penalty}, lambda table: naive.least_by_penalty(table, penalty)),
     ):
         result = sk.find_changes(x, change=kind, min_size=min_size, **options)
-        common_mean = result.means[0] if kind == "variance" else None
-        table = naive.cost_table(x, kind, min_size, common_mean)
+        table = table_about(result.means[0] if kind == "variance" else None)
         assert result.objective == close_to(least(table), kind)
 
 

@@ -16,7 +16,7 @@ def series(seed, n=400, count=4, kind="both", **sizes):
 
 
 @pytest.mark.parametrize("kind", ["mean", "both"])
-@settings(max_examples=12)
+@settings(max_examples=20)
 @given(seed=st.integers(0, 2**32), count=st.integers(1, 4), min_size=st.integers(2, 6))
 def test_greedy_adds_the_best_change_each_time(kind, seed, count, min_size):
     x = series(seed, 90)
@@ -55,7 +55,7 @@ def test_room_is_left_for_every_change(kind, method, n):
     assert np.diff([0, *result.change_points, n]).min() >= 5
 
 
-@pytest.mark.unsanitized
+@pytest.mark.slow
 @kinds
 def test_genetic_reaches_the_optimum_and_never_trails_greedy(kind):
     hits = []

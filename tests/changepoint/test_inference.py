@@ -25,7 +25,7 @@ NOISES = {
 }
 
 
-@pytest.mark.unsanitized
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::statkern.DegenerateDataWarning")
 @kinds
 @pytest.mark.parametrize("n", [100, 400])

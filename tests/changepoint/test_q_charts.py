@@ -5,7 +5,7 @@ import pickle
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 from scipy import integrate, special, stats
 
@@ -19,14 +19,12 @@ def both_q(chart):
     return np.array([chart.q_mean, chart.q_variance])
 
 
-@settings(max_examples=8)
-@given(seed=st.integers(0, 2**32))
-def test_individuals_equal_their_definition(seed):
-    x = np.random.default_rng(seed).standard_t(2, size=16)
+@given(seed=st.integers(0, 2**32), n=st.integers(4, 80))
+def test_individuals_equal_their_definition(seed, n):
+    x = np.random.default_rng(seed).standard_t(2, size=n)
     np.testing.assert_allclose(both_q(sk.q_chart(x)), naive.q_individuals(x), atol=1e-10)
 
 
-@settings(max_examples=8)
 @given(seed=st.integers(0, 2**32), sizes=st.lists(st.integers(1, 40), min_size=2, max_size=10))
 def test_subgroups_equal_their_definition(seed, sizes):
     rng = np.random.default_rng(seed)

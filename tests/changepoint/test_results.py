@@ -91,5 +91,5 @@ def test_the_chart_shows_limits_signals_and_the_start():
 )
 def test_plots_follow_an_index_that_ascends(name, index, label):
     ax = CALLS[name](pd.Series(X, index, name="$a")).plot()
-    ax.figure.canvas.draw()
+    ax.figure.draw_without_rendering()
     assert ax.get_xlabel() == label

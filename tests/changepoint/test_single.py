@@ -21,7 +21,7 @@ LAYOUTS = {
 
 @estimators
 @pytest.mark.parametrize("layout", LAYOUTS)
-@settings(max_examples=6)
+@settings(max_examples=20)
 @given(seed=st.integers(0, 2**32), n=st.integers(10, 40), min_size=st.integers(2, 5))
 def test_profile_equals_its_definition(estimator, kind, layout, seed, n, min_size):
     rng = np.random.default_rng(seed)

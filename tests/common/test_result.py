@@ -80,7 +80,7 @@ def test_text_shows_enough_digits_to_tell_the_limits_apart():
 
 def test_a_plot_shows_the_estimate(result):
     ax = result.plot()
-    ax.figure.canvas.draw()
+    ax.figure.draw_without_rendering()
     plt.close(ax.figure)
     assert set(ax.lines[0].get_xdata()) == set(np.ravel(result.estimate))
     assert "95%" in ax.get_title()

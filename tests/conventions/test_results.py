@@ -58,7 +58,7 @@ def test_it_plots_on_the_axes_that_it_is_given(result):
     for name in (name for name in dir(result) if name.startswith("plot")):
         figure, ax = plt.subplots()
         assert getattr(result, name)(ax) is ax
-        figure.canvas.draw()
+        figure.draw_without_rendering()
         assert ax.has_data()
         plt.close(figure)
 

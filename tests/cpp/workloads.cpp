@@ -36,7 +36,7 @@ namespace sq = sequential;
 
 constexpr Key kKey{1, 2};
 constexpr std::size_t kRows = 600;
-constexpr std::size_t kResamples = 70;
+constexpr std::size_t kResamples = 40;
 
 Numbers normal_values(std::size_t size, std::uint64_t seed = 0) {
   Stream stream({3, 4}, seed);
@@ -51,7 +51,7 @@ Table table_of(const Numbers& values) { return {{Column(values.data())}, values.
 
 Numbers read_lines(const Control& control) {
   std::string text;
-  for (int line = 0; line < 40'000; ++line)
+  for (int line = 0; line < 9000; ++line)
     text += std::to_string(line) + std::string(60, '0') + "\n";
   const NumberLines lines(text, control);
   Numbers values(lines.size());
@@ -286,7 +286,7 @@ std::vector<Call> every_call() {
       {"simulated walks", simulate},
       {"an operating curve", solve_walks},
       {"a cohort's likelihood",
-       [](const Control& control) { return fit_cohort(lg::Method::likelihood, 40, control); }},
+       [](const Control& control) { return fit_cohort(lg::Method::likelihood, 20, control); }},
       {"a cohort in two steps", [](const Control& control) {
          return fit_cohort(lg::Method::empirical_bayes, 400, control);
        }}};

@@ -61,7 +61,7 @@ def test_each_statistic_agrees_with_memory(mapped, name):
         laws.assert_same_law(*(own.bootstrap_distribution.ravel() for own in (found, expected)))
 
 
-@settings(max_examples=10)
+@settings(max_examples=20)
 @given(
     st.lists(st.integers(0, 40), min_size=2, max_size=11),
     st.sampled_from([1e-100, 1, 1e100]),

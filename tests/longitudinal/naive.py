@@ -1,6 +1,7 @@
 """The same estimates by dense matrices and brute force."""
 
 import warnings
+from functools import lru_cache
 
 import numpy as np
 from scipy import optimize, special
@@ -64,6 +65,19 @@ class Likelihood:
             after = np.maximum(time[own] - nodes[:, None], 0)
             design = np.stack([np.ones_like(after), time[own] - after, after], axis=-1)
             self.subjects.append((y[own], covariates[own], design, nodes, weights))
+        self.invert = lru_cache(maxsize=16)(self._invert)
+
+    def _invert(self, root, noise):
+        """Return each subject's loadings, inverse covariances and their log determinants."""
+        by_times, keys = {}, []
+        for y, _, design, *_ in self.subjects:
+            keys.append(design[0, :, 1:].sum(axis=1).tobytes())
+            if keys[-1] not in by_times:
+                loading = design @ np.reshape(root, (3, 3))
+                covariance = loading @ loading.swapaxes(1, 2) + noise**2 * np.eye(len(y))
+                inverse = np.linalg.inv(covariance)
+                by_times[keys[-1]] = loading, inverse, np.linalg.slogdet(covariance)[1]
+        return [by_times[key] for key in keys]
 
     def integrate(self, parameters):
         """Return the log-likelihood, and each subject's posterior of its change and slopes."""
@@ -73,29 +87,23 @@ class Likelihood:
         )
         root = np.zeros((3, 3))
         root[self.triangle] = entries
-        total, posteriors, by_times = 0.0, [], {}
-        for (y, x, design, nodes, weights), shift in zip(
-            self.subjects, self.factors @ shifts.reshape(-1, 4), strict=True
+        total, posteriors = 0.0, []
+        for (y, x, design, nodes, weights), shift, (loading, inverse, log_determinant) in zip(
+            self.subjects,
+            self.factors @ shifts.reshape(-1, 4),
+            self.invert(tuple(root.ravel()), noise),
+            strict=True,
         ):
-            if (times := design[0, :, 1:].sum(axis=1).tobytes()) not in by_times:
-                loading = design @ root
-                covariance = loading @ loading.swapaxes(1, 2) + noise**2 * np.eye(len(y))
-                by_times[times] = (
-                    loading,
-                    np.linalg.inv(covariance),
-                    np.linalg.slogdet(covariance)[1],
-                )
-            loading, inverse, log_determinant = by_times[times]
             residuals = y - x @ effects - design @ (means + shift[1:])
             solved = np.einsum("kij,kj->ki", inverse, residuals)
             cost = np.sum(residuals * solved, axis=1) + log_determinant
             cost += ((nodes - change - shift[0]) / change_sd) ** 2 + np.log(change_sd**2)
             logs = np.log(weights) - (cost + (len(y) + 1) * np.log(2 * np.pi)) / 2
-            own = np.logaddexp.reduce(logs)
+            own = logs.max() + np.log(np.exp(logs - logs.max()).sum())
             total += own
             shares = np.exp(logs - own)
             mean = shares @ nodes
-            lines = means + shares @ np.einsum("kni,kn->ki", loading, solved) @ root.T
+            lines = means + root @ np.tensordot(shares[:, None] * solved, loading)
             posteriors.append([mean, np.sqrt(shares @ (nodes - mean) ** 2), *lines[1:]])
         return total, np.array(posteriors)
 

@@ -22,15 +22,18 @@ def posterior_derivatives(model, best, step=1e-5):
     return (np.array(changes[1:]) - changes[0]) / step
 
 
+@pytest.mark.bulky
 @pytest.mark.filterwarnings("ignore::statkern.StatkernWarning")
-@settings(max_examples=5)
+@settings(max_examples=20)
 @given(st.integers(0, 10**6))
 def test_the_maximum_equals_the_dense_integral(seed):
     drawn = cohorts.irregular(seed, subjects=16, slope_sd=0)
     fit = sk.random_change_points(*drawn.data, slopes="fixed")
     assume(0.3 < fit.change_point_sd < 1.4)  # Else too narrow or too wide for the naive rule.
     model = naive.Likelihood(*drawn.data, random_slopes=False)
-    best = minimize_scalar(lambda sd: -model.integrate(fixed_parameters(fit, sd))[0], (0.5, 1.5))
+    best = minimize_scalar(
+        lambda sd: -model.integrate(fixed_parameters(fit, sd))[0], (0.5, 1.5), tol=1e-4
+    )
     assert fit.log_likelihood == pytest.approx(-best.fun, abs=1e-5)
     posteriors = model.integrate(fixed_parameters(fit, best.x))[1]
     assert fit.change_points == pytest.approx(posteriors[:, 0], abs=1e-3)

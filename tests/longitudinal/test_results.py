@@ -107,7 +107,7 @@ def test_plots(as_dates):
     assert changes.patches[0].get_data().values.sum() == 20
     assert fit.regress(np.arange(20)).plot().get_yticklabels()[0].get_text() == "x0"
     for ax in (lines, changes):
-        ax.figure.canvas.draw()
+        ax.figure.draw_without_rendering()
     plt.close("all")
 
 

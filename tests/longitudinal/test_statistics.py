@@ -46,6 +46,7 @@ def test_the_papers_settings(setting, method, limit):
     assert np.mean(slopes_cover) >= 0.85
 
 
+@pytest.mark.slow
 def test_risk_factors_are_unbiased_only_within_the_likelihood():
     found = {"likelihood": [], "empirical-bayes": []}
     for seed in range(40):

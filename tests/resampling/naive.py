@@ -1,7 +1,7 @@
 """Every native statistic and interval, written the slow and obvious way."""
 
 import numpy as np
-from scipy import stats
+from scipy import signal, stats
 
 import statkern as sk
 
@@ -11,8 +11,9 @@ def correlation(x, y):
 
 
 def trimmed_mean(x, proportion):
-    cut = int(proportion * len(x))
-    return np.sort(x)[cut : len(x) - cut].mean()
+    n = x.shape[-1]
+    cut = int(proportion * n)
+    return np.sort(x)[..., cut : n - cut].mean(axis=-1)
 
 
 OF_ONE = {
@@ -65,3 +66,7 @@ def bca(replicates, estimate, acceleration, probabilities):
     bias = stats.norm.ppf(np.mean((replicates < estimate) & ~tied) + tied.mean() / 2)
     shifted = bias + stats.norm.ppf(probabilities)
     return np.quantile(replicates, stats.norm.cdf(bias + shifted / (1 - acceleration * shifted)))
+
+
+def autoregression(rng, phi=0.6, n=2000):
+    return signal.lfilter([1], [1, -phi], rng.normal(size=n + 100))[100:]

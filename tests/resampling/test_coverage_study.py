@@ -135,7 +135,7 @@ def test_the_result_prints_pickles_and_plots(truth, workers):
     assert f"{np.ravel(result.coverage)[0]:.4g}" in str(result)
     assert json.loads(json.dumps(pickle.loads(pickle.dumps(result)).to_dict())) == result.to_dict()
     ax = result.plot()
-    ax.figure.canvas.draw()
+    ax.figure.draw_without_rendering()
     plt.close(ax.figure)
     assert ax.get_title().startswith("Coverage")
 

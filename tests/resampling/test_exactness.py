@@ -28,7 +28,7 @@ def replicates(data, statistic, n_resamples=40_000, **options):
 def test_native_statistics_against_enumeration(statistic, n):
     samples = naive.samples_for(statistic, X[:n], Y[:n])
     function = naive.FUNCTIONS[statistic]
-    exact = [function(*(x[rows] for x in samples)) for rows in laws.all_resamples(n)]
+    exact = laws.for_each_resample(lambda rows: function(*(x[rows] for x in samples)), n)
     laws.assert_equally_likely(replicates(samples, statistic), exact)
 
 
@@ -36,7 +36,7 @@ def test_native_statistics_against_enumeration(statistic, n):
 def test_columns_share_their_rows(statistic):
     table = np.column_stack([X, Y])[:4]
     function = naive.OF_ONE[statistic]
-    exact = [np.apply_along_axis(function, 0, table[rows]) for rows in laws.all_resamples(4)]
+    exact = laws.for_each_resample(lambda rows: np.apply_along_axis(function, 0, table[rows]), 4)
     laws.assert_equally_likely(replicates(table, statistic), exact)
 
 
@@ -90,6 +90,7 @@ def test_the_counts_of_one_block(n):
         laws.assert_binomial(counts[:, rows].sum(axis=1), n, len(rows) / n)
 
 
+@pytest.mark.bulky
 @pytest.mark.parametrize("n", [BLOCK - 1, BLOCK, BLOCK + 1, 3 * BLOCK - 5])
 def test_counts_across_block_boundaries(n):
     blocks = -(-n // BLOCK)
@@ -130,6 +131,7 @@ def test_few_distinct_rows():
         laws.assert_binomial(counts[:, columns].sum(axis=1), n, size / n)
 
 
+@pytest.mark.bulky
 @pytest.mark.parametrize("columns", [1, 2])
 @pytest.mark.parametrize("rank", [0, 2000, 10_000, 20_000])
 def test_an_order_statistic_of_many_rows(rank, columns):

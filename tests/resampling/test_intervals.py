@@ -44,6 +44,14 @@ def test_each_resample_is_studentized_by_its_jackknife(statistic):
         assert error[0] == pytest.approx(naive.jackknife_error(function, *resample))
 
 
+@pytest.fixture(scope="module")
+def textbook():
+    resamples = np.random.default_rng(2).choice(X, (200_000, len(X)))
+    pivots = (resamples.mean(axis=1) - X.mean()) / stats.sem(resamples, axis=1)
+    return X.mean() - stats.sem(X) * np.quantile(pivots, 1 - TAILS)
+
+
+@pytest.mark.bulky
 @pytest.mark.parametrize(
     ("statistic", "options", "scale"),
     [
@@ -54,13 +62,10 @@ def test_each_resample_is_studentized_by_its_jackknife(statistic):
         (lambda x, axis: x.mean(axis), {}, 1),
     ],
 )
-def test_studentized_means_match_the_textbook_interval(statistic, options, scale):
-    resamples = np.random.default_rng(2).choice(X, (200_000, len(X)))
-    pivots = (resamples.mean(axis=1) - X.mean()) / stats.sem(resamples, axis=1)
-    expected = X.mean() - stats.sem(X) * np.quantile(pivots, 1 - TAILS)
+def test_studentized_means_match_the_textbook_interval(statistic, options, scale, textbook):
     result = sk.bootstrap(X, statistic, method="studentized", rng=1, **options)
     limits = np.divide(result.confidence_interval, scale)
-    assert limits == pytest.approx(expected, abs=0.15 * stats.sem(X))
+    assert limits == pytest.approx(textbook, abs=0.15 * stats.sem(X))
 
 
 def test_a_studentized_difference_matches_welch_on_normal_data():
@@ -90,6 +95,7 @@ def test_one_sided_limits_are_ends_of_a_two_sided_interval(method):
     assert result.interval(0.95, "less") == interval(alternative="less")
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::statkern.StatkernWarning")
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize(
@@ -108,6 +114,7 @@ def test_coverage(statistic, truth, method):
     assert np.mean((low <= truth) & (truth <= high)) == pytest.approx(0.9, abs=0.045)
 
 
+@pytest.mark.slow
 def test_second_order_methods_balance_the_tails_on_skewed_data():
     samples = np.random.default_rng(5).exponential(size=(1500, 25))
     options = {"alternative": "less", "confidence_level": 0.9, "n_resamples": 999}

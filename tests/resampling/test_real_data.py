@@ -28,6 +28,7 @@ SAMPLES = {
 }
 
 
+@pytest.mark.bulky
 @pytest.mark.parametrize("name", CASES)
 def test_textbook_intervals(name, reference_data):
     statistic, level, estimate, percentile, bca, error = CASES[name]
@@ -51,6 +52,7 @@ def test_textbook_intervals(name, reference_data):
         assert result.confidence_interval == pytest.approx(expected, abs=0.06 * error)
 
 
+@pytest.mark.bulky
 @pytest.mark.parametrize("columns", [["arr_delay"], ["arr_delay", "rownames"]])
 def test_the_mean_delay_of_flights(flights, columns):
     """Alone the delays are tallied. Beside the row numbers they go through the vector loops."""

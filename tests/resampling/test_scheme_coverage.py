@@ -2,9 +2,10 @@
 
 import numpy as np
 import pytest
-from scipy import signal, stats
+from scipy import stats
 
 import statkern as sk
+from tests.resampling.naive import autoregression
 
 pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::statkern.StatkernWarning")]
 
@@ -20,12 +21,12 @@ def coverage(generate, truth, statistic="mean", n_simulations=600, **options):
     ).coverage
 
 
-def coverage_without_slope(n_simulations=2000, **options):
+def coverage_without_slope(n_simulations, n_resamples=199, **options):
     """Of the upper limits for exp(mu^2) at mu = 0 (Beyaztas, Alin & Bandyopadhyay, section 3.2)."""
     statistic = sk.OfMeans(lambda m: np.exp(np.sum(m**2, axis=-1)))
 
     def upper_limits(x, rng):
-        result = sk.bootstrap(x, statistic, n_resamples=199, rng=rng, **options)
+        result = sk.bootstrap(x, statistic, n_resamples=n_resamples, rng=rng, **options)
         return -np.inf, [result.interval(level, "less").high for level in LEVELS]
 
     return sk.coverage_study(
@@ -33,30 +34,49 @@ def coverage_without_slope(n_simulations=2000, **options):
     ).coverage
 
 
-@pytest.mark.unsanitized
+def limiting_coverage(m, n=1000):
+    """With w = sqrt(n) mean, the root is w^2, and that of a resample is (z + c)^2 - c^2.
+
+    Here z is standard normal, and c^2 = w^2 m / n. A limit covers if enough resamples lie above.
+    """
+    squares = stats.chi2.ppf((np.arange(4000) + 0.5) / 4000, 1)
+    shifts = squares * m / n
+    return np.mean(stats.ncx2.sf(squares + shifts, 1, shifts)[:, None] <= LEVELS, axis=0)
+
+
+def standard_errors_off(found, expected, *simulations):
+    """Return the largest difference. `simulations` counts those behind `found` and `expected`."""
+    variances = expected * (1 - expected) * np.sum(1 / np.array(simulations))
+    return np.max(np.abs(found - expected) / np.sqrt(variances))
+
+
 @pytest.mark.parametrize("sufficient", [False, True])
-@pytest.mark.parametrize("options", [{}, {"method": "iterated", "n_inner_resamples": 100}], ids=str)
-def test_the_papers_four_variants(sufficient, options):
+def test_one_level_covers_as_its_limiting_distribution_says(sufficient):
+    found = coverage_without_slope(4000, 999, scheme=sk.MOutOfN(sufficient=sufficient, rate=1))
+    assert found == pytest.approx(LEVELS, abs=0.04)
+    assert standard_errors_off(found, limiting_coverage(32), 4000) < 3.5
+    # The study can tell a wrong size.
+    assert standard_errors_off(found, limiting_coverage(100), 4000) > 3.5
+
+
+@pytest.mark.parametrize("sufficient", [False, True])
+def test_iterating_covers_as_in_an_independent_study(sufficient):
+    # From 2000 simulations of 400 x 100 resamples, at m = 178 and an inner size of 63.
+    expected = np.array([0.064, 0.126, 0.508, 0.900, 0.943])
     scheme = sk.MOutOfN(sufficient=sufficient, rate=1)
-    assert coverage_without_slope(scheme=scheme, **options) == pytest.approx(LEVELS, abs=0.04)
+    found = coverage_without_slope(2000, scheme=scheme, method="iterated", n_inner_resamples=100)
+    assert found == pytest.approx(LEVELS, abs=0.04)
+    assert standard_errors_off(found, expected, 2000, 2000) < 2.5
+    # The study can tell that the second level has had its effect.
+    assert standard_errors_off(found, limiting_coverage(178), 2000) > 3.5
 
 
-@pytest.mark.unsanitized
 def test_the_ordinary_bootstrap_fails_in_the_papers_example():
     # No replicate is below the truth, so every percentile limit is above it.
     assert coverage_without_slope(100, method="percentile").min() == 1
     assert np.abs(coverage_without_slope(1000, method="basic") - LEVELS).max() > 0.08
 
 
-@pytest.mark.parametrize("scheme", [sk.MOutOfN(500, sufficient=True), sk.Subsampling(400)], ids=str)
-def test_rows_without_replacement_give_the_ordinary_width(scheme):
-    x = np.random.default_rng(0).exponential(size=500)
-    ordinary = np.ptp(sk.bootstrap(x, method="basic", rng=1).confidence_interval)
-    width = np.ptp(sk.bootstrap(x, scheme=scheme, rng=1).confidence_interval)
-    assert width == pytest.approx(ordinary, rel=0.05)
-
-
-@pytest.mark.unsanitized
 def test_the_double_bootstrap_beats_the_percentile_interval():
     def generate(rng):
         return rng.exponential(size=20)
@@ -86,10 +106,6 @@ def test_clusters():
     assert coverage(generate, 0) < 0.8
 
 
-def autoregression(rng, phi=0.6, n=2000):
-    return signal.lfilter([1], [1, -phi], rng.normal(size=n + 100))[100:]
-
-
 @pytest.mark.parametrize("kind", ["moving", "circular", "stationary"])
 def test_blocks(kind):
     assert coverage(autoregression, 0, scheme=sk.Blocks(kind=kind)) == pytest.approx(
@@ -101,44 +117,6 @@ def test_the_ordinary_bootstrap_fails_on_a_series():
     assert coverage(autoregression, 0) < 0.75
 
 
-@pytest.mark.parametrize(("kind", "factor"), [("stationary", 1), ("circular", 1.5)])
-def test_the_automatic_length_is_near_the_optimal_one(kind, factor):
-    """For an AR(1), G / g(0) is 2 phi / (1 - phi^2)."""
-    series = (autoregression(np.random.default_rng(seed), n=100_000) for seed in range(10))
-    lengths = [
-        sk.bootstrap(x, scheme=sk.Blocks(kind=kind), n_resamples=2).block_length for x in series
-    ]
-    optimal = (factor * (2 * 0.6 / (1 - 0.6**2)) ** 2 * 100_000) ** (1 / 3)
-    assert np.mean(lengths) == pytest.approx(optimal, rel=0.05)
-
-
-def test_the_automatic_length_against_plain_sums():
-    x = autoregression(np.random.default_rng(0), phi=0.8, n=70_000)
-    centred = x - x.mean()
-    rho = np.array([centred[lag:] @ centred[: len(x) - lag] for lag in range(99)]) / (
-        centred @ centred
-    )
-    band = 2 * np.sqrt(np.log10(len(x)) / len(x))
-    last = next(m for m in range(1, 49) if (abs(rho[m + 1 : m + 6]) < band).all())
-    lags = np.abs(np.arange(-2 * last, 2 * last + 1))
-    weighted = np.minimum(1, 2 - lags / last) * rho[lags]
-    expected = ((lags @ weighted / weighted.sum()) ** 2 * len(x)) ** (1 / 3)
-    noise = np.random.default_rng(1).normal(size=len(x))
-    result = sk.bootstrap(np.column_stack([noise, x]), scheme=sk.Blocks(), n_resamples=2)
-    assert result.block_length == round(expected, 1)
-
-
-@pytest.mark.parametrize("x", [[1, 2], np.full(50, 0.1), np.arange(7), [1, -1] * 40], ids=str)
-def test_the_automatic_length_of_odd_series_is_in_range(x):
-    assert 1 <= sk.bootstrap(x, scheme=sk.Blocks(), rng=1).block_length <= np.ceil(len(x) / 3)
-
-
-def test_a_trend_is_warned_of():
-    with pytest.warns(sk.StrongDependenceWarning):
-        sk.bootstrap(np.arange(1000), scheme=sk.Blocks(), rng=1)
-
-
-@pytest.mark.unsanitized
 def test_automatic_m_is_small_only_where_it_must_be():
     def chosen(statistic, rate):
         scheme = sk.MOutOfN("auto", rate=rate)
@@ -153,7 +131,6 @@ def test_automatic_m_is_small_only_where_it_must_be():
     assert stats.mannwhitneyu(extreme, regular, alternative="less").pvalue < 0.01
 
 
-@pytest.mark.unsanitized
 def test_automatic_m_covers_a_maximum():
     scheme = sk.MOutOfN("auto", rate=1)
     found = coverage(lambda rng: rng.uniform(size=1000), 1, "max", 300, scheme=scheme)

@@ -1,6 +1,7 @@
 """Each scheme draws what its definition says, through every engine."""
 
 import itertools
+from functools import cache
 
 import numpy as np
 import pytest
@@ -17,6 +18,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::statkern.StatkernWarning")
 X = np.array([0.3, 7.1, 1.7, -2.9, 13.3])
 LABELS = ["b", "a", "b", "c", "a"]
 MEMBERS = [[0, 2], [1, 4], [3]]
+ROOTS = np.sqrt(np.arange(2, 20))
 
 
 def distinct(rows):
@@ -77,7 +79,7 @@ ENUMERATED = {
 
 def by_position(x):
     """A statistic that tells the orders of a resample apart."""
-    return np.dot(x, np.sqrt(np.arange(2, 2 + len(x))))
+    return x @ ROOTS[: len(x)]
 
 
 @pytest.mark.parametrize("method", ["normal", "studentized"], ids=["engine", "built"])
@@ -87,8 +89,9 @@ def test_against_enumeration(scheme, statistic, method):
     n, resamples, factor = ENUMERATED[scheme]
     function = naive.FUNCTIONS.get(statistic, statistic)
     estimate = function(X[:n])
+    value_of = cache(lambda rows: function(X[list(rows)]))
     exact = [
-        estimate + (factor(len(rows)) if factor else 1) * (function(X[list(rows)]) - estimate)
+        estimate + (factor(len(rows)) if factor else 1) * (value_of(tuple(rows)) - estimate)
         for rows in resamples
     ]
     result = sk.bootstrap(
@@ -133,14 +136,17 @@ def test_the_fast_engines_follow_the_listed_rows(name):
     scheme, rng = LARGE[name], np.random.default_rng(1)
     x, y = np.sort(rng.exponential(size=600)), rng.exponential(size=600)
     listed = [scheme.draw_one(KEY.child(0), replicate)[0] for replicate in range(2500)]
-
-    for statistic in ["mean", "ratio", "median", sk.TrimmedMean(0.25)]:
+    by_size = [np.array([*own]) for _, own in itertools.groupby(sorted(listed, key=len), len)]
+    of_rows = {
+        "mean": lambda rows: x[rows].mean(axis=1),
+        "ratio": lambda rows: x[rows].mean(axis=1) / y[rows].mean(axis=1),
+        "median": lambda rows: np.median(x[rows], axis=1),
+        sk.TrimmedMean(0.25): lambda rows: naive.trimmed_mean(x[rows], 0.25),
+    }
+    for statistic, function in of_rows.items():
         samples = naive.samples_for(statistic, x, y)
         values, sizes = kernel_of(statistic, *samples).replicate(scheme, KEY, range(10_000), SHARE)
-        plain = [
-            kernel_of(statistic, *(own[rows] for own in samples)).estimate() for rows in listed
-        ]
-        laws.assert_same_law(values[:, 0], np.ravel(plain))
+        laws.assert_same_law(values[:, 0], np.concatenate([function(rows) for rows in by_size]))
         if statistic != "median":
             laws.assert_same_law(sizes, [len(rows) for rows in listed])
 

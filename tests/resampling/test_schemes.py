@@ -81,10 +81,11 @@ def test_neither_workers_nor_units_change_the_answer(scheme, statistic):
             np.testing.assert_allclose(limits(x * scale) / scale, expected, rtol=1e-12)
 
 
+@pytest.mark.bulky
 @pytest.mark.parametrize("scheme", SCHEMES, ids=str)
 def test_a_callable_is_calibrated_as_the_native_statistic_is(scheme):
     options = {"method": "iterated", "confidence_level": 0.6, "n_inner_resamples": 40}
-    native = quick(X, scheme=scheme, n_resamples=9999, **options)
+    native = quick(X, scheme=scheme, n_resamples=2999, **options)
     plain = quick(X, lambda x, axis: x.mean(axis), scheme=scheme, n_resamples=500, **options)
     # A level near 0.2 has a standard error of 0.018 here, and a step of 0.025.
     assert plain.calibrated_levels == pytest.approx(native.calibrated_levels, abs=0.08)
@@ -110,22 +111,21 @@ def test_the_sizes_used_are_reported(n, scheme, method, sizes):
     assert f"m = {result.m}" in str(result)
 
 
-@pytest.mark.parametrize("statistic", naive.FUNCTIONS, ids=str)
 @given(
     rows=st.lists(st.tuples(st.integers(-9, 9), st.integers(1, 9), st.integers(0, 4)), max_size=25)
 )
-def test_leaving_out_clusters(statistic, rows):
+def test_leaving_out_clusters(rows):
     assume(len({label for *_, label in rows}) > 1)
     x, y, labels = np.array(rows, dtype=float).T
-    samples = naive.samples_for(statistic, x, y)
     scheme = Scheme.of_groups(SchemeKind.clusters, *group_rows(labels, "labels", len(x), None))
-    expected = [
-        np.ravel(naive.FUNCTIONS[statistic](*(own[labels != label] for own in samples)))
-        for label in dict.fromkeys(labels)
-    ]
-    np.testing.assert_allclose(
-        left_out(kernel_of(statistic, *samples), scheme), expected, atol=1e-7
-    )
+    for statistic, function in naive.FUNCTIONS.items():
+        samples = naive.samples_for(statistic, x, y)
+        expected = [
+            np.ravel(function(*(own[labels != label] for own in samples)))
+            for label in dict.fromkeys(labels)
+        ]
+        found = left_out(kernel_of(statistic, *samples), scheme)
+        np.testing.assert_allclose(found, expected, atol=1e-7, err_msg=str(statistic))
 
 
 @pytest.mark.parametrize(

@@ -49,6 +49,7 @@ CALLS = {
 }
 
 
+@pytest.mark.bulky
 @pytest.mark.parametrize("call", CALLS)
 def test_agreement(call):
     data, statistic, options = CALLS[call]

@@ -25,15 +25,15 @@ def quick(data, statistic, **options):
     return sk.bootstrap(data, statistic, n_resamples=20, rng=1, **options)
 
 
-@pytest.mark.parametrize("statistic", naive.FUNCTIONS, ids=str)
 @given(pairs=PAIRS)
-def test_estimates_and_leave_one_out_values(statistic, pairs):
-    samples = naive.samples_for(statistic, *np.array(pairs, dtype=float).T)
-    kernel, function = kernel_of(statistic, *samples), naive.FUNCTIONS[statistic]
-    close = {"rtol": 1e-7, "atol": 1e-10}
-    np.testing.assert_allclose(kernel.estimate(), np.ravel(function(*samples)), **close)
-    expected = naive.leave_one_out(function, *samples).reshape(len(pairs), -1)
-    np.testing.assert_allclose(left_out(kernel, ordinary(len(pairs))), expected, **close)
+def test_estimates_and_leave_one_out_values(pairs):
+    for statistic, function in naive.FUNCTIONS.items():
+        samples = naive.samples_for(statistic, *np.array(pairs, dtype=float).T)
+        kernel = kernel_of(statistic, *samples)
+        close = {"rtol": 1e-7, "atol": 1e-10, "err_msg": str(statistic)}
+        np.testing.assert_allclose(kernel.estimate(), np.ravel(function(*samples)), **close)
+        expected = naive.leave_one_out(function, *samples).reshape(len(pairs), -1)
+        np.testing.assert_allclose(left_out(kernel, ordinary(len(pairs))), expected, **close)
 
 
 @pytest.mark.parametrize("statistic", naive.FUNCTIONS, ids=str)

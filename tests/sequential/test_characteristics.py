@@ -141,6 +141,7 @@ def random_trend(seed):
     return sk.SPRT([0, 0, 0], theta, 2, basis=basis, beta=0.1, max_steps=[None, 12][seed % 4 == 0])
 
 
+@pytest.mark.bulky
 @pytest.mark.parametrize("seed", range(8))
 def test_quadrature_agrees_with_simulation(seed):
     test, options = (
@@ -165,7 +166,7 @@ def test_the_chain_converges_to_quadrature_and_the_bounds_lie_above(seed):
     assert np.all(bounds > exact)
 
 
-@settings(max_examples=10)
+@settings(max_examples=20)
 @given(seed=seeds, cells=st.integers(1, 70))
 def test_the_chain_equals_the_papers_matrix_products(seed, cells):
     sizes = np.r_[np.random.default_rng(seed).uniform(0.4, 1.5, 8), 30]
