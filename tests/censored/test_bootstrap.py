@@ -13,7 +13,7 @@ def fit(seed=0, n=200, limits=naive.fixed_limit, **options):
     return sk.rank_regression(y, x, censored=censored, ar_order=1, **options)
 
 
-@pytest.mark.bulky
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "options",
     [

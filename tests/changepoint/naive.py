@@ -40,8 +40,8 @@ def common_mean_cost(sizes, means, variances, floor):
     near = np.sqrt(np.maximum(variances, floor))
     marks = np.sort(np.clip([means - near, means, means + near], means.min(), means.max()).ravel())
     low, high, rows = marks[:-1], marks[1:], np.arange(len(marks) - 1)
-    for _ in range(8):  # Each grid spans two steps of the one before, about its best point.
-        grid = np.linspace(low, high, 33, axis=1)
+    for _ in range(7):  # Each grid spans two steps of the one before, about its best point.
+        grid = low[:, None] + (high - low)[:, None] * (np.arange(33) / 32)
         costs = log_cost(sizes, variances + (means - grid[..., None]) ** 2, floor).sum(axis=-1)
         best = costs.argmin(axis=1).clip(1, 31)
         low, high = grid[rows, best - 1], grid[rows, best + 1]
@@ -59,19 +59,18 @@ def objective(x, changes, kind):
 
 def brute_force(x, count, kind, min_size):
     """Return the least objective over every set of changes."""
-    sets = [
-        changes
-        for changes in itertools.combinations(range(1, len(x)), count)
-        if np.diff([0, *changes, len(x)]).min() >= min_size
-    ]
+    table = cost_table(x, "mean" if kind == "mean" else "both", min_size)
+    sets = list(itertools.combinations(range(1, len(x)), count))
+    edges = np.array([[0, *changes, len(x)] for changes in sets])
+    costs = table[edges[:, :-1], edges[:, 1:]].sum(axis=1)
     if kind != "variance":
-        return min(objective(x, changes, kind) for changes in sets)
+        return costs.min()
     # Free means can only do better, which spares most searches for the common one.
     least = np.inf
-    for bound, changes in sorted((objective(x, changes, "both"), changes) for changes in sets):
-        if bound >= least:
+    for index in costs.argsort():
+        if costs[index] >= least:
             break
-        least = min(least, objective(x, changes, kind))
+        least = min(least, objective(x, sets[index], kind))
     return least
 
 

@@ -93,7 +93,7 @@ def test_a_random_walk_is_warned_of():
         sk.find_changes(np.random.default_rng(0).normal(size=2000).cumsum())
 
 
-@pytest.mark.unsanitized
+@pytest.mark.slow
 @kinds
 @pytest.mark.parametrize(
     ("n", "count", "shift", "ratio"), [(60, 1, 1, 2), (200, 1, 0.4, 1.3), (300, 3, 0.7, 1.6)]
@@ -110,7 +110,7 @@ def test_confidence_sets_cover(kind, n, count, shift, ratio):
         assert np.mean(hits) >= level - 0.03
 
 
-@pytest.mark.unsanitized
+@pytest.mark.slow
 def test_default_confidence_sets_allow_for_autocorrelation():
     rng = np.random.default_rng(0)
     step = np.repeat([0, 1.5], 300)

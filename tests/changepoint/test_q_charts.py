@@ -85,7 +85,7 @@ def test_q_is_standard_normal_from_the_start(shape):
         assert abs(np.corrcoef(defined)[0, 1]) < 0.08
 
 
-@pytest.mark.unsanitized
+@pytest.mark.slow
 @pytest.mark.parametrize("shape", [(300_000,), (300_000, 4)])
 def test_two_charts_signal_as_rarely_as_one(shape):
     x = np.random.default_rng(0).normal(size=shape)

@@ -79,7 +79,7 @@ def test_the_test_holds_its_level_on_skewed_values(estimator, kind):
     assert np.mean(np.array(pvalues) <= 0.1) == pytest.approx(0.1, abs=0.035)
 
 
-@pytest.mark.unsanitized
+@pytest.mark.slow
 @estimators
 @pytest.mark.parametrize("sizes", [[4, 5, 6] * 8, [3] * 12 + [6] * 12])
 def test_the_test_holds_its_level_on_unequal_subgroups_that_vary(estimator, kind, sizes):

@@ -50,8 +50,11 @@ def workbook(**sheets):
     return written(write)
 
 
+PARSER = _build_parser()
+
+
 def sheet_of(path, flags=""):
-    return open_sheet(_build_parser().parse_args(["bootstrap", str(path), *flags.split()]))
+    return open_sheet(PARSER.parse_args(["bootstrap", str(path), *flags.split()]))
 
 
 FORMS = {

@@ -26,6 +26,6 @@ def build_extension(folder):
     with (folder / "spread.pyx").open("a") as source:
         source.write('include "calls.pxi"\n')
     command = [sys.executable, "setup.py", "--quiet", "build_ext", "--inplace"]
-    subprocess.run(command, cwd=folder, env=os.environ | {"CFLAGS": "-O0"}, check=True)
+    subprocess.run(command, cwd=folder, env=os.environ | {"CFLAGS": "-O0 -g0"}, check=True)
     sys.path.append(str(folder))
     return importlib.import_module("spread")

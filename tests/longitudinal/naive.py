@@ -74,7 +74,9 @@ class Likelihood:
             keys.append(design[0, :, 1:].sum(axis=1).tobytes())
             if keys[-1] not in by_times:
                 loading = design @ np.reshape(root, (3, 3))
-                covariance = loading @ loading.swapaxes(1, 2) + noise**2 * np.eye(len(y))
+                # With fixed slopes, every node has the same covariance.
+                own = loading[:1] if (loading == loading[0]).all() else loading
+                covariance = own @ own.swapaxes(1, 2) + noise**2 * np.eye(len(y))
                 inverse = np.linalg.inv(covariance)
                 by_times[keys[-1]] = loading, inverse, np.linalg.slogdet(covariance)[1]
         return [by_times[key] for key in keys]
@@ -95,7 +97,7 @@ class Likelihood:
             strict=True,
         ):
             residuals = y - x @ effects - design @ (means + shift[1:])
-            solved = np.einsum("kij,kj->ki", inverse, residuals)
+            solved = (inverse @ residuals[..., None])[..., 0]
             cost = np.sum(residuals * solved, axis=1) + log_determinant
             cost += ((nodes - change - shift[0]) / change_sd) ** 2 + np.log(change_sd**2)
             logs = np.log(weights) - (cost + (len(y) + 1) * np.log(2 * np.pi)) / 2

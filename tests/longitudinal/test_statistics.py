@@ -19,6 +19,7 @@ def simulate(setting, method, count=25):
         yield drawn, sk.random_change_points(*drawn.data, **options)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:The formula for the variance")
 @pytest.mark.parametrize(
     ("setting", "method", "limit"),
@@ -65,6 +66,7 @@ def test_risk_factors_are_unbiased_only_within_the_likelihood():
     assert np.mean(found["empirical-bayes"], axis=0)[0] < coef.mean()
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::statkern.StatkernWarning")
 @pytest.mark.parametrize("slopes", ["fixed", "random"])
 @pytest.mark.parametrize("method", ["likelihood", "improved"])
@@ -76,6 +78,7 @@ def test_straight_lines_rarely_show_a_bend(method, slopes):
     assert alarms <= 1
 
 
+@pytest.mark.slow
 def test_subjects_with_few_visits_are_covered():
     covers, flagged = [], []
     for seed in range(6):

@@ -27,6 +27,7 @@ def study(procedure=z_interval, truth=0, **options):
     )
 
 
+@pytest.mark.slow
 def test_an_interval_of_known_coverage(workers):
     result = study(n_simulations=4000, workers=workers)
     assert result.too_high == pytest.approx(stats.norm.sf(1), abs=0.02)

@@ -35,13 +35,13 @@ def coverage_without_slope(n_simulations, n_resamples=199, **options):
 
 
 def limiting_coverage(m, n=1000):
-    """With w = sqrt(n) mean, the root is w^2, and that of a resample is (z + c)^2 - c^2.
+    """Take a resample's mean to be normal about the sample's, with a variance of 1 / m.
 
-    Here z is standard normal, and c^2 = w^2 m / n. A limit covers if enough resamples lie above.
+    A limit covers if few enough resamples have a root above the sample's, n (exp(mean^2) - 1).
     """
-    squares = stats.chi2.ppf((np.arange(4000) + 0.5) / 4000, 1)
-    shifts = squares * m / n
-    return np.mean(stats.ncx2.sf(squares + shifts, 1, shifts)[:, None] <= LEVELS, axis=0)
+    squares = stats.chi2.ppf((np.arange(4000) + 0.5) / 4000, 1) / n
+    at_that_root = np.log(np.exp(squares) + n * np.expm1(squares) / m)
+    return np.mean(stats.ncx2.sf(m * at_that_root, 1, m * squares)[:, None] <= LEVELS, axis=0)
 
 
 def standard_errors_off(found, expected, *simulations):
@@ -55,8 +55,8 @@ def test_one_level_covers_as_its_limiting_distribution_says(sufficient):
     found = coverage_without_slope(4000, 999, scheme=sk.MOutOfN(sufficient=sufficient, rate=1))
     assert found == pytest.approx(LEVELS, abs=0.04)
     assert standard_errors_off(found, limiting_coverage(32), 4000) < 3.5
-    # The study can tell a wrong size.
-    assert standard_errors_off(found, limiting_coverage(100), 4000) > 3.5
+    # The study can tell the size for one level from that for two.
+    assert standard_errors_off(found, limiting_coverage(178), 4000) > 3.5
 
 
 @pytest.mark.parametrize("sufficient", [False, True])
