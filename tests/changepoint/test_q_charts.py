@@ -193,7 +193,7 @@ def test_an_online_chart_refuses_values_too_small_to_square():
         sk.QChart().update(1e-170)
 
 
-@pytest.mark.unsanitized
+@pytest.mark.slow
 @pytest.mark.parametrize(("monitor", "shift", "ratio"), [("mean", 0.5, 1), ("both", 1, 2)])
 def test_the_confidence_set_at_a_signal_covers(monitor, shift, ratio):
     rng = np.random.default_rng(0)

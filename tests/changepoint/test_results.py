@@ -7,6 +7,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.figure import Figure
 from scipy import stats
 
 import statkern as sk
@@ -90,6 +91,6 @@ def test_the_chart_shows_limits_signals_and_the_start():
     [(DAYS.tz_localize("UTC"), "day"), (DAYS.to_period(), "day"), (DAYS[::-1], "position")],
 )
 def test_plots_follow_an_index_that_ascends(name, index, label):
-    ax = CALLS[name](pd.Series(X, index, name="$a")).plot()
+    ax = CALLS[name](pd.Series(X, index, name="$a")).plot(Figure().subplots())
     ax.figure.draw_without_rendering()
     assert ax.get_xlabel() == label

@@ -285,6 +285,12 @@ def numbers_of(result):
     return _unlabelled(result.to_dict())
 
 
+@cache
+def plain(name):
+    """Return the numbers of an entry's own call."""
+    return numbers_of(outcome(BY_NAME[name])[0])
+
+
 def _unlabelled(record):
     return {
         key: _unlabelled(value) if isinstance(value, dict) else value

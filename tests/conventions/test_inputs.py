@@ -1,7 +1,5 @@
 """What every entry point does with its arrays: of any type, with gaps, tiny, or in wild units."""
 
-from functools import cache
-
 import numpy as np
 import pandas as pd
 import polars as pl
@@ -9,7 +7,7 @@ import pyarrow as pa
 import pytest
 
 import statkern as sk
-from tests.conventions.entry_points import ENTRIES, ONLINE, ROWS, numbers_of, outcome
+from tests.conventions.entry_points import ENTRIES, ONLINE, ROWS, numbers_of, outcome, plain
 
 WITH_ARRAYS = [entry for entry in ENTRIES if entry.arrays]
 each_entry = pytest.mark.parametrize("entry", WITH_ARRAYS, ids=str)
@@ -55,11 +53,6 @@ GAPS = {
     "arrow": lambda x, is_gap: pa.array(x, mask=is_gap),
 }
 IS_GAP = np.isin(np.arange(ROWS), [17, 40])
-
-
-@cache
-def plain(name):
-    return numbers_of(outcome(next(entry for entry in ENTRIES if entry.name == name))[0])
 
 
 @each_entry

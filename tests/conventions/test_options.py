@@ -8,7 +8,7 @@ import pytest
 
 import statkern as sk
 from statkern import _core
-from tests.conventions.entry_points import ENTRIES, numbers_of, outcome
+from tests.conventions.entry_points import ENTRIES, numbers_of, outcome, plain
 from tests.programs import output_of
 
 # The same word has the same default wherever it stands.
@@ -113,4 +113,4 @@ def test_every_instruction_set_gives_the_same_result(name):
             print(entry, numbers_of(outcome(entry)[0]))
     """
     theirs = output_of(program, STATKERN_SIMD=name).splitlines()
-    assert theirs == [f"{entry} {numbers_of(outcome(entry)[0])}" for entry in ENTRIES]
+    assert theirs == [f"{entry} {plain(entry.name)}" for entry in ENTRIES]

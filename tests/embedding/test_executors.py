@@ -182,7 +182,7 @@ def test_the_workers_take_turns(cluster):
     assert np.array_equal(result.bootstrap_distribution, np.tile(np.repeat(processes, 5), 4))
 
 
-@pytest.mark.unsanitized
+@pytest.mark.slow
 @pytest.mark.parametrize("lost", [1, 2])
 def test_stopping_workers_in_mid_run_changes_nothing(cluster, lost, tmp_path):
     cluster.wait_for_workers(2)

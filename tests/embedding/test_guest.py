@@ -65,7 +65,7 @@ def test_each_public_name_is_there_on_first_use():
         sk.boot  # noqa: B018
 
 
-@pytest.mark.unsanitized
+@pytest.mark.slow
 def test_calls_leave_no_objects_behind():
     program = """
         import gc, sys

@@ -172,7 +172,7 @@ def test_bad_data(data, message):
         )
 
 
-@pytest.mark.unsanitized
+@pytest.mark.slow
 def test_a_file_larger_than_the_memory_allowed(tmp_path):
     # A sparse file, which is 320 MB as floats. The limit leaves out read-only mappings.
     program = f"""

@@ -82,7 +82,7 @@ def test_inner_resamples_that_are_all_undefined():
         sk.bootstrap(X, needs_three_rows, scheme=scheme, method="iterated", n_resamples=5)
 
 
-@pytest.mark.unsanitized
+@pytest.mark.slow
 def test_memory_does_not_grow_with_the_product_of_the_counts():
     program = """
         import tracemalloc

@@ -81,7 +81,7 @@ def test_neither_workers_nor_units_change_the_answer(scheme, statistic):
             np.testing.assert_allclose(limits(x * scale) / scale, expected, rtol=1e-12)
 
 
-@pytest.mark.bulky
+@pytest.mark.slow
 @pytest.mark.parametrize("scheme", SCHEMES, ids=str)
 def test_a_callable_is_calibrated_as_the_native_statistic_is(scheme):
     options = {"method": "iterated", "confidence_level": 0.6, "n_inner_resamples": 40}
