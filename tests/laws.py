@@ -1,6 +1,7 @@
 """Tests of fit between draws and the law that they should follow."""
 
 import itertools
+import os
 
 import numpy as np
 import pandas as pd
@@ -10,17 +11,22 @@ from scipy import stats
 SIGNIFICANCE = 1e-5
 
 
+def enough(draws):
+    """Return how many to draw. A fifth takes the same paths, which is what a sanitizer needs."""
+    return draws // 5 if os.environ.get("STATKERN_FEWER_DRAWS") else draws
+
+
 def assert_frequencies(observed, probabilities):
     """Pearson's test, with the rare cells pooled."""
     observed = np.asarray(observed, dtype=float)
     expected = np.asarray(probabilities) * observed.sum()
     assert np.isclose(expected.sum(), observed.sum())
     assert not observed[expected == 0].any()
-    rare = (expected < 10) & (expected > 0)
+    common, rare = expected >= 10, (expected < 10) & (expected > 0)
+    assert expected[common].sum() > expected[rare].sum(), "The draws are too few to show anything."
     if rare.any():
         tail = stats.binomtest(int(observed[rare].sum()), int(observed.sum()), rare @ probabilities)
         assert tail.pvalue > SIGNIFICANCE
-    common = expected >= 10
     statistic = np.sum((observed[common] - expected[common]) ** 2 / expected[common])
     assert stats.chi2.sf(statistic, max(1, common.sum() - (not rare.any()))) > SIGNIFICANCE
 

@@ -220,7 +220,7 @@ ENTRIES = [
         {"n_states": 200},
         endless={"n_states": 4000},
     ),
-    Entry("SPRT.operating_curve", sk.SPRT(0, 100, 100).operating_curve, {"thetas": "x"}),
+    Entry("SPRT.operating_curve", sk.SPRT(0, 200, 100).operating_curve, {"thetas": "x"}),
     Entry(
         "SPRT.calibrate",
         lambda **options: SHORT_TEST.calibrate(**options).characteristics(),

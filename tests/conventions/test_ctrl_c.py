@@ -51,7 +51,7 @@ CALLS = {
     "SPRT.characteristics bounds": (ROWS, {}, 8),
     "SPRT.characteristics simulation": (ROWS, {"n_simulations": 100_000}, 153),
     "SPRT.characteristics fredholm": (ROWS, {"n_states": 700}, 10),
-    "SPRT.operating_curve": (ROWS, {}, 365),
+    "SPRT.operating_curve": (ROWS, {}, 240),
     "SPRT": (ROWS, {"theta1": 0.25}, 68),
     "absorbing_chain": (ROWS, {"Q": np.full((700, 700), 0.001), "R": np.full(700, 0.3)}, 52),
     "random_change_points": (600, {}, 205),

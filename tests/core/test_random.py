@@ -81,7 +81,9 @@ def test_bounded_integers_are_uniform(bound):
     ],
 )
 def test_binomial(trials, part, whole):
-    laws.assert_binomial(stream().binomial(trials, part, whole, 10**6), trials, part / whole)
+    laws.assert_binomial(
+        stream().binomial(trials, part, whole, laws.enough(10**6)), trials, part / whole
+    )
 
 
 @pytest.mark.parametrize(("trials", "part", "expected"), [(0, 2, 0), (9, 0, 0), (9, 5, 9)])

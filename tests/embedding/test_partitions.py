@@ -52,7 +52,7 @@ def assert_agrees(found, expected):
 @pytest.mark.parametrize("name", STATISTICS)
 def test_each_statistic_agrees_with_memory(mapped, name):
     samples, statistic, paired = STATISTICS[name]
-    options = {"statistic": statistic, "paired": paired, "n_resamples": 2000}
+    options = {"statistic": statistic, "paired": paired, "n_resamples": laws.enough(2000)}
     expected = sk.bootstrap(samples, rng=1, **options)
     chunked = tuple(da.from_array(own, chunks=170 + i) for i, own in enumerate(samples))
     for data in (tuple(map(mapped, samples)), chunked):
@@ -79,7 +79,10 @@ def test_any_cuts_units_and_gaps(sizes, scale, offset):
 
 def test_the_draws_are_exactly_multinomial():
     counts = sk.bootstrap(
-        da.eye(5, chunks=5).rechunk(((1, 2, 0, 1, 1), 2)), "sum", n_resamples=60_000, rng=1
+        da.eye(5, chunks=5).rechunk(((1, 2, 0, 1, 1), 2)),
+        "sum",
+        n_resamples=laws.enough(60_000),
+        rng=1,
     )
     outcomes = np.eye(5)[laws.all_resamples(5)].sum(axis=1)
     laws.assert_equally_likely(counts.bootstrap_distribution.T, outcomes)
@@ -88,7 +91,9 @@ def test_the_draws_are_exactly_multinomial():
 def test_large_partitions_get_binomial_shares():
     x = da.from_array(np.arange(100_000) % 50_000 < 7000, chunks=40_000)
     laws.assert_binomial(
-        sk.bootstrap(x, "sum", n_resamples=2000, rng=1).bootstrap_distribution, 100_000, 0.14
+        sk.bootstrap(x, "sum", n_resamples=laws.enough(2000), rng=1).bootstrap_distribution,
+        100_000,
+        0.14,
     )
 
 

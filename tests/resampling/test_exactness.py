@@ -18,7 +18,7 @@ X, Y = np.array([0.3, 7.1, 1.7, -2.9, 13.3]), np.array([2.3, 0.7, 5.9, 1.1, 3.7]
 
 def replicates(data, statistic, n_resamples=40_000, **options):
     result = sk.bootstrap(
-        data, statistic, n_resamples=n_resamples, method="normal", rng=1, **options
+        data, statistic, n_resamples=laws.enough(n_resamples), method="normal", rng=1, **options
     )
     return np.moveaxis(result.bootstrap_distribution, -1, 0)
 
@@ -67,7 +67,9 @@ def test_a_callable_sees_every_order_equally_often(statistic):
 
 def test_nested_resamples_against_enumeration():
     kernel = kernel_of("sum", X[:3])
-    (outer, _), (inner, _) = kernel.replicate_nested(ordinary(3), KEY, range(40_000), 2, SHARE)
+    (outer, _), (inner, _) = kernel.replicate_nested(
+        ordinary(3), KEY, range(laws.enough(40_000)), 2, SHARE
+    )
     resamples = laws.all_resamples(3)
     exact = [
         [X[rows].sum(), X[rows][first].sum(), X[rows][second].sum()]
@@ -90,7 +92,6 @@ def test_the_counts_of_one_block(n):
         laws.assert_binomial(counts[:, rows].sum(axis=1), n, len(rows) / n)
 
 
-@pytest.mark.bulky
 @pytest.mark.parametrize("n", [BLOCK - 1, BLOCK, BLOCK + 1, 3 * BLOCK - 5])
 def test_counts_across_block_boundaries(n):
     blocks = -(-n // BLOCK)
@@ -111,7 +112,7 @@ def test_counts_across_block_boundaries(n):
 @pytest.mark.parametrize(("draws", "resamples"), [(1200, 10_000), (700, 3000), (260, 3000)])
 def test_the_far_tail_of_the_counts(draws, resamples):
     """Each rate splits its law in its own way. Four bits a row hold twelve counts."""
-    n, width = 1200, 100
+    n, width, resamples = 1200, 100, laws.enough(resamples)
     table = np.zeros((n, width))
     table[np.arange(n), np.arange(n) // 12] = 16.0 ** (np.arange(n) % 12)
     scheme = Scheme.of_rows(SchemeKind.with_replacement, n, draws, draws)
@@ -131,7 +132,6 @@ def test_few_distinct_rows():
         laws.assert_binomial(counts[:, columns].sum(axis=1), n, size / n)
 
 
-@pytest.mark.bulky
 @pytest.mark.parametrize("columns", [1, 2])
 @pytest.mark.parametrize("rank", [0, 2000, 10_000, 20_000])
 def test_an_order_statistic_of_many_rows(rank, columns):

@@ -99,7 +99,7 @@ def test_against_enumeration(scheme, statistic, method):
         statistic,
         scheme=scheme,
         method=method,
-        n_resamples=5000,
+        n_resamples=5000 if statistic is by_position else laws.enough(5000),
         n_inner_resamples=2 if method == "studentized" else None,
         rng=1,
     )
@@ -135,7 +135,7 @@ LARGE = {
 def test_the_fast_engines_follow_the_listed_rows(name):
     scheme, rng = LARGE[name], np.random.default_rng(1)
     x, y = np.sort(rng.exponential(size=600)), rng.exponential(size=600)
-    listed = [scheme.draw_one(KEY.child(0), replicate)[0] for replicate in range(2500)]
+    listed = [scheme.draw_one(KEY.child(0), replicate)[0] for replicate in range(laws.enough(2500))]
     by_size = [np.array([*own]) for _, own in itertools.groupby(sorted(listed, key=len), len)]
     of_rows = {
         "mean": lambda rows: x[rows].mean(axis=1),
@@ -145,7 +145,9 @@ def test_the_fast_engines_follow_the_listed_rows(name):
     }
     for statistic, function in of_rows.items():
         samples = naive.samples_for(statistic, x, y)
-        values, sizes = kernel_of(statistic, *samples).replicate(scheme, KEY, range(10_000), SHARE)
+        values, sizes = kernel_of(statistic, *samples).replicate(
+            scheme, KEY, range(laws.enough(10_000)), SHARE
+        )
         laws.assert_same_law(values[:, 0], np.concatenate([function(rows) for rows in by_size]))
         if statistic != "median":
             laws.assert_same_law(sizes, [len(rows) for rows in listed])
@@ -158,7 +160,7 @@ def test_distinct_rows_across_blocks(draws):
         float
     )
     scheme = Scheme.of_rows(SchemeKind.distinct, n, draws, draws)
-    counts, sizes = kernel_of("sum", table).replicate(scheme, KEY, range(4000), SHARE)
+    counts, sizes = kernel_of("sum", table).replicate(scheme, KEY, range(laws.enough(4000)), SHARE)
     assert np.array_equal(counts[:, 0], sizes)
 
     absent, both_absent = (1 - 1 / n) ** draws, (1 - 2 / n) ** draws
@@ -166,7 +168,7 @@ def test_distinct_rows_across_blocks(draws):
     for found, rows in [(sizes, n), (counts[:, 2], 20_000)]:
         variance = rows * absent + rows * (rows - 1) * both_absent - (rows * absent) ** 2
         assert stats.ttest_1samp(found, rows * (1 - absent)).pvalue > laws.SIGNIFICANCE
-        assert found.var() == pytest.approx(variance, rel=4.5 * np.sqrt(2 / 4000))
+        assert found.var() == pytest.approx(variance, rel=4.5 * np.sqrt(2 / len(found)))
 
 
 @pytest.mark.parametrize(("n", "draws"), [(9, 9), (64, 9), (129, 129), (200, 40), (3000, 3000)])
@@ -178,7 +180,7 @@ def test_the_number_of_distinct_rows(n, draws):
     law[n] = 0
     scheme = Scheme.of_rows(SchemeKind.distinct, n, draws, draws)
     counts, sizes = kernel_of("sum", np.arange(n) % 2.0, np.arange(1, n + 1) % 2.0).replicate(
-        scheme, KEY, range(10**5), SHARE
+        scheme, KEY, range(laws.enough(10**5)), SHARE
     )
     assert np.array_equal(counts.sum(axis=1), sizes)
     laws.assert_frequencies(np.bincount(sizes.astype(int), minlength=n + 1), law / law.sum())
@@ -189,7 +191,11 @@ def test_the_number_of_distinct_rows(n, draws):
 )
 def test_a_subset_is_uniform(n, size):
     scheme = Scheme.of_rows(SchemeKind.without_replacement, n, size, size)
-    marks = kernel_of("sum", np.eye(n)).replicate(scheme, KEY, range(10_000), SHARE)[0].astype(int)
+    marks = (
+        kernel_of("sum", np.eye(n))
+        .replicate(scheme, KEY, range(laws.enough(10_000)), SHARE)[0]
+        .astype(int)
+    )
     assert (marks.sum(axis=1) == size).all()
     for rows in ([0], [n - 1], range(8), range(0, n, 8), range(n // 2)):
         law = stats.hypergeom(n, len(rows), size).pmf(range(size + 1))
@@ -198,7 +204,9 @@ def test_a_subset_is_uniform(n, size):
 
 def test_inner_sufficient_resamples_come_from_the_distinct_rows():
     scheme = Scheme.of_rows(SchemeKind.distinct, 4, 3, 3)
-    outer, inner = kernel_of("mean", X[:4]).replicate_nested(scheme, KEY, range(40_000), 1, SHARE)
+    outer, inner = kernel_of("mean", X[:4]).replicate_nested(
+        scheme, KEY, range(laws.enough(40_000)), 1, SHARE
+    )
     exact = []
     for x in (X[distinct(rows)] for rows in laws.all_resamples(4, 3)):
         subsets = [x[distinct(picks)] for picks in laws.all_resamples(len(x))]
@@ -211,7 +219,9 @@ def test_inner_sufficient_resamples_come_from_the_distinct_rows():
 
 def test_inner_clusters_are_the_clusters_drawn():
     scheme = Scheme.of_groups(SchemeKind.clusters, np.concatenate(MEMBERS), np.array([2, 4, 5]))
-    outer, inner = kernel_of("sum", X).replicate_nested(scheme, KEY, range(40_000), 1, SHARE)
+    outer, inner = kernel_of("sum", X).replicate_nested(
+        scheme, KEY, range(laws.enough(40_000)), 1, SHARE
+    )
     totals = np.array([X[members].sum() for members in MEMBERS])
     exact = [
         [totals[drawn].sum(), totals[drawn[picks]].sum()]
