@@ -12,7 +12,7 @@ from tests.conventions.absurd_sizes import cap_memory
 from tests.conventions.entry_points import ENTRIES
 
 WORKERS = 2
-TRIES = 3
+TARGET_SECONDS = 0.2
 
 
 def longest_delay(call, seconds=0.4):
@@ -42,10 +42,13 @@ def longest_delay(call, seconds=0.4):
 
 
 def delays():
-    """Take the least of a few tries, since a stall of the machine can only add to a delay."""
+    """A delay over the target is measured twice more, since a stall of the machine adds to it."""
     for entry in sorted(ENTRIES, key=lambda entry: entry.many_rows):
         call = partial(entry, **entry.data(entry.many_rows) | entry.endless)
-        yield entry.name, min(longest_delay(call) for _ in range(TRIES))
+        delay = longest_delay(call)
+        if delay > TARGET_SECONDS:
+            delay = min(delay, longest_delay(call), longest_delay(call))
+        yield entry.name, delay
 
 
 if __name__ == "__main__":

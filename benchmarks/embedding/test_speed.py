@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import statkern as sk
-from benchmarks.embedding.ctrl_c import WORKERS
+from benchmarks.embedding.ctrl_c import TARGET_SECONDS, WORKERS
 from benchmarks.harness.job import Job
 from benchmarks.resampling import peers
 from tests.programs import output_of, run_python
@@ -108,4 +108,4 @@ def test_ctrl_c(figure, is_quick):
     finished = run_python("-m", "benchmarks.embedding.ctrl_c", **threads)
     assert finished.returncode == 0, finished.stderr
     name, delay = max(json.loads(finished.stdout).items(), key=lambda item: item[1])
-    figure(f"The longest wait for Ctrl-C, in {name}", delay, "s", 0.2)
+    figure(f"The longest wait for Ctrl-C, in {name}", delay, "s", TARGET_SECONDS)

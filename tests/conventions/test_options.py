@@ -23,6 +23,16 @@ DEFAULTS = {
 }
 # Beside some other options, these are refused whatever they hold.
 EXCLUSIVE = ("bootstrap_result", "n_states", "penalty")
+# These report only their end: they have no steps to count, or so little data is one batch.
+IN_ONE_STEP = (
+    "bootstrap of a function",
+    "find_changes",
+    "find_changes of variance",
+    "single_change",
+    "SPRT.characteristics quadrature",
+    "SPRT.characteristics fredholm",
+    "random_change_points",
+)
 
 
 def taking(option):
@@ -101,6 +111,14 @@ def test_progress_rises_to_the_total_on_the_calling_thread(entry):
     done, totals, threads = zip(*calls, strict=True)
     assert list(done) == sorted(set(done))
     assert (set(totals), set(threads)) == ({done[-1]}, {threading.get_ident()})
+
+
+@taking("progress")
+@pytest.mark.usefixtures("eager")
+def test_progress_is_reported_on_the_way(entry):
+    calls = []
+    outcome(entry, workers=1, progress=lambda *call: calls.append(call))
+    assert (len(calls) == 1) == (entry.name in IN_ONE_STEP)
 
 
 @pytest.mark.parametrize("name", ["baseline", "avx2", "avx512"])

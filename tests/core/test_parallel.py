@@ -51,18 +51,20 @@ def test_workers_do_not_change_a_studentized_interval(statistic):
     "options",
     [
         {},
-        {"statistic": lambda x: x.mean()},
+        {"statistic": lambda x: x.mean(), "batch": 50},
         {"statistic": sk.Difference("mean"), "data": (X, X)},
         {"statistic": "median", "method": "studentized"},
     ],
 )
+@pytest.mark.parametrize("workers", [1, 3])
 @pytest.mark.usefixtures("eager")
-def test_progress_rises_to_the_total_on_the_calling_thread(options):
-    calls = []
+def test_progress_rises_to_the_total_on_the_calling_thread(options, workers):
+    calls, options = [], options | {"workers": workers}
     replicates(progress=lambda *call: calls.append((*call, threading.get_ident())), **options)
     done, totals, threads = zip(*calls, strict=True)
     assert list(done) == sorted(set(done))
     assert (done[-1], set(totals), set(threads)) == (199, {199}, {threading.get_ident()})
+    assert len(done) > 1 or workers > 1  # Other threads may do all the work between two reports.
 
 
 def test_progress_bar(capsys):
