@@ -23,9 +23,7 @@ def pytest_addoption(parser):
     parser.addoption("--allow-misses", action="store_true", help="let a missed target pass")
 
 
-def pytest_collection_modifyitems(config, items):
-    # It holds each test to a time limit, which a slow peer may rightly pass.
-    config.pluginmanager.set_blocked("faulthandler")
+def pytest_collection_modifyitems(items):
     # The report follows this order, which opens with the ordinary bootstrap.
     items.sort(
         key=lambda item: (item.path.parent.name != "resampling", item.path.stem != "test_speed")
