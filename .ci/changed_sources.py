@@ -1,20 +1,24 @@
 """Prints the C++ sources that clang-tidy's static analyser has not seen as they now stand.
 
-The file `analysed` names the last commit at which it saw them all. A source counts as changed if
-any header that it includes has changed. If that commit is unknown, they all do.
+The file `analysed` holds a digest of each source that it has passed, taken with the headers that
+the source includes and with clang-tidy's settings. Unlike the name of a commit, a digest outlives
+a rebase and serves a shallow clone. With `--digests` this prints what that file would hold now.
 """
 
+import hashlib
 import re
 import subprocess
+import sys
 from pathlib import Path
 
 INCLUDE_FOLDERS = (Path("cpp"), Path("python/statkern/include"))
 
 
-def git(*arguments: str) -> set[Path]:
-    """Return the paths that a command lists."""
-    output = subprocess.check_output(["git", *arguments], text=True, stderr=subprocess.DEVNULL)
-    return set(map(Path, output.splitlines()))
+def sources() -> list[Path]:
+    """Return the C++ sources, committed or not. It runs at the top of the checkout."""
+    command = ["git", "ls-files", "--cached", "--others", "--exclude-standard", "*.cpp"]
+    paths = map(Path, subprocess.check_output(command, text=True).splitlines())
+    return sorted(path for path in paths if path.exists())
 
 
 def with_headers(source: Path) -> set[Path]:
@@ -29,20 +33,17 @@ def with_headers(source: Path) -> set[Path]:
     return found
 
 
-def changed_sources() -> set[Path]:
-    """Return the sources to analyse. It runs at the top of the checkout."""
-    untracked = git("ls-files", "--others", "--exclude-standard")
-    sources = {own for own in git("ls-files") | untracked if own.suffix == ".cpp" and own.exists()}
-    commit = Path(".ci/analysed").read_text("utf-8").strip()
-    try:
-        changed = git("diff", "--name-only", commit, "--") | untracked
-    except subprocess.CalledProcessError:
-        return sources
-    if Path(".clang-tidy") in changed:
-        return sources
-    return {source for source in sources if with_headers(source) & changed}
+def entry(source: Path) -> str:
+    """Return a source's line of `analysed`."""
+    inputs = [Path(".clang-tidy"), *sorted(with_headers(source))]
+    text = "\0".join(path.read_text("utf-8") for path in inputs)
+    return f"{hashlib.sha256(text.encode()).hexdigest()[:12]} {source.as_posix()}"
 
 
 if __name__ == "__main__":
-    for source in sorted(changed_sources()):
-        print(source)
+    analysed = Path(".ci/analysed").read_text("utf-8").splitlines()
+    for source in sources():
+        if sys.argv[1:] == ["--digests"]:
+            print(entry(source))
+        elif entry(source) not in analysed:
+            print(source)
