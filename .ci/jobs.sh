@@ -9,6 +9,7 @@ start() {
   set -m
   (
     renice -n 10 -p "$BASHPID" >/dev/null
+    export TMPDIR=$work # A job that is stopped cannot clear up after itself.
     TIMEFORMAT='%0R s, with %0U + %0S s of processor time'
     time "${@:2}"
   ) >"$work/$1.log" 2>&1 </dev/null &
