@@ -130,7 +130,9 @@ ENTRIES = [
     _bootstrap("of a quantile", statistic=sk.Quantile(0.3)),
     _bootstrap("of a function", statistic=lambda x, axis: x.mean(axis), method="basic"),
     _bootstrap("in blocks", scheme=sk.Blocks(3)),
-    _bootstrap("iterated", scheme=sk.MOutOfN(sufficient=True), method="iterated"),
+    _bootstrap(
+        "iterated", scheme=sk.MOutOfN(sufficient=True), method="iterated", n_inner_resamples=49
+    ),
     Entry(
         "coverage_study",
         partial(sk.coverage_study, _uniform, _normal_interval, 0.5),

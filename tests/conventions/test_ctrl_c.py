@@ -35,7 +35,7 @@ CALLS = {
     "bootstrap of a quantile": (200_000, {}, 62),
     "bootstrap of a function": (20_000, {}, 92),
     "bootstrap in blocks": (20_000, {}, 152),
-    "bootstrap iterated": (5000, {"n_resamples": 39}, 293),
+    "bootstrap iterated": (5000, {"n_resamples": 39, "n_inner_resamples": None}, 293),
     "coverage_study": (ROWS, {}, 72),
     "find_changes": (100_000, {}, 196),
     "find_changes of variance": (10_000, {}, 171),
