@@ -83,3 +83,28 @@ def test_bad_cells(cells, message):
 def test_bad_types(cells):
     with pytest.raises(TypeError, match="cells must"):
         sk.parse_censored(cells)
+
+
+@pytest.mark.parametrize(
+    ("cell", "value", "is_censored"),
+    [
+        *((own, 0.05, True) for own in ("0.05 U", "0.05u", "0,05 UJ", "<0.05 U", "U 0.05")),
+        *((own, 0.05, True) for own in ("0.05 (U)", "0.05 ND", "0.05 J,U", "<0.05 J")),
+        *((own, 0.12, False) for own in ("0.12 J", "0.12J+", "0.12 JB", "E0.12", "1.2e-1 E")),
+        ("E5", 5, False),
+        ("1E5", 1e5, False),
+    ],
+)
+def test_qualifiers_in_the_cell(cell, value, is_censored):
+    values, censored, side = sk.parse_censored([cell, "0.4"])
+    assert (values.tolist(), censored.tolist(), side) == (
+        [value, 0.4],
+        [is_censored, False],
+        "left",
+    )
+
+
+@pytest.mark.parametrize("cell", ["0.05 R", ">5 U", "J", "0.05 ()", "0.05 (U", "5 ug"])
+def test_unknown_and_contradictory_qualifiers_are_refused(cell):
+    with pytest.raises(ValueError, match="position 0"):
+        sk.parse_censored([cell])

@@ -85,6 +85,7 @@ def test_the_chart_shows_limits_signals_and_the_start():
     assert drawn["change"].get_segments()[0][0, 0] == chart.change.change_point - 0.5
 
 
+@pytest.mark.filterwarnings("ignore::statkern.LabelOrderWarning")
 @pytest.mark.parametrize("name", ["none", "genetic", "chart", "quiet chart"])
 @pytest.mark.parametrize(
     ("index", "label"),

@@ -261,3 +261,39 @@ def test_files_past_the_limits_are_refused(command, saved, monkeypatch, pack):
         file.truncate(containers.MAX_BYTES + 1)
     assert "more than 4 GB" in command("bootstrap", path)[2]
     assert "No such file" in command("bootstrap", path.with_name("absent"))[2]
+
+
+@pytest.mark.parametrize("zone", ["EST", "CET", "PM IST", "(PDT)"])
+def test_a_zone_needs_its_offset(saved, zone):
+    with pytest.raises(ValueError, match=f"Row 2 .* has the time zone {zone.strip('()')[-3:]}"):
+        sheet_of(saved(f"day,x\n2020-01-01 12:00 {zone},1\n")).times("day")
+    cells = ["12:00 -0500 EST", "12:00-05:00 (EST)", "17:00 GMT", "5:00 PM", "5:00 PM UTC"]
+    path = saved("day,x\n" + "".join(f"2020-01-01 {own},1\n" for own in cells))
+    assert set(sheet_of(path).times("day")) == {pd.Timestamp("2020-01-01 17:00")}
+
+
+@pytest.mark.parametrize("units", [",mg/L", "yyyy-mm-dd,mg/L", "-,\N{DEGREE SIGN}C"])
+@pytest.mark.parametrize("flags", ["changes --time date", "censored --covariate date", "bootstrap"])
+def test_a_row_of_units_is_named(command, saved, units, flags):
+    rows = "".join(f"2024-01-{day:02},{day % 7}\n" for day in range(1, 31))
+    name, *flags = f"{flags} --column x".split()
+    path = saved(f"date,x\n{units}\n{rows}")
+    assert re.search("Row 2 .*row of units.*--data-row 3", command(name, path, *flags)[2])
+    assert command(name, path, *flags, "--data-row", 3)[0] == 0
+
+
+@pytest.mark.parametrize("cells", ["#DIV/0!\n1\n2", "1\n#VALUE!\n2"])
+def test_the_error_of_a_formula_is_named(command, saved, cells):
+    errors = command("bootstrap", saved(f"x\n{cells}\n"))[2]
+    assert "is the error of a formula" in errors
+    assert "header" not in errors
+
+
+def test_qualifiers_mean_the_same_in_the_cell_and_in_a_column(command, result_of, saved):
+    values, codes = np.arange(1, 31) / 8, ["U", "", "J", "E", "UJ", "JB"] * 5
+    path = saved(pd.DataFrame({"x": values, "code": codes}))
+    expected = result_of("censored", path, "--column", "x", "--censored", "code")
+    assert expected["n_censored"] == 10
+    path = saved("x\n" + "".join(map("{} {}\n".format, values, codes)))
+    assert result_of("censored", path) == expected
+    assert "such as '0.375 J' count as measured" in command("censored", path)[2]

@@ -90,6 +90,10 @@ def _method(entry, method):
     return lambda **arguments: getattr(_fit(entry), method)(**arguments)
 
 
+def _mean_of_rows(rows):
+    return np.asarray(rows, dtype=float).mean()
+
+
 def _uniform(rng):
     return rng.uniform(size=30)
 
@@ -129,6 +133,7 @@ ENTRIES = [
     _bootstrap("of a trimmed mean", statistic=sk.TrimmedMean(0.1), method="studentized"),
     _bootstrap("of a quantile", statistic=sk.Quantile(0.3)),
     _bootstrap("of a function", statistic=lambda x, axis: x.mean(axis), method="basic"),
+    _bootstrap("of a function of rows", statistic=sk.OfRows(_mean_of_rows), method="basic"),
     _bootstrap("in blocks", scheme=sk.Blocks(3)),
     _bootstrap(
         "iterated", scheme=sk.MOutOfN(sufficient=True), method="iterated", n_inner_resamples=49

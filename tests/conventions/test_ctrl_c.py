@@ -34,6 +34,7 @@ CALLS = {
     "bootstrap of a trimmed mean": (5000, {"n_resamples": 39}, 63),
     "bootstrap of a quantile": (200_000, {}, 62),
     "bootstrap of a function": (20_000, {}, 92),
+    "bootstrap of a function of rows": (20_000, {}, 92),
     "bootstrap in blocks": (20_000, {}, 152),
     "bootstrap iterated": (5000, {"n_resamples": 39, "n_inner_resamples": None}, 293),
     "coverage_study": (ROWS, {}, 72),

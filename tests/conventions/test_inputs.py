@@ -113,7 +113,7 @@ def test_what_is_not_numbers_is_refused(entry, argument):
     values = entry.data()[argument]
     wrong = [values.astype(complex), [object()] * ROWS]
     wrong += [] if argument == "cells" else [values.astype(str), ["a"] * ROWS]
-    for other in [] if argument == "subject" else wrong:
+    for other in [] if argument == "subject" or "of a function" in entry.name else wrong:
         with pytest.raises(TypeError, match=None if entry.name in ONLINE else argument):
             entry(**{argument: other})
     for other in [] if entry.name in ONLINE else [object(), "text", {"a": 1}]:

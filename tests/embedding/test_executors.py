@@ -9,6 +9,7 @@ import threading
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 
 import cloudpickle
+import dask.array as da
 import numpy as np
 import pytest
 
@@ -200,3 +201,28 @@ def test_stopping_workers_in_mid_run_changes_nothing(cluster, lost, tmp_path):
     options = {"statistic": mean, "method": "percentile", "n_resamples": 400}
     assert bootstrap(X, executor=cluster, **options) == bootstrap(X, **options)
     assert [calls.stat().st_size for calls in tmp_path.iterdir()] == [last_call] * lost
+
+
+def test_a_lambda_reaches_the_chunks_of_a_dask_array(executor):
+    data = da.from_array(TABLE, (100, 3)).map_blocks(lambda block: block + 1)
+    statistic = sk.OfMeans(lambda m: m[..., 0] / m[..., 1])
+    assert bootstrap(data, statistic=statistic, executor=executor) == bootstrap(
+        data, statistic=statistic
+    )
+
+
+@pytest.mark.unsanitized
+@pytest.mark.parametrize("wrap", [np.asarray, lambda x: da.from_array(x, 100)])
+def test_the_options_of_a_dask_executor_place_its_tasks(cluster, wrap):
+    chosen = min(cluster.nthreads())
+
+    async def grant(dask_worker):
+        await dask_worker.set_resources(licence=1)
+
+    cluster.run(grant, workers=[chosen])
+    for options in ({"workers": [chosen]}, {"resources": {"licence": 1}}):
+        before = cluster.run(lambda dask_worker: dask_worker.state.executed_count)
+        found = bootstrap(wrap(X), executor=cluster.get_executor(**options))
+        after = cluster.run(lambda dask_worker: dask_worker.state.executed_count)
+        assert found == bootstrap(wrap(X))
+        assert [worker for worker in after if after[worker] > before[worker]] == [chosen]

@@ -23,6 +23,24 @@ def current():
     return {*_names(), *_words(), *_json_keys(), *_flags(), *_c_declarations()}
 
 
+def lost(old, new):
+    """Return the facts that no longer hold. An argument may gain a default, but not lose one."""
+    implied = {re.sub(r"^(argument \S+ \w+)=.*(, by [^,]+)$", r"\1\2", fact) for fact in new}
+    required = dict(filter(None, map(_requirement, new)))
+
+    def still_holds(fact):
+        if requirement := _requirement(fact):
+            return required.get(requirement[0], {"?"}) <= requirement[1]
+        return fact in implied
+
+    return sorted(fact for fact in old - new if not still_holds(fact))
+
+
+def _requirement(fact):
+    match = re.fullmatch(r"requires (.*)\((.*)\)", fact)
+    return match and (match[1], set(re.findall(r"\w+", match[2])))
+
+
 def _is_own(member):
     return getattr(member, "__module__", "").startswith("statkern")
 
@@ -133,6 +151,6 @@ def _c_declarations():
 
 if __name__ == "__main__":
     old, new = released(), current()
-    if lost := sorted(old - new):
-        sys.exit("\n".join(["These are released, and must keep working:", *lost]))
+    if gone := lost(old, new):
+        sys.exit("\n".join(["These are released, and must keep working:", *gone]))
     RECORD.write_text("".join(f"{line}\n" for line in sorted(new)), "utf-8")

@@ -47,3 +47,10 @@ def test_no_object_has_attributes_beyond_the_record(facts):
     for own in (test, test.monitor(), sk.QChart(), *(outcome(entry)[0] for entry in ENTRIES)):
         for name in getattr(own, "__dict__", ()):
             assert name[0] == "_" or f"attribute {type(own).__name__}.{name}" in facts
+
+
+def test_an_argument_may_become_optional_but_not_required():
+    strict = {"requires f(a, b)", "argument f b, by position 1"}
+    relaxed = {"requires f(a)", "argument f b=None, by position 1"}
+    assert record.lost(strict, relaxed) == []
+    assert record.lost(relaxed, strict) == sorted(relaxed)

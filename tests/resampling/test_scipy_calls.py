@@ -102,3 +102,10 @@ def test_batch_sets_what_a_function_gets_and_not_the_result():
     assert (
         batched.to_dict() == sk.bootstrap(X, mean, n_resamples=250, method="basic", rng=1).to_dict()
     )
+
+
+def test_a_seed_under_the_older_name_is_its_random_state():
+    by_seed, by_state = (
+        sk.bootstrap(X, random_state=own).to_dict() for own in (0, np.random.RandomState(0))
+    )
+    assert by_seed == by_state

@@ -33,7 +33,29 @@ Block whole(std::span<const double> matrix, std::size_t columns) {
   return {const_cast<double*>(matrix.data()), matrix.size() / columns, columns, columns};
 }
 
-int narrow(std::size_t size) { return static_cast<int>(size); }
+// The routines are column-major, so the transposes are multiplied in the other order.
+template <class Int>
+void call_dgemm(const Routines<Int>& routines, double factor, Block left, Block right, double keep,
+                Block out) {
+  char plain = 'N';
+  Int sizes[] = {static_cast<Int>(right.columns), static_cast<Int>(left.rows),
+                 static_cast<Int>(right.rows)};
+  Int strides[] = {static_cast<Int>(right.stride), static_cast<Int>(left.stride),
+                   static_cast<Int>(out.stride)};
+  routines.dgemm(&plain, &plain, &sizes[0], &sizes[1], &sizes[2], &factor, right.first, &strides[0],
+                 left.first, &strides[1], &keep, out.first, &strides[2]);
+}
+
+template <class Int>
+bool call_dgesv(const Routines<Int>& routines, double* factors, Block sides) {
+  std::vector<Int> pivots(sides.columns);
+  auto order = static_cast<Int>(sides.columns);
+  auto count = static_cast<Int>(sides.rows);
+  auto stride = static_cast<Int>(sides.stride);
+  Int status = 0;
+  routines.dgesv(&order, &count, factors, &order, pivots.data(), sides.first, &stride, &status);
+  return status == 0;
+}
 
 // out = factor * left * right + keep * out.
 void add_product(double factor, Block left, Block right, double keep, Block out,
@@ -43,13 +65,12 @@ void add_product(double factor, Block left, Block right, double keep, Block out,
   const std::size_t most_rows = std::max<std::size_t>(kWorkPerCall / work_per_row, 16);
   for (std::size_t row = 0; row < left.rows; row += most_rows) {
     const std::size_t rows = std::min(most_rows, left.rows - row);
-    // Column-major, so the transposes are multiplied in the other order.
-    char plain = 'N';
-    int sizes[] = {narrow(right.columns), narrow(rows), narrow(right.rows)};
-    int strides[] = {narrow(right.stride), narrow(left.stride), narrow(out.stride)};
-    algebra.dgemm(&plain, &plain, &sizes[0], &sizes[1], &sizes[2], &factor, right.first,
-                  &strides[0], left.first + (row * left.stride), &strides[1], &keep,
-                  out.first + (row * out.stride), &strides[2]);
+    std::visit(
+        [&](const auto& routines) {
+          call_dgemm(routines, factor, left.rows_in(row, row + rows), right, keep,
+                     out.rows_in(row, row + rows));
+        },
+        algebra);
     checkpoint.pass(work_per_row * rows / 16);
   }
 }
@@ -61,15 +82,10 @@ bool divide(Block sides, Block square, const LinearAlgebra& algebra, Checkpoint&
   for (std::size_t row = 0; row < square.rows; ++row) {
     std::copy_n(square.first + (row * square.stride), square.rows, &factors[row * square.rows]);
   }
-  std::vector<int> pivots(square.rows);
-  int order = narrow(square.rows);
-  int count = narrow(sides.rows);
-  int stride = narrow(sides.stride);
-  int status = 0;
-  algebra.dgesv(&order, &count, factors.data(), &order, pivots.data(), sides.first, &stride,
-                &status);
+  const bool is_solved = std::visit(
+      [&](const auto& routines) { return call_dgesv(routines, factors.data(), sides); }, algebra);
   checkpoint.pass(factors.size() * sides.rows / 16);
-  return status == 0;
+  return is_solved;
 }
 
 }  // namespace

@@ -3,18 +3,23 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <span>
+#include <variant>
 
 #include "statkern/core/parallel.hpp"
 
 namespace statkern::sequential {
 
-// Two routines with 32-bit integers.
-struct LinearAlgebra {
-  void (*dgemm)(char*, char*, int*, int*, int*, double*, double*, int*, double*, int*, double*,
-                double*, int*);
-  void (*dgesv)(int*, int*, double*, int*, int*, double*, int*, int*);
+template <class Int>
+struct Routines {
+  void (*dgemm)(char*, char*, Int*, Int*, Int*, double*, double*, Int*, double*, Int*, double*,
+                double*, Int*);
+  void (*dgesv)(Int*, Int*, double*, Int*, Int*, double*, Int*, Int*);
 };
+
+// A library takes 32-bit integers (LP64) or 64-bit ones (ILP64).
+using LinearAlgebra = std::variant<Routines<std::int32_t>, Routines<std::int64_t>>;
 
 // out = left * right + keep * out, for a square `left` of `size` rows.
 void multiply(std::span<const double> left, std::span<const double> right, double keep,

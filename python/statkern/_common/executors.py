@@ -1,16 +1,17 @@
 """Runs tasks that share their data on an executor, or on a Dask cluster."""
 
 import contextvars
-import os
 import sys
 import threading
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import closing
+from functools import partial
 from itertools import count, cycle, islice
 from queue import Empty, SimpleQueue
 from typing import Any, Protocol, TypeVar
 
+from statkern._common.machine import available_cpus
 from statkern._common.parcels import Parcel, ParcelNotHereError, Ticket
 from statkern._common.run import ENCLOSING_STOP, POLL_SECONDS, Run, dask_client_of
 
@@ -72,6 +73,32 @@ def run_tasks(
                 future.cancel()
 
 
+def dask_scheduler_for(executor: Any) -> Any:
+    """Return what runs a Dask graph on the executor, as ``dask.compute`` takes it."""
+    if client := dask_client_of(executor):
+        options = _options_of(executor)
+        return partial(client.get, **options) if options else client
+    if isinstance(executor, ThreadPoolExecutor):
+        return executor
+    import cloudpickle
+    import dask.local
+
+    # Given the executor itself, Dask would leave the tasks to plain pickle, which refuses lambdas.
+    return partial(
+        dask.local.get_async,
+        executor.submit,
+        _count_tasks(executor) // _TASKS_PER_SLOT,
+        dumps=cloudpickle.dumps,
+        loads=cloudpickle.loads,
+    )
+
+
+def _options_of(executor: Any) -> dict[str, Any]:
+    """Return what ``get_executor`` was told of where and how to run the tasks."""
+    options = {} if executor is dask_client_of(executor) else getattr(executor, "_kwargs", {})
+    return {name: value for name, value in options.items() if name != "pure"}
+
+
 def _next_finished(finished: "SimpleQueue[int]", run: Run) -> int:
     while True:
         try:
@@ -85,7 +112,7 @@ def _count_tasks(executor: Any) -> int:
         slots = sum(client.nthreads().values())
     else:
         slots = getattr(executor, "_max_workers", None)
-    return _TASKS_PER_SLOT * (slots or os.cpu_count() or 1)
+    return _TASKS_PER_SLOT * (slots or available_cpus())
 
 
 class _Carrier(Protocol):
@@ -100,7 +127,7 @@ class _Carrier(Protocol):
 
 def _carrier_for(executor: Any, shared: object) -> _Carrier:
     if client := dask_client_of(executor):
-        return _ByScheduler(client, shared)
+        return _ByScheduler(client, _options_of(executor), shared)
     if isinstance(executor, ThreadPoolExecutor):
         return _ByReference(executor, shared)
     return _ByFile(executor, shared)
@@ -147,22 +174,21 @@ def _open_and_call(function: Callable[..., Any], ticket: Ticket, item: object) -
 class _ByScheduler:
     """The data is itself a task, which Dask can rerun. If it were scattered, it could be lost."""
 
-    def __init__(self, client: Any, shared: object) -> None:
+    def __init__(self, client: Any, options: dict[str, Any], shared: object) -> None:
         import dask.config
 
-        self._client = client
+        self._submit = partial(client.submit, pure=False, **options)
         with dask.config.set({"distributed.admin.large-graph-warning-threshold": sys.maxsize}):
-            self._data = client.submit(_shared_data, shared, pure=False)
+            self._data = self._submit(_shared_data, shared)
         # Otherwise every task would start where the data is, and wait there to be stolen.
-        self._workers = cycle(
-            [name for name, threads in client.nthreads().items() for _ in range(threads)]
-        )
+        is_free = not (options.get("workers") or options.get("resources"))
+        slots = client.nthreads() if is_free else {}
+        self._workers = cycle([name for name, threads in slots.items() for _ in range(threads)])
 
     def submit(self, function: Callable[..., Any], item: object) -> Any:
         worker = next(self._workers, None)
-        return self._client.submit(
-            function, self._data, item, pure=False, workers=worker, allow_other_workers=bool(worker)
-        )
+        place = {} if worker is None else {"workers": worker, "allow_other_workers": True}
+        return self._submit(function, self._data, item, **place)
 
     def close(self) -> None:
         self._data.release()

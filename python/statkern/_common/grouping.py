@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from statkern._common.arrays import IndexArray, is_missing
+from statkern._common.arrays import IndexArray
+from statkern._common.containers import is_missing, read_labels
 from statkern._common.memory import require_room_for
 from statkern._common.options import describe
 
@@ -61,32 +62,17 @@ def number_labels(labels: Any, name: str, rows: int) -> tuple[NDArray[Any], Inde
     places = {label: place for place, label in enumerate(known)}
     codes = np.fromiter(map(places.get, array, repeat(-1)), dtype=np.int64, count=rows)
     is_plain = set(map(type, known)) in ({int}, {float}) and np.array(known).tolist() == known
-    return np.array(known) if is_plain else _to_array(known), codes
+    return np.array(known) if is_plain else read_labels(known, name), codes
 
 
 def _read(labels: Any, name: str, rows: int) -> NDArray[Any]:
     check_labels(labels, name)
-    array = _to_array(labels)
+    array = read_labels(labels, name)
     if array.shape != (rows,):
         raise ValueError(
             f"{name} must have one label for each of the {rows} observations, but has shape "
             f"{array.shape}."
         )
-    return array
-
-
-def _to_array(labels: Any) -> NDArray[Any]:
-    if isinstance(labels, np.ndarray) and hasattr(labels, "mask"):
-        labels = labels.tolist()
-    if isinstance(labels, list | tuple):
-        # NumPy would make 1 and "1" one string, and tuples a second axis.
-        return np.fromiter(labels, dtype=object, count=len(labels))
-    array = np.asarray(labels)
-    if array.dtype.kind == "f" and not isinstance(labels, np.ndarray) and np.isnan(array).any():
-        # Nullable integers have become floats, in which large ones collide.
-        for method in ("to_pylist", "to_list", "tolist"):
-            if hasattr(labels, method):
-                return _to_array(getattr(labels, method)())
     return array
 
 

@@ -10,6 +10,7 @@ import numpy as np
 from statkern._common import rendering
 from statkern._common.arrays import FloatArray
 from statkern._common.extras import axes_or_new
+from statkern._common.times import to_seconds
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -51,7 +52,8 @@ class Result(ABC):
         Returns
         -------
         dict
-            Arrays become lists. NaN and the infinities, which JSON lacks, become None.
+            Arrays become lists, and durations seconds. NaN and the infinities, which JSON lacks,
+            become None.
         """
         return {key: _to_json(value) for key, value in _public_fields(self).items()}
 
@@ -90,10 +92,13 @@ def _public_fields(record: Any) -> dict[str, Any]:
 
 
 def _to_json(value: Any) -> Any:
+    value = np.asarray(value) if isinstance(value, np.timedelta64) else value
     if isinstance(value, np.ndarray | np.generic) and value.dtype.kind in "biuf":
         return np.where(np.isfinite(value), value.astype(object), np.array(None)).tolist()
     if isinstance(value, np.ndarray | np.datetime64) and value.dtype.kind == "M":
         return np.where(np.isnat(value), np.array(None), value.astype(str)).tolist()
+    if isinstance(value, np.ndarray) and value.dtype.kind == "m":
+        return _to_json(to_seconds(value))
     if isinstance(value, np.ndarray):
         return [_to_json(item) for item in value]
     if isinstance(value, Result):

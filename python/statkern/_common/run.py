@@ -11,6 +11,7 @@ from typing import Any, NamedTuple, Self, TypeAlias
 import numpy as np
 
 from statkern import _core
+from statkern._common.machine import available_cpus
 from statkern._common.options import check_flag, check_integer, describe
 
 Progress: TypeAlias = bool | Callable[[int, int], object]
@@ -138,7 +139,7 @@ def resolve_workers(workers: int | None) -> int:
         return min(_default_workers(), _MAX_WORKERS)
     count = check_integer(workers, "workers")
     if count == -1:
-        return _available_cpus()
+        return available_cpus()
     if count < 1:
         raise ValueError(f"workers must be at least 1, or -1 for every CPU, not {count}.")
     return min(count, _MAX_WORKERS)
@@ -168,15 +169,9 @@ def dask_client_of(executor: object) -> Any | None:
 def _default_workers() -> int:
     setting = os.environ.get("STATKERN_WORKERS", "").strip()
     if not setting:
-        return _available_cpus()
+        return available_cpus()
     if not setting.isdecimal() or int(setting) < 1:
         raise ValueError(
             f"STATKERN_WORKERS must be a whole number of at least 1, or unset, not {setting!r}."
         )
     return int(setting)
-
-
-def _available_cpus() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1

@@ -53,6 +53,22 @@ class NoDecisionWarning(StatkernWarning):
     """A sequential test may never stop."""
 
 
+class LabelOrderWarning(StatkernWarning):
+    """The labels of the rows or columns contradict the order in which they were taken."""
+
+
+class MisspecifiedModelWarning(StatkernWarning):
+    """The data contradict the model that was fitted to them."""
+
+
+class UnconfirmedChangeWarning(StatkernWarning):
+    """A series ends in a run of unusual values that is too short to be a segment."""
+
+
+class HeavyTailWarning(StatkernWarning):
+    """A few extreme observations decide the statistic, so an interval covers too little."""
+
+
 class FailedSimulationsWarning(StatkernWarning):
     """Some simulations gave no answer, and were left out."""
 

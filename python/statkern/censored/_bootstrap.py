@@ -65,4 +65,5 @@ def run_bootstrap(
         alternative=confidence.alternative,
         confidence_level=confidence.level,
         _summary=summary,
+        _notes=sample.notes(),
     )

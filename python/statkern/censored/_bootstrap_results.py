@@ -64,6 +64,7 @@ class RankBootstrapResult(Result):
     alternative: str
     confidence_level: float
     _summary: Summary
+    _notes: list[str]
 
     def interval(
         self,
@@ -104,7 +105,7 @@ class RankBootstrapResult(Result):
         ]
         note = f"{self.n_resamples:,} resamples, of which {self.n_failed:,} could not be fitted"
         header = ["", "estimate", "std. error", "low", "high"]
-        return Report(f"Rank regression, with {self._title()}", header, rows, [note])
+        return Report(f"Rank regression, with {self._title()}", header, rows, [note, *self._notes])
 
     def _draw(self, ax: "Axes") -> None:
         # The coefficients have units of their own.

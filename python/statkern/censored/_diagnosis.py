@@ -123,7 +123,8 @@ def is_stationary(lags: Sequence[float]) -> bool:
 
 
 def _explain_dependence(sample: Sample, column: int) -> str:
-    name = f"Column {column if sample.columns is None else repr(sample.columns[column])} of X"
+    labels = sample.encoding.labels()
+    name = f"Column {column if labels is None else repr(labels[column])} of X"
     values = sample.covariates[:, column]
     if np.ptp(values[sample.states != MISSING]) == 0:
         return f"{name} is constant, and so collinear with the built-in intercept. Drop it."

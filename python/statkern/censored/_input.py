@@ -6,19 +6,16 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from statkern._common.arrays import (
-    FloatArray,
-    column_labels,
-    column_names,
-    row_labels,
-    to_table,
-    to_vector,
-)
+from statkern._common.alignment import warn_if_reordered
+from statkern._common.arrays import FloatArray, column_names, to_response, to_vector
+from statkern._common.containers import column_labels, row_labels
+from statkern._common.covariates import Encoding, read_covariates
 from statkern._common.missing import (
     check_nan_policy,
     find_incomplete_rows,
 )
 from statkern._common.options import check_choice
+from statkern._common.times import IN_SECONDS
 
 SIDES = ("left", "right")
 
@@ -34,8 +31,9 @@ class Sample(NamedTuple):
     covariates: FloatArray  # With a column for each, even if there are none.
     side: str
     name: Hashable | None
-    columns: tuple[Hashable, ...] | None
+    encoding: Encoding
     row_labels: Any | None
+    is_duration: bool
 
     def count(self, state: int) -> int:
         """Return how many times are detected, censored or missing."""
@@ -43,28 +41,41 @@ class Sample(NamedTuple):
 
     def column_names(self) -> list[str]:
         """Return the covariates' own names, or else their numbers."""
-        return column_names(self.columns, self.covariates.shape[1])
+        return column_names(self.encoding.labels(), self.covariates.shape[1])
+
+    def notes(self) -> list[str]:
+        """Say how the data became numbers, where they were not."""
+        return self.encoding.notes() + [IN_SECONDS] * self.is_duration
 
 
 def read_sample(y: Any, x: Any, censored: Any, side: str, nan_policy: str) -> Sample:
     """Check the data. A time is missing if its response, its flag or any covariate is."""
     side = check_choice(side, "side", SIDES)
     nan_policy = check_nan_policy(nan_policy)
-    response = to_vector(y, "y")
-    covariates = np.empty((len(response), 0)) if x is None else to_table(x, "X")
+    response, is_duration = to_response(y, "y")
+    covariates = read_covariates(x, "X", len(response))
     flags = np.zeros(len(response)) if censored is None else _to_flags(censored)
     index = row_labels(y)
 
-    parts = {"y": response, "X": covariates, "censored": flags}
+    parts = {"y": response, "X": covariates.codes, "censored": flags}
     states = np.full(len(response), DETECTED, dtype=np.uint8)
     is_incomplete = find_incomplete_rows(parts, nan_policy, index)
     states[flags == 1] = CENSORED
     states[is_incomplete] = MISSING
+    warn_if_reordered({"y": index, "X": row_labels(x), "censored": row_labels(censored)})
 
+    covariates = covariates.among(~is_incomplete)
     names = column_labels(y)
-    columns = None if x is None else column_labels(x)
-    name_of_y = names[0] if names else None
-    return Sample(response.copy(), states, covariates.copy(), side, name_of_y, columns, index)
+    return Sample(
+        response.copy(),
+        states,
+        covariates.table().copy(),
+        side,
+        names[0] if names else None,
+        covariates.encoding,
+        index,
+        is_duration,
+    )
 
 
 def _to_flags(censored: Any) -> FloatArray:

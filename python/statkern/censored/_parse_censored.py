@@ -9,16 +9,18 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from statkern._common.arrays import FloatArray, is_missing, to_floats
-from statkern._common.memory import require_room_for
+from statkern._common.alignment import warn_if_reordered
+from statkern._common.arrays import FloatArray, to_floats
+from statkern._common.containers import is_missing, read_cells, row_labels
 from statkern._common.numerals import BLANKS, NUMBER, OTHER_MARK, marks_in_use, normalise, to_number
 from statkern._common.options import check_choice, describe
+from statkern.censored._remarks import NOT_DETECTED, REMARK, is_non_detect
 
-_NOT_DETECTED = r"n\.?\s?d\.?|n/d|not\sdetected|non-?detect|b[dq]l|bloq|l?lo[dq]|m?dl|m?rl"
 _CELL = re.compile(
-    rf"(?P<word>{_NOT_DETECTED})?\s*(?P<open>\()?\s*(?P<sign>[<>]=?|[≤≥])?\s*"
-    rf"(?:(?P<number>{NUMBER})|(?P<other_word>{_NOT_DETECTED}))?"
-    r"\s*(?(open)\))",
+    rf"(?:(?P<word>{NOT_DETECTED})|(?P<before>{REMARK})\s*(?=[-+.,\d<>≤≥]))?"
+    r"\s*(?P<open>\()?\s*(?P<sign>[<>]=?|[≤≥])?\s*"
+    rf"(?:(?P<number>{NUMBER})|(?P<other_word>{NOT_DETECTED}))?"
+    rf"\s*(?(open)\))\s*(?P<bracket>[(\[])?(?P<after>{REMARK}|{NOT_DETECTED})?(?(bracket)[)\]])",
     re.ASCII,
 )
 
@@ -56,6 +58,9 @@ class _Cell(NamedTuple):
 def parse_censored(cells: Any, *, limit: Any = None, decimal: str | None = None) -> CensoredValues:
     """Read cells such as ``<0.05``, ``< 0,05``, ``ND<0.001``, ``>100``, numbers and blanks.
 
+    A laboratory's qualifier may stand before or after the number. ``0.05 U`` and ``0.05 UJ`` are
+    non-detects, and E, J, V, A, B and S, as in ``0.12 J`` and ``E0.08``, count as measured.
+
     Parameters
     ----------
     cells : sequence
@@ -90,6 +95,7 @@ def parse_censored(cells: Any, *, limit: Any = None, decimal: str | None = None)
         decimal = check_choice(decimal, "decimal", OTHER_MARK)
     marks = marks_in_use(own.number for own in known.values() if isinstance(own.number, str))
     limits = _read_limits(limit, len(raw))
+    warn_if_reordered({"cells": row_labels(cells), "limit": row_labels(limit)})
 
     values = np.empty(len(raw))
     for position, number in enumerate(amounts):
@@ -122,11 +128,9 @@ def _to_list(cells: Any) -> list[Any]:
         raise TypeError(f"cells must be a sequence, not {describe(cells)}.")
     if getattr(cells, "ndim", 1) != 1 or hasattr(type(cells), "columns"):
         raise ValueError("cells must be one column, not a table.")
-    require_room_for(cells, "cells")
-    for method in ("to_pylist", "tolist"):
-        if hasattr(cells, method):
-            return list(getattr(cells, method)())
-    return list(cells)
+    if not hasattr(cells, "__len__") or isinstance(cells, list | tuple):
+        return list(cells)
+    return list(read_cells(cells, "cells").objects())
 
 
 def _error(cell: Any, position: int, complaint: str) -> CellError:
@@ -140,10 +144,12 @@ def _split(cell: Any, position: int, known: dict[str, _Cell]) -> _Cell:
         if cell not in known:
             known[cell] = _split_text(cell, position)
         return known[cell]
-    if isinstance(cell, numbers.Number) and not isinstance(cell, bool | complex):
+    if isinstance(cell, numbers.Number) and not isinstance(cell, bool | complex | np.timedelta64):
         return _Cell(str(cell) if isinstance(cell, int) else float(cell), None)  # type: ignore[arg-type]
-    if np.ndim(cell) == 0 and is_missing(cell):
+    if is_missing(cell):
         return _Cell(math.nan, None)
+    if hasattr(cell, "as_py"):  # One of Arrow's scalars.
+        return _split(cell.as_py(), position, known)
     raise TypeError(
         f"cells must hold strings or numbers, but has {describe(cell)} at position {position}."
     )
@@ -155,7 +161,8 @@ def _split_text(cell: str, position: int) -> _Cell:
         return _Cell(math.nan, None)
     match = _CELL.fullmatch(text) if len(text) <= 100 else None
     if match is not None:
-        is_worded = bool(match["word"] or match["other_word"])
+        remarks = [own for own in match.group("before", "after") if own]
+        is_worded = bool(match["word"] or match["other_word"]) or any(map(is_non_detect, remarks))
         is_above = match["sign"] is not None and match["sign"][0] in ">≥"
         is_censored = is_worded or match["sign"] is not None
         # Alone, brackets could mean a negative number, or an estimate.
@@ -164,11 +171,12 @@ def _split_text(cell: str, position: int) -> _Cell:
             (is_censored or is_plain)
             and (match["number"] or is_worded)
             and not (is_above and is_worded)
+            and (match["after"] or not match["bracket"])
         ):
             return _Cell(
                 match["number"], ("right" if is_above else "left") if is_censored else None
             )
-    raise _error(cell, position, "is not a number, a limit such as '<0.05', or a blank")
+    raise _error(cell, position, "is not a number, a limit such as '<0.05' or '0.05 U', or a blank")
 
 
 def _read_limits(limit: Any, size: int) -> FloatArray:

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from statkern._common.alignment import warn_if_not_in_time_order
 from statkern._common.memory import require_floats
 from statkern._common.options import check_choice, check_flag, check_integer
 from statkern._core import censored as kernels
@@ -34,7 +35,8 @@ def rank_regression(
         The response, at evenly spaced times if `ar_order` is above 0. Where it is censored, the
         limit.
     X : array_like, optional
-        One covariate, or a column for each. The intercept is always fitted, and needs none.
+        One covariate, or a column for each. The intercept is always fitted, and needs none. Dates
+        count in days from the first, and each category is compared with the first.
     censored : array_like of bool, optional
         True where only the limit is known.
     side : {"left", "right"}, default "left"
@@ -83,6 +85,8 @@ def rank_regression(
     sample = read_sample(y, X, censored, side, nan_policy)
     times, width = sample.covariates.shape
     _diagnosis.check_size(sample, order)
+    if order > 0:
+        warn_if_not_in_time_order(sample.row_labels, "y")
     unknowns = width + order
     require_floats(
         2 * times * (unknowns + 8) + 12 * unknowns**2, "The fit", "Use fewer covariates or lags."
@@ -98,7 +102,7 @@ def rank_regression(
         intercept=estimate.intercept,
         coef=np.array(estimate.slopes),
         ar_coef=np.array(estimate.lags),
-        labels=sample.columns,
+        labels=sample.encoding.labels(),
         dispersion=estimate.dispersion,
         residuals=residuals,
         weights=weights,

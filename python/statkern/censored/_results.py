@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from statkern._common.arrays import FloatArray, to_matching_table
+from statkern._common.arrays import FloatArray
 from statkern._common.extras import axes_or_new
 from statkern._common.intervals import check_confidence
 from statkern._common.missing import find_missing_rows, require_no_overflow
@@ -32,11 +32,11 @@ class RankRegressionResult(Result):
     intercept : float
         The median of the errors is zero about it.
     coef : ndarray
-        The slope for each column of `X`.
+        The slope for each column of `X`, or the effect of each of its categories but the first.
     ar_coef : ndarray
         The coefficient of each lag of the errors, from the first.
     labels : tuple or None
-        The names of the columns of `X`.
+        The names of those, such as "flow", "date (days)" and "site=B".
     dispersion : float
         The least loss: of the residuals, or of the innovations if the fit is joint. With Wilcoxon
         scores it is a sum over pairs, and otherwise that of weight times score times residual.
@@ -83,8 +83,8 @@ class RankRegressionResult(Result):
         Parameters
         ----------
         X : array_like, optional
-            A row for each prediction. If both it and the fit have column names, they are matched.
-            By default, the covariates of the fit.
+            A row for each prediction, with the columns that the fit was given. If both have column
+            names, they are matched. By default, the covariates of the fit.
 
         Returns
         -------
@@ -165,7 +165,7 @@ class RankRegressionResult(Result):
         return list(zip(names, [self.intercept, *self.coef, *self.ar_coef], strict=True))
 
     def _read_covariates(self, x: Any) -> FloatArray:
-        table = to_matching_table(x, "X", self.labels, len(self.coef))
+        table = self._sample.encoding.apply(x, "X")
         find_missing_rows(table, "X", "omit")
         return table
 
@@ -183,7 +183,7 @@ class RankRegressionResult(Result):
             rows[0][1] = ("<= " if self.side == "left" else ">= ") + rows[0][1]
         counts = f"{self.n_detected:,} detected, {self.n_censored:,} {self.side}-censored"
         counts += f", {self.n_omitted:,} missing" if self.n_omitted else ""
-        notes = [counts, f"Dispersion {format_number(self.dispersion)}"]
+        notes = [counts, f"Dispersion {format_number(self.dispersion)}", *self._sample.notes()]
         notes += [] if self.converged else ["The fit did not converge"]
         return Report(self._title(), ["", "estimate"], rows, notes)
 

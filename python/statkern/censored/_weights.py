@@ -4,7 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from statkern._common.arrays import FloatArray, row_labels, to_vector
+from statkern._common.alignment import warn_if_reordered
+from statkern._common.arrays import FloatArray, to_response, to_vector
+from statkern._common.containers import row_labels
 from statkern._common.missing import (
     check_nan_policy,
     find_incomplete_rows,
@@ -84,9 +86,10 @@ def weighted_ranks(values: Any, weights: Any, *, nan_policy: str = "raise") -> F
     [4.0, 2.0, 3.0, 3.0]
     """
     nan_policy = check_nan_policy(nan_policy)
-    keys, masses = to_vector(values, "values"), to_vector(weights, "weights")
+    keys, masses = to_response(values, "values")[0], to_vector(weights, "weights")
     parts = {"values": keys, "weights": masses}
     is_kept = ~find_incomplete_rows(parts, nan_policy, row_labels(values))
+    warn_if_reordered({"values": row_labels(values), "weights": row_labels(weights)})
     if (is_negative := masses < 0).any():
         position = int(is_negative.argmax())
         raise ValueError(

@@ -94,6 +94,7 @@ class QChartResult(Result):
         notes = [f"Signals: {len(rows):,} of {len(self.q_mean):,} points"]
         if self.change is not None:
             notes.append(f"The change began at about {self._name(self.change.change_point)}")
+        notes += self._series.notes()
         return Report(self._title(), ["signal at", *(f"Q {name}" for name in charts)], rows, notes)
 
     def _draw(self, ax: "Axes") -> None:

@@ -1,18 +1,15 @@
 """Reads a series of values or of subgroups, and maps between its times and the caller's."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from statkern._common.arrays import (
-    FloatArray,
-    IndexArray,
-    column_labels,
-    row_labels,
-    to_floats,
-)
+from statkern._common.alignment import warn_if_not_in_time_order
+from statkern._common.arrays import FloatArray, IndexArray, RealArray, to_floats, to_measurements
+from statkern._common.containers import column_labels, is_mixed_table, load, read_cells, row_labels
 from statkern._common.missing import check_nan_policy, find_missing_rows
+from statkern._common.times import IN_SECONDS
 
 _INDIVIDUALS = np.empty(0, dtype=np.int64)
 
@@ -30,6 +27,7 @@ class Series(NamedTuple):
     positions: IndexArray | None = None  # Of each time, if some are missing.
     row_labels: Any | None = None
     name: Hashable | None = None
+    is_duration: bool = False  # The values are then seconds.
 
     @property
     def times(self) -> int:
@@ -44,6 +42,13 @@ class Series(NamedTuple):
     def sizes(self) -> IndexArray:
         """Return how many values each time has."""
         return np.diff(self.ends, prepend=0) if len(self.ends) else np.ones(self.times, np.int64)
+
+    def notes(self) -> list[str]:
+        """Say how the data was understood, where that is not plain."""
+        notes = [IN_SECONDS] * self.is_duration
+        if len(self.ends):
+            notes.append(f"Taken as {self.times:,} subgroups of one signal, a row for each")
+        return notes
 
     def to_positions(self, times: IndexArray) -> IndexArray:
         """Return where times lie in the caller's series."""
@@ -75,23 +80,26 @@ class Series(NamedTuple):
             None if self.positions is None else self.positions[:times],
             None if self.row_labels is None else self.row_labels[: position + 1],
             self.name,
+            self.is_duration,
         )
 
 
 def read_series(x: Any, nan_policy: str) -> Series:
     """Read individual values, a table with a subgroup in each row, or a list of subgroups."""
     nan_policy = check_nan_policy(nan_policy)
+    x = load(x, "x")
     index = row_labels(x)
     try:
-        table = to_floats(x, "x")
+        table, is_duration = to_measurements(x, "x")
     except (TypeError, ValueError):
-        if not _has_rows(x):
+        if (subgroups := _subgroups_in(x)) is None:
             raise
-        series = _from_subgroups(x, nan_policy, index)
+        series = _from_subgroups(subgroups, nan_policy, index)
     else:
-        series = _from_table(table, nan_policy, index)
+        series = _from_table(table, nan_policy, index)._replace(is_duration=any(is_duration))
     if len(series.values) == 0:
         raise ValueError("x has no values" + (" that are not missing." if series.length else "."))
+    warn_if_not_in_time_order(index, "x")
     names = column_labels(x) or ()
     return series._replace(row_labels=index, name=names[0] if len(names) == 1 else None)
 
@@ -124,40 +132,44 @@ def require_room(series: Series, n_changes: int, min_size: int) -> None:
     )
 
 
-def _has_rows(x: Any) -> bool:
+def _subgroups_in(x: Any) -> Sequence[Any] | None:
+    """Return the items of a sequence, if some of them are sequences themselves."""
     if isinstance(x, list | tuple):
         items: Any = x
-    elif (items := np.asarray(x)).dtype != object or items.ndim != 1:
-        return False
-    return any(hasattr(item, "__len__") and not isinstance(item, str | bytes) for item in items)
+    elif is_mixed_table(x) or (items := read_cells(x, "x").filled()).ndim != 1:
+        return None
+    has_rows = any(hasattr(own, "__len__") and not isinstance(own, str | bytes) for own in items)
+    return items if has_rows else None
 
 
-def _from_table(table: FloatArray, nan_policy: str, index: Any | None) -> Series:
+def _from_table(table: RealArray, nan_policy: str, index: Any | None) -> Series:
     if table.ndim not in (1, 2):
         raise ValueError(
             f"x must have a value or a row of values for each time, but has shape {table.shape}."
         )
+    table = to_floats(table, "x")
     is_whole = find_missing_rows(table, "x", nan_policy, index) is None
     if is_whole and table.size == len(table):
         return Series(table.flatten(), _INDIVIDUALS, len(table))
     return pack_series(table.flatten(), np.full(len(table), table.size // max(len(table), 1)))
 
 
-def _from_subgroups(x: Any, nan_policy: str, index: Any | None) -> Series:
-    rows = []
-    for position, item in enumerate(x if isinstance(x, list | tuple) else np.asarray(x)):
-        row = to_floats([None] if item is None else item, f"x[{position}]")
+def _from_subgroups(subgroups: Sequence[Any], nan_policy: str, index: Any | None) -> Series:
+    rows, has_durations = [], False
+    for position, item in enumerate(subgroups):
+        row, is_duration = to_measurements([None] if item is None else item, f"x[{position}]")
+        has_durations |= any(is_duration)
         if row.ndim > 1:
             raise ValueError(f"x[{position}] must be one subgroup, but has shape {row.shape}.")
         rows.append(row.reshape(-1) if row.size else np.array([np.nan]))
-    values = np.concatenate(rows)
+    values = np.concatenate(rows, dtype=np.float64)
     sizes = np.array([len(row) for row in rows])
     if np.isinf(values).any() or (nan_policy == "raise" and np.isnan(values).any()):
         # As a table, so that the message names the subgroup.
         table = np.zeros((len(rows), sizes.max()))
         table[np.arange(sizes.max()) < sizes[:, None]] = values
         find_missing_rows(table, "x", nan_policy, index)
-    return pack_series(values, sizes)
+    return pack_series(values, sizes)._replace(is_duration=has_durations)
 
 
 def check_magnitude(values: FloatArray, name: str, earlier: float = 0) -> float:

@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from statkern._common.arrays import FloatArray, IndexArray, is_missing, to_floats
+from statkern._common.arrays import FloatArray, IndexArray, to_floats, to_measurements
+from statkern._common.containers import is_missing
 from statkern._common.missing import check_nan_policy, find_missing_rows
 from statkern._core import changepoint as kernels
 from statkern.changepoint._chart_results import QChartPoint, QChartResult
@@ -151,8 +152,7 @@ class QChart:
         if isinstance(given, float) and abs(given) <= self._magnitude:
             return np.array([given])
         name = f"Update {len(self._sizes)}"
-        is_absent = not hasattr(given, "__len__") and is_missing(given)
-        values = to_floats(math.nan if is_absent else given, name)
+        values = to_floats(to_measurements(math.nan if is_missing(given) else given, name)[0], name)
         if values.ndim > 1:
             raise ValueError(f"{name} must be one value or subgroup, but has shape {values.shape}.")
         values = values.reshape(-1) if values.size else np.array([math.nan])

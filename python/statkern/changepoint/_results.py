@@ -101,6 +101,7 @@ class _Segments(Result):
         if columns["from"] in ([], [str(edge) for edge in edges[:-1]]):
             del columns["from"]
         notes = [f"Log-likelihood {format_number(self.log_likelihood)}", *self._notes()]
+        notes += self._series.notes()
         return Report(
             self._title(), list(columns), list(zip(*columns.values(), strict=True)), notes
         )

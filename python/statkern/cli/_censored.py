@@ -5,7 +5,7 @@ import argparse
 import statkern
 from statkern._common.result import Result
 from statkern.cli._flags import add_interval_arguments, count, one_of
-from statkern.cli._input import add_input_arguments, open_sheet
+from statkern.cli._input import add_input_arguments, note_encoding, open_sheet
 from statkern.cli._running import add_run_arguments, given, refuse_unused, running
 
 EXAMPLE = "statkern censored wells.xlsx --column result --covariate date --log --n-resamples 999"
@@ -80,6 +80,7 @@ def analyse(flags: argparse.Namespace) -> Result:
         side=side,
         **given(flags, "ar_order", "estimator", "joint", "scores", "censoring_model", "nan_policy"),
     )
+    note_encoding(fit._sample.encoding)
     if flags.n_resamples is None:
         return fit
     with running(flags) as run:

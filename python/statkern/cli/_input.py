@@ -8,9 +8,10 @@ import numpy as np
 from statkern._common.grouping import group_rows
 from statkern._common.missing import NAN_POLICIES
 from statkern.cli._flags import count, one_of
-from statkern.cli._messages import warn
+from statkern.cli._messages import note, warn
 
 if TYPE_CHECKING:
+    from statkern._common.covariates import Encoding
     from statkern.cli._files.sheet import Sheet
 
 
@@ -52,6 +53,7 @@ def add_input_arguments(
     add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark, . or ,")
     add("--date-order", **one_of(["dmy", "mdy", "ymd"]), help="of dates such as 01/02/2024")
     add("--header-row", type=count, metavar="N", help="counted from 1, or 0 for no header")
+    add("--data-row", type=count, metavar="N", help="the first row of data, below any units")
     add(
         "--skip-footer",
         type=count,
@@ -77,6 +79,12 @@ def open_sheet(flags: argparse.Namespace, *others: str | None) -> "Sheet":
     return Sheet(flags, *others)
 
 
+def note_encoding(encoding: "Encoding") -> None:
+    """Say what each category was compared with, which JSON does not show."""
+    for line in encoding.notes(with_dates=False):
+        note(f"{line}.")
+
+
 def read_series(flags: argparse.Namespace) -> Any:
     """Return a value or a subgroup for each time, labelled by the time or else the subgroup."""
     sheet = open_sheet(flags, flags.subgroup, flags.time)
@@ -87,7 +95,7 @@ def read_series(flags: argparse.Namespace) -> Any:
     import pandas as pd
 
     labels = sheet.labels(flags.subgroup)
-    values = sheet.numbers(sheet.only())
+    values = sheet.measurements(sheet.only())
     grouping = group_rows(labels, "subgroup", len(labels), None)
     if (np.diff(grouping.rows) < 0).any():
         warn(

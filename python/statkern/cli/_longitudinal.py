@@ -5,7 +5,7 @@ import argparse
 import statkern
 from statkern._common.result import Result
 from statkern.cli._flags import add_interval_arguments, count, one_of
-from statkern.cli._input import add_input_arguments, open_sheet
+from statkern.cli._input import add_input_arguments, note_encoding, open_sheet
 from statkern.cli._running import add_run_arguments, given, refuse_unused, running
 
 EXAMPLE = (
@@ -58,13 +58,16 @@ def analyse(flags: argparse.Namespace) -> Result:
     factors = sheet.covariates(flags.risk_factor)
     with running(flags) as run:
         fit = statkern.random_change_points(
-            sheet.numbers(sheet.only()),
+            sheet.measurements(sheet.only()),
             sheet.times(flags.time),
             sheet.labels(flags.subject, may_be_missing=True),
             covariates=sheet.covariates(flags.covariate),
             **given(flags, "slopes", "method", "z", "n_resamples", "nan_policy"),
             **run,
         )
+    note_encoding(fit._cohort.encoding)
     if factors is None:
         return fit
-    return fit.regress(factors, **given(flags, "confidence_level", "alternative", "workers"))
+    effects = fit.regress(factors, **given(flags, "confidence_level", "alternative", "workers"))
+    note_encoding(effects._encoding)
+    return effects

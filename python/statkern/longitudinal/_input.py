@@ -1,20 +1,14 @@
 """Reads long data: a value, a time and a subject for each visit."""
 
-from collections.abc import Hashable
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from statkern._common.arrays import (
-    FloatArray,
-    IndexArray,
-    column_labels,
-    column_names,
-    row_labels,
-    to_table,
-    to_vector,
-)
+from statkern._common.alignment import warn_if_reordered
+from statkern._common.arrays import FloatArray, IndexArray, column_names, to_response, to_vector
+from statkern._common.containers import column_labels, row_labels
+from statkern._common.covariates import Encoding, read_covariates
 from statkern._common.grouping import number_labels
 from statkern._common.missing import (
     check_nan_policy,
@@ -36,7 +30,9 @@ class Cohort(NamedTuple):
     clock: Clock
     value_name: str
     time_name: str
-    columns: tuple[Hashable, ...] | None
+    encoding: Encoding
+    row_labels: Any | None
+    is_duration: bool
 
     def visit_counts(self) -> IndexArray:
         """Return how many visits each subject has."""
@@ -53,27 +49,33 @@ class Cohort(NamedTuple):
 def read_cohort(y: Any, time: Any, subject: Any, covariates: Any, nan_policy: str) -> Cohort:
     """Check the data. A visit is missing if its value, time, subject or any covariate is."""
     nan_policy = check_nan_policy(nan_policy)
-    values = to_vector(y, "y")
+    values, is_duration = to_response(y, "y")
     clock, times = read_times(time)
     times = to_vector(times, "time")
-    table = np.empty((len(values), 0)) if covariates is None else to_table(covariates, "covariates")
+    columns = read_covariates(covariates, "covariates", len(values))
     subjects, owners = number_labels(subject, "subject", len(values))
 
     known = np.where(owners < 0, np.nan, 0)
-    parts = {"y": values, "time": times, "subject": known, "covariates": table}
+    parts = {"y": values, "time": times, "subject": known, "covariates": columns.codes}
     is_kept = ~find_incomplete_rows(parts, nan_policy, row_labels(y))
+    given = {"y": y, "time": time, "subject": subject, "covariates": covariates}
+    indexes = {name: row_labels(own) for name, own in given.items()}
+    warn_if_reordered(indexes)
+    columns = columns.among(is_kept)
 
     cohort = Cohort(
         values[is_kept],
         times[is_kept],
         owners[is_kept],
-        np.ascontiguousarray(table[is_kept]),
+        np.ascontiguousarray(columns.table()[is_kept]),
         subjects,
         owners,
         clock,
         _name_of(y, "y"),
         _name_of(time, "time"),
-        None if covariates is None else column_labels(covariates),
+        columns.encoding,
+        next((own for own in indexes.values() if own is not None), None),
+        is_duration,
     )
     _check_design(cohort)
     return cohort
@@ -95,5 +97,5 @@ def _check_design(cohort: Cohort) -> None:
         standardize_independent(
             np.column_stack([times, cohort.covariates]),
             "covariates",
-            ["time", *column_names(cohort.columns, width)],
+            ["time", *column_names(cohort.encoding.labels(), width)],
         )

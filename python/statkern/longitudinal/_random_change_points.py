@@ -56,7 +56,8 @@ def random_change_points(
         without the visits near it, and each subject alone.
     covariates : array_like, optional
         One value, or a row of them, for each visit. They shift `y`, alike before and after the
-        change. For what shifts the change itself, see `RandomChangePointResult.regress`.
+        change. Dates count in days from the first, and each category is compared with the first.
+        For what shifts the change itself, see `RandomChangePointResult.regress`.
     z : float, default 1.0
         "improved" drops the visits within `z` times `change_point_sd` of a subject's change.
     n_resamples : int, default 200

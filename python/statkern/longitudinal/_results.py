@@ -7,13 +7,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from statkern._common.arrays import (
-    FloatArray,
-    IndexArray,
-    column_labels,
-    column_names,
-    to_matching_table,
-)
+from statkern._common.alignment import warn_if_reordered
+from statkern._common.arrays import FloatArray, IndexArray, column_names
+from statkern._common.containers import column_labels, row_labels
 from statkern._common.extras import axes_or_new
 from statkern._common.grouping import number_labels
 from statkern._common.intervals import check_confidence
@@ -21,6 +17,7 @@ from statkern._common.missing import find_missing_rows, require_no_overflow
 from statkern._common.options import describe
 from statkern._common.rendering import Report, format_number
 from statkern._common.result import ConfidenceInterval, Result
+from statkern._common.times import IN_SECONDS
 from statkern._core.longitudinal import Estimate
 from statkern.longitudinal import _plots
 from statkern.longitudinal._input import Cohort
@@ -73,7 +70,7 @@ class RandomChangePointResult(Result):
     coef, coef_errors : ndarray
         The effect of each covariate on `y`, and its standard error.
     labels : tuple or None
-        The names of the covariates.
+        The names of those effects, such as "dose" and "site=B".
     residual_sd : float
         The standard deviation of a visit about its subject's line.
     log_likelihood : float or None
@@ -154,6 +151,8 @@ class RandomChangePointResult(Result):
         if times.shape[1:] == (1,) and column_labels(time):  # A table of one column.
             times = times[:, 0]
         find_missing_rows(times.reshape(-1), "time", "omit")
+        given = {"time": time, "subject": subject, "covariates": covariates}
+        warn_if_reordered({name: row_labels(own) for name, own in given.items()})
         parts = {
             "time": times,
             "subject": self._find(subject),
@@ -191,7 +190,8 @@ class RandomChangePointResult(Result):
         risk_factors : array_like
             One value, or a row of them, for each subject in the order of `subjects`. A pandas
             object is matched by its index, unless that is the default. A row for each row of
-            the data also serves, if each subject's rows agree.
+            the data also serves, if each subject's rows agree. Dates and categories are taken as
+            in `covariates`.
         confidence_level : float, default 0.95
             The level of each interval.
         alternative : {"two-sided", "less", "greater"}, default "two-sided"
@@ -252,7 +252,7 @@ class RandomChangePointResult(Result):
             if len(self.coef):
                 raise ValueError(f"covariates is needed, since the fit had {len(self.coef)}.")
             return np.array(0.0)
-        table = to_matching_table(covariates, "covariates", self.labels, len(self.coef))
+        table = self._cohort.encoding.apply(covariates, "covariates")
         find_missing_rows(table, "covariates", "omit")
         with np.errstate(over="ignore", invalid="ignore"):
             shifts = table @ self.coef
@@ -289,6 +289,7 @@ class RandomChangePointResult(Result):
             if self._cohort.clock.origin is None
             else ["Time counts in days, and any time zone is UTC"]
         )
+        notes += self._cohort.encoding.notes() + [IN_SECONDS] * self._cohort.is_duration
         notes += [] if self.identified else ["No clear bend: the change point is not identified"]
         notes += [] if self.converged else ["The fit did not converge"]
         header = ["", "mean", "std. error", "SD between subjects"]
@@ -324,7 +325,7 @@ def make_result(
         slope_errors=np.array(estimate.slope_errors),
         coef=np.array(estimate.effects),
         coef_errors=np.array(estimate.effect_errors),
-        labels=cohort.columns,
+        labels=cohort.encoding.labels(),
         residual_sd=estimate.residual_sd,
         log_likelihood=estimate.log_likelihood if is_likelihood else None,
         converged=estimate.converged,

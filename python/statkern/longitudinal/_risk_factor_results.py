@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from statkern._common.arrays import FloatArray
+from statkern._common.covariates import Encoding
 from statkern._common.drawing import draw_intervals
 from statkern._common.intervals import Confidence, check_confidence
 from statkern._common.rendering import Report, format_number
@@ -60,6 +61,7 @@ class RiskFactorResult(Result):
     alternative: str
     _intercept_text: str
     _freedom: float
+    _encoding: Encoding
 
     def interval(
         self, confidence_level: float = 0.95, alternative: str = "two-sided"
@@ -97,6 +99,7 @@ class RiskFactorResult(Result):
             if self.log_likelihood is None
             else "Fitted within the likelihood",
         ]
+        notes += self._encoding.notes()
         notes += [] if self.converged else ["The fit did not converge"]
         return Report(
             self._title(), ["", "estimate", "std. error", "low", "high", "p"], rows, notes

@@ -5,7 +5,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from statkern._common.arrays import FloatArray, column_labels, column_names, row_labels, to_table
+from statkern._common.alignment import warn_if_reordered
+from statkern._common.arrays import FloatArray, column_names
+from statkern._common.containers import row_labels
+from statkern._common.covariates import Covariates, Encoding, read_covariates
 from statkern._common.intervals import Confidence
 from statkern._common.missing import find_missing_rows
 from statkern._common.run import Run
@@ -38,10 +41,10 @@ def regress_changes(
 ) -> RiskFactorResult:
     """Regress `changes` on the factors, or if there are none, refit the likelihood with them."""
     run = Run(1, "fit", rng=None, workers=workers, progress=False)
-    table = _read_factors(risk_factors, cohort)
-    names = column_names(column_labels(risk_factors), table.shape[1])
-    if changes is not None:
-        table, changes = table[~np.isnan(changes)], changes[~np.isnan(changes)]
+    is_used = np.ones(len(cohort.subjects), dtype=bool) if changes is None else ~np.isnan(changes)
+    columns = _read_factors(risk_factors, cohort).among(is_used)
+    table, changes = columns.table()[is_used], None if changes is None else changes[is_used]
+    names = column_names(columns.encoding.labels(), table.shape[1])
     if not 0 < len(names) <= len(table) - 2:
         raise ValueError(
             f"risk_factors must have from 1 to {len(table) - 2} columns, for {len(table)} "
@@ -49,16 +52,19 @@ def regress_changes(
         )
     factors, centres, scales = standardize_independent(table, "risk_factors", names)
     fit = _refit(cohort, slopes, factors, run) if changes is None else _project(changes, factors)
-    return _make_result(fit, centres, scales, names, len(table), confidence, cohort.clock)
+    return _make_result(
+        fit, centres, scales, columns.encoding, len(table), confidence, cohort.clock
+    )
 
 
-def _read_factors(risk_factors: Any, cohort: Cohort) -> FloatArray:
-    table = to_table(risk_factors, "risk_factors")
+def _read_factors(risk_factors: Any, cohort: Cohort) -> Covariates:
+    table, encoding = read_covariates(risk_factors, "risk_factors")
     find_missing_rows(table, "risk_factors", "omit")
     count, owners = len(cohort.subjects), cohort.row_owners
     index = row_labels(risk_factors)
     # One row a visit can have an index that happens to hold the subjects' numbers.
     if len(table) == len(owners) != count:
+        warn_if_reordered({"the data of the fit": cohort.row_labels, "risk_factors": index})
         rows = np.flatnonzero((owners >= 0) & ~np.isnan(table).any(axis=1))
         chosen = np.full((count, table.shape[1]), np.nan)
         chosen[owners[rows]] = table[rows]
@@ -82,7 +88,7 @@ def _read_factors(risk_factors: Any, cohort: Cohort) -> FloatArray:
             f"risk_factors is missing for {np.count_nonzero(is_missing)} subjects, the first being "
             f"{cohort.subjects[is_missing.argmax()]}. Fill it in, or fit without those subjects."
         )
-    return chosen
+    return Covariates(chosen, encoding)
 
 
 def _only_counts_rows(index: Any) -> bool:
@@ -133,7 +139,7 @@ def _make_result(
     fit: _Regression,
     centres: FloatArray,
     scales: FloatArray,
-    names: list[str],
+    encoding: Encoding,
     subjects: int,
     confidence: Confidence,
     clock: Clock,
@@ -155,7 +161,7 @@ def _make_result(
         standard_error=errors,
         pvalue=np.asarray(2 * stdtr(fit.freedom, -scores), dtype=np.float64),
         confidence_interval=t_interval(coef, errors, fit.freedom, confidence),
-        labels=tuple(names),
+        labels=tuple(column_names(encoding.labels(), len(coef))),
         change_point_sd=fit.residual_sd,
         log_likelihood=fit.log_likelihood,
         n_subjects=subjects,
@@ -163,5 +169,6 @@ def _make_result(
         confidence_level=confidence.level,
         alternative=confidence.alternative,
         _freedom=fit.freedom,
+        _encoding=encoding,
         _intercept_text=clock.format(intercept, intercept_error),
     )

@@ -6,7 +6,7 @@ from statkern.resampling._coverage_results import CoverageResult
 from statkern.resampling._coverage_study import coverage_study
 from statkern.resampling._results import BootstrapResult
 from statkern.resampling._schemes import Blocks, Clustered, MOutOfN, Stratified, Subsampling
-from statkern.resampling._statistics import Difference, OfMeans, Quantile, TrimmedMean
+from statkern.resampling._statistics import Difference, OfMeans, OfRows, Quantile, TrimmedMean
 
 __all__ = [
     "Blocks",
@@ -17,6 +17,7 @@ __all__ = [
     "Difference",
     "MOutOfN",
     "OfMeans",
+    "OfRows",
     "Quantile",
     "Stratified",
     "Subsampling",

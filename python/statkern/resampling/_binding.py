@@ -1,23 +1,22 @@
 """Binds a statistic to its data, in the fastest way that there is to evaluate it."""
 
-from collections.abc import Callable
-from typing import Any
-
 import numpy as np
 
 from statkern._common.arrays import FloatArray, RealArray, to_floats
 from statkern._core.resampling import StatisticKind
 from statkern.resampling._callable import CallableEvaluator
 from statkern.resampling._evaluator import InMemoryEvaluator
-from statkern.resampling._function import BoundFunction, takes_axis
+from statkern.resampling._function import ArrayFunction, RowsFunction, subtracting, takes_axis
 from statkern.resampling._input import Data, broadcast_columns
 from statkern.resampling._layout import Layout
 from statkern.resampling._native import NativeEvaluator
+from statkern.resampling._outputs import Outputs
 from statkern.resampling._statistics import (
     NATIVE_BY_NAME,
     Difference,
     Native,
     OfMeans,
+    OfRows,
     Resolved,
     inner_of,
 )
@@ -31,20 +30,46 @@ def bind(
     if isinstance(inner, Native | OfMeans):
         return NativeEvaluator(lay_out(statistic, data))
     assert not isinstance(inner, Difference)
-    vectorized = takes_axis(inner) if vectorized is None else vectorized
-    function = _subtracting(inner) if _is_difference(statistic, data) else inner
-    return CallableEvaluator(BoundFunction(function, data, vectorized=vectorized), data.rows, batch)
+    of_rows = isinstance(inner, OfRows)
+    function = inner.f if isinstance(inner, OfRows) else inner
+    if of_rows and vectorized:
+        raise ValueError("OfRows gets one resample at a time. Leave vectorized out.")
+    vectorized = takes_axis(function) if vectorized is None else vectorized
+    if _is_difference(statistic, data):
+        function = subtracting(function, is_strict=of_rows)
+    bound = (
+        RowsFunction(function, data)
+        if of_rows
+        else ArrayFunction(function, data, vectorized=vectorized)
+    )
+    return CallableEvaluator(bound, data.rows, batch)
 
 
 def lay_out(statistic: Resolved, data: Data) -> Layout:
     """Return the layout of a statistic that the kernels evaluate."""
     inner, is_difference = inner_of(statistic), _is_difference(statistic, data)
     if isinstance(inner, OfMeans):
-        return _of_means(inner, data, is_difference)
-    assert isinstance(inner, Native)
-    if inner.takes_table:
-        return _of_table(inner, data, is_difference)
-    return _native_difference(inner, data) if is_difference else _native(inner, data)
+        layout = _of_means(inner, data, is_difference)
+    else:
+        assert isinstance(inner, Native)
+        if inner.takes_table:
+            layout = _of_table(inner, data, is_difference)
+        else:
+            layout = _native_difference(inner, data) if is_difference else _native(inner, data)
+    if not any(map(any, data.is_duration)):
+        return layout
+    if is_difference and len({any(own) for own in data.is_duration}) > 1:
+        raise TypeError("data must hold durations in both samples of a Difference, or in neither.")
+    is_duration = isinstance(inner, Native) and _gives_durations(inner, data, is_difference)
+    return layout._replace(outputs=Outputs(layout.outputs.labels, None, is_duration, True))
+
+
+def _gives_durations(native: Native, data: Data, is_difference: bool) -> bool:
+    if not native.of_pairs:
+        return native.powers == (1,) and all(map(all, data.is_duration))
+    if is_difference or len(data.is_duration) == 1:  # Each table is a pair of columns.
+        return all(np.dot(native.powers, (own[0], own[-1])) == 1 for own in data.is_duration)
+    return bool(np.dot(native.powers, list(map(all, data.is_duration))) == 1)
 
 
 def _is_difference(statistic: Resolved, data: Data) -> bool:
@@ -80,7 +105,7 @@ def _native(native: Native, data: Data) -> Layout:
         )
     samples = broadcast_columns(samples)
     shape = native.leading_shape + samples[0].shape[1:]
-    return Layout(native, [samples], None, shape, labels)
+    return Layout(native, [samples], None, shape, Outputs(labels))
 
 
 def _native_difference(native: Native, data: Data) -> Layout:
@@ -90,18 +115,18 @@ def _native_difference(native: Native, data: Data) -> Layout:
         tables, labels = [[sample] for sample in broadcast_columns(data.samples)], data.labels
     shape = native.leading_shape + tables[0][0].shape[1:]
     if len(data.groups) == 2:
-        return Layout(native, tables, np.subtract, shape, labels)
+        return Layout(native, tables, np.subtract, shape, Outputs(labels))
 
     if native.kind in (StatisticKind.mean, StatisticKind.sum):
         differences = np.subtract(tables[0][0], tables[1][0], dtype=np.float64)
-        return Layout(native, [[differences]], None, shape, labels)
+        return Layout(native, [[differences]], None, shape, Outputs(labels))
 
     def subtract_halves(outputs: FloatArray) -> FloatArray:
         halves = outputs.reshape(*outputs.shape[:-1], *native.leading_shape, 2, -1)
         return halves[..., 0, :] - halves[..., 1, :]
 
     side_by_side = [sample for pair in zip(*tables, strict=True) for sample in pair]
-    return Layout(native, [side_by_side], subtract_halves, shape, labels)
+    return Layout(native, [side_by_side], subtract_halves, shape, Outputs(labels))
 
 
 def _of_means(statistic: OfMeans, data: Data, is_difference: bool) -> Layout:
@@ -158,12 +183,3 @@ def _split_pair(native: Native, table: RealArray) -> list[RealArray]:
             f"columns, but got an array of shape {table.shape}."
         )
     return [table[:, 0], table[:, 1]]
-
-
-def _subtracting(function: Callable[..., Any]) -> Callable[..., Any]:
-    def difference(first: RealArray, second: RealArray, **options: int) -> FloatArray:
-        name = "The value of statistic"
-        minuend = to_floats(function(first, **options), name)
-        return minuend - to_floats(function(second, **options), name)
-
-    return difference

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from statkern._common import options
-from statkern._common.arrays import FloatArray, to_floats
+from statkern._common.arrays import FloatArray, to_floats, to_measurements
 from statkern._common.intervals import check_confidence
 from statkern._common.memory import require_floats
 from statkern._common.missing import check_nan_policy, is_all_finite
@@ -54,18 +54,18 @@ def bootstrap(
 ) -> BootstrapResult:
     """Estimate a statistic with its standard error, bias and confidence interval.
 
-    A call written for `scipy.stats.bootstrap` runs unchanged.
+    It takes the arguments of `scipy.stats.bootstrap`.
 
     Parameters
     ----------
     data : array_like or tuple of array_like
         One array whose rows are observations, or a tuple of samples. For a statistic of sums, a
         Dask array or a `numpy.memmap` is read a partition at a time, and need not fit in memory.
-    statistic : str, Quantile, TrimmedMean, OfMeans, Difference, Compiled or callable
+    statistic : str, Quantile, TrimmedMean, OfMeans, OfRows, Difference, Compiled or callable
         The native names are "mean", "sum", "var", "std", "median", "min" and "max", which the
         NumPy functions of those names also select; and for pairs, "ratio" (of means),
         "correlation" and "weighted_mean" (values, weights). Each is computed for every column.
-        A callable gets one argument for each sample.
+        A callable gets an array of any type for each sample, and `OfRows` the sample's own rows.
     scheme : MOutOfN, Subsampling, Stratified, Clustered or Blocks, optional
         How resamples are drawn. By default n out of n, with replacement.
     method : {"bca", "percentile", "basic", "normal", "studentized", "iterated"}, optional
@@ -82,8 +82,8 @@ def bootstrap(
     alternative : {"two-sided", "less", "greater"}, default "two-sided"
         With "less" the low limit is minus infinity, and with "greater" the high is infinity.
     paired : bool, optional
-        Whether the samples share their rows. By default they do for the statistics of pairs and
-        for `OfMeans`, and are otherwise independent.
+        Whether the samples share their rows. By default they do for the statistics of pairs, for
+        `OfMeans` and for `OfRows`, and are otherwise independent.
     vectorized : bool, optional
         Whether a callable takes many resamples at once, and reduces along its ``axis`` argument.
         By default, whether it has an argument of that name.
@@ -106,7 +106,7 @@ def bootstrap(
         An earlier result for the same data and statistic, whose replicates are kept and added
         to. `n_resamples` may then be 0.
     random_state : optional
-        SciPy's older name for `rng`.
+        SciPy's older name for `rng`. As there, a seed stands for its `numpy.random.RandomState`.
 
     Returns
     -------
@@ -144,7 +144,7 @@ def bootstrap(
     run = Run(
         request.n_resamples,
         "resamples",
-        rng=random_state if rng is None else rng,
+        rng=_as_in_scipy(random_state) if rng is None else rng,
         workers=workers,
         progress=progress,
     )
@@ -194,6 +194,13 @@ def bootstrap(
     )
 
 
+def _as_in_scipy(random_state: Any) -> Any:
+    """Return the source that a seed means under the older name."""
+    if isinstance(random_state, int | np.integer) and 0 <= random_state < 2**32:
+        return np.random.RandomState(random_state)
+    return random_state
+
+
 def _check_request(
     method: str, n_resamples: int, n_inner_resamples: int | None, extends: bool
 ) -> Request:
@@ -234,16 +241,20 @@ def _earlier(result: Any, evaluator: Evaluator, plan: Plan, request: Request) ->
         raise TypeError(
             f"bootstrap_result must be the result of a bootstrap, not {options.describe(result)}."
         )
-    values = to_floats(result.bootstrap_distribution, "bootstrap_result")
+    values = to_floats(
+        to_measurements(result.bootstrap_distribution, "bootstrap_result").values,
+        "bootstrap_result",
+    )
     if values.ndim == 0 or values.shape[:-1] != evaluator.shape:
         raise ValueError(
             f"bootstrap_result has replicates of shape {values.shape[:-1]}, but the statistic has "
             f"shape {evaluator.shape}. It must come from the same data and statistic."
         )
     if isinstance(result, BootstrapResult):  # SciPy's result does not say what it is of.
-        gap = np.abs(result.estimate - evaluator.estimate.reshape(evaluator.shape))
+        earlier = result._distribution
         if result.scheme != plan.name or np.any(
-            gap > 1e-3 * result.standard_error + 4 * np.spacing(np.abs(result.estimate))
+            np.abs(earlier.estimate - evaluator.estimate)
+            > 1e-3 * earlier.summary.standard_error + 4 * np.spacing(np.abs(earlier.estimate))
         ):
             raise ValueError(
                 f"bootstrap_result has the estimate {result.estimate} and the scheme "

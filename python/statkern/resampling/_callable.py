@@ -29,7 +29,7 @@ class CallableEvaluator:
         self._rows = rows
         self._batch = batch
         self.shape = function.estimate.shape
-        self.labels = function.labels
+        self.outputs = function.outputs
         self.estimate = function.estimate.ravel()
         self.width = self.estimate.size
 

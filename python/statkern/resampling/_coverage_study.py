@@ -1,7 +1,7 @@
 """Measures by simulation how often an interval covers the truth."""
 
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, NamedTuple
@@ -9,7 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from statkern import _core
-from statkern._common.arrays import FloatArray, to_floats
+from statkern._common.alignment import warn_if_reordered
+from statkern._common.arrays import FloatArray, to_floats, to_measurements
+from statkern._common.containers import row_labels
 from statkern._common.memory import require_floats
 from statkern._common.options import check_integer, describe
 from statkern._common.run import Progress, Run, check_executor, workers_per_task
@@ -93,9 +95,10 @@ def coverage_study(
     for name, function in (("generate", generate), ("procedure", procedure)):
         if not callable(function):
             raise TypeError(f"{name} must be a function, not {describe(function)}.")
-    true_values = to_floats(truth, "truth")
+    true_values = to_floats(to_measurements(truth, "truth").values, "truth")
     if true_values.size == 0 or not np.isfinite(true_values).all():
         raise ValueError(f"truth must be one or more finite numbers, not {describe(truth)}.")
+    labels = None if (index := row_labels(truth)) is None else tuple(index)
     count = check_integer(n_simulations, "n_simulations", 1)
     require_floats(
         count * (_FLOATS_PER_OUTCOME + 4 * true_values.size), "The study", "Lower n_simulations."
@@ -103,7 +106,7 @@ def coverage_study(
     check_executor(executor)
 
     with Run(count, "simulations", rng=rng, workers=workers, progress=progress) as run:
-        study = _Study(generate, procedure, true_values, run.key)
+        study = _Study(generate, procedure, true_values, labels, run.key)
         if executor is None:
             outcomes = map_in_threads(study.simulate, count, run)
         else:
@@ -116,6 +119,7 @@ class _Study:
     generate: Callable[..., Any]
     procedure: Callable[..., Any]
     truth: FloatArray
+    labels: tuple[Hashable, ...] | None  # Of the truth.
     key: _core.Key
 
     def simulate(self, index: int) -> _Outcome:
@@ -130,6 +134,9 @@ class _Study:
                 traceback.clear_frames(error.__traceback__)
                 del data
                 return _Outcome(error, held)
+            labels = {"truth": self.labels, "the result": getattr(result, "labels", None)}
+            if isinstance(labels["the result"], tuple):
+                warn_if_reordered(labels, "labels")
             return _Outcome(_limits_of(result, self.truth), held)
 
 
@@ -175,7 +182,7 @@ def _limits_of(result: Any, truth: FloatArray) -> FloatArray | Exception:
             "procedure must return something with a confidence_interval, or a pair of limits, "
             f"not {describe(result)}."
         )
-    low, high = (to_floats(limit, "A limit") for limit in interval)
+    low, high = _read_limit(interval[0], -np.inf), _read_limit(interval[1], np.inf)
     try:
         limits = np.stack(np.broadcast_arrays(low, high, truth)[:2])
     except ValueError:
@@ -183,6 +190,12 @@ def _limits_of(result: Any, truth: FloatArray) -> FloatArray | Exception:
             f"truth must match the limits, of shape {low.shape}, but has shape {truth.shape}."
         ) from None
     return ValueError("procedure returned a NaN limit.") if np.isnan(limits).any() else limits
+
+
+def _read_limit(limit: Any, open_end: float) -> FloatArray:
+    values, is_duration = to_measurements(limit, "A limit")
+    # Durations have no infinity, and give NaT for it.
+    return np.nan_to_num(values, nan=open_end) if all(is_duration) else to_floats(values, "A limit")
 
 
 def _successes(outcomes: list[_Outcome]) -> FloatArray:

@@ -3,12 +3,12 @@
 Values are flat here: the outputs of the statistic lie along one last axis.
 """
 
-from collections.abc import Hashable
 from typing import Protocol
 
 from statkern._common.arrays import FloatArray
 from statkern._common.run import Run
 from statkern.resampling._jackknife import Influence
+from statkern.resampling._outputs import Outputs
 from statkern.resampling._plan import Nested, Plan, Replicates
 
 
@@ -16,7 +16,7 @@ class Evaluator(Protocol):
     """A statistic bound to its data."""
 
     shape: tuple[int, ...]
-    labels: tuple[Hashable, ...] | None  # Of the last axis of `shape`.
+    outputs: Outputs
     estimate: FloatArray
     width: int  # How many numbers one replicate takes while it is computed.
 

@@ -1,12 +1,13 @@
 """A native statistic laid out for the kernels: their tables, and what is made of their outputs."""
 
 import math
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from statkern._common.arrays import FloatArray, RealArray, to_floats
+from statkern.resampling._outputs import Outputs
 from statkern.resampling._statistics import Native
 
 
@@ -18,7 +19,7 @@ class Layout(NamedTuple):
     # From the outputs of each group, all with the same leading axes, to the statistic.
     combine: Callable[..., FloatArray] | None
     shape: tuple[int, ...] | None  # None for the one that `combine` returns.
-    labels: tuple[Hashable, ...] | None = None
+    outputs: Outputs = Outputs()
 
     @property
     def is_linear(self) -> bool:

@@ -31,7 +31,7 @@ class NativeEvaluator:
         ]
         self._estimates = [kernel.estimate() for kernel in self._kernels]
         self.estimate, self.shape = layout.estimate(self._estimates)
-        self.labels = layout.labels
+        self.outputs = layout.outputs
         self.width = max(self.estimate.size, sum(own.size for own in self._estimates))
 
     @property

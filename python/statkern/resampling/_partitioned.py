@@ -11,7 +11,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from statkern._common.arrays import FloatArray, IndexArray, RealArray, is_dask_array, to_floats
+from statkern._common.arrays import FloatArray, IndexArray, RealArray, to_measurements, typed
+from statkern._common.containers import is_dask_array, read_cells
 from statkern._common.memory import require_floats
 from statkern._common.missing import is_all_finite, refuse
 from statkern._common.run import Run, Share
@@ -45,21 +46,25 @@ def find_partitioned(
     if type(data) is np.ndarray:
         return None
     samples = list(data) if isinstance(data, tuple | list) and len(data) <= _MAX_SAMPLES else [data]
-    if not any(isinstance(own, np.memmap) or is_dask_array(own) for own in samples):
+    if not any(map(_is_large, samples)):
         return None
     if isinstance(data, list):
         is_plain = is_plain and is_sequence_of_samples(data, statistic, axis)
-    samples = [own if is_dask_array(own) else np.asanyarray(own) for own in samples]
-    if any(math.isnan(size) for own in samples for size in own.shape[1:]):
+    large = [own for own in samples if _is_large(own)]
+    if any(math.isnan(size) for own in large for size in own.shape[1:]):
         raise ValueError("data has an unknown number of columns. Call its compute_chunk_sizes().")
     inner = inner_of(statistic)
     is_of_sums = isinstance(inner, OfMeans) or (
         isinstance(inner, Native) and inner.kind not in _NOT_OF_SUMS
     )
-    is_by_rows = all(own.ndim > 0 and axis in (0, -own.ndim) for own in samples)
-    if is_plain and is_of_sums and is_by_rows and any(map(has_partitions, samples)):
-        return samples
-    loaded = sum(own.size for own in samples if is_dask_array(own) or own.dtype != np.float64)
+    if is_plain and is_of_sums and any(map(has_partitions, large)):
+        samples = [
+            own if _is_large(own) else typed(read_cells(own, "data"), "data").filled()
+            for own in samples
+        ]
+        if all(own.ndim > 0 and axis in (0, -own.ndim) for own in samples):
+            return samples
+    loaded = sum(own.size for own in large if is_dask_array(own) or own.dtype != np.float64)
     require_floats(
         0 if math.isnan(loaded) else loaded,
         "Loading data",
@@ -67,6 +72,10 @@ def find_partitioned(
         "scheme, and a method other than 'studentized' and 'iterated'.",
     )
     return None
+
+
+def _is_large(sample: Any) -> bool:
+    return isinstance(sample, np.memmap) or is_dask_array(sample)
 
 
 class PartitionedEvaluator:
@@ -108,7 +117,7 @@ class PartitionedEvaluator:
             for group, totals in zip(self._groups, self._totals, strict=True)
         ]
         self.estimate, self.shape = self._layout.estimate(self._estimates)
-        self.labels = self._layout.labels
+        self.outputs = self._layout.outputs
         self.width = max(self.estimate.size, sum(totals.shape[1] for totals in self._totals))
 
     def replicate(self, plan: Plan, replicates: range, run: Run) -> Replicates:
@@ -156,16 +165,16 @@ class _Reader:
 
     def lay_out(self, blocks: Sequence[RealArray]) -> Layout:
         """Return the layout of the rows at which nothing is missing."""
-        samples = [to_floats(block, "data") for block in blocks]
+        samples = _to_floats(blocks)
         if not all(map(is_all_finite, samples)):
             is_kept = ~np.any([_by_row(np.isnan(own)).any(axis=1) for own in samples], axis=0)
             samples = [own[is_kept] for own in samples]
         groups = list(self.stand_in.groups)
-        groups[self.group] = Group(samples, None)
+        groups[self.group] = Group(samples, samples)
         return lay_out(self.statistic, self.stand_in._replace(groups=groups))
 
     def survey(self, index: int, blocks: Sequence[RealArray], share: Share) -> _Survey:
-        samples = [to_floats(block, "data") for block in blocks]
+        samples = _to_floats(blocks)
         faults = {} if all(map(is_all_finite, samples)) else _find_faults(samples)
         if "infinite" in faults:
             return _Survey(len(blocks[0]), 0, faults, None)
@@ -238,6 +247,10 @@ class _Whole:
 
     def _any_partition(self) -> kernels.Partition:
         return kernels.Partition(self.kind, [self.extents.T[:1]], self.extents, self.rows)
+
+
+def _to_floats(blocks: Sequence[RealArray]) -> list[FloatArray]:
+    return [to_measurements(own, "data").values.astype(np.float64, copy=False) for own in blocks]
 
 
 def _by_row(values: RealArray) -> RealArray:

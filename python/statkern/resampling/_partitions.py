@@ -8,8 +8,9 @@ from typing import Any, Protocol, TypeAlias, TypeVar
 
 import numpy as np
 
-from statkern._common.arrays import FloatArray, RealArray, is_dask_array
-from statkern._common.run import Run, Share, dask_client_of, share_of
+from statkern._common.arrays import FloatArray, RealArray
+from statkern._common.containers import is_dask_array
+from statkern._common.run import Run, Share, share_of
 
 Value = TypeVar("Value")
 
@@ -119,7 +120,7 @@ class _Chunks:
             for array in arrays
         ]
         self._chunks = list(zip(*chunks, strict=True))
-        self._executor = dask_client_of(executor) or executor
+        self._executor = executor
         self._task_workers = task_workers
 
     def __len__(self) -> int:
@@ -143,7 +144,9 @@ class _Chunks:
     def _scheduler(self) -> Any:
         """Return the caller's choice. Without one, the kernels' own threads serve."""
         if self._executor is not None:
-            return self._executor
+            from statkern._common.executors import dask_scheduler_for
+
+            return dask_scheduler_for(self._executor)
         return self._dask.config.get("scheduler", None) or "synchronous"
 
     def _tasks(self, visit: Visit[Any], run: Run, weight: float) -> list[Any]:

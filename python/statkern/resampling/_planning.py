@@ -2,6 +2,8 @@
 
 import math
 
+from statkern._common.alignment import warn_if_not_in_time_order, warn_if_reordered
+from statkern._common.containers import row_labels
 from statkern._common.grouping import Grouping, group_rows
 from statkern._common.options import describe
 from statkern._common.run import Run
@@ -153,17 +155,19 @@ def _read_groupings(scheme: Stratified | Clustered, data: Data) -> list[Grouping
             f"data has {len(data.groups)} independent samples, so labels must be a tuple with the "
             "labels of each. Pass paired=True if the samples share their rows."
         )
-    return [
-        group_rows(labels, name, group.rows, group.omitted)
-        for (name, labels), group in zip(named.items(), data.groups, strict=True)
-    ]
+    groupings = []
+    for (name, labels), group in zip(named.items(), data.groups, strict=True):
+        groupings.append(group_rows(labels, name, group.rows, group.omitted))
+        warn_if_reordered({"data": group.row_labels, name: row_labels(labels)})
+    return groupings
 
 
 def _plan_blocks(scheme: Blocks, data: Data) -> Plan:
     kind = getattr(SchemeKind, f"{scheme.kind}_blocks")
     lengths = []
     for group in data.groups:
-        series = (column for sample in group.samples for column in sample.reshape(group.rows, -1).T)
+        warn_if_not_in_time_order(group.row_labels, "data", may_descend=True)
+        series = (column for sample in group.numbers for column in sample.reshape(group.rows, -1).T)
         length = scheme.length or choose_block_length(
             list(series), is_stationary=scheme.kind == "stationary"
         )

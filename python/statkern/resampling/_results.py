@@ -2,28 +2,45 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from statkern._common.arrays import FloatArray
-from statkern._common.intervals import Confidence, check_confidence
+from statkern._common.intervals import Confidence, Ends, check_confidence
 from statkern._common.rendering import Report, format_number
 from statkern._common.result import ConfidenceInterval, Result
+from statkern._common.times import IN_SECONDS, duration_unit, to_durations
 from statkern.resampling import _plots
 from statkern.resampling._evaluator import Evaluator
 from statkern.resampling._intervals import Distribution, confidence_limits
+from statkern.resampling._outputs import Outputs
 from statkern.resampling._plan import ORDINARY, Plan
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
+class _Form(NamedTuple):
+    """How a flat array of outputs is given to the caller."""
+
+    shape: tuple[int, ...]
+    unit: str | None = None  # Of durations.
+
+    def of(self, values: np.ndarray[Any, Any], *more_axes: int) -> Any:
+        values = values if self.unit is None else to_durations(values, self.unit)
+        return values.reshape(*self.shape, *more_axes) if self.shape or more_axes else values[0]
+
+    def pair(self, ends: Ends) -> ConfidenceInterval:
+        return ConfidenceInterval(self.of(ends[0]), self.of(ends[1]))
+
+
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
 class BootstrapResult(Result):
     """What `bootstrap` returns.
 
-    The numbers are floats for a scalar statistic, and else arrays of the statistic's shape.
+    The numbers are floats for a scalar statistic, and else arrays of the statistic's shape. Where
+    the statistic is a duration they are `numpy.timedelta64`, with NaT for NaN and for an open end.
 
     Attributes
     ----------
@@ -60,7 +77,8 @@ class BootstrapResult(Result):
     n_observations, n_omitted : tuple of int
         For each independent sample, the observations used and those left out as missing.
     labels : tuple or None
-        The names of the columns that the statistic was computed for, if the data had any.
+        The names of the columns that the statistic was computed for, if the data had any, or those
+        that a function gave to its outputs.
     """
 
     estimate: float | FloatArray
@@ -85,6 +103,9 @@ class BootstrapResult(Result):
     n_omitted: tuple[int, ...]
     labels: tuple[Hashable, ...] | None
     _distribution: Distribution
+    _limits: Ends
+    _outputs: Outputs
+    _form: _Form
 
     def interval(
         self, confidence_level: float = 0.95, alternative: str = "two-sided"
@@ -112,10 +133,11 @@ class BootstrapResult(Result):
         limits = confidence_limits(
             self._distribution, check_confidence(confidence_level, alternative)
         )
-        return _shaped_pair(limits.interval, np.shape(self.estimate))
+        return self._form.pair(limits.interval)
 
     def _report(self) -> Report:
-        columns = (self.estimate, *self.confidence_interval, self.standard_error, self.bias)
+        estimates, summary = self._distribution.estimate, self._distribution.summary
+        columns = (estimates, *self._limits, summary.standard_error, summary.bias)
         rows = [
             [
                 name,
@@ -123,7 +145,7 @@ class BootstrapResult(Result):
                 *(format_number(value, digits=4) for value in (error, bias)),
             ]
             for name, estimate, low, high, error, bias in zip(
-                self._output_names(), *map(np.ravel, columns), strict=True
+                self._output_names(), *columns, strict=True
             )
         ]
         header = ("", "estimate", "low", "high", "std. error", "bias")
@@ -145,11 +167,12 @@ class BootstrapResult(Result):
         if self.calibrated_levels is not None and np.size(self.estimate) == 1:
             low, high = (np.ravel(level)[0] for level in self.calibrated_levels)
             notes.append(f"Calibrated levels: {low:.4g} and {high:.4g}")
-        return notes
+        return notes + [IN_SECONDS] * self._outputs.counts_seconds
 
     def _draw(self, ax: "Axes") -> None:
-        limits = [np.ravel(limit) for limit in self.confidence_interval]
-        _plots.draw_bootstrap(ax, self._distribution, limits, self._output_names(), self._title())
+        _plots.draw_bootstrap(
+            ax, self._distribution, self._limits, self._output_names(), self._title()
+        )
 
     def _title(self) -> str:
         method = "BCa" if self.method == "bca" else self.method
@@ -158,7 +181,10 @@ class BootstrapResult(Result):
         return f"Bootstrap of the {self.statistic}: {level} {sides}{method} interval"
 
     def _output_names(self) -> list[str]:
-        shape = np.shape(self.estimate)
+        shape, rows = self._form.shape, self._outputs.row_labels
+        if rows is not None:
+            columns = self.labels or [list(at) for at in np.ndindex(shape[1:])]
+            return [f"{row}, {column}" for row in rows for column in columns]
         if self.labels is None:
             return [str(list(at)) if shape else self.statistic for at in np.ndindex(shape)]
         leading = shape[:-1] if shape[-1:] == (len(self.labels),) else shape
@@ -179,17 +205,21 @@ def make_result(
     confidence: Confidence,
 ) -> BootstrapResult:
     """Return the result, with every value in the statistic's shape."""
-    shape, summary, total = evaluator.shape, distribution.summary, len(distribution.replicates)
+    outputs, summary, total = evaluator.outputs, distribution.summary, len(distribution.replicates)
+    plain = _Form(evaluator.shape)
+    form = (
+        _Form(plain.shape, duration_unit(distribution.replicates)) if outputs.is_duration else plain
+    )
     limits, levels = confidence_limits(distribution, confidence)
     acceleration, lengths = distribution.acceleration, plan.block_lengths
     return BootstrapResult(
-        estimate=_shaped(distribution.estimate, shape),
-        confidence_interval=_shaped_pair(limits, shape),
-        standard_error=_shaped(summary.standard_error, shape),
-        bias=_shaped(summary.bias, shape),
-        bootstrap_distribution=distribution.replicates.T.reshape(*shape, total),
-        acceleration=None if acceleration is None else _shaped(acceleration, shape),
-        calibrated_levels=None if levels is None else _shaped_pair(levels, shape),
+        estimate=form.of(distribution.estimate),
+        confidence_interval=form.pair(limits),
+        standard_error=form.of(summary.standard_error),
+        bias=form.of(summary.bias),
+        bootstrap_distribution=form.of(distribution.replicates.T, total),
+        acceleration=None if acceleration is None else plain.of(acceleration),
+        calibrated_levels=None if levels is None else plain.pair(levels),
         statistic=statistic,
         scheme=plan.name,
         method=distribution.method,
@@ -200,17 +230,12 @@ def make_result(
         m=plan.shrinkage.m if plan.shrinkage else None,
         inner_m=plan.shrinkage.inner_m if plan.shrinkage else None,
         block_length=lengths[0] if lengths and len(lengths) == 1 else lengths,
-        n_failed=_shaped(total - summary.defined.astype(np.int64), shape),
+        n_failed=plain.of(total - summary.defined.astype(np.int64)),
         n_observations=plan.rows,
         n_omitted=n_omitted,
-        labels=evaluator.labels,
+        labels=outputs.labels,
         _distribution=distribution,
+        _limits=limits,
+        _outputs=outputs,
+        _form=form,
     )
-
-
-def _shaped(values: np.ndarray[Any, Any], shape: tuple[int, ...]) -> Any:
-    return values.reshape(shape) if shape else values[0]
-
-
-def _shaped_pair(pair: tuple[FloatArray, FloatArray], shape: tuple[int, ...]) -> ConfidenceInterval:
-    return ConfidenceInterval(_shaped(pair[0], shape), _shaped(pair[1], shape))

@@ -89,6 +89,37 @@ class OfMeans:
 
 
 @dataclass(frozen=True)
+class OfRows:
+    """A function of the resampled rows, which it gets in the type and shape that they came in.
+
+    A tuple of samples is paired, unless ``paired=False``.
+
+    Parameters
+    ----------
+    f : callable
+        It gets one argument for each sample: a table with its strings and dates, or a matrix
+        beside a vector. A pandas index is resampled with its rows. If it returns a pandas object
+        or a dictionary, the outputs are matched by their labels, and one that a resample lacks is
+        NaN there.
+
+    Examples
+    --------
+    >>> import pandas as pd, statkern as sk
+    >>> table = pd.DataFrame({"kind": ["a", "b"] * 20, "value": range(40)})
+    >>> by_kind = sk.OfRows(lambda rows: rows.groupby("kind").value.mean())
+    >>> result = sk.bootstrap(table, by_kind, n_resamples=199, rng=1)
+    >>> result.labels, result.estimate.tolist()
+    (('a', 'b'), [19.0, 20.0])
+    """
+
+    f: Callable[..., Any]
+
+    def __post_init__(self) -> None:
+        if not callable(self.f):
+            raise TypeError(f"f must be a function of the rows, not {describe(self.f)}.")
+
+
+@dataclass(frozen=True)
 class Difference:
     """A statistic of the first of two samples, less that of the second.
 
@@ -113,7 +144,7 @@ class Difference:
 
 
 Statistic: TypeAlias = (
-    str | Quantile | TrimmedMean | OfMeans | Difference | Compiled | Callable[..., Any]
+    str | Quantile | TrimmedMean | OfMeans | OfRows | Difference | Compiled | Callable[..., Any]
 )
 
 
@@ -126,6 +157,7 @@ class Native(NamedTuple):
     of_pairs: bool = False
     leading_shape: tuple[int, ...] = ()  # Of the results for one column.
     compiled: Compiled | None = None
+    powers: tuple[int, ...] = (1,)  # Of each sample's unit, in that of the result, if known.
 
     @property
     def takes_table(self) -> bool:
@@ -133,21 +165,21 @@ class Native(NamedTuple):
         return self.compiled is not None and self.compiled._takes_table
 
 
-Resolved: TypeAlias = Native | OfMeans | Difference | Callable[..., Any]
+Resolved: TypeAlias = Native | OfMeans | OfRows | Difference | Callable[..., Any]
 
 NATIVE_BY_NAME = {
     native.name: native
     for native in (
         Native("mean", StatisticKind.mean),
         Native("sum", StatisticKind.sum),
-        Native("var", StatisticKind.variance),
+        Native("var", StatisticKind.variance, powers=(2,)),
         Native("std", StatisticKind.standard_deviation),
         Native("median", StatisticKind.quantile, (0.5,)),
         Native("min", StatisticKind.quantile, (0.0,)),
         Native("max", StatisticKind.quantile, (1.0,)),
-        Native("ratio", StatisticKind.ratio, of_pairs=True),
-        Native("correlation", StatisticKind.correlation, of_pairs=True),
-        Native("weighted_mean", StatisticKind.weighted_mean, of_pairs=True),
+        Native("ratio", StatisticKind.ratio, of_pairs=True, powers=(1, -1)),
+        Native("correlation", StatisticKind.correlation, of_pairs=True, powers=(0, 0)),
+        Native("weighted_mean", StatisticKind.weighted_mean, of_pairs=True, powers=(1, 0)),
     )
 }
 
@@ -170,8 +202,8 @@ def resolve(statistic: Statistic) -> Resolved:
         return Native(name, StatisticKind.trimmed_mean, (statistic.proportion,))
     if isinstance(statistic, Compiled):
         shape = () if statistic._n_outputs is None else (statistic._n_outputs,)
-        return Native(statistic._name, StatisticKind.compiled, (), False, shape, statistic)
-    if isinstance(statistic, OfMeans | Difference):
+        return Native(statistic._name, StatisticKind.compiled, (), False, shape, statistic, ())
+    if isinstance(statistic, OfMeans | OfRows | Difference):
         return statistic
     if type(statistic).__name__ in ("CFunc", "LowLevelCallable"):
         raise TypeError("statistic is a compiled function. Pass it as Compiled(function).")
@@ -179,6 +211,7 @@ def resolve(statistic: Statistic) -> Resolved:
         Quantile,
         TrimmedMean,
         OfMeans,
+        OfRows,
         Difference,
         Compiled,
     ):
@@ -202,5 +235,5 @@ def name_of(statistic: Resolved) -> str:
         return f"difference in {name_of(inner_of(statistic))}"
     if isinstance(statistic, OfMeans):
         return "function of means"
-    name = getattr(statistic, "__name__", "")
+    name = getattr(statistic.f if isinstance(statistic, OfRows) else statistic, "__name__", "")
     return name if name.isidentifier() else "statistic"

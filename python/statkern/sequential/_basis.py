@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from statkern._common.arrays import FloatArray, to_floats
+from statkern._common.containers import row_labels
 from statkern._common.missing import require_finite
 
 # How far ahead a basis is looked at, and so the longest test whose characteristics are known.
@@ -19,6 +20,7 @@ class Basis:
     def __init__(self, source: Any, width: int) -> None:
         self._width = width
         self._fault = ""
+        self.row_labels = row_labels(source)
         self._function: Callable[[Any], Any] | None = source if callable(source) else None
         self._table = None if source is None or callable(source) else self._read_table(source)
         if source is None and width != 1:

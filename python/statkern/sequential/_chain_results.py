@@ -1,18 +1,20 @@
 """The result of an absorbing chain."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from statkern._common.arrays import FloatArray
-from statkern._common.rendering import Report, format_number
+from statkern._common.rendering import Report, format_number, plot_label
 from statkern._common.result import Result
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _MAX_SHOWN_ENDS = 6
+_MAX_TICKS = 12
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
@@ -21,6 +23,8 @@ class AbsorbingChainResult(Result):
 
     Attributes
     ----------
+    states, absorbing_states : tuple
+        The labels of the transient and of the absorbing states, or else their positions.
     visits : ndarray
         The expected number of times in each transient state, the start included.
     expected_steps : ndarray
@@ -35,6 +39,8 @@ class AbsorbingChainResult(Result):
         The most probability that the sums leave out. The visits lack what it would still make.
     """
 
+    states: tuple[Hashable, ...]
+    absorbing_states: tuple[Hashable, ...]
     visits: FloatArray
     expected_steps: FloatArray
     absorption: FloatArray
@@ -44,11 +50,14 @@ class AbsorbingChainResult(Result):
 
     def _report(self) -> Report:
         table = np.column_stack([self.expected_steps, self.absorption[:, :_MAX_SHOWN_ENDS]])
-        rows = [[str(state), *map(format_number, row)] for state, row in enumerate(table.tolist())]
+        rows = [
+            [str(state), *map(format_number, row)]
+            for state, row in zip(self.states, table.tolist(), strict=True)
+        ]
         header = [
             "from",
             "expected steps",
-            *(f"ends in {end}" for end in range(table.shape[1] - 1)),
+            *(f"ends in {end}" for end in self.absorbing_states[:_MAX_SHOWN_ENDS]),
         ]
         notes = [] if self.mean_steps is None else [f"Mean steps {format_number(self.mean_steps)}"]
         return Report("Absorbing chain", header, rows, notes)
@@ -56,4 +65,7 @@ class AbsorbingChainResult(Result):
     def _draw(self, ax: "Axes") -> None:
         ax.figure.colorbar(ax.imshow(self.visits), ax=ax, label="expected visits")
         ax.set(title="Absorbing chain", xlabel="visited state", ylabel="starting state")
-        ax.locator_params(integer=True)
+        places = range(0, len(self.states), -(-len(self.states) // _MAX_TICKS))
+        names = [plot_label(str(self.states[place])) for place in places]
+        ax.set_xticks(places, names, rotation=90 * (max(map(len, names)) > 4))
+        ax.set_yticks(places, names)

@@ -1,11 +1,13 @@
 """Reads the hypotheses of a test, its error rates or thresholds, and its noise."""
 
 import math
+from collections.abc import Hashable
 from typing import Any, TypeAlias
 
 import numpy as np
 
 from statkern._common.arrays import FloatArray, to_floats
+from statkern._common.containers import column_labels, row_labels
 from statkern._common.missing import require_finite
 from statkern._common.options import check_choice, check_real, describe
 
@@ -51,6 +53,13 @@ def read_theta(theta: object, name: str) -> FloatArray:
         raise ValueError(f"{name} must be finite, not {values.tolist()}.")
     values.flags.writeable = False
     return values
+
+
+def coefficient_names(data: Any) -> tuple[Hashable, ...] | None:
+    """Return the index of a series of coefficients, or the columns of a table."""
+    if getattr(data, "ndim", None) == 1 and (index := row_labels(data)) is not None:
+        return tuple(index)
+    return column_labels(data)
 
 
 def read_noise(sigma: float, share: object, other_sigma: object, model: object) -> Noise:

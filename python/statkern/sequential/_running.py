@@ -6,7 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from statkern._common.arrays import FloatArray, is_missing, row_labels, to_vector
+from statkern._common.alignment import warn_if_not_in_time_order, warn_if_reordered
+from statkern._common.arrays import FloatArray, to_vector
+from statkern._common.containers import is_missing, row_labels
 from statkern._common.missing import check_nan_policy, find_missing_rows
 from statkern._common.options import check_real
 from statkern.sequential._plan import Plan
@@ -74,8 +76,8 @@ class SPRTMonitor:
         return f"<SPRTMonitor: {self.result()._title()}>"
 
     def _read(self, value: Any) -> float:
-        if np.ndim(value) > 0 or not (np.ma.is_masked(value) or is_missing(value)):
-            return check_real(value, "value")
+        if not is_missing(value):
+            return check_real(value.as_py() if hasattr(value, "as_py") else value, "value")
         if self._nan_policy == "raise":
             raise ValueError(
                 f"value is missing, at position {len(self._path)}. "
@@ -88,6 +90,8 @@ def run_test(plan: Plan, x: Any, nan_policy: str) -> SPRTResult:
     """Read a series in growing batches, so that the basis is evaluated little past the decision."""
     values = to_vector(x, "x")
     find_missing_rows(values, "x", check_nan_policy(nan_policy), row_labels(x))
+    warn_if_not_in_time_order(row_labels(x), "x")
+    warn_if_reordered({"x": row_labels(x), "basis": plan.trend.basis.row_labels})
     values = values[: plan.max_steps]
     lower, upper = plan.thresholds
     pieces, read = [np.zeros(1)], 0

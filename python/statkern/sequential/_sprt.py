@@ -5,6 +5,7 @@ from typing import Any, Self
 
 import numpy as np
 
+from statkern._common.alignment import warn_if_reordered
 from statkern._common.arrays import FloatArray
 from statkern._common.options import check_integer, check_real
 from statkern._common.run import Progress, share_of
@@ -13,6 +14,7 @@ from statkern.sequential._characteristics import characterise, trace_curve
 from statkern.sequential._input import (
     check_rates,
     check_thresholds,
+    coefficient_names,
     read_noise,
     read_theta,
     read_thetas,
@@ -76,6 +78,12 @@ class SPRT:
                 f"theta0 has {len(self._theta0)} coefficients, and theta1 has {len(self._theta1)}. "
                 "They must match."
             )
+        self._names = {
+            "theta0": coefficient_names(theta0),
+            "theta1": coefficient_names(theta1),
+            "basis": coefficient_names(basis),
+        }
+        warn_if_reordered(self._names, "names")
         if np.array_equal(self._theta0, self._theta1):
             raise ValueError("theta0 and theta1 are equal, so no data could tell them apart.")
         if (sigma := check_real(sigma, "sigma")) <= 0:
@@ -231,6 +239,8 @@ class SPRT:
         OperatingCurveResult
         """
         table = read_thetas(thetas, len(self._theta0))
+        for name, own in self._names.items():
+            warn_if_reordered({name: own, "thetas": coefficient_names(thetas)}, "names")
         noise = read_noise(self.sigma, contamination, contamination_sigma, contamination_model)
         return trace_curve(
             self._plan, table, noise, {"rng": None, "workers": workers, "progress": progress}

@@ -2,28 +2,29 @@
 
 import argparse
 import re
+from itertools import compress
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from statkern._common.numerals import BLANKS, normalise
+from statkern._common.times import IN_SECONDS, to_seconds
 from statkern.censored._parse_censored import CellError, CensoredValues, parse_censored
+from statkern.censored._remarks import is_measured, is_non_detect
+from statkern.cli._files.durations import read_durations
 from statkern.cli._files.layout import SAMPLE_ROWS, fold
-from statkern.cli._files.numbers import find_decimal, read_numbers
+from statkern.cli._files.numbers import find_decimal, is_number, read_numbers
 from statkern.cli._files.sheet import Sheet
 from statkern.cli._files.table import Column
-from statkern.cli._messages import listing, note, warn
+from statkern.cli._messages import listing, note, quote, warn
 
-_SIDES = {
-    "left": {"<", "<=", "≤", "nd", "u", "uj", "bdl", "<dl", "lod", "loq", "<lod", "<loq", "left"},
+_SIGNS = {
+    "left": {"<", "<=", "≤", "left"},
     "right": {">", ">=", "≥", "right"},
 }
 _CENSORED = {"1", "1.0", "true", "t", "yes", "y", "x", "censored"}
 _DETECTED = {"0", "0.0", "false", "f", "no", "n", "detected", "uncensored"}
-
-# Remarks of the USGS and the EPA on a value that was measured: estimated, contaminated, averaged.
-_QUALIFIERS = {"=", "e", "j", "v", "a", "b", "s"}
 
 _NAMES_THE_DETECTED = re.compile(r"(is.?)?(detect|uncen|observed|measured)")
 
@@ -62,6 +63,9 @@ def read_censored(
 
 
 def _read_cells(column: Column, sheet: Sheet, flags: argparse.Namespace) -> CensoredValues:
+    if (durations := read_durations(column)) is not None:
+        note(f"{IN_SECONDS}.")
+        return CensoredValues(to_seconds(durations), np.zeros(len(durations), dtype=bool), "left")
     if not column.is_text:
         values = read_numbers(column, sheet.table, None)
         return CensoredValues(values, np.zeros(len(values), dtype=bool), "left")
@@ -76,6 +80,9 @@ def _read_cells(column: Column, sheet: Sheet, flags: argparse.Namespace) -> Cens
                 "is censored on the right, and others on the left. Only one side can be analysed"
             )
         column.refuse_distinct(error.position, complaint)
+    measured = compress(cells, ~is_censored & ~np.isnan(values))
+    if qualified := [cell for cell in measured if not is_number(cell)]:
+        note(f"Qualified values such as {quote(qualified[0])} count as measured.")
     return CensoredValues(values[codes], is_censored[codes], side)
 
 
@@ -83,18 +90,18 @@ def _read_marks(column: Column, when: list[str]) -> tuple[NDArray[np.float64], s
     """Return 1 for a limit, 0 for a measured value and NaN for unknown, and any sides shown."""
     cells, codes = column.distinct
     words = [normalise(cell) for cell in cells]
-    limits = set(map(normalise, when)) or _CENSORED.union(*_SIDES.values())
+    limits = set(map(normalise, when)) or _CENSORED | set(filter(_side_of, words))
     if when and not limits & set(words):
         raise ValueError(
             f"Column {column.name!r} never has {listing(when)}. It has {listing(cells)}."
         )
     others = [word for word in words if word not in limits | _DETECTED | BLANKS]
-    if not when and (unknown := [word for word in others if word not in _QUALIFIERS]):
+    if not when and (unknown := [word for word in others if not is_measured(word)]):
         column.refuse_distinct(
             words.index(unknown[0]),
             "is no known remark. Name those that mean a limit with --censored-when",
         )
-    for word in (word for word in others if any(word in signs for signs in _SIDES.values())):
+    for word in filter(_side_of, others):
         column.refuse_distinct(
             words.index(word),
             "also marks a limit. Name it too with --censored-when",
@@ -111,7 +118,14 @@ def _read_marks(column: Column, when: list[str]) -> tuple[NDArray[np.float64], s
     marks = np.array(
         [1 if word in limits else blank if word in BLANKS else 0 for word in words], dtype=float
     )
-    return marks[codes], {side for side, signs in _SIDES.items() if signs & limits & set(words)}
+    return marks[codes], set(filter(None, map(_side_of, limits & set(words))))
+
+
+def _side_of(remark: str) -> str | None:
+    """Return where the value lies, if the remark makes it a limit."""
+    if is_non_detect(remark.removeprefix("<").strip()):
+        return "left"
+    return next((side for side, signs in _SIGNS.items() if remark in signs), None)
 
 
 def _warn_of_unused_remarks(sheet: Sheet) -> None:

@@ -22,6 +22,11 @@ _WORDED = re.compile(
 _MONTH_AND_YEAR = re.compile(r"(0?[1-9]|1[0-2])[-/]\d{4}")
 _COMPACT = re.compile(r"(19|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])")
 
+# Some versions of pandas drop such a name, some refuse it, and some take it for the machine's zone.
+_NO_ZONE = rf"(?i:[ap]\.?m|m|utc|gmt|z|{_MONTH})\b"
+_NAMED_ZONE = re.compile(rf"\d:\d\d.*?(?<![A-Za-z])(?!{_NO_ZONE})(?P<name>[A-Z]{{1,5}})\b")
+_ZONE_AFTER_OFFSET = re.compile(r"(?:(?<=[-+]\d{4})|(?<=[-+]\d\d:\d\d)) \(?(?![AP]M)[A-Z]{2,5}\)?$")
+
 # As in POSIX, a year of two digits lies from 1969 to 2068.
 _FIRST_SHORT_YEAR = 69
 
@@ -30,7 +35,9 @@ def read_dates(column: Column, order: str | None) -> NDArray[Any] | None:
     """Return dates in UTC with NaT for missing ones, or None if the column does not hold dates."""
     kind = column.cells.type
     if pa.types.is_timestamp(kind) or pa.types.is_date(kind):
-        return np.asarray(column.cells.to_numpy(), "datetime64[us]")
+        return _in_common_unit(column.cells.to_numpy())
+    if not (column.is_text or pa.types.is_integer(kind) or pa.types.is_floating(kind)):
+        return None
     first = [cell.strip() for cell in column.cells[:100].cast(pa.string()).to_pylist() if cell]
     if not any(map(_is_date, first)) and not (first and all(map(_COMPACT.fullmatch, first))):
         return None
@@ -43,6 +50,13 @@ def read_dates(column: Column, order: str | None) -> NDArray[Any] | None:
             return None
         note(f"Read column {column.name!r} as dates, such as {first[0]}.")
 
+    for code, cell in enumerate(cells):
+        if _is_date(cell) and (zone := _NAMED_ZONE.search(_ZONE_AFTER_OFFSET.sub("", cell))):
+            column.refuse_distinct(
+                code,
+                f"has the time zone {zone['name']}, an abbreviation that several zones may share. "
+                "Write its offset instead, such as -05:00, or leave it out",
+            )
     orders = [order] if order else _possible_orders(cells)
     readings = [_parse([_to_standard(cell, own) for cell in cells]) for own in orders]
     readings.sort(key=lambda dates: np.count_nonzero(np.isnat(dates)))
@@ -73,6 +87,7 @@ def _is_date(cell: str) -> bool:
 
 def _to_standard(cell: str, order: str) -> str | None:
     """Put the year first, so that the parser has nothing to guess."""
+    cell = _ZONE_AFTER_OFFSET.sub("", cell)
     cell = re.sub(r"(UTC|GMT) ?(?=[-+])", "", cell)  # The parser would reverse the sign.
     if not (match := _YEAR_LAST.fullmatch(cell)):
         return cell if _is_date(cell) or _COMPACT.fullmatch(cell) else None
@@ -91,4 +106,10 @@ def _parse(cells: list[str | None]) -> NDArray[Any]:
         dates = pd.to_datetime(
             pd.Series(cells, dtype=object), format="mixed", errors="coerce", utc=True
         )
-    return np.asarray(dates.dt.tz_localize(None), "datetime64[us]")
+    return _in_common_unit(np.asarray(dates.dt.tz_localize(None)))
+
+
+def _in_common_unit(dates: NDArray[Any]) -> NDArray[Any]:
+    """Return microseconds, unless that would round some of the dates."""
+    coarse = dates.astype("datetime64[us]")
+    return coarse if np.array_equal(coarse, dates, equal_nan=True) else dates

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from statkern._common.numerals import BLANKS, normalise
+from statkern.censored._remarks import REMARK
 from statkern.cli._messages import note, quote
 
 SAMPLE_ROWS = 1000
@@ -14,7 +15,11 @@ SAMPLE_ROWS = 1000
 _MAX_COLUMNS = 20_000
 
 # A number, a limit or a date, even if it is a mistyped one.
-_VALUE = re.compile(r"(nd)?[<>≤≥= ]*[-+]?[.,]?\d[-+\d.,:/ etz]*|nd|[-+]?inf|true|false")
+_VALUE = re.compile(
+    r"(nd)?[<>≤≥= ]*[-+]?[.,]?\d[-+\d.,:/ etz]*|nd|[-+]?inf|true|false|\d+ days?,? [\d:.]+"
+    # With a qualifier it needs decimals, or a space, since "E1" and "2b" are common names.
+    rf"|{REMARK} ?\d*[.,]\d+|[<>≤≥ ]*(\d*[.,]\d+ ?|\d+ )\(?{REMARK}\)?"
+)
 _COMMENT = re.compile(r"\s*(#(?![A-Z/0]+[!?]?$)|//)")
 
 Row = Sequence[str]

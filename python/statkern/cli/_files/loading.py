@@ -5,24 +5,30 @@ import io
 import re
 from collections import Counter
 from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from statkern._common.containers.of_arrow import decode
+from statkern._common.numerals import BLANKS
 from statkern.cli._files import delimited
 from statkern.cli._files.containers import is_workbook, read_bytes
 from statkern.cli._files.delimiters import find_delimiter
 from statkern.cli._files.encodings import to_utf8
-from statkern.cli._files.layout import SAMPLE_ROWS, find_header, fold, is_comment
-from statkern.cli._files.table import Table
-from statkern.cli._files.workbooks import read_sheet
+from statkern.cli._files.layout import SAMPLE_ROWS, find_header, fold, is_comment, is_value
+from statkern.cli._files.table import Table, UnitRows, is_formula_error
+from statkern.cli._files.workbooks import fill_merged_cells, read_sheet
 from statkern.cli._messages import listing, note, quote, warn
 
 _MAX_ROWS = 5 * 10**8
 _LABEL_COLUMNS = 3
 _FOOTER_ROWS = 10
+_UNIT_COLUMNS = 50
+_MAX_UNIT_ROWS = 3
 _SUMMARY = re.compile(
     r"(grand )?(totals?|sum|summe|mean|average|avg|median|std?\.? ?dev\.?|standard deviation):?"
 )
@@ -32,6 +38,8 @@ def load_table(flags: argparse.Namespace, wanted: Sequence[str]) -> Table:
     """Read the file that the flags name, and keep the rows that they ask for."""
     conditions = [condition.partition("=")[::2] for condition in flags.where]
     table = _read(flags, [*wanted, *(name for name, _ in conditions)])
+    if flags.data_row is not None:
+        table = table.take(np.flatnonzero(table.rows >= flags.data_row))
     if flags.skip_footer:
         table = table.take(np.arange(max(0, len(table.rows) - flags.skip_footer)))
     if len(table.rows) == 0:
@@ -61,12 +69,17 @@ def _read(flags: argparse.Namespace, wanted: Sequence[str]) -> Table:
             "The file is an old .xls workbook, or has a password. Save it as .xlsx or CSV."
         )
     if is_workbook(data):
-        rows, delimiter = read_sheet(data, flags.sheet, wanted), None
+        rows, markup = read_sheet(data, flags.sheet, wanted)
         header = find_header(rows[:SAMPLE_ROWS], wanted, flags.header_row)
+        # One measurement is not several, however many rows it spans.
+        measured = _only_for_values(header.names, flags.column, wanted)
+        merges = [own for own in markup.merges if own.first_row > header.skipped]
+        fill_merged_cells(rows, [own for own in merges if own.place not in measured])
+        delimiter, formulas = None, markup.formulas
         columns = delimited.to_columns(iter(rows), header, is_text=False)
     else:
         data = to_utf8(data, flags.encoding, wanted)
-        delimiter = find_delimiter(data, flags.delimiter, flags.decimal)
+        delimiter, formulas = find_delimiter(data, flags.delimiter, flags.decimal), {}
         header = find_header(delimited.first_rows(data, delimiter), wanted, flags.header_row)
         numeric = (
             [] if flags.decimal == "," else _only_for_values(header.names, flags.column, wanted)
@@ -77,8 +90,10 @@ def _read(flags: argparse.Namespace, wanted: Sequence[str]) -> Table:
         columns.__getitem__,
         np.arange(header.skipped + 1, header.skipped + 1 + len(columns[0])),
         delimiter,
+        formulas,
     )
-    return _without_empty_rows(table, columns, keeps_inner=flags.keep_empty_rows)
+    table = _without_empty_rows(table, columns, keeps_inner=flags.keep_empty_rows)
+    return replace(table, unit_rows=_find_unit_rows(table, columns, header.skipped))
 
 
 def _only_for_values(names: list[str], chosen: list[str], wanted: Sequence[str]) -> list[int]:
@@ -95,11 +110,29 @@ def _from_parquet(data: bytes) -> Table:
     if file.metadata.num_rows > _MAX_ROWS:
         raise ValueError(f"The file has over {_MAX_ROWS:,} rows. Use the Python API, with Dask.")
     names = file.schema_arrow.names
-    return Table(
-        names,
-        lambda place: file.read([names[place]]).column(0),
-        np.arange(file.metadata.num_rows) + 1,
-    )
+
+    def fetch(place: int) -> pa.ChunkedArray:
+        # The name "a.b" also selects the field b of a struct a.
+        table = file.read([names[place]])
+        matches = table.schema.get_all_field_indices(names[place])
+        return _plain(table.column(matches[names[:place].count(names[place])]))
+
+    return Table(names, fetch, np.arange(file.metadata.num_rows) + 1)
+
+
+def _plain(cells: pa.ChunkedArray) -> pa.ChunkedArray:
+    """Return a type that a delimited file could have had too. Bytes, as of a UUID, become text."""
+    if isinstance(cells.type, pa.BaseExtensionType):
+        cells = pa.chunked_array([own.storage for own in cells.chunks], cells.type.storage_type)
+    cells = decode(cells)
+    kind = cells.type
+    if pa.types.is_binary(kind) or pa.types.is_large_binary(kind):
+        with suppress(pa.ArrowInvalid):
+            return cells.cast(pa.large_string())
+    elif not pa.types.is_fixed_size_binary(kind):
+        return cells
+    texts = [None if own is None else own.hex() for own in cells.to_pylist()]
+    return pa.chunked_array([texts], pa.large_string())
 
 
 def _from_npy(data: bytes) -> Table:
@@ -145,6 +178,24 @@ def _is_blank(cells: pa.ChunkedArray, *, counts_quoted: bool) -> Any:
     is_blank = pc.utf8_is_space(cells)
     is_blank = pc.or_(is_blank, pc.equal(cells, "")) if counts_quoted else is_blank
     return pc.fill_null(is_blank, True).to_numpy()
+
+
+def _find_unit_rows(table: Table, columns: list[pa.ChunkedArray], skipped: int) -> UnitRows | None:
+    """Look below the header for rows that have words where the next has values, and no value."""
+    numbers = table.rows[: _MAX_UNIT_ROWS + 1]
+    cells = [
+        [own[int(row) - skipped - 1].as_py() for row in numbers] for own in columns[:_UNIT_COLUMNS]
+    ]
+    rows = [
+        ["" if cell is None else str(cell).strip() for cell in row]
+        for row in zip(*cells, strict=True)
+    ]
+    count = next((place for place, row in enumerate(rows) if any(map(is_value, row))), 0)
+    for row in rows[:count]:
+        for cell, below in zip(row, rows[count], strict=True):
+            if is_value(below) and cell.lower() not in BLANKS and not is_formula_error(cell):
+                return UnitRows(int(numbers[count - 1]), cell)
+    return None
 
 
 def _refuse_summary_rows(table: Table) -> None:

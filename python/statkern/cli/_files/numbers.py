@@ -10,12 +10,15 @@ import pyarrow.compute as pc
 
 from statkern._common.arrays import FloatArray
 from statkern._common.numerals import AMBIGUOUS, BLANKS, NUMBER, marks_in_use, normalise, to_number
+from statkern.censored._remarks import REMARK
 from statkern.cli._files.layout import SAMPLE_ROWS
 from statkern.cli._files.table import Column, Table
 from statkern.cli._messages import note
 
 _NUMBER = re.compile(NUMBER, re.ASCII)
-_NUMBER_OR_LIMIT = re.compile(rf"(?:nd)?[<>≤≥= ]*({NUMBER})", re.ASCII)
+_NUMBER_OR_LIMIT = re.compile(
+    rf"(?:nd|{REMARK})?[<>≤≥= ]*({NUMBER}) ?\(?(?:{REMARK})?\)?", re.ASCII
+)
 _TRUTHS = {"true": 1.0, "false": 0.0}
 _MAX_WITNESSES = 50
 
@@ -124,6 +127,5 @@ def _read_each(column: Column, decimal: str | None) -> FloatArray:
             elif text not in BLANKS:
                 raise ValueError("is not a number")
         except ValueError as error:
-            hint = ". If that is the header, pass --header-row" if code == 0 else ""
-            column.refuse_distinct(code, f"{error}{hint}")
+            column.refuse_distinct(code, str(error))
     return values[codes]

@@ -3,21 +3,23 @@
 import argparse
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from statkern._common.covariates import MAX_CATEGORIES
 from statkern._common.numerals import BLANKS
 from statkern.cli._files.dates import read_dates
+from statkern.cli._files.durations import read_durations
 from statkern.cli._files.layout import fold
 from statkern.cli._files.loading import load_table
 from statkern.cli._files.numbers import is_number, read_numbers
-from statkern.cli._files.table import Column
-from statkern.cli._messages import listing, note, warn
+from statkern.cli._files.table import Column, is_formula_error
+from statkern.cli._messages import listing, note, quote, warn
 
-_MAX_LEVELS = 50
 _MISSING_WORDS = {"", "na", "n/a", "#n/a", "<na>", "nan", "null"}
 
 
@@ -38,7 +40,7 @@ class Sheet:
         filled = [place for place, name in enumerate(names) if name] or range(len(names))
         if len(filled) != 1:
             raise ValueError(f"Choose a column with --column. {self.table.describe()}")
-        return [self.table.column_at(filled[0])]
+        return [self.table.column_to_use(filled[0])]
 
     def only(self) -> Column:
         """Do as `chosen`, for a command that takes one column."""
@@ -46,25 +48,32 @@ class Sheet:
             raise ValueError(f"This command takes one --column, not {len(columns)}.")
         return columns[0]
 
-    def values(self) -> "pd.Series[float] | pd.DataFrame":
-        """Return the chosen columns as numbers: a series, if there is one."""
-        columns = [self.numbers(column) for column in self.chosen()]
+    def values(self) -> "pd.Series[Any] | pd.DataFrame":
+        """Return the `measurements` of the chosen columns: a series, if there is one."""
+        columns = [self.measurements(column) for column in self.chosen()]
         return columns[0] if len(columns) == 1 else pd.concat(columns, axis=1)
 
     def numbers(self, column: Column) -> "pd.Series[float]":
         """Return a column as floats."""
         return self.checked(read_numbers(column, self.table, self._flags.decimal), column)
 
+    def measurements(self, column: Column) -> "pd.Series[Any]":
+        """Return a column of durations or of numbers."""
+        durations = read_durations(column)
+        return self.numbers(column) if durations is None else self.checked(durations, column)
+
     def times(self, name: str) -> "pd.Series[Any]":
-        """Return a column of dates or of numbers."""
+        """Return a column of dates, of durations or of numbers."""
         column = self.table.column(name)
-        dates = read_dates(column, self._flags.date_order)
-        return self.numbers(column) if dates is None else self.checked(dates, column)
+        times = self._read_times(column)
+        return self.numbers(column) if times is None else self.checked(times, column)
 
     def labels(self, name: str, *, may_be_missing: bool = False) -> "pd.Series[Any]":
         """Return a column as it is written. Only plain whole numbers become numbers."""
         column = self.table.column(name)
         cells, codes = column.distinct
+        for code in (code for code, cell in enumerate(cells) if is_formula_error(cell)):
+            column.refuse_distinct(code, "is no label")
         # "None" or "-" can be a category, so most blanks count only among numbers.
         known = [cell for cell in cells if cell.lower() not in BLANKS]
         if known and all(re.fullmatch(r"0|-?[1-9]\d{0,17}", cell, re.ASCII) for cell in known):
@@ -77,7 +86,7 @@ class Sheet:
         )
 
     def covariates(self, names: Sequence[str]) -> pd.DataFrame | None:
-        """Return numbers as they are, dates as days from the first, and words as indicators."""
+        """Return columns of numbers, dates, durations or categories."""
         return pd.concat([self._covariate(name) for name in names], axis=1) if names else None
 
     def sort_by(self, name: str) -> "pd.Index[Any]":
@@ -89,8 +98,13 @@ class Sheet:
             )
             return _to_index(self.labels(name))
         times = self.checked(self.times(name).to_numpy(), column, is_vital=True)
-        if times.dtype == np.float64 and (times % 1 == 0).all() and times.abs().max() < 2**53:
-            times = times.astype(np.int64)
+        if times.dtype == np.float64 and (times % 1 == 0).all():
+            if times.abs().max() < 2**53:
+                times = times.astype(np.int64)
+            else:  # Such as nanoseconds since 1970, which floats would round into ties.
+                with suppress(ValueError, OverflowError):
+                    cells, codes = column.distinct
+                    times = self.checked(np.array(list(map(int, cells)), np.int64)[codes], column)
         if not times.is_monotonic_increasing:
             order = np.argsort(times.to_numpy(), kind="stable")
             self.table, times = self.table.take(order), times.iloc[order]
@@ -103,6 +117,11 @@ class Sheet:
         """Apply ``--nan-policy``, which cannot excuse a column that `is_vital`."""
         is_missing = pd.isna(values)
         if is_missing.any() and (is_vital or self._flags.nan_policy == "raise"):
+            if (units := column.unit_rows) and (row := column.rows[is_missing].min()) <= units.last:
+                raise ValueError(
+                    f"Row {row} looks like a row of units, with {quote(units.example)} and no "
+                    f"value. {units.remedy()}."
+                )
             remedy = "Fill them in." if is_vital else "Pass --nan-policy omit to leave them out."
             raise ValueError(
                 f"Column {column.name!r} is missing {is_missing.sum()} of its values, the first in "
@@ -113,31 +132,25 @@ class Sheet:
             values, name=column.name if has_name else None, dtype=values.dtype, copy=False
         )
 
-    def _covariate(self, name: str) -> "pd.Series[float] | pd.DataFrame":
+    def _covariate(self, name: str) -> "pd.Series[Any]":
         column = self.table.column(name)
         if not self._holds_words(column):
-            values = self.times(name)
-            if values.dtype.kind != "M":
-                return values
-            days: pd.Series[float] = (values - values.min()) / pd.Timedelta(days=1)
-            return days.rename(f"{column.name} (days)")
-        labels = self.labels(name, may_be_missing=True)
-        levels = sorted(set(labels.dropna()))
-        if not 2 <= len(levels) <= _MAX_LEVELS:
+            return self.times(name).rename(column.name)
+        labels = self.labels(name, may_be_missing=True).astype("category")
+        if not 2 <= len(categories := list(labels.cat.categories)) <= MAX_CATEGORIES:
             raise ValueError(
-                f"Column {column.name!r} must hold numbers, dates, or from 2 to {_MAX_LEVELS} "
-                f"categories, but has {listing(levels)}."
+                f"Column {column.name!r} must hold numbers, dates, or from 2 to {MAX_CATEGORIES} "
+                f"categories, but has {listing(categories)}."
             )
-        note(f"Each category of {column.name!r} is compared with {levels[0]!r}.")
-        indicators = {
-            f"{column.name}={level}": (labels == level).astype(float).where(labels.notna())
-            for level in levels[1:]
-        }
-        return pd.DataFrame(indicators)
+        return labels
+
+    def _read_times(self, column: Column) -> NDArray[Any] | None:
+        durations = read_durations(column, needs_days=True)
+        return read_dates(column, self._flags.date_order) if durations is None else durations
 
     def _holds_words(self, column: Column) -> bool:
         """Tell whether no cell is a number or a date. One that is makes the others bad cells."""
-        if not column.is_text or read_dates(column, self._flags.date_order) is not None:
+        if not column.is_text or self._read_times(column) is not None:
             return False
         return not any(map(is_number, column.distinct[0]))
 

@@ -1,9 +1,10 @@
 """The cells of a file, with the row that each came from."""
 
-from collections.abc import Callable, Sequence
+import re
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, NoReturn
+from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
 import pyarrow as pa
@@ -14,6 +15,31 @@ from statkern._common.arrays import IndexArray
 from statkern.cli._files.layout import fold
 from statkern.cli._messages import listing, quote
 
+_FORMULA_ERROR = re.compile(r"#(DIV/0|VALUE|REF|NUM|NULL|SPILL|CALC)!|#NAME\?|Err:5\d\d")
+_FORMULA = re.compile(r"=(\.\.\.|.*[A-Za-z*/(].*|.+[-+].+)", re.DOTALL)
+_NO_VALUE = (
+    "is a formula with no saved value. Open the file in a spreadsheet program, and save it again"
+)
+
+
+class UnitRows(NamedTuple):
+    """Rows between the header and the first value, which most likely hold units."""
+
+    last: int
+    example: str
+
+    def remedy(self) -> str:
+        """Return a sentence without its full stop."""
+        return (
+            f"To leave out a row of units, pass --data-row {self.last + 1}, or if it names the "
+            f"columns, --header-row {self.last}"
+        )
+
+
+def is_formula_error(cell: str) -> bool:
+    """Tell whether a cell is what a spreadsheet shows for a formula that failed."""
+    return _FORMULA_ERROR.fullmatch(cell) is not None
+
 
 @dataclass(frozen=True)
 class Column:
@@ -22,6 +48,7 @@ class Column:
     name: str
     cells: pa.ChunkedArray
     rows: IndexArray  # As a spreadsheet numbers them.
+    unit_rows: UnitRows | None = None
 
     @property
     def is_text(self) -> bool:
@@ -43,9 +70,15 @@ class Column:
 
     def refuse(self, position: int, complaint: str) -> NoReturn:
         """Report a bad cell, with its row and its text."""
-        text = quote(str(self.cells[position].as_py()).strip())
+        text, row = str(self.cells[position].as_py()).strip(), self.rows[position]
+        if is_formula_error(text):
+            complaint = "is the error of a formula. Mend that, or empty the cell"
+        elif _FORMULA.fullmatch(text):
+            complaint = _NO_VALUE
+        elif self.unit_rows and row <= self.unit_rows.last:
+            complaint += f". {self.unit_rows.remedy()}"
         raise ValueError(
-            f"Row {self.rows[position]} of column {self.name!r} holds {text}, which {complaint}."
+            f"Row {row} of column {self.name!r} holds {quote(text)}, which {complaint}."
         )
 
 
@@ -57,6 +90,8 @@ class Table:
     fetch: Callable[[int], pa.ChunkedArray]
     rows: IndexArray
     delimiter: str | None = None
+    formulas: Collection[tuple[int, int]] = ()  # The row and place of each that has no value.
+    unit_rows: UnitRows | None = None
     _fetched: dict[int, Column] = field(default_factory=dict, init=False)
 
     def column(self, name: str) -> Column:
@@ -69,15 +104,22 @@ class Table:
             raise ValueError(f"There is no column {name!r}. {self.describe()}")
         if len(places) > 1:
             raise ValueError(f"{len(places)} columns are named {name!r}. Rename all but one.")
-        return self.column_at(places[0])
+        return self.column_to_use(places[0])
+
+    def column_to_use(self, place: int) -> Column:
+        """Do as `column_at`, for a column whose every cell must be known."""
+        column = self.column_at(place)
+        if rows := [row for row, own in self.formulas if own == place]:
+            for position in np.flatnonzero(np.isin(self.rows, rows))[:1]:
+                column.refuse(int(position), _NO_VALUE)
+        return column
 
     def column_at(self, place: int) -> Column:
         """Return a column by its place."""
         if place not in self._fetched:
-            cells = self.fetch(place)
-            if pa.types.is_dictionary(cells.type):
-                cells = cells.cast(cells.type.value_type)
-            self._fetched[place] = Column(self.names[place], cells, self.rows)
+            self._fetched[place] = Column(
+                self.names[place], self.fetch(place), self.rows, self.unit_rows
+            )
         return self._fetched[place]
 
     def describe(self) -> str:

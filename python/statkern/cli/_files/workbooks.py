@@ -2,7 +2,6 @@
 
 import datetime
 import io
-import re
 import warnings
 from collections.abc import Iterator, Sequence
 from itertools import islice
@@ -11,13 +10,16 @@ from typing import Any
 from statkern._common.extras import import_extra
 from statkern._common.numerals import AMBIGUOUS
 from statkern.cli._files.layout import SAMPLE_ROWS, fold
+from statkern.cli._files.number_formats import shown_limit
+from statkern.cli._files.sheet_markup import Markup, Merge, read_markup
 from statkern.cli._messages import listing, note
 
 _MAX_ROWS = 2**20
-_SIGN_IN_FORMAT = re.compile(r'["\\]?([<>])')
 
 
-def read_sheet(data: bytes, name: str | None, wanted: Sequence[str]) -> list[list[str]]:
+def read_sheet(
+    data: bytes, name: str | None, wanted: Sequence[str]
+) -> tuple[list[list[str]], Markup]:
     """Return the named sheet, or else the only one that has the `wanted` columns."""
     openpyxl = import_extra("openpyxl", "cli")
     # It warns of styles and extensions that it would not save.
@@ -28,12 +30,35 @@ def read_sheet(data: bytes, name: str | None, wanted: Sequence[str]) -> list[lis
             raise ValueError(
                 f"The file is not an .xlsx workbook ({error}). Save it as one, or as CSV."
             ) from error
-        rows = list(islice(_rows_of(_choose(book.worksheets, name, wanted)), _MAX_ROWS))
+        sheet = _choose(book.worksheets, name, wanted)
+        rows = list(islice(_rows_of(sheet), _MAX_ROWS))
+    markup = read_markup(data, sheet._worksheet_path)
+    for (row, place), formula in markup.formulas.items():
+        _put(rows, row, place, formula)
     width = max(map(len, rows), default=0)
     return [
         row + [""] * (width - len(row)) if row and place < SAMPLE_ROWS else row
         for place, row in enumerate(rows)
-    ]
+    ], markup
+
+
+def fill_merged_cells(rows: list[list[str]], merges: Sequence[Merge]) -> None:
+    """Give each row of a merged range the cell that it shows, which only the first holds."""
+    filled = []
+    for place, first, last in merges:
+        if first < last and first <= len(rows) and any(top := rows[first - 1][place : place + 1]):
+            for row in range(first + 1, min(last, len(rows)) + 1):
+                _put(rows, row, place, top[0])
+            filled.append(first)
+    if filled:
+        note(f"Each merged cell counts for all its rows, the first being in row {min(filled)}.")
+
+
+def _put(rows: list[list[str]], row: int, place: int, text: str) -> None:
+    if row <= len(rows):
+        cells = rows[row - 1]
+        cells += [""] * (place + 1 - len(cells))
+        cells[place] = text
 
 
 def _choose(sheets: list[Any], name: str | None, wanted: Sequence[str]) -> Any:
@@ -60,16 +85,17 @@ def _rows_of(sheet: Any) -> Iterator[list[str]]:
     # The size that a sheet declares is often wrong, and would cut its rows.
     sheet.reset_dimensions()
     for cells in sheet.iter_rows():
-        row = [_shown_sign(cell) + _to_text(cell.value) for cell in cells]
+        row = [_read_cell(cell) for cell in cells]
         while row and not row[-1]:
             row.pop()
         yield row
 
 
-def _shown_sign(cell: Any) -> str:
-    """Return the < that some laboratories put in a number's format, and not in the cell."""
-    match = isinstance(cell.value, int | float) and _SIGN_IN_FORMAT.match(cell.number_format or "")
-    return match[1] if match else ""
+def _read_cell(cell: Any) -> str:
+    value = cell.value
+    if type(value) in (int, float) and (limit := shown_limit(value, cell.number_format or "")):
+        return limit[0] + _to_text(limit[1])
+    return _to_text(value)
 
 
 def _to_text(value: object) -> str:
