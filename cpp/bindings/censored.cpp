@@ -1,13 +1,16 @@
 #include <pybind11/numpy.h>
 #include <pybind11/stl.h>
 
+#include <optional>
 #include <tuple>
 #include <utility>
+#include <vector>
 
 #include "arrays.hpp"
 #include "families.hpp"
 #include "gil.hpp"
 #include "statkern/censored/analysis.hpp"
+#include "statkern/censored/leverage.hpp"
 
 namespace py = pybind11;
 
@@ -64,6 +67,18 @@ std::pair<DenseArray<>, std::size_t> bootstrap(const py::object& sample, const p
   return {replicates, bounds};
 }
 
+// The column, the number of rows and the furthest row, or None.
+py::object find_leverage(const py::object& sample, const DenseArray<>& residuals,
+                         const std::vector<double>& lags) {
+  const cs::Observations observations = view_sample(sample);
+  std::optional<cs::Leverage> found;
+  without_gil([&, values = view(residuals)](Checkpoint& checkpoint) {
+    found = cs::find_leverage(observations, values, lags, checkpoint);
+  });
+  if (!found) return py::none();
+  return py::make_tuple(found->column, found->rows, found->furthest);
+}
+
 DenseArray<> censoring_weights(const py::object& sample, cs::Hazard hazard) {
   const cs::Observations observations = view_sample(sample);
   auto weights = allocate(observations.states.size());
@@ -108,6 +123,7 @@ void bind_censored(py::module_ module) {
       .def_readonly("has_intercept", &cs::Estimate::has_intercept)
       .def_readonly("unseen", &cs::Estimate::unseen);
   module.def("fit", fit);
+  module.def("find_leverage", find_leverage);
   module.def("bootstrap", bootstrap);
   module.def("censoring_weights", censoring_weights);
   module.def("weighted_ranks", weighted_ranks);

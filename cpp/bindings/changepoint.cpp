@@ -5,6 +5,7 @@
 #include "families.hpp"
 #include "gil.hpp"
 #include "statkern/changepoint/analysis.hpp"
+#include "statkern/changepoint/subgroups.hpp"
 
 namespace py = pybind11;
 
@@ -54,6 +55,13 @@ py::list confidence_sets(const DenseArray<>& values, const Ends& ends, cp::Chang
   return arrays;
 }
 
+bool columns_differ(const StridedArray& values) {
+  const Table table = view_columns({values});
+  bool differ = false;
+  without_gil([&](Checkpoint& checkpoint) { differ = cp::columns_differ(table, checkpoint); });
+  return differ;
+}
+
 void bind_options(const py::module_& module) {
   py::enum_<cp::Change>(module, "Change")
       .value("mean", cp::Change::mean)
@@ -67,6 +75,12 @@ void bind_options(const py::module_& module) {
       .value("mle", cp::Estimator::mle)
       .value("cusum", cp::Estimator::cusum)
       .value("bartlett", cp::Estimator::bartlett);
+  py::enum_<cp::Misfit>(module, "Misfit")
+      .value("none", cp::Misfit::none)
+      .value("trend", cp::Misfit::trend)
+      .value("unequal_means", cp::Misfit::unequal_means)
+      .value("unequal_spreads", cp::Misfit::unequal_spreads)
+      .value("autocorrelation", cp::Misfit::autocorrelation);
   using Size = std::size_t;
   py::class_<cp::GeneticSettings>(module, "GeneticSettings")
       .def(py::init<Size, Size, Size, Size, Size, double, double, Size>());
@@ -93,6 +107,10 @@ void bind_analysis(const py::module_& module) {
       .def_property_readonly("log_likelihood", [](Self a) { return a.fit.log_likelihood; })
       .def_property_readonly("is_floored", [](Self a) { return a.fit.is_floored; })
       .def_property_readonly("is_rounded", [](Self a) { return a.fit.is_rounded; })
+      .def_property_readonly("misfit", [](Self a) { return a.diagnosis.misfit; })
+      .def_property_readonly("closing_run", [](Self a) { return a.diagnosis.closing_run; })
+      .def_property_readonly("residual_correlation",
+                             [](Self a) { return a.diagnosis.autocorrelation; })
       .def_property_readonly("inflation", [](Self a) { return a.noise.inflation; })
       .def_property_readonly("autocorrelation", [](Self a) { return a.noise.autocorrelation; });
 }
@@ -106,6 +124,7 @@ void bind_changepoint(py::module_ module) {
   module.def("find_changes", find_changes);
   module.def("single_change", single_change);
   module.def("confidence_sets", confidence_sets);
+  module.def("columns_differ", columns_differ);
 }
 
 }  // namespace statkern::bindings

@@ -102,6 +102,10 @@ void bind_intervals(py::module_ module) {
   module.attr("CONSTANT") = intervals::doubt::kConstant;
   module.attr("ONE_SIDED") = intervals::doubt::kOneSided;
   module.attr("OUT_OF_REACH") = intervals::doubt::kOutOfReach;
+  module.attr("OFF_CENTRE") = intervals::doubt::kOffCentre;
+  module.attr("FEW_ROWS") = intervals::doubt::kFewRows;
+  module.attr("THIN_TAIL") = intervals::doubt::kThinTail;
+  module.attr("REFLECTED") = intervals::doubt::kReflected;
 }
 
 }  // namespace statkern::bindings

@@ -65,6 +65,12 @@ void bind_longitudinal(py::module_ module) {
       .value("likelihood", lg::Method::likelihood)
       .value("empirical_bayes", lg::Method::empirical_bayes)
       .value("least_squares", lg::Method::least_squares);
+  py::enum_<lg::Misfit>(module, "Misfit")
+      .value("none", lg::Misfit::none)
+      .value("two_clumps", lg::Misfit::two_clumps)
+      .value("no_common_bend", lg::Misfit::no_common_bend)
+      .value("pattern_left", lg::Misfit::pattern_left)
+      .value("faint_bend", lg::Misfit::faint_bend);
   py::class_<Estimate>(module, "Estimate")
       .def("subjects", tabulate_subjects)
       .def_property_readonly("change", [](const Estimate& fit) { return fit.mean.change; })
@@ -75,6 +81,9 @@ void bind_longitudinal(py::module_ module) {
                              [](const Estimate& fit) { return to_tuple(fit.slope_sds); })
       .def_property_readonly("slope_errors",
                              [](const Estimate& fit) { return to_tuple(fit.slope_errors); })
+      .def_property_readonly("misfit", [](const Estimate& fit) { return fit.diagnosis.misfit; })
+      .def_property_readonly("clumps",
+                             [](const Estimate& fit) { return to_tuple(fit.diagnosis.clumps); })
       .def_readonly("change_sd", &Estimate::change_sd)
       .def_readonly("residual_sd", &Estimate::residual_sd)
       .def_readonly("effects", &Estimate::effects)

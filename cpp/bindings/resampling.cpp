@@ -1,5 +1,6 @@
 #include <pybind11/stl.h>
 
+#include <algorithm>
 #include <cstdint>
 #include <stdexcept>
 #include <string>
@@ -10,6 +11,7 @@
 #include "families.hpp"
 #include "gil.hpp"
 #include "left_out.hpp"
+#include "statkern/resampling/coverage.hpp"
 #include "statkern/resampling/estimator.hpp"
 #include "statkern/resampling/jackknife.hpp"
 #include "statkern/resampling/replicates.hpp"
@@ -24,13 +26,14 @@ using resampling::Influence;
 using resampling::Scheme;
 using resampling::StatisticKind;
 
-// As rows of norms and of skewnesses.
+// As rows of norms, of skewnesses and of tails.
 DenseArray<> tabulate_influences(const std::vector<Influence>& influences) {
-  auto out = allocate(2, influences.size());
+  auto out = allocate(3, influences.size());
   const std::span values = writable_view(out);
   for (std::size_t j = 0; j < influences.size(); ++j) {
     values[j] = influences[j].norm;
     values[influences.size() + j] = influences[j].skewness;
+    values[2 * influences.size() + j] = influences[j].tail;
   }
   return out;
 }
@@ -188,6 +191,25 @@ DenseArray<> influence_of(const StridedArray& left_out, const DenseArray<std::in
   return tabulate_influences(influences);
 }
 
+std::vector<unsigned> coverage_doubts(double rows, const DenseArray<>& skewnesses,
+                                      const DenseArray<>& tails, double rows_beyond, bool is_basic,
+                                      bool is_calibrated) {
+  std::vector<unsigned> doubts(view(tails).size());
+  for (std::size_t j = 0; j < doubts.size(); ++j) {
+    doubts[j] = resampling::coverage_doubt(
+        {rows, view(skewnesses)[j], view(tails)[j], rows_beyond, is_basic, is_calibrated});
+  }
+  return doubts;
+}
+
+// Of the first column of each.
+double rank_association(const StridedArray& first, const StridedArray& second) {
+  const Table left = view_columns({first});
+  const Table right = view_columns({second});
+  return resampling::rank_association(left.columns[0], right.columns[0],
+                                      std::min(left.rows, right.rows));
+}
+
 }  // namespace
 
 void bind_resampling(py::module_ module) {
@@ -213,6 +235,8 @@ void bind_resampling(py::module_ module) {
       .def("replicate_with_errors", &Kernel::replicate_with_errors)
       .def("replicate_nested", &Kernel::replicate_nested);
   module.def("influence_of", influence_of);
+  module.def("coverage_doubts", coverage_doubts);
+  module.def("rank_association", rank_association);
 }
 
 }  // namespace statkern::bindings

@@ -4,6 +4,7 @@
 
 #include "interface/calls.hpp"
 #include "statkern/changepoint/analysis.hpp"
+#include "statkern/changepoint/subgroups.hpp"
 #include "statkern/core/require.hpp"
 
 namespace statkern::c_interface {
@@ -42,6 +43,11 @@ unsigned doubts_of(const cp::Analysis& analysis, cp::Change change,
   if (analysis.fit.is_rounded || rests_on_ties) bits |= STATKERN_DEGENERATE_DATA;
   if (analysis.noise.autocorrelation > cp::kMaxAutocorrelation) bits |= STATKERN_STRONG_DEPENDENCE;
   if (!analysis.converged) bits |= STATKERN_CONVERGENCE;
+  if (const cp::Misfit misfit = analysis.diagnosis.misfit; misfit != cp::Misfit::none) {
+    bits |= misfit == cp::Misfit::autocorrelation ? STATKERN_STRONG_DEPENDENCE
+                                                  : STATKERN_MISSPECIFIED_MODEL;
+  }
+  if (analysis.diagnosis.closing_run > 0) bits |= STATKERN_UNCONFIRMED_CHANGE;
   return bits;
 }
 
@@ -66,6 +72,9 @@ int find_changes(const double* x, std::size_t rows, std::size_t subgroup_size,
     const cp::Analysis analysis = cp::find_changes({values, ends}, request, key, control);
     *result = {analysis.changes.size(), analysis.fit.log_likelihood, analysis.is_optimal ? 1 : 0,
                doubts_of(analysis, request.change, values)};
+    if (subgroup_size > 1 && cp::columns_differ(row_major(values, subgroup_size), checkpoint)) {
+      result->doubts |= STATKERN_MISSPECIFIED_MODEL;
+    }
     std::ranges::transform(analysis.changes, change_points,
                            [](std::size_t place) { return static_cast<std::int64_t>(place); });
     if (means != nullptr) std::ranges::copy(analysis.fit.means, means);

@@ -46,6 +46,9 @@ unsigned translate(unsigned doubts) {
     bits |= STATKERN_DEGENERATE_DATA;
   if ((doubts & doubt::kUndefined) != 0) bits |= STATKERN_UNDEFINED_REPLICATES;
   if ((doubts & doubt::kOutOfReach) != 0) bits |= STATKERN_TOO_FEW_RESAMPLES;
+  if ((doubts & (doubt::kOffCentre | doubt::kReflected)) != 0) bits |= STATKERN_BIASED_ESTIMATOR;
+  if ((doubts & (doubt::kFewRows | doubt::kThinTail)) != 0) bits |= STATKERN_SMALL_SAMPLE;
+  if ((doubts & doubt::kHeavyTail) != 0) bits |= STATKERN_HEAVY_TAIL;
   return bits;
 }
 
@@ -66,10 +69,7 @@ int bootstrap(const double* data, std::size_t rows, std::size_t columns,
             "A statistic of pairs takes two columns.");
     Checkpoint checkpoint(control);
     const std::span values = finite_values(data, count_values({rows, columns}), checkpoint);
-    Table table{.columns = {}, .rows = rows};
-    for (const double& first : values.first(columns))
-      table.columns.emplace_back(&first, static_cast<std::ptrdiff_t>(columns));
-
+    const Table table = row_major(values, columns);
     const rs::Analysis analysis = rs::bootstrap(table, request, key, control);
     std::ranges::transform(analysis.intervals, intervals, [](const rs::Interval& own) {
       return statkern_interval{own.estimate,       own.low,  own.high,

@@ -21,6 +21,11 @@ cdef extern from "statkern.h" nogil:
         STATKERN_TOO_FEW_RESAMPLES
         STATKERN_STRONG_DEPENDENCE
         STATKERN_CONVERGENCE
+        STATKERN_BIASED_ESTIMATOR
+        STATKERN_SMALL_SAMPLE
+        STATKERN_HEAVY_TAIL
+        STATKERN_MISSPECIFIED_MODEL
+        STATKERN_UNCONFIRMED_CHANGE
 
     ctypedef struct statkern_run:
         uint64_t key[2]

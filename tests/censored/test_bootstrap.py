@@ -58,6 +58,7 @@ def test_replicates_that_coincide_are_warned_of():
         sk.rank_regression(np.round(rng.normal(2 + 0.3 * x, 0.5)), x).bootstrap(99, rng=0)
 
 
+@pytest.mark.filterwarnings("ignore::statkern.SmallSampleWarning")
 @pytest.mark.filterwarnings("ignore::statkern.UnidentifiedWarning")
 def test_joint_refits_converge_under_heavy_censoring():
     model = fit(488, limits=lambda rng, n: 2.4, joint=True)

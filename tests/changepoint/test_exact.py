@@ -10,7 +10,8 @@ from hypothesis import strategies as st
 import statkern as sk
 from tests.changepoint import naive
 
-pytestmark = pytest.mark.filterwarnings("ignore::statkern.DegenerateDataWarning")
+# The optimum is tested on any series, whether or not it suits the model.
+pytestmark = pytest.mark.filterwarnings("ignore::statkern.StatkernWarning")
 
 seeds = st.integers(0, 2**32)
 SHAPES = {

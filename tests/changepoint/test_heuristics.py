@@ -35,6 +35,7 @@ def test_one_change_is_the_same_by_every_search(kind, seed):
         assert result.change_points.tolist() == expected
 
 
+@pytest.mark.filterwarnings("ignore::statkern.MisspecifiedModelWarning")
 @kinds
 def test_greedy_stops_at_the_first_change_not_worth_its_penalty(kind):
     x = series(0, kind=kind, shift=2, ratio=3)
@@ -46,6 +47,7 @@ def test_greedy_stops_at_the_first_change_not_worth_its_penalty(kind):
     assert (-np.diff(costs) > 15).tolist() == [True] * count + [False]
 
 
+@pytest.mark.filterwarnings("ignore::statkern.MisspecifiedModelWarning")
 @kinds
 @pytest.mark.parametrize("method", ["greedy", "genetic"])
 @pytest.mark.parametrize("n", [40, 43, 49])
@@ -93,6 +95,7 @@ def test_evolution_improves_without_refinement():
     assert result.objective == pytest.approx(sk.find_changes(x, 6).objective)
 
 
+@pytest.mark.filterwarnings("ignore::statkern.MisspecifiedModelWarning")
 @kinds
 def test_the_history_falls_to_the_objective(kind):
     result = sk.find_changes(series(1), 6, change=kind, method="genetic", rng=1)

@@ -43,7 +43,8 @@ def test_the_default_finds_true_changes_among_outliers(kind, method):
     rng = np.random.default_rng(1)
     x, changes = naive.stepped(rng, 1000, 4, kind, shift=2, ratio=3)
     x[[0, 333, 334, 999]] += [100, -80, 500, 1e6]
-    result = sk.find_changes(x, change=kind, method=method, rng=1)
+    with pytest.warns(sk.UnconfirmedChangeWarning, match="from position 999"):
+        result = sk.find_changes(x, change=kind, method=method, rng=1)
     assert result.outliers.tolist() == [0, 333, 334, 999]
     assert result.change_points == pytest.approx(changes, abs=8)
     assert max(map(len, result.confidence_sets())) < 30
@@ -139,6 +140,7 @@ def test_a_set_holds_the_places_of_highest_profile_likelihood(kind):
         assert np.delete(deviance, places).min() > max(7.35, deviance[places].max())
 
 
+@pytest.mark.filterwarnings("ignore::statkern.MisspecifiedModelWarning")
 def test_sets_grow_with_the_level_and_hold_the_estimate():
     x, _ = naive.stepped(np.random.default_rng(7), 200, 1, "mean")
     for estimator in ("mle", "cusum", "bartlett"):

@@ -9,6 +9,9 @@ import pytest
 import statkern as sk
 from tests.changepoint import naive
 
+# One series serves for every kind and number of changes.
+pytestmark = pytest.mark.filterwarnings("ignore::statkern.MisspecifiedModelWarning")
+
 X = naive.stepped(np.random.default_rng(0), 120, 2, "both", shift=3, ratio=3)[0].round(3)
 kinds = pytest.mark.parametrize("kind", naive.KINDS)
 SEARCHES = {

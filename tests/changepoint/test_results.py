@@ -13,6 +13,9 @@ from scipy import stats
 import statkern as sk
 from tests.changepoint import naive
 
+# One series serves for every kind and number of changes.
+pytestmark = pytest.mark.filterwarnings("ignore::statkern.MisspecifiedModelWarning")
+
 X = np.random.default_rng(2).normal(np.repeat([0, 6], 30), np.repeat([1, 2], 30))
 DAYS = pd.date_range("2020-01-01", periods=60, name="day")
 CALLS = {

@@ -19,6 +19,7 @@ LAYOUTS = {
 }
 
 
+@pytest.mark.filterwarnings("ignore::statkern.StatkernWarning")
 @estimators
 @pytest.mark.parametrize("layout", LAYOUTS)
 @settings(max_examples=20)
@@ -33,6 +34,7 @@ def test_profile_equals_its_definition(estimator, kind, layout, seed, n, min_siz
     assert result.pvalue is None
 
 
+@pytest.mark.filterwarnings("ignore::statkern.MisspecifiedModelWarning")
 @pytest.mark.parametrize("narrow", [0, 1])
 def test_the_best_root_of_the_cubic_is_taken(narrow):
     # Far apart and tight, the two sides give three real roots.
@@ -70,6 +72,7 @@ def test_pvalue_matches_enumeration(estimator, kind, sizes):
     assert test(range(len(units)), 20_000).pvalue == pytest.approx(exact, abs=4 * error + 1e-4)
 
 
+@pytest.mark.filterwarnings("ignore::statkern.StatkernWarning")
 @pytest.mark.unsanitized
 @estimators
 def test_the_test_holds_its_level_on_skewed_values(estimator, kind):
@@ -79,6 +82,7 @@ def test_the_test_holds_its_level_on_skewed_values(estimator, kind):
     assert np.mean(np.array(pvalues) <= 0.1) == pytest.approx(0.1, abs=0.035)
 
 
+@pytest.mark.filterwarnings("ignore::statkern.StatkernWarning")
 @pytest.mark.slow
 @estimators
 @pytest.mark.parametrize("sizes", [[4, 5, 6] * 8, [3] * 12 + [6] * 12])

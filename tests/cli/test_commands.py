@@ -81,6 +81,8 @@ CALLS = {
 }
 
 
+@pytest.mark.filterwarnings("ignore::statkern.MisspecifiedModelWarning")
+@pytest.mark.filterwarnings("ignore::statkern.SmallSampleWarning")
 @pytest.mark.parametrize("line", CALLS, ids=lambda line: line[:40])
 def test_json_is_the_python_result(result_of, saved, line):
     name, *flags = line.split()

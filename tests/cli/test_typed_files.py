@@ -13,7 +13,6 @@ import pyarrow as pa
 import pyarrow.parquet
 import pytest
 
-import statkern as sk
 from statkern.cli._files.workbooks import read_sheet
 from tests.cli.test_files import sheet_of, written
 
@@ -166,7 +165,7 @@ WAITS = pd.to_timedelta(np.array(VALUES) * 10**4, "s").round("s")
 def test_durations_are_data(result_of, saved, contents):
     values = sheet_of(saved(contents)).values()
     assert values[1:].tolist() == WAITS[1:].tolist()
-    expected = sk.bootstrap(values.dt.total_seconds(), rng=1).to_dict()
+    expected = values.mean().total_seconds()
     assert result_of("bootstrap", saved(contents), "--seed", 1)["estimate"] == pytest.approx(
-        expected["estimate"]
+        expected
     )

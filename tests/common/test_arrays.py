@@ -10,6 +10,8 @@ import pytest
 import statkern as sk
 from statkern._common.arrays import to_floats
 
+pytestmark = pytest.mark.filterwarnings("ignore::statkern.SmallSampleWarning")
+
 VALUES = [3, 1, 4, 1, 5, 9, 2, 6, 5, 3, 5, 8]
 GAPPED = [*VALUES[:2], None, *VALUES[2:], None]
 COLUMNS = {"a": VALUES, "b": [value / 2 for value in reversed(VALUES)]}

@@ -3,7 +3,7 @@
 import inspect
 import warnings
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache, lru_cache, partial
 
 import numpy as np
@@ -134,7 +134,7 @@ ENTRIES = [
     _bootstrap("of a quantile", statistic=sk.Quantile(0.3)),
     _bootstrap("of a function", statistic=lambda x, axis: x.mean(axis), method="basic"),
     _bootstrap("of a function of rows", statistic=sk.OfRows(_mean_of_rows), method="basic"),
-    _bootstrap("in blocks", scheme=sk.Blocks(3)),
+    replace(_bootstrap("in blocks", scheme=sk.Blocks(3)), arrays={"data": "x"}),
     _bootstrap(
         "iterated", scheme=sk.MOutOfN(sufficient=True), method="iterated", n_inner_resamples=49
     ),

@@ -35,6 +35,7 @@ def test_workers_do_not_change_the_result(options, workers):
     assert np.array_equal(replicates(workers=1, **options), replicates(workers=workers, **options))
 
 
+@pytest.mark.filterwarnings("ignore::statkern.HeavyTailWarning")
 @pytest.mark.parametrize("statistic", ["mean", "var", "median"])
 @pytest.mark.usefixtures("eager")
 def test_workers_do_not_change_a_studentized_interval(statistic):
@@ -47,6 +48,7 @@ def test_workers_do_not_change_a_studentized_interval(statistic):
     assert one.confidence_interval == many.confidence_interval
 
 
+@pytest.mark.filterwarnings("ignore::statkern.BiasedEstimatorWarning")
 @pytest.mark.parametrize(
     "options",
     [

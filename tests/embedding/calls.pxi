@@ -15,6 +15,11 @@ DOUBTS = {
     STATKERN_TOO_FEW_RESAMPLES: "TooFewResamplesWarning",
     STATKERN_STRONG_DEPENDENCE: "StrongDependenceWarning",
     STATKERN_CONVERGENCE: "ConvergenceWarning",
+    STATKERN_BIASED_ESTIMATOR: "BiasedEstimatorWarning",
+    STATKERN_SMALL_SAMPLE: "SmallSampleWarning",
+    STATKERN_HEAVY_TAIL: "HeavyTailWarning",
+    STATKERN_MISSPECIFIED_MODEL: "MisspecifiedModelWarning",
+    STATKERN_UNCONFIRMED_CHANGE: "UnconfirmedChangeWarning",
 }
 VERSIONS = statkern.version, STATKERN_INTERFACE_VERSION
 

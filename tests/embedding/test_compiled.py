@@ -40,6 +40,7 @@ def compiled(extension):
     return sk.Compiled(extension.__pyx_capi__["tilted"])
 
 
+@pytest.mark.filterwarnings("ignore::statkern.SmallSampleWarning")
 @pytest.mark.parametrize(
     "scheme",
     [
@@ -83,6 +84,7 @@ def test_columns_and_differences(compiled, paired):
 
 
 @pytest.mark.filterwarnings("ignore::statkern.DegenerateDataWarning")
+@pytest.mark.filterwarnings("ignore::statkern.StatkernWarning")
 def test_a_table_with_several_outputs(extension):
     statistic = sk.Compiled(extension.__pyx_capi__["first_and_last"], n_outputs=2)
     assert_same(TABLE, statistic, lambda rows: [rows[0, 0] - rows[0, 1], rows[-1, 1]])

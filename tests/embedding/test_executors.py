@@ -75,6 +75,7 @@ def bootstrap(data, **options):
     return sk.bootstrap(data, **{"n_resamples": 203, "rng": 1} | options).to_dict()
 
 
+@pytest.mark.filterwarnings("ignore::statkern.HeavyTailWarning")
 @pytest.mark.parametrize("name", CALLS)
 def test_bootstrap(executor, name):
     data, options = CALLS[name]
@@ -172,6 +173,7 @@ def test_a_cluster_gets_the_data_once(cluster, monkeypatch):
     assert x.nbytes < sum(sizes) < 1.01 * x.nbytes
 
 
+@pytest.mark.filterwarnings("ignore::statkern.BiasedEstimatorWarning")
 @pytest.mark.unsanitized
 def test_the_workers_take_turns(cluster):
     cluster.wait_for_workers(2)

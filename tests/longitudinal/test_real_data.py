@@ -12,6 +12,7 @@ def girls(reference_data):
     return table.height_cm / 2.54, table.age, table.subject
 
 
+@pytest.mark.filterwarnings("ignore::statkern.MisspecifiedModelWarning")
 @pytest.mark.parametrize(
     ("slopes", "means", "spreads", "rest"),
     [
@@ -28,7 +29,8 @@ def test_empirical_bayes_gives_the_recomputed_values(girls, slopes, means, sprea
 
 
 def test_least_squares_puts_three_girls_in_early_childhood(girls):
-    changes = np.sort(sk.random_change_points(*girls, method="least-squares").change_points)
+    with pytest.warns(sk.MisspecifiedModelWarning, match="two clumps"):
+        changes = np.sort(sk.random_change_points(*girls, method="least-squares").change_points)
     assert changes[[0, 2]].round(1).tolist() == [4.6, 5.6]
     assert changes[3] > 10
 
@@ -62,6 +64,7 @@ def test_paquid_declines_faster_near_diagnosis(reference_data, slopes):
     assert abs(fit.change_point_mean) < 0.5
 
 
+@pytest.mark.filterwarnings("ignore::statkern.MisspecifiedModelWarning")
 @pytest.mark.filterwarnings("ignore:The formula for the variance")
 def test_the_improved_mean_counts_the_subjects_that_it_could_not_refit(reference_data):
     boys = reference_data("longitudinal/berkeley_growth").query("sex == 'M'")

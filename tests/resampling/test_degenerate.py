@@ -69,6 +69,7 @@ def test_an_acceleration_of_rounding_over_rounding_is_zero(statistic):
     assert warned(sk.DegenerateDataWarning, [0.1, 0.7] * 2, statistic).acceleration == 0
 
 
+@pytest.mark.filterwarnings("ignore::statkern.BiasedEstimatorWarning")
 def test_bca_gives_way_when_every_replicate_is_on_one_side():
     def distinct(x):
         return len(set(x))

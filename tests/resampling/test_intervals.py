@@ -126,6 +126,7 @@ def test_second_order_methods_balance_the_tails_on_skewed_data():
     assert abs(misses("studentized") - 0.1) < abs(misses("bca") - 0.1) < misses("percentile") - 0.1
 
 
+@pytest.mark.filterwarnings("ignore::statkern.HeavyTailWarning")
 def test_the_bias_of_a_variance_is_found():
     result = sk.bootstrap(X, "var", n_resamples=200_000, rng=1)
     assert result.bias == pytest.approx(-X.var() / len(X), abs=4 * result.standard_error / 447)

@@ -30,6 +30,7 @@ SAMPLES = {
 }
 
 
+@pytest.mark.filterwarnings("ignore::statkern.SmallSampleWarning")
 @pytest.mark.bulky
 @pytest.mark.parametrize("name", CASES)
 def test_textbook_intervals(name, reference_data):

@@ -49,6 +49,7 @@ CALLS = {
 }
 
 
+@pytest.mark.filterwarnings("ignore::statkern.HeavyTailWarning")
 @pytest.mark.bulky
 @pytest.mark.parametrize("call", CALLS)
 def test_agreement(call):

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import polars as pl
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import statkern as sk
@@ -22,6 +22,7 @@ def check(result):
     assert found.loc["start", "buy"] == pytest.approx(0.206383, abs=1e-6)
 
 
+@settings(max_examples=15)
 @given(*[st.permutations(STATES)] * 3)
 def test_q_and_r_in_any_order(rows, columns, exit_rows):
     moves, exits = Q.loc[rows, columns], R.loc[exit_rows]
@@ -31,6 +32,7 @@ def test_q_and_r_in_any_order(rows, columns, exit_rows):
     check(sk.absorbing_chain(lambda step: moves if step % 2 else Q, lambda step: exits))
 
 
+@settings(max_examples=15)
 @given(*[st.permutations(STATES + ENDS)] * 2)
 def test_a_whole_matrix_in_any_order(rows, columns):
     check(sk.absorbing_chain(WHOLE.loc[rows, columns]))

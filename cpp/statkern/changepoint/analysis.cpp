@@ -98,10 +98,21 @@ Analysis find_changes(const Observations& observations, const Request& request, 
   if (!request.count && !request.penalty) {
     outliers = find_outliers(observations, series, request.min_size, checkpoint);
   }
-  if (outliers.times.empty()) return search(series, request, key, control);
+  const auto search_and_diagnose = [&](const Series& searched) {
+    Analysis found = search(searched, request, key, control);
+    Allowance allowance = request.penalty ? Allowance::none : Allowance::estimated;
+    if (request.count) allowance = Allowance::not_needed;
+    // Otherwise rounding or drift is already the finding.
+    if (!found.fit.is_rounded && found.noise.autocorrelation <= kMaxAutocorrelation) {
+      found.diagnosis = diagnose(searched, series, request.change, request.min_size, found.changes,
+                                 allowance, checkpoint);
+    }
+    return found;
+  };
+  if (outliers.times.empty()) return search_and_diagnose(series);
 
   Analysis analysis =
-      search(Series({outliers.cleaned, observations.ends}, checkpoint), request, key, control);
+      search_and_diagnose(Series({outliers.cleaned, observations.ends}, checkpoint));
   analysis.outliers = std::move(outliers.times);
   const bool was_floored = analysis.fit.is_floored;
   analysis.fit = fit_changes(series, request.change,
@@ -124,6 +135,13 @@ Analysis single_change(const Observations& observations, const SingleProblem& pr
   analysis.objective = Conversion(series, change).objective(best.objective);
   analysis.is_optimal = problem.estimator == Estimator::mle;
   analysis.as_extreme = count_as_extreme(series, problem, peak.height, permutations, key, control);
+  // The permutations take the times as exchangeable, which matters once they find a change.
+  const bool is_significant = 20 * analysis.as_extreme < permutations;
+  if (!analysis.fit.is_rounded) {
+    analysis.diagnosis =
+        diagnose(series, series, change, problem.min_size, analysis.changes,
+                 is_significant ? Allowance::none : Allowance::not_needed, checkpoint);
+  }
   return analysis;
 }
 

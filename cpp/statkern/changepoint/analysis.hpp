@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "statkern/changepoint/default_penalty.hpp"
+#include "statkern/changepoint/diagnosis.hpp"
 #include "statkern/changepoint/fit.hpp"
 #include "statkern/changepoint/genetic.hpp"
 #include "statkern/changepoint/profile.hpp"
@@ -37,6 +38,7 @@ struct Analysis {
   double objective = 0;
   double penalty = 0;
   Noise noise;
+  Diagnosis diagnosis;
   std::vector<std::size_t> outliers;
   std::vector<double> history;
   std::size_t as_extreme = 0;  // Permutations, for a single change.

@@ -46,7 +46,11 @@ double bca_level(double probability, double share_below, double acceleration) {
 unsigned doubts_of(const Summary& summary, std::size_t size, double estimate) {
   const double mean = std::abs(estimate + summary.bias);
   const double spacing = std::nextafter(mean, std::numeric_limits<double>::infinity()) - mean;
-  return (summary.defined < static_cast<double>(size) ? doubt::kUndefined : 0) |
+  // The bias of a sound bootstrap is a fraction of its standard error.
+  const bool is_off_centre = summary.defined >= 10 && std::abs(summary.share_below - 0.5) > 0.45 &&
+                             std::abs(summary.bias) > 2 * summary.standard_error;
+  return (is_off_centre ? doubt::kOffCentre : 0) |
+         (summary.defined < static_cast<double>(size) ? doubt::kUndefined : 0) |
          (summary.share_tied > kDegenerateShare ? doubt::kTied : 0) |
          (summary.standard_error <= 4 * spacing ? doubt::kConstant : 0);
 }

@@ -18,6 +18,12 @@ inline constexpr unsigned kTied = 2;         // Many equal the estimate.
 inline constexpr unsigned kConstant = 4;     // They do not vary.
 inline constexpr unsigned kOneSided = 8;     // BCa had no bias correction, and took percentiles.
 inline constexpr unsigned kOutOfReach = 16;  // Less than one is expected beyond a limit.
+inline constexpr unsigned kOffCentre = 32;   // The estimate lies far outside them.
+// It is likely to cover too little, because:
+inline constexpr unsigned kFewRows = 64;
+inline constexpr unsigned kThinTail = 128;   // Few rows lie beyond a quantile.
+inline constexpr unsigned kReflected = 256;  // The basic method does not suit a quantile.
+inline constexpr unsigned kHeavyTail = 512;
 }  // namespace doubt
 
 // Of the finite replicates alone. What they are too few to give is NaN.

@@ -1,7 +1,9 @@
 // Read-only views of the caller's data.
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
+#include <span>
 #include <vector>
 
 namespace statkern {
@@ -27,6 +29,14 @@ struct Table {
   std::vector<Column> columns;
   std::size_t rows = 0;
 };
+
+// Views values that lie row after row.
+inline Table row_major(std::span<const double> values, std::size_t width) {
+  Table table{.columns = {}, .rows = values.size() / std::max<std::size_t>(width, 1)};
+  for (const double& first : values.first(std::min(width, values.size())))
+    table.columns.emplace_back(&first, static_cast<std::ptrdiff_t>(width));
+  return table;
+}
 
 struct Range {
   std::size_t first;

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <stdexcept>
 
+#include "statkern/longitudinal/diagnosis.hpp"
 #include "statkern/longitudinal/likelihood.hpp"
 #include "statkern/longitudinal/two_step.hpp"
 
@@ -36,6 +37,8 @@ void restore_units(const Cohort& cohort, Estimate& estimate) {
   restore_line(estimate.mean);
   restore_slopes(estimate.slope_sds);
   restore_slopes(estimate.slope_errors);
+  Sides& clumps = estimate.diagnosis.clumps;
+  clumps = {time.centre + time.scale * clumps.before, time.centre + time.scale * clumps.after};
   estimate.change_sd *= time.scale;
   estimate.residual_sd *= value.scale;
   estimate.log_likelihood -= static_cast<double>(cohort.values.size()) * std::log(value.scale);
@@ -74,6 +77,14 @@ std::optional<Estimate> fit_change_points(const Visits& visits, const Options& o
   estimate->has_bend =
       estimate->has_bend && (options.method == Method::least_squares ||
                              has_two_times_on_each_side(cohort.times, estimate->mean.change));
+  // Risk factors are fitted to a cohort that has been diagnosed, and may explain its clumps.
+  if (estimate->has_bend && options.risk_factors.empty()) {
+    const Control quiet = without_progress(control);
+    Checkpoint checkpoint(quiet);
+    const bool has_own_slopes =
+        options.has_random_slopes || options.method == Method::least_squares;
+    estimate->diagnosis = diagnose(cohort, *estimate, has_own_slopes, checkpoint);
+  }
   restore_units(cohort, *estimate);
   return estimate;
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <limits>
 #include <vector>
 
@@ -27,6 +28,19 @@ struct SubjectEstimate {
   bool is_flagged = false;  // Its own visits do not locate its change.
 };
 
+enum class Misfit : std::uint8_t {
+  none,
+  two_clumps,      // Of the changes.
+  no_common_bend,  // The subjects do not bend one way, and the noise or the slopes could be why.
+  pattern_left,    // The residuals are smooth, and about as large as the bend.
+  faint_bend,
+};
+
+struct Diagnosis {
+  Misfit misfit = Misfit::none;
+  Sides clumps;  // Their mean changes.
+};
+
 struct Estimate {
   std::vector<SubjectEstimate> subjects;
   BrokenLine mean;
@@ -39,6 +53,7 @@ struct Estimate {
   bool converged = true;
   bool has_bend = true;
   bool is_exact = false;  // The noise is at its floor.
+  Diagnosis diagnosis;
 
   // Of the likelihood alone.
   double log_likelihood = kUndefined;

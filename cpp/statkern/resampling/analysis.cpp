@@ -8,6 +8,7 @@
 
 #include "statkern/core/buffers.hpp"
 #include "statkern/core/require.hpp"
+#include "statkern/resampling/coverage.hpp"
 #include "statkern/resampling/jackknife.hpp"
 #include "statkern/resampling/replicates.hpp"
 
@@ -70,6 +71,18 @@ Interval read_interval(const intervals::Distribution& distribution, const Reques
           summary.standard_error, summary.bias, summary.doubts | doubts};
 }
 
+Evidence evidence_of(const Request& request, const Table& table, const Influence& influence) {
+  Evidence evidence{.rows = static_cast<double>(table.rows),
+                    .skewness = influence.skewness,
+                    .tail = influence.tail,
+                    .is_basic = request.method == Method::basic};
+  if (request.statistic.kind != StatisticKind::quantile) return evidence;
+  for (const double q : request.statistic.parameters) {
+    evidence.rows_beyond = std::min(evidence.rows_beyond, evidence.rows * std::min(q, 1 - q));
+  }
+  return evidence;
+}
+
 }  // namespace
 
 Analysis bootstrap(const Table& table, const Request& request, Key key, const Control& control) {
@@ -97,7 +110,9 @@ Analysis bootstrap(const Table& table, const Request& request, Key key, const Co
     if (std::isinf(value)) value = std::numeric_limits<double>::quiet_NaN();
   }
 
-  const std::vector<Influence> influences = request.method == Method::bca
+  const StatisticKind kind = request.statistic.kind;
+  const bool is_smooth = kind != StatisticKind::quantile && kind != StatisticKind::compiled;
+  const std::vector<Influence> influences = request.method == Method::bca || is_smooth
                                                 ? jackknife(*estimator, outputs, checkpoint)
                                                 : std::vector<Influence>(outputs);
   for (std::size_t j = 0; j < outputs; ++j) {
@@ -109,6 +124,10 @@ Analysis bootstrap(const Table& table, const Request& request, Key key, const Co
     analysis.intervals.push_back(
         read_interval({replicates, count, estimates[j], summary, influences[j].skewness / 6},
                       request, checkpoint));
+    if ((summary.doubts & (intervals::doubt::kTied | intervals::doubt::kConstant)) == 0) {
+      analysis.intervals.back().doubts |=
+          coverage_doubt(evidence_of(request, table, influences[j]));
+    }
   }
   return analysis;
 }

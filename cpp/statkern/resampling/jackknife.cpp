@@ -6,6 +6,7 @@
 
 #include "statkern/core/scaling.hpp"
 #include "statkern/core/selection.hpp"
+#include "statkern/resampling/coverage.hpp"
 
 namespace statkern::resampling {
 namespace {
@@ -18,10 +19,23 @@ Influence pool(const Influence& first, const Influence& second) {
                       (second.skewness * std::pow(second.norm / norm, 3))};
 }
 
+bool is_skewed(const Influence& influence) {
+  return std::abs(influence.skewness) > kNotableSkewness;
+}
+
+// Uses up the left-out values, which fall where the influence rises.
+void measure_tail(Influence& influence, std::vector<double>& left_out, Checkpoint& checkpoint) {
+  std::erase_if(left_out, [](double value) { return !std::isfinite(value); });
+  const double factor = influence.skewness > 0 ? -1 : 1;
+  checkpoint.for_each(left_out.size(), [&](std::size_t i) { left_out[i] *= factor; });
+  influence.tail = tail_shape(left_out, checkpoint);
+}
+
 }  // namespace
 
 void InfluenceSums::add(std::span<const double> values, Checkpoint& checkpoint) {
   constexpr std::size_t kChunk = 4096;
+  seen_ += values.size();
   for (std::size_t first = 0; first < values.size(); first += kChunk) {
     const std::span chunk = values.subspan(first, std::min(kChunk, values.size() - first));
     // The members could alias the values, where a copy can stay in registers.
@@ -76,6 +90,19 @@ std::vector<Influence> jackknife(const Estimator& estimator, std::size_t outputs
       [&](const LeftOut& chunk) { sums[chunk.output].add(chunk.values, checkpoint); }, checkpoint);
   std::vector<Influence> influences(outputs);
   std::ranges::transform(sums, influences.begin(), &InfluenceSums::result);
+  if (std::ranges::none_of(influences, is_skewed)) return influences;
+
+  std::vector<std::vector<double>> kept(outputs);
+  estimator.leave_one_out(
+      [&](const LeftOut& chunk) {
+        std::vector<double>& values = kept[chunk.output];
+        if (!is_skewed(influences[chunk.output])) return;
+        values.insert(values.end(), chunk.values.begin(), chunk.values.end());
+        if (values.size() < sums[chunk.output].seen()) return;
+        measure_tail(influences[chunk.output], values, checkpoint);
+        values = std::vector<double>();
+      },
+      checkpoint);
   return influences;
 }
 
@@ -83,15 +110,17 @@ std::vector<Influence> jackknife(const Table& left_out, std::span<const std::siz
                                  Checkpoint& checkpoint) {
   std::vector<Influence> influences(left_out.columns.size());
   std::ranges::transform(left_out.columns, influences.begin(), [&](Column column) {
-    const std::vector<double> values = copy_column(column, left_out.rows, checkpoint);
+    std::vector<double> values = copy_column(column, left_out.rows, checkpoint);
     Influence pooled;
     std::size_t first = 0;
     for (const std::size_t end : ends) {
       InfluenceSums sums;
       sums.add(std::span(values).subspan(first, end - first), checkpoint);
       pooled = pool(pooled, sums.result());
+      for (std::size_t i = first; i < end; ++i) values[i] -= sums.mean();
       first = end;
     }
+    if (is_skewed(pooled)) measure_tail(pooled, values, checkpoint);
     return pooled;
   });
   return influences;

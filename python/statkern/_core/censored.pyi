@@ -32,6 +32,9 @@ class Estimate:
     unseen: float
 
 def fit(sample: object, model: object, /) -> tuple[Estimate, FloatArray, FloatArray]: ...
+def find_leverage(
+    sample: object, residuals: FloatArray, lags: list[float], /
+) -> tuple[int, int, int] | None: ...
 def bootstrap(
     sample: object, model: object, resamples: int, key: Key, run: Share, /
 ) -> tuple[FloatArray, int]: ...

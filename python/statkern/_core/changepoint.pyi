@@ -14,6 +14,13 @@ class Method:
 class Estimator:
     __members__: ClassVar[dict[str, Estimator]]
 
+class Misfit:
+    none: ClassVar[Misfit]
+    trend: ClassVar[Misfit]
+    unequal_means: ClassVar[Misfit]
+    unequal_spreads: ClassVar[Misfit]
+    autocorrelation: ClassVar[Misfit]
+
 class GeneticSettings:
     def __init__(
         self,
@@ -59,6 +66,9 @@ class Analysis:
     is_rounded: bool
     inflation: float
     autocorrelation: float
+    misfit: Misfit
+    closing_run: int
+    residual_correlation: float
 
 class QChart:
     has_subgroups: bool
@@ -89,4 +99,5 @@ def confidence_sets(
     is_counted: bool,
     /,
 ) -> list[IndexArray]: ...
+def columns_differ(table: FloatArray, /) -> bool: ...
 def joint_limit(limit: float, has_subgroups: bool, /) -> float: ...

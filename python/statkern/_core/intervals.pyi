@@ -7,6 +7,10 @@ TIED: int
 CONSTANT: int
 ONE_SIDED: int
 OUT_OF_REACH: int
+OFF_CENTRE: int
+FEW_ROWS: int
+THIN_TAIL: int
+REFLECTED: int
 
 class Method(Enum):
     percentile = ...

@@ -8,6 +8,13 @@ class Method:
     empirical_bayes: ClassVar[Method]
     least_squares: ClassVar[Method]
 
+class Misfit:
+    none: ClassVar[Misfit]
+    two_clumps: ClassVar[Misfit]
+    no_common_bend: ClassVar[Misfit]
+    pattern_left: ClassVar[Misfit]
+    faint_bend: ClassVar[Misfit]
+
 class Estimate:
     change: float
     level: float
@@ -21,6 +28,8 @@ class Estimate:
     converged: bool
     has_bend: bool
     is_exact: bool
+    misfit: Misfit
+    clumps: tuple[float, float]
     log_likelihood: float
     has_common_change: bool
     shifts: list[float]

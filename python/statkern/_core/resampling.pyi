@@ -92,3 +92,13 @@ class Rescaling:
 
 def influence_of(left_out: FloatArray, ends: IndexArray, /) -> FloatArray: ...
 def extents_of(arrays: Sequence[FloatArray], /) -> FloatArray: ...
+def coverage_doubts(
+    rows: float,
+    skewnesses: FloatArray,
+    tails: FloatArray,
+    beyond: float,
+    is_basic: bool,
+    is_calibrated: bool,
+    /,
+) -> list[int]: ...
+def rank_association(first: FloatArray, second: FloatArray, /) -> float: ...

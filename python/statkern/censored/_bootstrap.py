@@ -18,7 +18,12 @@ from statkern.censored._bootstrap_results import (
     RankBootstrapResult,
     take_limits,
 )
-from statkern.censored._diagnosis import is_stationary, report_failures, warn_of_ties
+from statkern.censored._diagnosis import (
+    is_stationary,
+    report_failures,
+    warn_if_one_end_is_bare,
+    warn_of_ties,
+)
 from statkern.censored._input import Sample
 from statkern.censored._model import Model
 
@@ -49,6 +54,7 @@ def run_bootstrap(
     rows[~is_fitted] = np.nan
     n_failed = n_resamples - int(np.count_nonzero(is_fitted))
     report_failures(n_resamples, n_failed, bounds)
+    warn_if_one_end_is_bare(sample)
     summary = summarise(rows, estimate, run.share(0))
     labels = tuple(name for name, _ in estimates)
     warn_of_ties(labels, rows[is_fitted].T, summary.standard_error)

@@ -27,6 +27,7 @@ _VALUES_PER_COEFFICIENT = 3
 _MAX_LEVERAGE = 0.1
 _OUTLYING = 20
 _MAX_TIED = 0.4
+_FEW_AT_ONE_END = 5
 
 
 def check_size(sample: Sample, order: int) -> None:
@@ -98,6 +99,51 @@ def warn_of_doubts(estimate: kernels.Estimate, sample: Sample, model: Model) -> 
         )
 
 
+def warn_of_outlying_covariates(residuals: FloatArray, sample: Sample, lags: list[float]) -> None:
+    """Warn of rows that lie far out in a covariate, and pull its slope away from the others'."""
+    if found := kernels.find_leverage(sample, residuals, lags):
+        column, rows, furthest = found
+        warn(
+            f"{_name_column(sample, column)} has {rows} far outlying value{'s' * (rows > 1)}, the "
+            f"furthest at position {furthest}, and the other rows do not follow the slope that "
+            "results. Ranks do not tame outliers in X. Check those rows, or transform the column, "
+            "as by its logarithm.",
+            BiasedEstimatorWarning,
+        )
+
+
+def warn_of_capped_weights(weights: FloatArray, sample: Sample) -> None:
+    """Warn where Aalen's model had to be held at a probability of 1 / n."""
+    rows = len(weights) - sample.count(MISSING)
+    if sample.count(DETECTED) > 1 and weights.max() >= rows * (1 - 1e-9):
+        warn(
+            f"Aalen's model gives the value at position {weights.argmax()} no chance of being "
+            f"detected, so its weight is held at {rows}, as much as the whole sample. Use the "
+            "Kaplan-Meier model.",
+            BiasedEstimatorWarning,
+        )
+
+
+def warn_if_one_end_is_bare(sample: Sample) -> None:
+    """Warn of a covariate over half of whose rows hardly anything is detected."""
+    if sample.count(CENSORED) < _FEW_AT_ONE_END:
+        return
+    is_known = sample.states != MISSING
+    is_detected = sample.states[is_known] == DETECTED
+    for column, values in enumerate(sample.covariates[is_known].T):
+        middle = np.median(values)
+        is_high = values > middle if values.max() > middle else values >= middle
+        for end, half in (("lower", is_detected[~is_high]), ("upper", is_detected[is_high])):
+            if (detected := np.count_nonzero(half)) < min(_FEW_AT_ONE_END, len(half) / 4):
+                warn(
+                    f"{_name_column(sample, column)} has only {detected} detected values among the "
+                    f"{len(half)} rows at its {end} end, so the interval of its slope is likely to "
+                    "cover less often than it claims. It needs more detected values there.",
+                    SmallSampleWarning,
+                )
+                return
+
+
 def warn_of_leverage(residuals: FloatArray, sample: Sample) -> None:
     """Warn of a residual that, as a lag, outweighs the others. Ranks do not tame a covariate."""
     sizes = np.where(sample.states == DETECTED, np.abs(residuals), 0)
@@ -122,9 +168,13 @@ def is_stationary(lags: Sequence[float]) -> bool:
     return True
 
 
-def _explain_dependence(sample: Sample, column: int) -> str:
+def _name_column(sample: Sample, column: int) -> str:
     labels = sample.encoding.labels()
-    name = f"Column {column if labels is None else repr(labels[column])} of X"
+    return f"Column {column if labels is None else repr(labels[column])} of X"
+
+
+def _explain_dependence(sample: Sample, column: int) -> str:
+    name = _name_column(sample, column)
     values = sample.covariates[:, column]
     if np.ptp(values[sample.states != MISSING]) == 0:
         return f"{name} is constant, and so collinear with the built-in intercept. Drop it."

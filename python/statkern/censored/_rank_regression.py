@@ -96,6 +96,10 @@ def rank_regression(
     estimate, residuals, weights = kernels.fit(sample, model)
     _diagnosis.raise_failure(estimate, sample, model)
     _diagnosis.warn_of_doubts(estimate, sample, model)
+    if estimator == "gehan" or not sample.count(CENSORED):
+        _diagnosis.warn_of_outlying_covariates(residuals, sample, estimate.lags)
+    elif censoring_model == "aalen":
+        _diagnosis.warn_of_capped_weights(weights, sample)
     if order > 0 and not estimate.is_perfect:
         _diagnosis.warn_of_leverage(residuals, sample)
     return RankRegressionResult(

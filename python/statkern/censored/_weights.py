@@ -13,6 +13,7 @@ from statkern._common.missing import (
 )
 from statkern._common.options import check_choice
 from statkern._core import censored as kernels
+from statkern.censored._diagnosis import warn_of_capped_weights
 from statkern.censored._input import read_sample
 from statkern.censored._model import HAZARDS
 
@@ -56,7 +57,11 @@ def censoring_weights(
     [1.5, 1.5, 0.0, 1.0]
     """
     hazard = HAZARDS[check_choice(model, "model", HAZARDS)]
-    return kernels.censoring_weights(read_sample(y, X, censored, side, nan_policy), hazard)
+    sample = read_sample(y, X, censored, side, nan_policy)
+    weights = kernels.censoring_weights(sample, hazard)
+    if hazard == kernels.Hazard.aalen:
+        warn_of_capped_weights(weights, sample)
+    return weights
 
 
 def weighted_ranks(values: Any, weights: Any, *, nan_policy: str = "raise") -> FloatArray:

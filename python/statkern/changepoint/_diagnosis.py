@@ -1,10 +1,14 @@
 """Says what is doubtful about a search for changes, or about a chart."""
 
+import numpy as np
+
 from statkern._common.warnings import (
     ConvergenceWarning,
     DegenerateDataWarning,
+    MisspecifiedModelWarning,
     SmallSampleWarning,
     StrongDependenceWarning,
+    UnconfirmedChangeWarning,
     warn,
 )
 from statkern._core import changepoint as kernels
@@ -47,6 +51,60 @@ def warn_of_doubts(analysis: kernels.Analysis, genetic: Genetic) -> None:
             f"The genetic search was still improving after {genetic.max_generations} generations. "
             "Raise max_generations, or use method='exact'.",
             ConvergenceWarning,
+        )
+
+
+def warn_if_signals_differ(series: Series) -> None:
+    """Warn of a table that is no series of subgroups."""
+    if series.mixes_signals:
+        warn(
+            "The columns of x plainly differ, but each row is taken as a subgroup of one signal, "
+            "so a change in one column can be lost. If they are different signals, pass one column "
+            "at a time.",
+            MisspecifiedModelWarning,
+        )
+
+
+def warn_of_misfit(analysis: kernels.Analysis, series: Series, min_size: int) -> None:
+    """Warn of what the residuals show, and the model does not allow."""
+    warn_if_signals_differ(series)
+    if (misfit := analysis.misfit) == kernels.Misfit.trend:
+        warn(
+            "x drifts within its segments: sloping lines fit it better than steps do, so changes "
+            "may only be pieces of a trend. Remove the trend or take differences. If there are "
+            "more steps than were asked for, allow more.",
+            MisspecifiedModelWarning,
+        )
+    elif misfit == kernels.Misfit.unequal_means:
+        warn(
+            "The segments differ in their means, which change='variance' takes for differences in "
+            "variance. Use change='both'.",
+            MisspecifiedModelWarning,
+        )
+    elif misfit == kernels.Misfit.unequal_spreads:
+        are_counts = series.values.min() >= 0 and not (series.values % 1).any()
+        cure = "For counts, pass sqrt(x) + sqrt(x + 1)" if are_counts else "Try logarithms"
+        warn(
+            "Some segments vary far more than others, but change='mean' gives all one variance, so "
+            "it finds false changes where the noise is high, and misses true ones where it is low. "
+            f"{cure}, or use change='both'.",
+            MisspecifiedModelWarning,
+        )
+    elif misfit == kernels.Misfit.autocorrelation:
+        warn(
+            f"The residuals have autocorrelation {analysis.residual_correlation:.2f}, which in a "
+            f"series of {series.times:,} could pass for a change as small as one of those found. "
+            "Trust only the large ones. On a longer series, the default of find_changes allows "
+            "for it.",
+            StrongDependenceWarning,
+        )
+    if run := analysis.closing_run:
+        [start] = series.to_positions(np.array([series.times - run]))
+        warn(
+            f"x ends in a run of {run} from position {start}, which lies far from what came "
+            f"before, but is too short to confirm as a change with min_size={min_size}. Wait for "
+            f"more data, pass min_size={run}, or watch the series with q_chart.",
+            UnconfirmedChangeWarning,
         )
 
 

@@ -10,6 +10,7 @@ from statkern._common.arrays import FloatArray, IndexArray, RealArray, to_floats
 from statkern._common.containers import column_labels, is_mixed_table, load, read_cells, row_labels
 from statkern._common.missing import check_nan_policy, find_missing_rows
 from statkern._common.times import IN_SECONDS
+from statkern._core import changepoint as kernels
 
 _INDIVIDUALS = np.empty(0, dtype=np.int64)
 
@@ -28,6 +29,7 @@ class Series(NamedTuple):
     row_labels: Any | None = None
     name: Hashable | None = None
     is_duration: bool = False  # The values are then seconds.
+    mixes_signals: bool = False  # It came as a table whose columns are not interchangeable.
 
     @property
     def times(self) -> int:
@@ -151,7 +153,8 @@ def _from_table(table: RealArray, nan_policy: str, index: Any | None) -> Series:
     is_whole = find_missing_rows(table, "x", nan_policy, index) is None
     if is_whole and table.size == len(table):
         return Series(table.flatten(), _INDIVIDUALS, len(table))
-    return pack_series(table.flatten(), np.full(len(table), table.size // max(len(table), 1)))
+    series = pack_series(table.flatten(), np.full(len(table), table.size // max(len(table), 1)))
+    return series._replace(mixes_signals=table.size > len(table) and kernels.columns_differ(table))
 
 
 def _from_subgroups(subgroups: Sequence[Any], nan_policy: str, index: Any | None) -> Series:

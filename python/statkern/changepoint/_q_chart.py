@@ -14,7 +14,7 @@ from statkern.changepoint._chart_rule import (
     check_rule,
     make_result,
 )
-from statkern.changepoint._diagnosis import warn_if_sparse
+from statkern.changepoint._diagnosis import warn_if_signals_differ, warn_if_sparse
 from statkern.changepoint._input import (
     check_magnitude,
     read_series,
@@ -68,6 +68,7 @@ def q_chart(
     rule = check_rule(monitor, limit, min_size)
     series = read_series(x, nan_policy)
     check_magnitude(series.values, "x")
+    warn_if_signals_differ(series)
     warn_if_sparse(series.times, len(series.values))
     q_mean, q_variance = kernels.QChart().update_many(series.values, series.ends)
     result = make_result(rule, series, series.spread(q_mean), series.spread(q_variance))

@@ -5,7 +5,7 @@ from typing import Any
 from statkern._common.options import MAX_COUNT, check_choice, check_integer
 from statkern._common.run import Progress, Run
 from statkern._core import changepoint as kernels
-from statkern.changepoint._diagnosis import warn_if_degenerate
+from statkern.changepoint._diagnosis import warn_if_degenerate, warn_of_misfit
 from statkern.changepoint._input import Series, read_series, require_room
 from statkern.changepoint._results import CHANGES, SingleChangeResult, segment_fields
 
@@ -91,6 +91,7 @@ def estimate_change(
     )
     fitted = "both" if estimator == "bartlett" else change
     warn_if_degenerate(analysis, series, fitted)
+    warn_of_misfit(analysis, series, min_size)
     fields = segment_fields(analysis, series, fitted, min_size)
     return SingleChangeResult(
         **fields,

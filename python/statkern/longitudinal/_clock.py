@@ -1,5 +1,6 @@
 """Turns times into numbers and back. Dates and durations count in days."""
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -42,6 +43,12 @@ class Clock(NamedTuple):
         if self.origin is None:
             return format_number(number, resolution)
         return str(np.datetime_as_string(self.to_times(number), "D" if resolution > 10 else "s"))
+
+    def format_roughly(self, number: float, gap: float) -> str:
+        """Write a time with the digits that tell it from one a `gap` away."""
+        if self.origin is not None:
+            return self.format(number, gap)
+        return f"{round(number, 2 - math.ceil(math.log10(gap))):.15g}"
 
 
 def read_times(time: object) -> tuple[Clock, FloatArray]:

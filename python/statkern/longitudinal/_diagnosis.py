@@ -6,12 +6,13 @@ from statkern._common.arrays import FloatArray
 from statkern._common.warnings import (
     ConvergenceWarning,
     DegenerateDataWarning,
+    MisspecifiedModelWarning,
     SmallSampleWarning,
     UndefinedReplicatesWarning,
     UnidentifiedWarning,
     warn,
 )
-from statkern._core.longitudinal import Estimate
+from statkern._core.longitudinal import Estimate, Misfit
 from statkern.longitudinal._input import Cohort
 
 _FEW_SUBJECTS = 10
@@ -108,6 +109,42 @@ def warn_of_doubts(estimate: Estimate, subjects: int) -> None:
             f"{estimate.failed_resamples} resamples left too few visits on one side, and do not "
             "count toward the slopes' errors.",
             UndefinedReplicatesWarning,
+        )
+
+
+def warn_of_misfit(estimate: Estimate, cohort: Cohort, slopes: str) -> None:
+    """Warn where the changes or the residuals contradict the model."""
+    try_random = " Try slopes='random'." if slopes == "fixed" else ""
+    if estimate.misfit == Misfit.two_clumps:
+        early, late = estimate.clumps
+        places = " and ".join(
+            cohort.clock.format_roughly(own, late - early) for own in (early, late)
+        )
+        warn(
+            f"The change points fall in two clumps, near {places}, so their mean and standard "
+            "deviation describe neither. If the trajectories bend twice, cut the data to the "
+            "stretch that matters. If there are two kinds of subject, fit each, or use regress.",
+            MisspecifiedModelWarning,
+        )
+    elif estimate.misfit == Misfit.no_common_bend:
+        warn(
+            "The subjects do not agree on the direction of the bend. Straight lines look like this "
+            "if their noise is autocorrelated or has heavy tails, or if their slopes vary more "
+            f"than the model allows, so there may be no change. Look at plot().{try_random}",
+            MisspecifiedModelWarning,
+        )
+    elif estimate.misfit == Misfit.pattern_left:
+        warn(
+            "The residuals run smoothly over time, and are about as large as the bend, so one "
+            "broken line does not describe these trajectories and the change may be misplaced. Cut "
+            f"the data to a stretch with one bend, or transform y.{try_random}",
+            MisspecifiedModelWarning,
+        )
+    elif estimate.misfit == Misfit.faint_bend and not estimate.has_common_change:
+        warn(
+            "The bend is faint beside the noise, so the intervals of the change points are likely "
+            "to cover less often than they claim. Only more subjects or visits can mend that.",
+            SmallSampleWarning,
         )
 
 

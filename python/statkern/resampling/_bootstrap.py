@@ -12,7 +12,7 @@ from statkern._common.memory import require_floats
 from statkern._common.missing import check_nan_policy, is_all_finite
 from statkern._common.run import Progress, Run, check_executor, workers_per_task
 from statkern.resampling._binding import bind
-from statkern.resampling._diagnosis import which_outputs
+from statkern.resampling._diagnosis import warn_if_unpaired, which_outputs
 from statkern.resampling._evaluator import Evaluator
 from statkern.resampling._input import read_data
 from statkern.resampling._job import Job, RemoteJob
@@ -27,7 +27,8 @@ from statkern.resampling._plan import Plan, ordinary_plan
 from statkern.resampling._planning import check_combination, make_plan
 from statkern.resampling._results import BootstrapResult, make_result
 from statkern.resampling._schemes import Scheme
-from statkern.resampling._statistics import Statistic, name_of, resolve
+from statkern.resampling._statistics import Statistic, name_of, native_in, resolve
+from statkern.resampling._undercoverage import warn_of_rows
 
 
 def bootstrap(
@@ -120,19 +121,22 @@ def bootstrap(
         If the statistic is NaN or infinite in some resamples.
     TooFewResamplesWarning
         If a limit lies further in the tail than the replicates reach.
-    SmallSampleWarning
-        If a scheme has too few clusters or blocks, or too few rows in a stratum or a tail.
-    StrongDependenceWarning
-        If `Blocks` finds no length that captures the autocorrelation.
+    SmallSampleWarning, HeavyTailWarning, StrongDependenceWarning
+        If the interval is likely to cover too little: from few rows, clusters or blocks, from a few
+        extreme rows, or from autocorrelation that `Blocks` does not capture.
+    BiasedEstimatorWarning
+        If the estimate lies far outside its replicates, or independent samples look paired.
+    LabelOrderWarning
+        If pandas objects that are matched by position have one index in different orders.
 
     Examples
     --------
-    >>> import statkern as sk
-    >>> hours = [3, 5, 7, 18, 43, 85, 91, 98, 100, 130, 230, 487]
-    >>> result = sk.bootstrap(hours, "mean", n_resamples=99_999, rng=1)
+    >>> import numpy as np, statkern as sk
+    >>> hours = np.random.default_rng(1).exponential(100, size=200)
+    >>> result = sk.bootstrap(hours, "mean", rng=1)
     >>> low, high = result.confidence_interval
     >>> print(f"{result.estimate:.0f}, from {round(low, -1):.0f} to {round(high, -1):.0f}")
-    108, from 60 to 230
+    105, from 90 to 120
     """
     resolved = resolve(statistic)
     confidence = check_confidence(confidence_level, alternative)
@@ -157,6 +161,7 @@ def bootstrap(
     batch = None if batch is None else options.check_integer(batch, "batch", 1)
 
     is_nested = request.n_inner > 0
+    samples = None
     with run:
         if large := find_partitioned(data, resolved, axis, is_plain=not (scheme or is_nested)):
             whole = PartitionedEvaluator(
@@ -184,6 +189,11 @@ def bootstrap(
             earlier = _earlier(bootstrap_result, job.evaluator, job.plan, request)
             request = request._replace(earlier=earlier)
         distribution = draw_distribution(job, request, run)
+    was_left_unsaid = paired is None and scheme is None
+    warn_if_unpaired(
+        distribution.summary, distribution.estimate, samples, was_left_unsaid=was_left_unsaid
+    )
+    warn_of_rows(distribution, job.plan, native_in(resolved))
     return make_result(
         distribution,
         job.evaluator,

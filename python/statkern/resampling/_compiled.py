@@ -75,8 +75,8 @@ class Compiled:
     ... def mean_square(values, n, result, user_data):
     ...     result[0] = (numba.carray(values, n) ** 2).mean()
     ...     return 1
-    >>> print(sk.bootstrap(range(11), sk.Compiled(mean_square), rng=1).estimate)
-    35.0
+    >>> print(sk.bootstrap(range(23), sk.Compiled(mean_square), rng=1).estimate)
+    165.0
     """
 
     def __init__(self, function: Any, *, n_outputs: int | None = None) -> None:

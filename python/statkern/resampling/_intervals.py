@@ -24,6 +24,7 @@ class Distribution(NamedTuple):
     covering_levels: FloatArray | None = None  # For "iterated", with the method it calibrates.
     calibrates: str = "percentile"
     n_inner: int | None = None
+    shape: tuple[FloatArray, FloatArray] | None = None  # The skewness and tail of the influence.
 
 
 class Limits(NamedTuple):

@@ -24,6 +24,7 @@ class Influence(NamedTuple):
     units: int  # How many values there were.
     norm: FloatArray  # sqrt(sum d^2)
     skewness: FloatArray  # sum (-d)^3 / norm^3
+    tail: FloatArray  # The shape of the tail on the side of a notable skewness, and else zero.
 
 
 def pool_influences(norms: FloatArray, skewnesses: FloatArray) -> tuple[FloatArray, FloatArray]:

@@ -44,37 +44,51 @@ class Request(NamedTuple):
 
 def draw_distribution(job: Job, request: Request, run: Run) -> Distribution:
     """Resample, and warn of a distribution that is not to be trusted."""
-    if request.method == "studentized":
-        return _studentized(job, request, run)
-    if request.method == "iterated":
-        return _iterated(job, request, run)
+    evaluator, plan = job.evaluator, job.plan
+    has_errors = isinstance(evaluator, NativeEvaluator) and evaluator.has_errors
+    # The jackknife also shows a heavy tail, and so is taken wherever it has a closed form.
+    needs_jackknife = request.method == "bca" or (has_errors and plan.shrinkage is None)
+    is_plain = request.n_inner_resamples is None and plan.is_ordinary
+    if request.method == "studentized" and has_errors and is_plain:
+        parts = evaluator.influences(plan, run)
+        distribution = _studentized_in_closed_form(job, request, run, parts)
+    else:
+        draw = {"studentized": _studentized, "iterated": _iterated}.get(request.method, _plain)
+        distribution = draw(job, request, run)
+        if not needs_jackknife:
+            return distribution
+        parts = evaluator.influences(plan, run)
+    skewness = _pooled_skewness(parts)
+    return distribution._replace(
+        acceleration=skewness / 6 if request.method == "bca" else None,
+        shape=(skewness, functools.reduce(np.maximum, [own.tail for own in parts])),
+    )
 
+
+def _plain(job: Job, request: Request, run: Run) -> Distribution:
     first = 0 if request.earlier is None else len(request.earlier)
     [values] = job.spread(_plain_step, range(first, first + request.n_resamples), run)
     if request.earlier is not None:
         values = np.concatenate([request.earlier, values])
-    evaluator = job.evaluator
-    distribution = _summarised(request.method, evaluator.estimate, values, run)
-    if request.method == "bca":
-        return distribution._replace(
-            acceleration=_acceleration(evaluator.influences(job.plan, run))
-        )
-    return distribution
+    return _summarised(request.method, job.evaluator.estimate, values, run)
+
+
+def _studentized_in_closed_form(
+    job: Job, request: Request, run: Run, parts: Sequence[Influence]
+) -> Distribution:
+    values, errors = job.spread(_step_with_errors, range(request.n_resamples), run)
+    scale = functools.reduce(np.hypot, [np.sqrt(1 - 1 / own.units) * own.norm for own in parts])
+    return _pivoted(_summarised(request.method, job.evaluator.estimate, values, run), errors, scale)
 
 
 def _studentized(job: Job, request: Request, run: Run) -> Distribution:
+    distribution, errors = _nested(job, request, run, attrgetter("standard_error"))
+    return _pivoted(distribution, errors, distribution.summary.standard_error)
+
+
+def _pivoted(distribution: Distribution, errors: FloatArray, scale: FloatArray) -> Distribution:
     """Divide each replicate's deviation by its standard error, and the estimate's likewise."""
-    evaluator, plan = job.evaluator, job.plan
-    has_errors = isinstance(evaluator, NativeEvaluator) and evaluator.has_errors
-    if has_errors and request.n_inner_resamples is None and plan.is_ordinary:
-        values, errors = job.spread(_step_with_errors, range(request.n_resamples), run)
-        distribution = _summarised(request.method, evaluator.estimate, values, run)
-        parts = evaluator.influences(plan, run)
-        scale = functools.reduce(np.hypot, [np.sqrt(1 - 1 / own.units) * own.norm for own in parts])
-    else:
-        distribution, errors = _nested(job, request, run, attrgetter("standard_error"))
-        scale = distribution.summary.standard_error
-    deviations = distribution.replicates - evaluator.estimate
+    deviations = distribution.replicates - distribution.estimate
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         pivots = np.where(deviations == 0, 0.0, deviations / errors)
     return distribution._replace(pivots=pivots, pivot_scale=scale)
@@ -139,9 +153,9 @@ def _summarised(method: str, estimate: FloatArray, values: FloatArray, run: Run)
     return Distribution(method, estimate, values, summary)
 
 
-def _acceleration(influences: Sequence[Influence]) -> FloatArray:
+def _pooled_skewness(influences: Sequence[Influence]) -> FloatArray:
     """Combine independent groups (Efron & Tibshirani 1993, equation 15.36)."""
     if len(influences) == 1:
-        return influences[0].skewness / 6
+        return influences[0].skewness
     norms = np.array([(1 - 1 / part.units) * part.norm for part in influences])
-    return pool_influences(norms, np.array([part.skewness for part in influences]))[1] / 6
+    return pool_influences(norms, np.array([part.skewness for part in influences]))[1]

@@ -99,8 +99,10 @@ class NativeEvaluator:
         kernel, layout = self._kernels[group], self._layout
         sign = layout.sign(group)
         if layout.is_linear and plan.is_ordinary:
-            both = kernel.influence()  # Keeps no value, so it takes no memory.
-            return Influence(plan.rows[group], both[0], both[1] if sign > 0 else -both[1])
+            found = kernel.influence()  # Keeps no value unless they are skewed.
+            return Influence(
+                plan.rows[group], found[0], found[1] if sign > 0 else -found[1], found[2]
+            )
 
         values, offsets = kernel.leave_out(plan.schemes[group])
         if not layout.is_linear:
@@ -109,8 +111,8 @@ class NativeEvaluator:
         ends = np.array([len(values)])
         if plan.groupings and plan.kind == kernels.SchemeKind.strata:
             values, ends = values[plan.groupings[group].rows], plan.groupings[group].ends
-        norm, skewness = kernels.influence_of(values, ends)
-        return Influence(len(values), norm, sign * skewness)
+        norm, skewness, tail = kernels.influence_of(values, ends)
+        return Influence(len(values), norm, sign * skewness, tail)
 
     def _sources(
         self, plan: Plan, run: Run

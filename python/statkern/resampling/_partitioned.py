@@ -143,8 +143,10 @@ class PartitionedEvaluator:
             visit = partial(
                 group.leave_out, _sums_of_others(totals), self._estimates, self.estimate
             )
-            norm, skewness = _pool(np.array(self._partitions[number].collect(visit, run)))
-            influences.append(Influence(group.rows, norm, self._layout.sign(number) * skewness))
+            parts = np.array(self._partitions[number].collect(visit, run))
+            norm, skewness = _pool(parts[:, :4])
+            skewness *= self._layout.sign(number)
+            influences.append(Influence(group.rows, norm, skewness, parts[:, 4].max(axis=0)))
         return influences
 
 
@@ -222,9 +224,9 @@ class _Whole:
         blocks: Sequence[RealArray],
         share: Share,
     ) -> FloatArray:
-        """Return rows of the left-out values' count, mean about the estimate, norm and skewness."""
+        """Return rows of the left-out values' count, mean about the estimate, and influence."""
         if self._is_empty(index):
-            return np.zeros((4, estimate.size))
+            return np.zeros((5, estimate.size))
         layout, group = self.reader.lay_out(blocks), self.reader.group
         values, offsets = self._open(layout).leave_out(others[index])
         if layout.is_linear:

@@ -9,9 +9,8 @@ from statkern._common.options import describe
 from statkern._common.run import Run
 from statkern._common.warnings import SmallSampleWarning, warn
 from statkern._core.resampling import SchemeKind, StatisticKind
-from statkern.resampling._block_length import choose_block_length
+from statkern.resampling._block_length import settle_block_length
 from statkern.resampling._diagnosis import (
-    warn_if_few,
     warn_if_tail_is_thin,
 )
 from statkern.resampling._evaluator import Evaluator
@@ -19,7 +18,8 @@ from statkern.resampling._input import Data
 from statkern.resampling._plan import Plan, Shrinkage, ordinary_plan
 from statkern.resampling._resample_size import choose_m
 from statkern.resampling._schemes import Blocks, Clustered, MOutOfN, Scheme, Stratified, Subsampling
-from statkern.resampling._statistics import Native, Resolved, inner_of
+from statkern.resampling._statistics import Resolved, native_in
+from statkern.resampling._undercoverage import warn_of_blocks, warn_of_clusters
 
 # Resampling within strata loses about this share of the variance: strata / rows.
 _MAX_LOST_VARIANCE = 0.2
@@ -34,7 +34,7 @@ def check_combination(scheme: Scheme | None, statistic: Resolved, method: str | 
             "scheme must be None, or an object such as MOutOfN() or Blocks(), "
             f"not {describe(scheme)}."
         )
-    native = _native_in(statistic)
+    native = native_in(statistic)
     if native and native.kind == StatisticKind.sum and isinstance(scheme, MOutOfN | Subsampling):
         raise ValueError(
             f"The statistic 'sum' cannot be used with {type(scheme).__name__}: a sum of m rows "
@@ -65,16 +65,11 @@ def make_plan(
         return ordinary_plan(data.rows)
     if isinstance(scheme, MOutOfN | Subsampling):
         plan = _plan_fewer_rows(scheme, data, evaluator, run, is_nested)
-        warn_if_tail_is_thin(_native_in(statistic), plan.schemes[0].draws)
+        warn_if_tail_is_thin(native_in(statistic), plan.schemes[0].draws)
         return plan
     if isinstance(scheme, Stratified | Clustered):
-        return _plan_groups(scheme, data)
-    return _plan_blocks(scheme, data)
-
-
-def _native_in(statistic: Resolved) -> Native | None:
-    inner = inner_of(statistic)
-    return inner if isinstance(inner, Native) else None
+        return _plan_groups(scheme, data, is_nested)
+    return _plan_blocks(scheme, data, is_nested)
 
 
 def _plan_fewer_rows(
@@ -120,7 +115,7 @@ def _plan_fewer_rows(
     return plan(m, inner_m or min(max(2, round(2 * m * m / n)), m - spare))
 
 
-def _plan_groups(scheme: Stratified | Clustered, data: Data) -> Plan:
+def _plan_groups(scheme: Stratified | Clustered, data: Data, is_nested: bool) -> Plan:
     groupings = _read_groupings(scheme, data)
     for grouping in groupings:
         count, rows = len(grouping.ends), len(grouping.rows)
@@ -129,14 +124,14 @@ def _plan_groups(scheme: Stratified | Clustered, data: Data) -> Plan:
                 "labels must name at least 2 clusters, but names 1. A single cluster cannot show "
                 "how clusters vary."
             )
-        if isinstance(scheme, Clustered):
-            warn_if_few(count, "clusters", "Only more clusters can mend that.")
-        elif count > _MAX_LOST_VARIANCE * rows:
+        if isinstance(scheme, Stratified) and count > _MAX_LOST_VARIANCE * rows:
             warn(
                 f"The {count} strata have {rows / count:.3g} rows on average, so resampling within "
                 f"them understates the variance by about {count / rows:.0%}. Merge small strata.",
                 SmallSampleWarning,
             )
+    if isinstance(scheme, Clustered):
+        warn_of_clusters(groupings, is_calibrated=is_nested)
     name, kind = (
         ("strata", SchemeKind.strata)
         if isinstance(scheme, Stratified)
@@ -162,19 +157,19 @@ def _read_groupings(scheme: Stratified | Clustered, data: Data) -> list[Grouping
     return groupings
 
 
-def _plan_blocks(scheme: Blocks, data: Data) -> Plan:
+def _plan_blocks(scheme: Blocks, data: Data, is_nested: bool) -> Plan:
     kind = getattr(SchemeKind, f"{scheme.kind}_blocks")
     lengths = []
     for group in data.groups:
         warn_if_not_in_time_order(group.row_labels, "data", may_descend=True)
         series = (column for sample in group.numbers for column in sample.reshape(group.rows, -1).T)
-        length = scheme.length or choose_block_length(
-            list(series), is_stationary=scheme.kind == "stationary"
+        length, missed = settle_block_length(
+            list(series), scheme.length, is_stationary=scheme.kind == "stationary"
         )
         if length > group.rows:
             raise ValueError(
                 f"length must be at most the {group.rows} observations, not {length:g}."
             )
-        warn_if_few(group.rows / length, "blocks", "Use shorter blocks, or a longer series.")
+        warn_of_blocks(group.rows, length, missed, is_calibrated=is_nested)
         lengths.append(length)
     return Plan(f"{scheme.kind} blocks", kind, data.rows, block_lengths=tuple(lengths))

@@ -49,8 +49,8 @@ class TrimmedMean:
     Examples
     --------
     >>> import statkern as sk
-    >>> print(sk.bootstrap([1, 2, 3, 4, 5, 6, 7, 8, 9, 500], sk.TrimmedMean(0.1), rng=1).estimate)
-    5.5
+    >>> print(sk.bootstrap([*range(1, 30), 500], sk.TrimmedMean(0.1), rng=1).estimate)
+    15.5
     """
 
     proportion: float
@@ -75,7 +75,7 @@ class OfMeans:
     Examples
     --------
     >>> import numpy as np, statkern as sk
-    >>> x = np.array([2.0, 4, 4, 4, 5, 5, 7, 9])
+    >>> x = np.tile([2.0, 4, 4, 4, 5, 5, 7, 9], 5)
     >>> variation = sk.OfMeans(lambda m: np.sqrt(m[..., 1] - m[..., 0] ** 2) / m[..., 0])
     >>> print(sk.bootstrap(np.column_stack([x, x**2]), variation, rng=1).estimate)
     0.4
@@ -131,9 +131,9 @@ class Difference:
     Examples
     --------
     >>> import statkern as sk
-    >>> treated, control = [94, 197, 16, 38, 99, 141], [52, 104, 146, 10, 50, 31, 41]
+    >>> treated, control = range(30, 70), range(25)
     >>> print(sk.bootstrap((treated, control), sk.Difference("median"), rng=1).estimate)
-    46.5
+    37.5
     """
 
     statistic: "Statistic" = "mean"
@@ -163,6 +163,12 @@ class Native(NamedTuple):
     def takes_table(self) -> bool:
         """Whether it is a compiled function of whole rows."""
         return self.compiled is not None and self.compiled._takes_table
+
+    @property
+    def share_beyond(self) -> float:
+        """The share of the rows beyond its outermost quantile, or infinity if it has none."""
+        quantiles = self.parameters if self.kind == StatisticKind.quantile else ()
+        return min((min(q, 1 - q) for q in quantiles), default=np.inf)
 
 
 Resolved: TypeAlias = Native | OfMeans | OfRows | Difference | Callable[..., Any]
@@ -225,6 +231,12 @@ def resolve(statistic: Statistic) -> Resolved:
 def inner_of(statistic: Resolved) -> Resolved:
     """Return the statistic of one sample within a difference, and any other as it is."""
     return resolve(statistic.statistic) if isinstance(statistic, Difference) else statistic
+
+
+def native_in(statistic: Resolved) -> Native | None:
+    """Return the statistic of one sample, if the kernels compute it."""
+    inner = inner_of(statistic)
+    return inner if isinstance(inner, Native) else None
 
 
 def name_of(statistic: Resolved) -> str:

@@ -3,12 +3,24 @@
 import math
 from collections.abc import Iterable
 
-from statkern._common.warnings import ConvergenceWarning, NoDecisionWarning, warn
+import numpy as np
+
+from statkern._common.arrays import FloatArray
+from statkern._common.warnings import (
+    ConvergenceWarning,
+    MisspecifiedModelWarning,
+    NoDecisionWarning,
+    warn,
+)
 from statkern.sequential._plan import Outcome, Plan
 from statkern.sequential._trend import Horizon
 
 TOLERANCE = 1e-9
 FINISHED = 1e-12
+
+_MIN_STEPS = 19
+_NOTABLE_RATIO = 1.25
+_RATIO_MARGIN = 3.2  # Three and a half of the ratio's standard errors, at one step.
 
 
 def warn_if_inaccurate(outcomes: Iterable[Outcome]) -> float:
@@ -17,6 +29,27 @@ def warn_if_inaccurate(outcomes: Iterable[Outcome]) -> float:
     if error > TOLERANCE and all(outcome.undecided <= TOLERANCE for outcome in outcomes):
         warn(f"The quadrature is accurate only to about {error:.1g}.", ConvergenceWarning)
     return error
+
+
+def warn_if_noisier(plan: Plan, values: FloatArray) -> None:
+    """Warn if the first values scatter more than sigma allows, about both hypotheses' trends."""
+    known = plan.trend.through(len(values))
+    count = min(len(values), len(known.middles))
+    with np.errstate(over="ignore", invalid="ignore"):
+        offsets = (values[:count] - known.middles[:count]) / plan.trend.sigma
+        # Steps between neighbours, since the true level may be that of neither hypothesis.
+        steps = np.abs(np.diff(offsets + np.outer([-0.5, 0.5], known.differences[:count])))
+        steps = steps[:, ~np.isnan(steps[0])]
+        if (count := steps.shape[1]) < _MIN_STEPS:
+            return
+        ratio = float(steps.mean(axis=1).min()) * math.sqrt(math.pi) / 2
+    if ratio > max(_NOTABLE_RATIO, 1 + _RATIO_MARGIN / math.sqrt(count)):
+        warn(
+            f"x scatters about {ratio:.2g} times as much as sigma={plan.trend.sigma:g} allows, so "
+            "the test errs more often than alpha and beta say. Check sigma, which is a standard "
+            "deviation, and the basis.",
+            MisspecifiedModelWarning,
+        )
 
 
 def refuse_endless(plan: Plan, horizon: Horizon) -> None:

@@ -1,0 +1,41 @@
+// Tells from the data whether a 95% interval is likely to cover less than 92% of the time.
+//
+// The rules follow the terms in 1 / n of the coverage error, and their constants were set by
+// simulation. docs/warnings.md gives the coverage on each side of them.
+#pragma once
+
+#include <cstddef>
+#include <limits>
+#include <span>
+
+#include "statkern/core/parallel.hpp"
+#include "statkern/core/table.hpp"
+
+namespace statkern::resampling {
+
+// Below this skewness of the influence, no tail is heavy enough to matter.
+inline constexpr double kNotableSkewness = 0.16;
+
+// A low estimate of the shape of the upper tail, as a generalised Pareto distribution: 0 for an
+// exponential tail, and 1 / a for a power tail of index a. From the L-moments of the largest fifth
+// (Hosking & Wallis 1987), less an allowance for their error. Reorders `values`. O(n).
+double tail_shape(std::span<double> values, Checkpoint& checkpoint);
+
+// Of one output.
+struct Evidence {
+  double rows = std::numeric_limits<double>::infinity();  // If they are what is resampled.
+  double skewness = 0;                                    // These two as in Influence.
+  double tail = 0;
+  double rows_beyond = std::numeric_limits<double>::infinity();  // Of a quantile.
+  bool is_basic = false;
+  bool is_calibrated = false;  // Studentized or iterated.
+};
+
+// Returns one of the bits of intervals::doubt, or none.
+unsigned coverage_doubt(const Evidence& evidence);
+
+// Spearman's correlation of a few rows, in standard errors. Zero if either column is sorted,
+// since its order then says nothing of pairs.
+double rank_association(Column first, Column second, std::size_t rows);
+
+}  // namespace statkern::resampling
