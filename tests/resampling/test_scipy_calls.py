@@ -1,4 +1,4 @@
-"""Calls written for scipy.stats.bootstrap run unchanged, and agree within Monte Carlo error."""
+"""Calls written for scipy.stats.bootstrap run, and agree within Monte Carlo error."""
 
 import numpy as np
 import pytest

@@ -233,7 +233,9 @@ std::size_t find_closing_run(const Series& searched, const Series& whole, std::s
     const Moments own = whole.at(time);
     const Units& from = whole.units();
     const Units& to = searched.units();
-    return Moments{own.weight, (from.centre - to.centre + own.mean * from.scale) / to.scale, 0};
+    const double ratio = from.scale / to.scale;
+    return Moments{own.weight, (from.centre - to.centre) / to.scale + own.mean * ratio,
+                   own.squares * ratio * ratio};
   };
   const std::size_t size = searched.size();
   const std::size_t earliest = size - (min_size - 1);
@@ -264,7 +266,7 @@ std::size_t find_closing_run(const Series& searched, const Series& whole, std::s
         best_score = score;
       }
     }
-    before = merge(before, searched.at(first));
+    before = merge(before, original(first));
   }
   return best;
 }

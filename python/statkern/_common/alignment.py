@@ -25,7 +25,7 @@ def is_reordering(first: Any, second: Any) -> bool:
 def warn_if_reordered(labels: Mapping[str, Any | None], what: str = "index") -> None:
     """Warn if two of the named arguments have the same `labels` in different orders."""
     named = [(name, own) for name, own in labels.items() if own is not None]
-    for place, (second, other) in enumerate(named):
+    for place, (second, other) in enumerate(named[1:], 1):
         for first, own in named[:place]:
             if is_reordering(own, other):
                 warn(

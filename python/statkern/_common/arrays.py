@@ -16,6 +16,7 @@ from statkern._common.containers import (
     read_columns,
 )
 from statkern._common.containers.cells import REAL_KINDS, stack_columns
+from statkern._common.memory import require_room_for
 from statkern._common.times import to_seconds
 
 FloatArray: TypeAlias = NDArray[np.float64]
@@ -68,9 +69,10 @@ def typed(cells: Cells, name: str) -> Cells:
 
 
 def _read(data: Any, name: str, *, takes_durations: bool) -> Measurements:
-    data = load(data, name)
     if type(data) is np.ndarray and data.dtype == np.float64 and data.flags.aligned:
+        require_room_for(data, name)
         return Measurements(data, (False,))
+    data = load(data, name)
     if not is_mixed_table(data):
         return _convert(read_cells(data, name), name, "", takes_durations)
     columns = [
@@ -84,6 +86,8 @@ def _read(data: Any, name: str, *, takes_durations: bool) -> Measurements:
 
 
 def _convert(cells: Cells, name: str, place: str, takes_durations: bool) -> Measurements:
+    if cells.nulls is None and cells.values.dtype == np.float64 and cells.values.flags.aligned:
+        return Measurements(cells.values, (False,))
     cells = typed(cells, name)
     if cells.kind == "m" and takes_durations:
         return Measurements(to_seconds(cells.filled()), (True,))

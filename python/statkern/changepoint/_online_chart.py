@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from statkern._common.arrays import FloatArray, IndexArray, to_floats, to_measurements
+from statkern._common.arrays import FloatArray, IndexArray, to_measurements
 from statkern._common.containers import is_missing
 from statkern._common.missing import check_nan_policy, find_missing_rows
 from statkern._core import changepoint as kernels
@@ -152,7 +152,8 @@ class QChart:
         if isinstance(given, float) and abs(given) <= self._magnitude:
             return np.array([given])
         name = f"Update {len(self._sizes)}"
-        values = to_floats(to_measurements(math.nan if is_missing(given) else given, name)[0], name)
+        values = to_measurements(math.nan if is_missing(given) else given, name).values
+        values = values.astype(np.float64, copy=False)
         if values.ndim > 1:
             raise ValueError(f"{name} must be one value or subgroup, but has shape {values.shape}.")
         values = values.reshape(-1) if values.size else np.array([math.nan])

@@ -4,9 +4,7 @@ import numpy as np
 
 from statkern._common.arrays import FloatArray, RealArray, to_floats
 from statkern._core.resampling import StatisticKind
-from statkern.resampling._callable import CallableEvaluator
 from statkern.resampling._evaluator import InMemoryEvaluator
-from statkern.resampling._function import ArrayFunction, RowsFunction, subtracting, takes_axis
 from statkern.resampling._input import Data, broadcast_columns
 from statkern.resampling._layout import Layout
 from statkern.resampling._native import NativeEvaluator
@@ -29,6 +27,10 @@ def bind(
     inner = inner_of(statistic)
     if isinstance(inner, Native | OfMeans):
         return NativeEvaluator(lay_out(statistic, data))
+    # Imported here, since most programs never need them.
+    from statkern.resampling._callable import CallableEvaluator
+    from statkern.resampling._function import ArrayFunction, RowsFunction, subtracting, takes_axis
+
     assert not isinstance(inner, Difference)
     of_rows = isinstance(inner, OfRows)
     function = inner.f if isinstance(inner, OfRows) else inner

@@ -12,7 +12,7 @@ from statkern._common.memory import require_floats
 from statkern._common.missing import check_nan_policy, is_all_finite
 from statkern._common.run import Progress, Run, check_executor, workers_per_task
 from statkern.resampling._binding import bind
-from statkern.resampling._diagnosis import warn_if_unpaired, which_outputs
+from statkern.resampling._diagnosis import which_outputs
 from statkern.resampling._evaluator import Evaluator
 from statkern.resampling._input import read_data
 from statkern.resampling._job import Job, RemoteJob
@@ -22,6 +22,7 @@ from statkern.resampling._methods import (
     Request,
     draw_distribution,
 )
+from statkern.resampling._pairing import warn_if_unpaired
 from statkern.resampling._partitioned import PartitionedEvaluator, find_partitioned
 from statkern.resampling._plan import Plan, ordinary_plan
 from statkern.resampling._planning import check_combination, make_plan
@@ -190,9 +191,7 @@ def bootstrap(
             request = request._replace(earlier=earlier)
         distribution = draw_distribution(job, request, run)
     was_left_unsaid = paired is None and scheme is None
-    warn_if_unpaired(
-        distribution.summary, distribution.estimate, samples, was_left_unsaid=was_left_unsaid
-    )
+    warn_if_unpaired(distribution, samples, was_left_unsaid=was_left_unsaid)
     warn_of_rows(distribution, job.plan, native_in(resolved))
     return make_result(
         distribution,

@@ -5,10 +5,8 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from statkern._common.arrays import FloatArray
 from statkern._common.intervals import Summary
 from statkern._common.warnings import (
-    BiasedEstimatorWarning,
     DegenerateDataWarning,
     SmallSampleWarning,
     TooFewResamplesWarning,
@@ -16,12 +14,8 @@ from statkern._common.warnings import (
     warn,
 )
 from statkern._core import intervals as kernels
-from statkern._core.resampling import StatisticKind, rank_association
-from statkern.resampling._input import Data
+from statkern._core.resampling import StatisticKind
 from statkern.resampling._statistics import Native
-
-_ROWS_TO_COMPARE = 1000
-_SIGNIFICANT_ASSOCIATION = 3.5
 
 # With fewer rows beyond it, a quantile of m rows behaves as an extreme does.
 _MIN_ROWS_IN_TAIL = 3
@@ -38,48 +32,6 @@ def warn_if_tail_is_thin(native: Native | None, m: int) -> None:
             "the interval may cover far less often than it claims. Raise m, or leave scheme out.",
             SmallSampleWarning,
         )
-
-
-def warn_if_unpaired(
-    summary: Summary, estimate: FloatArray, data: Data | None, *, was_left_unsaid: bool
-) -> None:
-    """Warn of an estimate far outside its replicates, or of samples that look paired.
-
-    `was_left_unsaid` tells that the samples are independent only by default, and have no scheme.
-    """
-    could_be_paired = data is not None and data.could_be_paired
-    pair = "The samples were resampled independently. If they share their rows, pass paired=True."
-    if summary.doubts & kernels.OFF_CENTRE:
-        affected = summary.having(kernels.OFF_CENTRE)
-        own, first = estimate[affected][0], affected.argmax()
-        other = (
-            "The statistic may count repeated rows as different, or depend on their order or "
-            "number; see Subsampling and Blocks."
-        )
-        warn(
-            f"The estimate {own:.3g} lies far outside its replicates, which are around "
-            f"{own + summary.bias[first]:.3g}{which_outputs(affected)}, so the interval means "
-            f"little. {pair if could_be_paired else other}",
-            BiasedEstimatorWarning,
-        )
-    elif data and could_be_paired and was_left_unsaid and _go_together(data):
-        warn(
-            f"The samples are equally long, and correlated row by row. {pair} If they do not, "
-            "pass paired=False.",
-            BiasedEstimatorWarning,
-        )
-
-
-def _go_together(data: Data) -> bool:
-    if any(group.omitted is not None for group in data.groups):
-        return False
-    first, second = (
-        group.numbers[0][:_ROWS_TO_COMPARE]
-        .reshape(min(group.rows, _ROWS_TO_COMPARE), -1)[:, :1]
-        .astype(np.float64)
-        for group in data.groups[:2]
-    )
-    return abs(rank_association(first, second)) > _SIGNIFICANT_ASSOCIATION
 
 
 def which_outputs(affected: NDArray[np.bool_] | np.bool_) -> str:

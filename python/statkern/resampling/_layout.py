@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from statkern._common.arrays import FloatArray, RealArray, to_floats
+from statkern._common.arrays import FloatArray, RealArray
 from statkern.resampling._outputs import Outputs
 from statkern.resampling._statistics import Native
 
@@ -33,7 +33,7 @@ class Layout(NamedTuple):
     def columns(self, group: int) -> list[FloatArray]:
         """Return a group's table as the kernels take it."""
         return [
-            to_floats(sample, "data").reshape(len(sample), math.prod(sample.shape[1:]))
+            sample.astype(np.float64, copy=False).reshape(len(sample), math.prod(sample.shape[1:]))
             for sample in self.tables[group]
         ]
 

@@ -98,7 +98,7 @@ class NativeEvaluator:
     def _influence(self, plan: Plan, group: int) -> Influence:
         kernel, layout = self._kernels[group], self._layout
         sign = layout.sign(group)
-        if layout.is_linear and plan.is_ordinary:
+        if layout.is_linear and plan.groupings is None:
             found = kernel.influence()  # Keeps no value unless they are skewed.
             return Influence(
                 plan.rows[group], found[0], found[1] if sign > 0 else -found[1], found[2]

@@ -20,6 +20,7 @@ from statkern._common.options import describe
 Labels: TypeAlias = tuple[Hashable, ...] | None
 
 _NAME = "The value of statistic"
+_PLAIN = {int, bool, np.ndarray, np.int64, np.bool_, np.float32}  # The usual types without labels.
 
 
 class Outputs(NamedTuple):
@@ -71,8 +72,10 @@ class Value(NamedTuple):
 
 def read_value(value: Any, *, is_strict: bool = False) -> Value:
     """Read numbers or durations, with the labels of a series, a dictionary or a table."""
-    if isinstance(value, float):
-        return Value(np.asarray(value))
+    if isinstance(value, float) or (
+        type(value) in _PLAIN and np.asarray(value).dtype.kind in "biuf"
+    ):
+        return Value(np.asarray(value, dtype=np.float64))
     if isinstance(value, Value):
         return value
     if isinstance(value, Mapping):

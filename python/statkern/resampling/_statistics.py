@@ -167,8 +167,9 @@ class Native(NamedTuple):
     @property
     def share_beyond(self) -> float:
         """The share of the rows beyond its outermost quantile, or infinity if it has none."""
-        quantiles = self.parameters if self.kind == StatisticKind.quantile else ()
-        return min((min(q, 1 - q) for q in quantiles), default=np.inf)
+        if not self.parameters or self.kind != StatisticKind.quantile:
+            return np.inf
+        return min(min(q, 1 - q) for q in self.parameters)
 
 
 Resolved: TypeAlias = Native | OfMeans | OfRows | Difference | Callable[..., Any]

@@ -36,8 +36,6 @@ _LOSS_BY_BIAS, _LOSS_BY_NOISE = 0.115, 0.277
 # The most that blocks may lose by those two terms, which make up about half of their true loss.
 _MAX_LOSS_OF_BLOCKS = {False: 0.019, True: 0.08}  # By whether the method is calibrated.
 
-_OF_ROWS = (kernels.SchemeKind.with_replacement, kernels.SchemeKind.strata)
-
 
 def warn_of_clusters(groupings: Sequence[Grouping], *, is_calibrated: bool) -> None:
     """Warn of few clusters, or of a few that hold most of the rows."""
@@ -81,7 +79,7 @@ def warn_of_rows(distribution: Distribution, plan: Plan, native: Native | None) 
     """Warn of few rows, of few beyond a quantile, and of a few that decide the statistic."""
     if plan.shrinkage or distribution.summary.doubts & (intervals.TIED | intervals.CONSTANT):
         return
-    is_of_rows = plan.kind in _OF_ROWS
+    is_of_rows = plan.is_ordinary or plan.kind == kernels.SchemeKind.strata
     rows = _as_one_sample(plan.rows) if is_of_rows else math.inf
     beyond = min(plan.rows) * native.share_beyond if native else math.inf
     is_calibrated = distribution.method in ("studentized", "iterated")

@@ -33,6 +33,8 @@ def warn_if_inaccurate(outcomes: Iterable[Outcome]) -> float:
 
 def warn_if_noisier(plan: Plan, values: FloatArray) -> None:
     """Warn if the first values scatter more than sigma allows, about both hypotheses' trends."""
+    if len(values) <= _MIN_STEPS:
+        return
     known = plan.trend.through(len(values))
     count = min(len(values), len(known.middles))
     with np.errstate(over="ignore", invalid="ignore"):

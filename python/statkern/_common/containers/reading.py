@@ -1,7 +1,7 @@
 """Hands a container to the reader for its library."""
 
 from collections.abc import Sequence
-from functools import lru_cache
+from functools import cache, lru_cache
 from importlib import import_module
 from itertools import chain
 from typing import Any
@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from statkern._common.containers import of_numpy, of_pandas
+from statkern._common.containers import of_pandas
 from statkern._common.containers.cells import (
     Cells,
     UnevenRowsError,
@@ -56,6 +56,8 @@ def load(data: Any, name: str) -> Any:
 
 def is_mixed_table(data: Any) -> bool:
     """Tell whether a loaded container has to be read a column at a time."""
+    if isinstance(data, list | tuple):
+        return False
     if library_of(data) == "pandas":
         return getattr(data, "ndim", 0) == 2 and not of_pandas.is_one_array(data)
     return _reader_for(data).split(data) is not None
@@ -107,12 +109,18 @@ def _library_of_class(kind: type) -> str:
 
 
 def _reader_for(data: object) -> Any:
-    module = _READERS.get(library_of(data))
-    return of_numpy if module is None else import_module(f"{__package__}.{module}")
+    return _reader_of_library(library_of(data))
+
+
+@cache
+def _reader_of_library(library: str) -> Any:
+    return import_module(f"{__package__}.{_READERS.get(library, 'of_numpy')}")
 
 
 def _read_sequence(items: Sequence[Any], name: str) -> Cells:
     types = set(map(type, items))
+    if types == {float}:
+        return Cells(np.fromiter(items, np.float64, len(items)))
     if all(issubclass(own, float | int | np.number | np.bool_) for own in types):
         if np.timedelta64 not in types:
             return Cells(np.asarray(items))
