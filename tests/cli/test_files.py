@@ -297,3 +297,10 @@ def test_qualifiers_mean_the_same_in_the_cell_and_in_a_column(command, result_of
     path = saved("x\n" + "".join(map("{} {}\n".format, values, codes)))
     assert result_of("censored", path) == expected
     assert "such as '0.375 J' count as measured" in command("censored", path)[2]
+
+
+def test_a_zone_after_a_bare_hour_and_a_distant_year(saved):
+    with pytest.raises(ValueError, match="has the time zone EST"):
+        sheet_of(saved("day,x\n01/13/2020 1pm EST,1\n")).times("day")
+    days = sheet_of(saved("day,x\n1659-01-31,1\n2999-01-01,1\n")).times("day")
+    assert days.dt.year.tolist() == [1659, 2999]

@@ -133,7 +133,7 @@ TABLES = {
         if name.startswith("pandas") and "index" not in name
     },
     "Polars frame": _beside_numbers(pl.DataFrame, "Polars"),
-    "Arrow batch": _beside_numbers(pa.record_batch, "Arrow dictionary"),
+    "Arrow batch": _beside_numbers(pa.RecordBatch.from_pydict, "Arrow dictionary"),
     **{
         f"table of {name}": _beside_numbers(pa.table, name)
         for name in COLUMNS

@@ -104,7 +104,7 @@ MASKED = np.ma.masked_equal([*range(99), -9999], -9999)
         pa.chunked_array([pa.array(GAPPED).dictionary_encode()]),
         pd.DataFrame({"a": pd.Categorical(GAPPED), "b": range(30)}),
         pd.Series(GAPPED, dtype=pd.SparseDtype(float)),
-        pl.Series(GAPPED, dtype=pl.Int128),
+        pl.Series(GAPPED, dtype=getattr(pl, "Int128", pl.Int64)),
         pl.Series([[own, own] for own in GAPPED], dtype=pl.Array(pl.Int64, 2)),
         [np.ma.masked_equal([own or 0] * 2, 0) for own in GAPPED],
     ],

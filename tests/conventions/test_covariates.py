@@ -83,6 +83,15 @@ def test_a_category_of_omitted_rows_alone_is_forgotten():
         sk.rank_regression(Y, TABLE.site.mask(TABLE.index == 4))
 
 
+@pytest.mark.parametrize(
+    "spelling", ["East", "east ", "east.", "\N{FULLWIDTH LATIN SMALL LETTER E}ast"]
+)
+def test_two_spellings_of_one_category(spelling):
+    with pytest.warns(sk.MisspecifiedModelWarning, match="spell them alike"):
+        sk.rank_regression(Y, TABLE.site.replace("west", spelling))
+    assert len(sk.rank_regression(Y, np.resize(["AA", "Aa", "aa"], ROWS)).coef) == 2
+
+
 def test_categories_that_are_numbers():
     codes = pd.Series(DAYS % 3 * 5, name="diet")
     with pytest.warns(sk.MisspecifiedModelWarning, match="one slope"):

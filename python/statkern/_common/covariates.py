@@ -1,6 +1,7 @@
 """Turns covariates into numbers: dates and durations into days, and categories into indicators."""
 
 import re
+import unicodedata
 from collections.abc import Hashable, Sequence
 from contextlib import suppress
 from typing import Any, NamedTuple
@@ -229,7 +230,23 @@ def _find_categories(cells: Cells, subject: str) -> tuple[Hashable, ...]:
             f"{subject} must hold numbers, dates, or from 2 to {MAX_CATEGORIES} categories, but "
             f"has {len(found)}, such as {found[0]!r}. Convert it, or leave it out."
         )
+    _warn_of_spellings(found, subject)
     return tuple(found)
+
+
+def _warn_of_spellings(categories: list[Any], subject: str) -> None:
+    seen: dict[str, str] = {}
+    for category in (own for own in categories if isinstance(own, str)):
+        key = " ".join(unicodedata.normalize("NFKC", category).casefold().split()).rstrip(".")
+        # Short codes, such as the genotypes Aa and aa, may well differ by case alone.
+        key = key if len(key) > 2 else category.strip()
+        if (other := seen.setdefault(key, category)) != category:
+            warn(
+                f"{subject} has the categories {other!r} and {category!r}, which get separate "
+                "effects. If they are one, spell them alike.",
+                MisspecifiedModelWarning,
+            )
+            return
 
 
 def _code(cells: Cells, term: Term, name: str, label: Hashable) -> FloatArray:

@@ -2,6 +2,7 @@
 
 import re
 import warnings
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -20,11 +21,13 @@ _WORDED = re.compile(
     rf".*\b{_MONTH}.*\b\d{{4}}\b.*|\d\d?[- ]?{_MONTH}[- ]?\d{{2,4}}\b.*", re.IGNORECASE
 )
 _MONTH_AND_YEAR = re.compile(r"(0?[1-9]|1[0-2])[-/]\d{4}")
+_DISTANT = re.compile(r"(?!1[7-9]|2[01])\d{4}-\d\d(-\d\d([ T][\d:.]+)?)?")
 _COMPACT = re.compile(r"(19|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])")
 
 # Some versions of pandas drop such a name, some refuse it, and some take it for the machine's zone.
+_CLOCK = r"\d(?::\d\d|(?i: ?[ap]\.?m|h))"
 _NO_ZONE = rf"(?i:[ap]\.?m|m|utc|gmt|z|{_MONTH})\b"
-_NAMED_ZONE = re.compile(rf"\d:\d\d.*?(?<![A-Za-z])(?!{_NO_ZONE})(?P<name>[A-Z]{{1,5}})\b")
+_NAMED_ZONE = re.compile(rf"{_CLOCK}.*?(?<![A-Za-z])(?!{_NO_ZONE})(?P<name>[A-Z]{{1,5}})\b")
 _ZONE_AFTER_OFFSET = re.compile(r"(?:(?<=[-+]\d{4})|(?<=[-+]\d\d:\d\d)) \(?(?![AP]M)[A-Z]{2,5}\)?$")
 
 # As in POSIX, a year of two digits lies from 1969 to 2068.
@@ -106,7 +109,13 @@ def _parse(cells: list[str | None]) -> NDArray[Any]:
         dates = pd.to_datetime(
             pd.Series(cells, dtype=object), format="mixed", errors="coerce", utc=True
         )
-    return _in_common_unit(np.asarray(dates.dt.tz_localize(None)))
+    parsed = _in_common_unit(np.array(dates.dt.tz_localize(None)))
+    # Before version 3, pandas knows only the years from 1678 to 2261.
+    for place in np.flatnonzero(np.isnat(parsed) & (parsed.dtype == "datetime64[us]")):
+        if _DISTANT.fullmatch(cell := cells[place] or ""):
+            with suppress(ValueError):
+                parsed[place] = np.datetime64(cell)
+    return parsed
 
 
 def _in_common_unit(dates: NDArray[Any]) -> NDArray[Any]:
