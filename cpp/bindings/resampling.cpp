@@ -192,12 +192,12 @@ DenseArray<> influence_of(const StridedArray& left_out, const DenseArray<std::in
 }
 
 std::vector<unsigned> coverage_doubts(double rows, const DenseArray<>& skewnesses,
-                                      const DenseArray<>& tails, double rows_beyond, bool is_basic,
-                                      bool is_calibrated) {
+                                      const DenseArray<>& tails, double rows_beyond,
+                                      resampling::Correction correction) {
   std::vector<unsigned> doubts(view(tails).size());
   for (std::size_t j = 0; j < doubts.size(); ++j) {
     doubts[j] = resampling::coverage_doubt(
-        {rows, view(skewnesses)[j], view(tails)[j], rows_beyond, is_basic, is_calibrated});
+        {rows, view(skewnesses)[j], view(tails)[j], rows_beyond, correction});
   }
   return doubts;
 }
@@ -224,6 +224,11 @@ void bind_resampling(py::module_ module) {
       .value("quantile", StatisticKind::quantile)
       .value("trimmed_mean", StatisticKind::trimmed_mean)
       .value("compiled", StatisticKind::compiled);
+  py::enum_<resampling::Correction>(module, "Correction")
+      .value("none", resampling::Correction::none)
+      .value("reflected", resampling::Correction::reflected)
+      .value("accelerated", resampling::Correction::accelerated)
+      .value("calibrated", resampling::Correction::calibrated);
   py::class_<Kernel>(module, "Kernel")
       .def(py::init<StatisticKind, std::vector<double>, std::vector<StridedArray>>())
       .def(py::init<py::capsule, bool, std::size_t, std::vector<StridedArray>>())

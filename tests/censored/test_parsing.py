@@ -104,7 +104,9 @@ def test_qualifiers_in_the_cell(cell, value, is_censored):
     )
 
 
-@pytest.mark.parametrize("cell", ["0.05 R", ">5 U", "J", "0.05 ()", "0.05 (U", "5 ug"])
+@pytest.mark.parametrize(
+    "cell", ["0.05 R", ">5 U", "J", "0.05 ()", "0.05 (U", "5 ug", "250 uS", "5 eV", "A1", "E-3"]
+)
 def test_unknown_and_contradictory_qualifiers_are_refused(cell):
     with pytest.raises(ValueError, match="position 0"):
         sk.parse_censored([cell])

@@ -75,6 +75,7 @@ def test_a_chart_that_cannot_signal_says_so(x):
         assert sk.q_chart(x).signals.size == 0
 
 
+@pytest.mark.filterwarnings("ignore::statkern.MisspecifiedModelWarning")
 @pytest.mark.parametrize("shape", [(6,), (3, 4)])
 def test_q_is_standard_normal_from_the_start(shape):
     rng = np.random.default_rng(0)

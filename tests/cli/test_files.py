@@ -304,3 +304,18 @@ def test_a_zone_after_a_bare_hour_and_a_distant_year(saved):
         sheet_of(saved("day,x\n01/13/2020 1pm EST,1\n")).times("day")
     days = sheet_of(saved("day,x\n1659-01-31,1\n2999-01-01,1\n")).times("day")
     assert days.dt.year.tolist() == [1659, 2999]
+
+
+@pytest.mark.parametrize("first", ["B,BDL", "A,pending"])
+def test_a_first_row_of_data_is_no_row_of_units(command, saved, first):
+    errors = command("bootstrap", saved(f"site,x\n{first}\nA,1\nA,2\n"), "--column", "x")[2]
+    assert "is not a number" in errors
+    assert "units" not in errors
+
+
+def test_a_formulas_error_cannot_be_filtered_and_clock_times_are_doubted(command, saved):
+    path = saved("site,x\nA,23:50:00\n#REF!,1:00:00\nA,00:10:00\n")
+    assert (
+        "error of a formula" in command("bootstrap", path, "--column", "x", "--where", "site=A")[2]
+    )
+    assert "side of midnight" in command("bootstrap", path, "--column", "x")[2]

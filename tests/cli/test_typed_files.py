@@ -99,7 +99,8 @@ def test_a_merged_label_counts_for_its_rows_but_a_merged_value_does_not(saved):
         ('0.00;"<"0.00', -0.05, "<0.05"),
         ('0.00;"<"0.00', 0.05, "0.05"),
         ('0.00;-0.00;"ND"', 0, "nd"),
-        ('0.00" U"', 0.05, "<0.05"),
+        ('"ND "0.00', 0.05, "<0.05"),
+        ('0.00" dL"', 0.05, "0.05"),
         ("[<100]0.00;0", 3, "3"),
         ('#,##0.00_);(#,##0.00);"-"', -3, "-3"),
         ('0.00;-0.00;"-"', 0, "0"),
@@ -169,3 +170,27 @@ def test_durations_are_data(result_of, saved, contents):
     assert result_of("bootstrap", saved(contents), "--seed", 1)["estimate"] == pytest.approx(
         expected
     )
+
+
+def test_merges_and_formulas_leave_the_other_rules_alone(command, saved):
+    rows = [["site", "area", "x"], *(["A", None, own] for own in VALUES)]
+
+    def merging(*ranges):
+        return lambda sheet: list(map(sheet.merge_cells, ranges))
+
+    path = saved(book([*rows, ["Total", None, 400], [None, None, 40]], merging("A42:A43")))
+    assert "--skip-footer 2" in command("bootstrap", path, "--column", "x", "--strata", "site")[2]
+    path = saved(book([*rows, [None, "=SUM(B2:B41)"]]))
+    assert sheet_of(path, "--column x").values().tolist() == VALUES
+    path = saved(book(rows, merging("A2:A3", "B2:B3", "C2:C3", "A4:B6")))
+    assert sheet_of(path, "--column x --where site=A").values().tolist() == VALUES[:1] + VALUES[2:]
+    assert sheet_of(path, "--column x --where area=A").values().tolist() == VALUES[2:5]
+
+
+def test_short_durations_order_a_workbook_but_labels_of_days_stay_labels(saved):
+    rows = [[datetime.timedelta(minutes=99 - place), own] for place, own in enumerate(VALUES)]
+    sheet = sheet_of(saved(book([["t", "x"], *rows])), "--column x")
+    sheet.sort_by("t")
+    assert sheet.values().tolist() == VALUES[::-1]
+    sheet = sheet_of(saved("t,x\nbaseline,1\n7 days,2\n30 days,3\n"), "--column x")
+    assert sheet.covariates(["t"]).t.tolist() == ["baseline", "7 days", "30 days"]

@@ -157,3 +157,9 @@ def test_one_value_at_a_time_from_arrow():
         chart.update(value)
         monitor.update(value)
     assert chart.result().n_omitted == monitor.result().n_omitted == 5
+
+
+def test_records_as_labels_and_any_iterable_as_cells():
+    records = np.rec.fromarrays([[1, 1, 2], [5, 5, 5]])
+    assert number_labels(records, "labels", 3)[1].tolist() == [0, 0, 1]
+    assert sk.parse_censored({"a": "<1", "b": "2"}.values()).values.tolist() == [1, 2]

@@ -30,6 +30,7 @@ FORMS = {
     "categorical": TABLE.astype({"site": "category"}),
     "objects": TABLE.astype(object),
     "dates as text": TABLE.astype({"day": str}),
+    "zoned dates as text": TABLE.assign(day=TABLE.day.dt.strftime("%Y/%m/%dT01:00+01:00")),
     "zoned": TABLE.assign(day=TABLE.day.dt.tz_localize("UTC").dt.tz_convert("Asia/Tokyo")),
     "periods": TABLE.assign(day=TABLE.day.dt.to_period("D")),
     "polars": pl.from_pandas(TABLE).cast({"site": pl.Categorical, "day": pl.Date}),
@@ -110,3 +111,15 @@ def test_covariates_and_risk_factors_of_a_cohort():
     sex = pd.Series(np.resize(["F", "M"], len(fit.subjects)), name="sex")
     assert fit.regress(sex).labels == ("sex=M",)
     assert fit.regress(sex).coef == fit.regress(sex == "M").coef
+
+
+def test_text_has_the_blanks_of_a_file_and_no_guessed_dates():
+    text = TABLE.astype({"day": str})
+    text.loc[3, "site"], text.loc[4, "day"] = "", "NA"
+    fit = sk.rank_regression(Y, text, nan_policy="omit")
+    assert (fit.labels, fit.n_omitted) == (LABELS, 2)
+    assert np.isnan(fit.predict(text[3:5])).all()
+    with pytest.raises(TypeError, match="dates as text"):
+        sk.rank_regression(Y, np.resize(["01/02/2024", "01/03/2024"], ROWS))
+    with pytest.raises(ValueError, match="X has 120 missing"):
+        sk.rank_regression(Y, np.ma.masked_all(ROWS, "U1"))

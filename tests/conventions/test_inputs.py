@@ -166,6 +166,7 @@ def test_units_transform_the_answer_and_nothing_else(entry, scale, offset):
             np.testing.assert_allclose((new - shift) / factor, old, 1e-6, 1e-5, err_msg=name)
 
 
+@pytest.mark.filterwarnings("ignore::statkern.StrongDependenceWarning")
 @pytest.mark.parametrize(("scale", "offset"), [(1, 1e9), (1e100, 0), (1e-100, 0)])
 def test_units_do_not_move_a_sequential_test(scale, offset):
     """Its hypotheses are in the units of the data, and change with them."""

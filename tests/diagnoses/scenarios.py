@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 from scipy.signal import lfilter
 
 import statkern as sk
@@ -105,6 +106,11 @@ SOUND = [
     Scenario("Mean of 100 exponential values", _boot(lambda r: r.exponential(size=100))),
     Scenario("Mean of 1000 lognormal values, sigma 1", _boot(lambda r: r.lognormal(size=1000))),
     Scenario("Mean of 100 values of t(5)", _boot(lambda r: r.standard_t(5, 100))),
+    Scenario("A proportion of 5% in 200", _boot(lambda r: r.random(200) < 0.05)),
+    Scenario(
+        "8 steady values less 500 noisy ones",
+        _boot(lambda r: (r.normal(0, 0.1, 8), r.normal(0, 3, 500)), sk.Difference()),
+    ),
     Scenario("Median of 50 normal values", _boot(lambda r: r.normal(size=50), "median")),
     Scenario("Correlation of 100 normal pairs", _boot(_pairs, "correlation")),
     Scenario(
@@ -153,6 +159,10 @@ SOUND = [
         "60 subjects with irregular visits",
         _cohort(lambda r: cohorts.irregular(r).data),
         simulations=_RARE,
+    ),
+    Scenario(
+        "100 subgroups whose last 10 are noisier",
+        _changes(lambda r: steps(r, 0, 40, [1] * 9 + [10]).reshape(100, 4), change="variance"),
     ),
 ]
 
@@ -295,5 +305,21 @@ FAULTY = [
         "random",
         0.8,
         100,
+    ),
+    Scenario(
+        "MOutOfN() alone on 1000 lognormal values, sigma 2",
+        _boot(lambda r: r.lognormal(0, 2, 1000), scheme=sk.MOutOfN()),
+        _HEAVY,
+    ),
+    Scenario(
+        "500 dated values of AR(0.7), with no scheme",
+        _boot(lambda r: pd.Series(autoregression(r, 0.7, 500), pd.date_range("2024", periods=500))),
+        _DEPENDENT,
+        "Blocks",
+    ),
+    Scenario(
+        "A sequential test of AR(0.8)",
+        lambda r: sk.SPRT(0, 0.5, 1).run(0.6 * autoregression(r, 0.8, 100)),
+        _DEPENDENT,
     ),
 ]

@@ -1,5 +1,7 @@
 """What each warning says, that its advice works, and where real data gets one."""
 
+import warnings
+
 import dask.array as da
 import numpy as np
 import pandas as pd
@@ -94,6 +96,21 @@ def test_a_table_says_that_it_was_taken_as_subgroups(rng):
     readings.iloc[7, 0] = np.nan
     with pytest.warns(sk.MisspecifiedModelWarning, match="one column at a time"):
         assert "300 subgroups of one signal" in repr(sk.find_changes(readings, nan_policy="omit"))
+
+
+@pytest.mark.parametrize("run", [1, 2, 3, 4])
+def test_a_jump_after_a_constant_stretch(run):
+    with pytest.warns(sk.UnconfirmedChangeWarning, match=f"run of {run} from position 300"):
+        sk.find_changes([100] * 300 + [130] * run)
+
+
+def test_false_changes_in_a_noisy_stretch_come_with_a_warning(rng):
+    silent = 0
+    for _ in range(100):
+        with warnings.catch_warnings(record=True, action="always") as caught:
+            result = sk.find_changes(rng.normal(0, np.repeat([1, 5], [300, 100])))
+        silent += len(result.change_points) > 0 and not caught
+    assert silent <= 5
 
 
 def test_one_outlier_near_the_end_is_no_run(rng):

@@ -127,6 +127,11 @@ def test_a_difference_goes_label_by_label():
 def test_labels_that_cannot_be_followed_are_refused():
     with pytest.raises(ValueError, match="Return the same labels each time"):
         run(TABLE, sk.OfRows(lambda rows: rows.kind.value_counts().head(1)))
+    with pytest.raises(TypeError, match="could be outputs or labels"):
+        run(
+            TABLE.assign(kind=Y > 0),
+            sk.OfRows(lambda d: d.groupby("kind", as_index=False).value.sum()),
+        )
     numbered = pl.DataFrame({"kind": np.arange(60) % 3, "value": Y})
     with pytest.raises(TypeError, match="could be outputs or labels"):
         run(numbered, sk.OfRows(lambda rows: rows.group_by("kind").mean()))
@@ -201,3 +206,34 @@ def test_an_exception_gets_a_note_with_the_cure(data, function, options, cure):
 def test_what_has_no_rows_is_refused(data, options, message):
     with pytest.raises((TypeError, ValueError), match=message):
         run(data, sk.OfRows(lambda *rows: 0), **options)
+
+
+@pytest.mark.parametrize(
+    "function",
+    [
+        lambda rows: rows.loc[rows[rows.value > 0].index].value.sum(),  # It needs a unique index.
+        lambda rows: np.maximum(Y[rows.index], 0).sum(),  # It needs the original one.
+    ],
+)
+def test_the_index_is_the_one_that_the_function_needs(function):
+    expected = by_position(lambda rows: np.maximum(Y[rows], 0).sum()).bootstrap_distribution
+    assert run(TABLE, sk.OfRows(function)).bootstrap_distribution == pytest.approx(expected)
+
+
+def test_labels_that_are_unnamed_numbers_or_missing():
+    table = TABLE.assign(code=np.arange(60) % 3)
+    expected = run(table, sk.OfRows(lambda d: d.groupby("code").value.mean()))
+    for keys in (lambda d: d.code.to_numpy(), lambda d: d.code.where(d.code < 2)):
+        statistic = sk.OfRows(
+            lambda d, keys=keys: d.groupby(keys(d), sort=False, dropna=False).value.mean()
+        )
+        assert np.array_equal(
+            run(table, statistic).bootstrap_distribution, expected.bootstrap_distribution
+        )
+
+
+@pytest.mark.parametrize("kind", ["Int8", "int8[pyarrow]"])
+def test_a_plain_function_gets_nullable_integers_as_floats(kind):
+    values = pd.Series([100, 120, 3] * 20, dtype=kind)
+    for data in (values, values.to_frame()):
+        assert run(data, lambda x: np.mean(x * x)).estimate == pytest.approx(24409 / 3)

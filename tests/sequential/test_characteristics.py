@@ -187,6 +187,7 @@ def test_fredholm_keeps_a_small_alpha_or_warns():
         assert test.characteristics("fredholm", n_states=500).alpha == 0
 
 
+@pytest.mark.filterwarnings("ignore::statkern.StatkernWarning")
 def test_running_the_test_gives_its_characteristics():
     test, rng = naive.trend_test(0.1, 0.1, max_steps=14), np.random.default_rng(0)
     trend = np.array([np.dot(test.theta0, naive.trend_basis(t)) for t in range(1, 21)])

@@ -84,6 +84,8 @@ def test_labels_that_do_not_agree():
     [
         (Q, "no state of it is absorbing"),
         (np.eye(2), "Every state"),
+        (WHOLE.replace(0, np.nan), "Write 0"),
+        (100 * WHOLE, "Divide it by 100"),
         (WHOLE.T, "Transpose it"),
         (R.to_numpy(), "which is square"),
         ([[1, 0, 0], [0, 0, 1], [0, 1, 0]], "State 1 never absorbs"),

@@ -1,6 +1,7 @@
 #include "statkern/changepoint/diagnosis.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <vector>
 
@@ -53,6 +54,8 @@ struct LineSums {
 struct Residuals {
   std::vector<LineSums> segments;
   std::vector<Spread> spreads;
+  // The same in even parts, since false changes cut a noisy stretch too fine to be judged.
+  std::array<Spread, 8> parts;
   LineSums line;  // Through them all.
   double times = 0;
   double squares = 0;
@@ -85,6 +88,7 @@ Residuals measure(const Series& series, Change change, const Changes& changes,
                   Checkpoint& checkpoint) {
   Residuals all;
   all.times = static_cast<double>(series.size());
+  const double parts_per_time = static_cast<double>(all.parts.size()) / all.times;
   for (std::size_t j = 0; j <= changes.size(); ++j) {
     const Range segment = segment_of(changes, j, series.size());
     const Moments moments = series.between(segment.first, segment.end());
@@ -101,7 +105,12 @@ Residuals measure(const Series& series, Change change, const Changes& changes,
       sums.squares += now.weight * residual * residual;
       const double both = now.weight + last.weight;
       const double factor = both == 2 ? 1 : std::sqrt(2 * now.weight * last.weight / both);
-      if (i > 0) spread.add(factor * std::abs(now.mean - last.mean));
+      if (i > 0) {
+        const double size = factor * std::abs(now.mean - last.mean);
+        spread.add(size);
+        all.parts[static_cast<std::size_t>(parts_per_time * static_cast<double>(segment.first + i))]
+            .add(size);
+      }
       last = now;
     });
     sums.time_squares -= sums.time * sums.time / sums.weight;
@@ -203,29 +212,29 @@ bool could_be_autocorrelation(const Residuals& all, Allowance allowance) {
   return std::ranges::adjacent_find(all.segments, is_weak) != all.segments.end();
 }
 
-// Among rare counts most steps are zero and the rest pass for outliers, so the steps mislead.
-bool variances_differ(const Series& whole, const Changes& changes) {
-  std::vector<double> variances;
-  for (std::size_t j = 0; j <= changes.size(); ++j) {
-    const Range segment = segment_of(changes, j, whole.size());
-    const Moments own = whole.between(segment.first, segment.end());
-    variances.push_back(own.squares / own.weight);
-  }
-  return std::ranges::max(variances) > 4 * std::ranges::min(variances);
+bool has_unequal_spreads(const Residuals& all, const Series& whole, const Changes& changes,
+                         Checkpoint& checkpoint) {
+  const bool by_segment = spreads_differ(all.spreads);
+  const bool by_part = !changes.empty() && spreads_differ(all.parts);
+  if (!by_segment && !by_part) return false;
+  // Among rare counts most steps are zero and the rest pass for outliers, so the variances of all
+  // the values have to agree.
+  const Residuals raw = measure(whole, Change::mean, changes, checkpoint);
+  return (by_segment && variance_ratio(raw.spreads) > 4) ||
+         (by_part && variance_ratio(raw.parts) > 4);
 }
 
 Misfit find_misfit(const Residuals& all, const Series& whole, const Changes& changes, Change change,
-                   Allowance allowance) {
+                   Allowance allowance, Checkpoint& checkpoint) {
   if (has_trend(all, change)) return Misfit::trend;
   if (change == Change::variance && has_unequal_means(all)) return Misfit::unequal_means;
   if (change != Change::mean) return Misfit::none;
-  if (spreads_differ(all.spreads) && variances_differ(whole, changes))
-    return Misfit::unequal_spreads;
+  if (has_unequal_spreads(all, whole, changes, checkpoint)) return Misfit::unequal_spreads;
   return could_be_autocorrelation(all, allowance) ? Misfit::autocorrelation : Misfit::none;
 }
 
-// Tries each run of fewer than `min_size` last times against the rest of the last segment. Its
-// noise is pooled with `others`, whose weight is its degrees of freedom.
+// Returns the longest run of fewer than `min_size` last times that stands apart from the rest of
+// the last segment, whose noise is pooled with `others`, whose weight is its degrees of freedom.
 std::size_t find_closing_run(const Series& searched, const Series& whole, std::size_t start,
                              std::size_t min_size, Moments others, double inflation,
                              Checkpoint& checkpoint) {
@@ -240,8 +249,6 @@ std::size_t find_closing_run(const Series& searched, const Series& whole, std::s
   const std::size_t size = searched.size();
   const std::size_t earliest = size - (min_size - 1);
   Moments before = searched.between(start, earliest);
-  std::size_t best = 0;
-  double best_score = 4;
   Moments run;
   std::vector<Moments> runs;
   for (std::size_t time = size; time-- > earliest;)
@@ -253,22 +260,21 @@ std::size_t find_closing_run(const Series& searched, const Series& whole, std::s
     const double freedom = others.weight + before.weight - 1;
     // One outlier among them is no run.
     const auto joins = [&](std::size_t time) {
-      return 3 * (original(time).mean - before.mean) / step > 1;
+      return 2 * (original(time).mean - before.mean) / step > 1;
     };
     if (freedom >= 1 && joins(first) && joins(size - 1)) {
       const auto length = static_cast<double>(size - first);
       const double variance = std::min(inflation, length) / run.weight + inflation / before.weight;
-      const double squares = std::max(others.squares + before.squares, freedom * searched.floor());
+      // After a long constant stretch, the smallest step in the series is the jump itself.
+      const double floor = std::min(searched.floor(), freedom < 20 ? kInfinity : step * step / 100);
+      const double squares = std::max(others.squares + before.squares, freedom * floor);
       const double score =
           normal_score_of_t(std::abs(step) / std::sqrt(variance), squares, freedom);
-      if (score > best_score && (length > 1 || score > 4.5)) {
-        best = size - first;
-        best_score = score;
-      }
+      if (score > (length > 1 ? 4 : 4.5)) return size - first;
     }
     before = merge(before, original(first));
   }
-  return best;
+  return 0;
 }
 
 }  // namespace
@@ -281,7 +287,7 @@ Diagnosis diagnose(const Series& searched, const Series& whole, Change change, s
   const double least = change == Change::mean ? 1e-24 * all.line.squares : 0;
   if (all.squares > least &&
       all.times >= kMinFreedom + 2 * static_cast<double>(all.segments.size())) {
-    diagnosis.misfit = find_misfit(all, whole, changes, change, allowance);
+    diagnosis.misfit = find_misfit(all, whole, changes, change, allowance, checkpoint);
     diagnosis.autocorrelation = all.correlation();
   }
 

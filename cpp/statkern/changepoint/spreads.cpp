@@ -33,4 +33,15 @@ bool spreads_differ(std::span<const Spread> spreads) {
   return highest_floor > std::cbrt(2.0) * lowest_ceiling;
 }
 
+double variance_ratio(std::span<const Spread> spreads) {
+  double most = 0;
+  double least = kInfinity;
+  for (const Spread& own : spreads) {
+    if (own.count == 0) continue;
+    most = std::max(most, own.squares / own.count);
+    least = std::min(least, own.squares / own.count);
+  }
+  return least > 0 ? most / least : kInfinity;
+}
+
 }  // namespace statkern::changepoint

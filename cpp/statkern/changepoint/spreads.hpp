@@ -21,4 +21,7 @@ struct Spread {
 // Whether one is plainly at least twice another.
 bool spreads_differ(std::span<const Spread> spreads);
 
+// Of the largest mean square to the smallest.
+double variance_ratio(std::span<const Spread> spreads);
+
 }  // namespace statkern::changepoint

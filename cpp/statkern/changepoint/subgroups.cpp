@@ -10,7 +10,8 @@
 namespace statkern::changepoint {
 namespace {
 
-// Of a column's deviations from the mean of each row.
+// Of a column's deviations from the mean of each row, in units of that row's, so that a change in
+// the variance leaves them alike.
 struct Deviations {
   double mean = 0;
   double squares = 0;  // About that mean.
@@ -47,16 +48,18 @@ bool columns_differ(const Table& table, Checkpoint& checkpoint) {
   std::vector<Spread> spreads(width);
   double rows = 0;
   for (std::size_t row = 0, last = 0; row < table.rows; ++row) {
-    checkpoint.pass(8 * width);
+    checkpoint.pass(12 * width);
     const double first = table.columns[0][row];
     double shift = 0;
     for (const Column& column : table.columns) shift += column[row] - first;
     shift /= static_cast<double>(width);
     if (std::isnan(shift)) continue;
     rows += 1;
+    double size = 0;
+    for (const Column& column : table.columns) size += std::abs(column[row] - first - shift);
     for (std::size_t j = 0; j < width; ++j) {
       Deviations& own = columns[j];
-      const double deviation = table.columns[j][row] - first - shift;
+      const double deviation = size > 0 ? (table.columns[j][row] - first - shift) / size : 0;
       const double miss = deviation - own.mean;
       own.mean += miss / rows;
       own.squares += miss * (deviation - own.mean);

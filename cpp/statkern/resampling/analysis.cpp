@@ -74,8 +74,9 @@ Interval read_interval(const intervals::Distribution& distribution, const Reques
 Evidence evidence_of(const Request& request, const Table& table, const Influence& influence) {
   Evidence evidence{.rows = static_cast<double>(table.rows),
                     .skewness = influence.skewness,
-                    .tail = influence.tail,
-                    .is_basic = request.method == Method::basic};
+                    .tail = influence.tail};
+  if (request.method == Method::basic) evidence.correction = Correction::reflected;
+  if (request.method == Method::bca) evidence.correction = Correction::accelerated;
   if (request.statistic.kind != StatisticKind::quantile) return evidence;
   for (const double q : request.statistic.parameters) {
     evidence.rows_beyond = std::min(evidence.rows_beyond, evidence.rows * std::min(q, 1 - q));

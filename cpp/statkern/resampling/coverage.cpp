@@ -22,6 +22,7 @@ constexpr double kLossPerRow = 0.455;
 constexpr double kLossPerSkewness = 0.09;
 constexpr double kMaxLoss = 0.03;
 
+constexpr double kMinRowsOfQuantile = 10;
 constexpr double kMinRowsBeyond = 2.75;
 constexpr double kMinRowsBeyondIfBasic = 250;
 
@@ -51,13 +52,14 @@ double inner(const std::vector<double>& left, const std::vector<double>& right) 
 }  // namespace
 
 double tail_shape(std::span<double> values, Checkpoint& checkpoint) {
-  const std::size_t most = std::min(values.size() / 5, kMaxTailRows);
-  if (most < kMinTailRows) return 0;
+  const std::size_t most = std::clamp<std::size_t>(values.size() / 5, 2, kMaxTailRows);
+  if (values.size() <= most) return 0;
   const std::size_t start = values.size() - most - 1;
   sort_window(values, {start, most + 1}, checkpoint);
   // Ties, such as the zeros among sales, are no part of the tail.
   const double threshold = values[start];
   const double range = values.back() - threshold;
+  if (values.back() - values[values.size() - 2] <= 1e-9 * range) return -1;
   const std::span top = values.subspan(start);
   const std::span tail(std::ranges::upper_bound(top, threshold + 1e-9 * range), top.end());
   if (tail.size() < kMinTailRows) return 0;
@@ -70,21 +72,29 @@ double tail_shape(std::span<double> values, Checkpoint& checkpoint) {
     first += excess;
     second += excess * (2 * static_cast<double>(i) / (count - 1) - 1);
   }
-  return second > first / 2 ? 2 - first / second - 1.2 / std::sqrt(count) : 0;
+  return std::max(2 - first / second - 1.2 / std::sqrt(count), 0.0);
 }
 
 unsigned coverage_doubt(const Evidence& evidence) {
   namespace doubt = intervals::doubt;
   if (evidence.rows_beyond < kMinRowsBeyond) return doubt::kThinTail;
-  if (evidence.is_basic && evidence.rows_beyond < kMinRowsBeyondIfBasic) return doubt::kReflected;
-  // The jackknife does not estimate the influence on a quantile.
-  const double skewness = std::isinf(evidence.rows_beyond) ? evidence.skewness : 0;
-  const double limit = evidence.is_calibrated ? kHeavyShapeIfCalibrated : kHeavyShape;
-  if (std::abs(skewness) > kNotableSkewness && evidence.tail > limit) return doubt::kHeavyTail;
+  const Correction correction = evidence.correction;
+  const bool is_calibrated = correction == Correction::calibrated;
+  if (std::isfinite(evidence.rows_beyond)) {  // The jackknife says nothing of a quantile.
+    if (correction == Correction::reflected && evidence.rows_beyond < kMinRowsBeyondIfBasic)
+      return doubt::kReflected;
+    return evidence.rows < kMinRowsOfQuantile ? doubt::kFewRows : 0;
+  }
+  const double limit = is_calibrated ? kHeavyShapeIfCalibrated : kHeavyShape;
+  if (std::abs(evidence.skewness) > kNotableSkewness && evidence.tail > limit)
+    return doubt::kHeavyTail;
 
+  // BCa copes with skewness that has no tail beyond the data, as that of a rare event.
+  const bool is_mended = correction == Correction::accelerated && evidence.tail < 0;
+  const double by_skewness =
+      is_mended ? 0 : kLossPerSkewness * evidence.skewness * evidence.skewness;
   const double by_rows = kLossPerRow / evidence.rows;
-  const double by_skewness = kLossPerSkewness * skewness * skewness;
-  if (evidence.is_calibrated || by_rows + by_skewness <= kMaxLoss) return 0;
+  if (is_calibrated || by_rows + by_skewness <= kMaxLoss) return 0;
   return by_rows > kMaxLoss / 2 ? doubt::kFewRows : doubt::kHeavyTail;
 }
 

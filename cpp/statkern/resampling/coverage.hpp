@@ -5,6 +5,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <limits>
 #include <span>
 
@@ -18,8 +19,12 @@ inline constexpr double kNotableSkewness = 0.16;
 
 // A low estimate of the shape of the upper tail, as a generalised Pareto distribution: 0 for an
 // exponential tail, and 1 / a for a power tail of index a. From the L-moments of the largest fifth
-// (Hosking & Wallis 1987), less an allowance for their error. Reorders `values`. O(n).
+// (Hosking & Wallis 1987), less an allowance for their error. It is -1 if the largest values tie,
+// as ones among zeros do. Reorders `values`. O(n).
 double tail_shape(std::span<double> values, Checkpoint& checkpoint);
+
+// What an interval method does about skewness. Studentized and iterated ones are calibrated.
+enum class Correction : std::uint8_t { none, reflected, accelerated, calibrated };
 
 // Of one output.
 struct Evidence {
@@ -27,8 +32,7 @@ struct Evidence {
   double skewness = 0;                                    // These two as in Influence.
   double tail = 0;
   double rows_beyond = std::numeric_limits<double>::infinity();  // Of a quantile.
-  bool is_basic = false;
-  bool is_calibrated = false;  // Studentized or iterated.
+  Correction correction = Correction::none;
 };
 
 // Returns one of the bits of intervals::doubt, or none.

@@ -37,9 +37,14 @@ def warn_if_reordered(labels: Mapping[str, Any | None], what: str = "index") -> 
                 return
 
 
+def is_of_times(index: Any | None) -> bool:
+    """Tell whether a pandas index has dates, durations or periods."""
+    return index is not None and (index.dtype.kind in "mM" or hasattr(index.dtype, "freq"))
+
+
 def warn_if_not_in_time_order(index: Any | None, name: str, *, may_descend: bool = False) -> None:
     """Warn of a series whose index is of times that do not ascend."""
-    if index is None or not (index.dtype.kind in "mM" or hasattr(index.dtype, "freq")):
+    if index is None or not is_of_times(index):
         return
     known = index.dropna() if index.hasnans else index
     if not (known.is_monotonic_increasing or (may_descend and known.is_monotonic_decreasing)):

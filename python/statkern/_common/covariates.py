@@ -1,5 +1,6 @@
 """Turns covariates into numbers: dates and durations into days, and categories into indicators."""
 
+import datetime
 import re
 import unicodedata
 from collections.abc import Hashable, Sequence
@@ -21,14 +22,15 @@ from statkern._common.containers import (
 )
 from statkern._common.containers.cells import REAL_KINDS
 from statkern._common.grouping import number_labels
-from statkern._common.numerals import NUMBER, normalise
+from statkern._common.numerals import MISSING_WORDS, NUMBER, normalise
 from statkern._common.options import describe
 from statkern._common.times import first_date, to_days
 from statkern._common.warnings import MisspecifiedModelWarning, warn
 
 MAX_CATEGORIES = 50
 
-_ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d([ T]\d\d:\d\d(:\d\d(\.\d{1,9})?)?)?")
+_YEAR_FIRST = re.compile(r"\d{4}[-/]\d\d[-/]\d\d([ T].+)?")
+_DATE_LIKE = re.compile(r"\d{1,4}([-/. ])(\d\d?|[A-Za-z]{3})\1\d{1,4}([ T,].*)?")
 _NUMBER = re.compile(NUMBER, re.ASCII)
 _KINDS = {"f": "numbers", "M": "dates", "m": "durations", "O": "categories"}
 
@@ -150,7 +152,7 @@ def read_covariates(data: Any, name: str, rows: int = 0) -> Covariates:
             table = to_floats(cells.filled(), name)
             table = table[:, None] if table.ndim == 1 else table
             return Covariates(table, Encoding((_PLAIN,) * table.shape[1], labels))
-    columns = [_read_dates(typed(own, name)) for own in read_columns(data, name)]
+    columns = [_read_text(own, name) for own in read_columns(data, name)]
     names = labels or column_names(None, len(columns))
     terms = [_choose_term(own, name, label) for own, label in zip(columns, names, strict=True)]
     codes = [
@@ -183,16 +185,29 @@ def _split_rows_or_row(
     return 1, read_columns(row[None], name), None if index is None else tuple(index)
 
 
-def _read_dates(cells: Cells) -> Cells:
-    """Read text as dates if all of it is written year first, which leaves nothing to guess."""
-    if cells.kind in "OU" and cells.categories is None:
-        known = cells.values[~cells.missing()].tolist()
-        if known and all(isinstance(own, str) and _ISO_DATE.fullmatch(own) for own in known):
-            with suppress(ValueError):
-                return Cells(
-                    np.where(cells.missing(), "NaT", cells.values).astype(str).astype("M8")
-                )
-    return cells
+def _read_text(cells: Cells, name: str) -> Cells:
+    """Do as `typed`, and read undeclared text as a file's is: with its blanks, or as dates."""
+    cells = typed(cells, name)
+    if cells.kind not in "OU" or cells.categories is not None:
+        return cells
+    found, codes = number_labels(cells.filled(), name, len(cells.values))
+    if not all(isinstance(own, str) for own in found):
+        return cells
+    is_blank = np.array([*(own.strip().lower() in MISSING_WORDS for own in found), True])
+    with suppress(ValueError):
+        dates = [
+            None if blank else _to_date(own.strip())
+            for own, blank in zip([*found, ""], is_blank, strict=True)
+        ]
+        return typed(Cells(np.array(dates, dtype=object)[codes]), name)
+    return cells._replace(nulls=is_blank[codes])
+
+
+def _to_date(text: str) -> datetime.datetime:
+    """Read a date that is written year first, which leaves nothing to guess."""
+    if not _YEAR_FIRST.fullmatch(text):
+        raise ValueError(text)
+    return datetime.datetime.fromisoformat(text.replace("/", "-"))
 
 
 def _choose_term(cells: Cells, name: str, label: Hashable) -> Term:
@@ -203,8 +218,8 @@ def _choose_term(cells: Cells, name: str, label: Hashable) -> Term:
     if cells.categories is not None and len(cells.categories) > 2:
         warn(
             f"Column {label!r} of {name} is categorical, but its categories are numbers, so it has "
-            "one slope. For an effect of each category, pass it as astype(str). For the slope, "
-            "pass it as astype(float).",
+            "one slope. For an effect of each category, pass astype(str).astype('category'). For "
+            "the slope, pass astype(float).",
             MisspecifiedModelWarning,
         )
     return _PLAIN
@@ -220,10 +235,15 @@ def _find_categories(cells: Cells, subject: str) -> tuple[Hashable, ...]:
         raise TypeError(f"{subject} has {describe(others[0])} among other things. {advice}")
     elif all(own.isdigit() and len(own) < 19 and own.isascii() for own in found):
         found.sort(key=int)
+    elif all(_DATE_LIKE.fullmatch(str(own)) for own in found):
+        raise TypeError(
+            f"{subject} has dates as text, such as {found[0]!r}. Convert them to dates, or write "
+            "them as 2024-03-31 is."
+        )
     elif numbers := [own for own in found if _NUMBER.fullmatch(normalise(str(own)))]:
         raise TypeError(
-            f"{subject} has a number as text, {numbers[0]!r}. Convert it to numbers, or make it "
-            "categorical if it names categories."
+            f"{subject} has a number as text, {numbers[0]!r}. Convert it to numbers, or if it "
+            "names categories, to a pandas Categorical or a Polars Enum."
         )
     if not 2 <= len(found) <= MAX_CATEGORIES:
         raise TypeError(
@@ -254,14 +274,17 @@ def _code(cells: Cells, term: Term, name: str, label: Hashable) -> FloatArray:
         return to_floats(cells.filled(), name)
     if term.kind == "O":
         found, codes = number_labels(cells.filled(), name, len(cells.values))
-        places = {category: place for place, category in enumerate(term.categories)}
+        blanks = {
+            own: np.nan for own in found.tolist() if str(own).strip().lower() in MISSING_WORDS
+        }
+        places = blanks | {category: place for place, category in enumerate(term.categories)}
         if unknown := [own for own in found.tolist() if own not in places]:
             raise ValueError(
                 f"Column {label!r} of {name} has {describe(unknown[0])}, which was not in the fit. "
                 f"Its categories are {list(term.categories)}."
             )
         return np.array([*map(places.__getitem__, found.tolist()), np.nan])[codes]
-    cells = _read_dates(typed(cells, name))
+    cells = _read_text(cells, name)
     if cells.kind == term.kind:
         return to_days(cells.filled(), term.origin)
     if cells.missing().all():

@@ -7,6 +7,9 @@ BLANKS = frozenset(
     ["", "-", "--", "\N{EN DASH}", "\N{EM DASH}", ".", "?", "na", "n/a", "n.a.", "#n/a", "<na>"]
 ) | {"nan", "nat", "null", "none", "missing", "\\n"}
 
+# Among words only these, since "None" or "-" can be a category.
+MISSING_WORDS = frozenset(["", "na", "n/a", "#n/a", "<na>", "nan", "null"])
+
 OTHER_MARK = {".": ",", ",": "."}
 
 # A number whose one separator could be a decimal mark, or could set off thousands.

@@ -12,15 +12,18 @@ from numpy.typing import NDArray
 from statkern._common.alignment import warn_if_reordered
 from statkern._common.arrays import FloatArray, to_floats
 from statkern._common.containers import is_missing, read_cells, row_labels
+from statkern._common.memory import require_room_for
 from statkern._common.numerals import BLANKS, NUMBER, OTHER_MARK, marks_in_use, normalise, to_number
 from statkern._common.options import check_choice, describe
 from statkern.censored._remarks import NOT_DETECTED, REMARK, is_non_detect
 
 _CELL = re.compile(
-    rf"(?:(?P<word>{NOT_DETECTED})|(?P<before>{REMARK})\s*(?=[-+.,\d<>≤≥]))?"
+    # Before a whole number, most letters would make a name such as A1.
+    rf"(?:(?P<word>{NOT_DETECTED})"
+    rf"|(?P<before>{REMARK})\s*(?=\d*[.,]\d|[<>≤≥])|(?P<letter>[eju])\s*(?=\d))?"
     r"\s*(?P<open>\()?\s*(?P<sign>[<>]=?|[≤≥])?\s*"
     rf"(?:(?P<number>{NUMBER})|(?P<other_word>{NOT_DETECTED}))?"
-    rf"\s*(?(open)\))\s*(?P<bracket>[(\[])?(?P<after>{REMARK}|{NOT_DETECTED})?(?(bracket)[)\]])",
+    rf"\s*(?(open)\))\s*(?P<bracket>[(\[])?(?P<after>{REMARK}|nd|b[dq]l)?(?(bracket)[)\]])",
     re.ASCII,
 )
 
@@ -128,7 +131,8 @@ def _to_list(cells: Any) -> list[Any]:
         raise TypeError(f"cells must be a sequence, not {describe(cells)}.")
     if getattr(cells, "ndim", 1) != 1 or hasattr(type(cells), "columns"):
         raise ValueError("cells must be one column, not a table.")
-    if not hasattr(cells, "__len__") or isinstance(cells, list | tuple):
+    require_room_for(cells, "cells")
+    if not hasattr(cells, "__array__"):
         return list(cells)
     return list(read_cells(cells, "cells").objects())
 
@@ -161,7 +165,7 @@ def _split_text(cell: str, position: int) -> _Cell:
         return _Cell(math.nan, None)
     match = _CELL.fullmatch(text) if len(text) <= 100 else None
     if match is not None:
-        remarks = [own for own in match.group("before", "after") if own]
+        remarks = [own for own in match.group("before", "letter", "after") if own]
         is_worded = bool(match["word"] or match["other_word"]) or any(map(is_non_detect, remarks))
         is_above = match["sign"] is not None and match["sign"][0] in ">≥"
         is_censored = is_worded or match["sign"] is not None

@@ -9,8 +9,9 @@ NOT_DETECTED = r"n\.?\s?d\.?|n/d|not\sdetected|non-?detect|b[dq]l|bloq|l?lo[dq]|
 
 # Those of the USGS and the EPA. U is undetected. The others are of a value that was measured:
 # estimated (J may have the sign of its bias), contaminated, averaged or most probable.
-_CODE = r"(?:[uevabs]|j[-+]?)"
-REMARK = rf"{_CODE}(?:[ ,]?{_CODE}){{0,2}}"
+# Only some of them combine, so that a unit such as uS or eV is none.
+_CODE = r"(?:[ueb]|j[-+]?)"
+REMARK = rf"(?:{_CODE}(?:[ ,]?{_CODE}){{0,2}}|[vas])"
 
 _REMARK = re.compile(REMARK)
 _NOT_DETECTED = re.compile(NOT_DETECTED)

@@ -83,11 +83,11 @@ def warn_of_misfit(analysis: kernels.Analysis, series: Series, min_size: int) ->
         )
     elif misfit == kernels.Misfit.unequal_spreads:
         are_counts = series.values.min() >= 0 and not (series.values % 1).any()
-        cure = "For counts, pass sqrt(x) + sqrt(x + 1)" if are_counts else "Try logarithms"
+        cure = "For counts, pass sqrt(x) + sqrt(x + 1)" if are_counts else "Transform x"
         warn(
             "Some segments vary far more than others, but change='mean' gives all one variance, so "
             "it finds false changes where the noise is high, and misses true ones where it is low. "
-            f"{cure}, or use change='both'.",
+            f"{cure}, use change='both', or search the quiet stretches by themselves.",
             MisspecifiedModelWarning,
         )
     elif misfit == kernels.Misfit.autocorrelation:

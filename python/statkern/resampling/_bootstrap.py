@@ -22,7 +22,7 @@ from statkern.resampling._methods import (
     Request,
     draw_distribution,
 )
-from statkern.resampling._pairing import warn_if_unpaired
+from statkern.resampling._pairing import warn_if_time_series, warn_if_unpaired
 from statkern.resampling._partitioned import PartitionedEvaluator, find_partitioned
 from statkern.resampling._plan import Plan, ordinary_plan
 from statkern.resampling._planning import check_combination, make_plan
@@ -192,6 +192,8 @@ def bootstrap(
         distribution = draw_distribution(job, request, run)
     was_left_unsaid = paired is None and scheme is None
     warn_if_unpaired(distribution, samples, was_left_unsaid=was_left_unsaid)
+    if samples and scheme is None:
+        warn_if_time_series(samples)
     warn_of_rows(distribution, job.plan, native_in(resolved))
     return make_result(
         distribution,

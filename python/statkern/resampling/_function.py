@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from statkern._common.arrays import FloatArray, IndexArray, RealArray
-from statkern._common.containers import take_rows
+from statkern._common.containers import count_rows, row_labels, take_rows
 from statkern.resampling._input import Data, broadcast_columns
 from statkern.resampling._outputs import Value, read_value
 
@@ -17,6 +17,8 @@ _ROWS_AT_ONCE = 2**19  # Ctrl-C waits for each NumPy step.
 
 # A call costs as much as this many values would. It keeps a batch short, for the sake of progress.
 _LEAST_VALUES_PER_CALL = 2**13
+
+_UNUSED_ROW_NUMBER = 2**53
 
 _USE_ROWS = "Pass statistic as OfRows(function) for it to get the rows in their own type and shape."
 
@@ -84,13 +86,42 @@ class RowsFunction(BoundFunction):
         self._function, self._samples = function, data.samples
         self.values_per_resample = max(sum(data.rows), _LEAST_VALUES_PER_CALL)
         whole = [np.arange(group.rows) for group in data.groups for _ in group.samples]
-        super().__init__(data, self._call(whole))
+        self._renumbers = False
+        first = self._call(whole)
+        # Only a value for each row can have the rows' positions as its labels.
+        is_by_row = first.may_be_positions and len(first.numbers) in data.rows
+        super().__init__(data, first._replace(may_be_positions=is_by_row))
+        self._renumbers = any(map(_counts_rows, self._samples)) and self._ignores_index()
 
     def _evaluate(self, drawn: Sequence[IndexArray]) -> FloatArray:
         return self._call_on_each(drawn)
 
     def _call(self, samples: Sequence[IndexArray]) -> Value:
-        return read_value(self._function(*map(take_rows, self._samples, samples)), is_strict=True)
+        resamples = list(map(take_rows, self._samples, samples))
+        for sample, resample in zip(self._samples, resamples, strict=True):
+            if self._renumbers and _counts_rows(sample):
+                resample.index = range(len(resample))
+        return read_value(self._function(*resamples), is_strict=True)
+
+    def _ignores_index(self) -> bool:
+        """Tell whether the function gives the same under other row numbers.
+
+        Its resamples then get fresh ones, since pandas multiplies rows when it aligns on repeated
+        labels. A function that looks something up by the index has to keep it.
+        """
+        samples = [take_rows(own, np.arange(count_rows(own))) for own in self._samples]
+        for sample in filter(_counts_rows, samples):
+            sample.index = np.arange(len(sample)) + _UNUSED_ROW_NUMBER
+        try:
+            numbers = read_value(self._function(*samples), is_strict=True).numbers
+        except Exception:
+            return False
+        return numbers.shape == self.estimate.shape and np.allclose(numbers, self.estimate, 1e-9, 0)
+
+
+def _counts_rows(sample: Any) -> bool:
+    index = row_labels(sample)
+    return index is not None and index.name is None and index.dtype.kind in "iu"
 
 
 class ArrayFunction(BoundFunction):

@@ -25,6 +25,7 @@ class Distribution(NamedTuple):
     calibrates: str = "percentile"
     n_inner: int | None = None
     shape: tuple[FloatArray, FloatArray] | None = None  # The skewness and tail of the influence.
+    variance_shares: list[float] | None = None  # Of independent samples, by the jackknife.
 
 
 class Limits(NamedTuple):

@@ -47,7 +47,9 @@ def draw_distribution(job: Job, request: Request, run: Run) -> Distribution:
     evaluator, plan = job.evaluator, job.plan
     has_errors = isinstance(evaluator, NativeEvaluator) and evaluator.has_errors
     # The jackknife also shows a heavy tail, and so is taken wherever it has a closed form.
-    needs_jackknife = request.method == "bca" or (has_errors and plan.shrinkage is None)
+    # Fewer rows cope with that tail only when studentized, or at the rate that it calls for.
+    copes = plan.shrinkage is not None and (request.n_inner > 0 or plan.shrinkage.rate != 0.5)
+    needs_jackknife = request.method == "bca" or (has_errors and not copes)
     is_plain = request.n_inner_resamples is None and plan.is_ordinary
     if request.method == "studentized" and has_errors and is_plain:
         parts = evaluator.influences(plan, run)
@@ -62,6 +64,7 @@ def draw_distribution(job: Job, request: Request, run: Run) -> Distribution:
     return distribution._replace(
         acceleration=skewness / 6 if request.method == "bca" else None,
         shape=(skewness, functools.reduce(np.maximum, [own.tail for own in parts])),
+        variance_shares=_variance_shares(parts) if len(parts) > 1 else None,
     )
 
 
@@ -151,6 +154,14 @@ def _summarised(method: str, estimate: FloatArray, values: FloatArray, run: Run)
     if summary.doubts & kernels.UNDEFINED:
         values = np.where(np.isfinite(values), values, np.nan)
     return Distribution(method, estimate, values, summary)
+
+
+def _variance_shares(influences: Sequence[Influence]) -> list[float] | None:
+    """Return each group's share, on average over the outputs that vary."""
+    norms = np.array([part.norm for part in influences])
+    total = np.hypot.reduce(norms)
+    varies = total > 0
+    return ((norms[:, varies] / total[varies]) ** 2).mean(axis=1).tolist() if varies.any() else None
 
 
 def _pooled_skewness(influences: Sequence[Influence]) -> FloatArray:

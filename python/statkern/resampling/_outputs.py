@@ -9,6 +9,7 @@ import numpy as np
 from statkern._common.arrays import FloatArray, to_measurements, typed
 from statkern._common.containers import (
     column_labels,
+    is_missing,
     is_mixed_table,
     read_columns,
     read_labels,
@@ -80,12 +81,15 @@ def read_value(value: Any, *, is_strict: bool = False) -> Value:
         return value
     if isinstance(value, Mapping):
         return _labelled(value, None)
-    if is_mixed_table(value) and (by_key := _split_keys(value, is_strict)) is not None:
+    is_table = is_mixed_table(value) or (row_labels(value) is not None and value.ndim == 2)
+    if is_table and (by_key := _split_keys(value, is_strict)) is not None:
         names = (column_labels(value) or ())[by_key[1] :]
         return _labelled(by_key[0], names if len(names) > 1 else None)
     numbers, is_duration = to_measurements(value, _NAME)
     index = row_labels(value)
-    rows = None if index is None else tuple(index.tolist())
+    rows = (
+        None if index is None else tuple(None if is_missing(own) else own for own in index.tolist())
+    )
     labels, rows = (column_labels(value), rows) if numbers.ndim == 2 else (rows, None)
     is_count = getattr(value, "name", None) in ("count", "proportion")  # From value_counts.
     return Value(
@@ -107,15 +111,15 @@ def _split_keys(table: Any, is_strict: bool) -> tuple[dict[Hashable, Any], int] 
     """Return the rows of a table by its leading columns of labels, and how many those are."""
     columns = [typed(own, _NAME) for own in read_columns(table, _NAME)]
     count = next((at for at, own in enumerate(columns) if own.kind in REAL_KINDS + "m"), 0)
-    has_index = row_labels(table) is not None
-    if count < len(columns) - 1 and columns[count].kind in "biu" and is_strict and not has_index:
-        # A grouping in Polars or Arrow gives its keys as plain columns, in no fixed order.
-        is_certain = count == 0 and len(columns[0].values) == 1
-        if not is_certain:
-            raise TypeError(
-                f"{_NAME} is a table whose whole numbers could be outputs or labels. Return a "
-                "dictionary from each label to its output, or make the outputs floats."
-            )
+    index = row_labels(table)
+    is_labelled = index is not None and (index.name is not None or index.dtype.kind not in "iu")
+    # A grouping can give its keys as plain columns, and its rows in no fixed order.
+    may_have_keys = count < len(columns) - 1 and (count == 0 or columns[count].kind in "biu")
+    if is_strict and may_have_keys and not is_labelled and len(table) > 1:
+        raise TypeError(
+            f"{_NAME} is a table whose first numbers could be outputs or labels. Give labels as an "
+            "index or as a dictionary's keys, or return an array if the outputs go by position."
+        )
     if count == 0:
         return None
     keys = zip(*(read_labels(own.filled(), _NAME).tolist() for own in columns[:count]), strict=True)
@@ -127,5 +131,5 @@ def _split_keys(table: Any, is_strict: bool) -> tuple[dict[Hashable, Any], int] 
     if len(dict(pairs)) < len(pairs):
         raise ValueError(f"{_NAME} is a table in which some rows have the same labels.")
     with suppress(TypeError):
-        pairs = pairs if has_index else sorted(pairs, key=lambda pair: pair[0])
+        pairs = pairs if index is not None else sorted(pairs, key=lambda pair: pair[0])
     return dict(pairs), count

@@ -1,9 +1,10 @@
-"""Warns of resamples that are unlike the data, as when paired samples are taken as independent."""
+"""Warns of resamples that are unlike the data, as when dependent rows are taken as independent."""
 
 import numpy as np
 
+from statkern._common.alignment import is_of_times
 from statkern._common.arrays import FloatArray
-from statkern._common.warnings import BiasedEstimatorWarning, warn
+from statkern._common.warnings import BiasedEstimatorWarning, StrongDependenceWarning, warn
 from statkern._core import intervals
 from statkern._core.resampling import rank_association
 from statkern.resampling._diagnosis import which_outputs
@@ -12,6 +13,7 @@ from statkern.resampling._intervals import Distribution
 
 _ROWS_TO_COMPARE = 1000
 _SIGNIFICANT_ASSOCIATION = 3.5
+_NOTABLE_CORRELATION = 0.15
 
 _PAIR = "The samples were resampled independently. If they share their rows, pass paired=True."
 _OTHER_CAUSES = (
@@ -43,6 +45,22 @@ def warn_if_unpaired(
             "pass paired=False.",
             BiasedEstimatorWarning,
         )
+
+
+def warn_if_time_series(data: Data) -> None:
+    """Warn of autocorrelation under an index of times. Any other order may mean nothing."""
+    for group in data.groups:
+        if is_of_times(group.row_labels):
+            column = _first_column(group)
+            column = column[~np.isnan(column[:, 0])]
+            score = rank_association(column[1:], column[:-1])
+            if score > max(_SIGNIFICANT_ASSOCIATION, _NOTABLE_CORRELATION * len(column) ** 0.5):
+                warn(
+                    "data has an index of times and is autocorrelated, but its rows were resampled "
+                    "as independent, so the interval is likely too short. Pass scheme=Blocks().",
+                    StrongDependenceWarning,
+                )
+                return
 
 
 def _go_together(first: Group, second: Group) -> bool:

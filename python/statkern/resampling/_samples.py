@@ -6,7 +6,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from statkern._common.arrays import RealArray, to_measurements, typed
-from statkern._common.containers import Cells, is_mixed_table, load, read_cells, read_columns
+from statkern._common.containers import (
+    Cells,
+    is_mixed_table,
+    load,
+    read_cells,
+    read_columns,
+    row_labels,
+)
 from statkern._common.containers.cells import REAL_KINDS, of_objects, stack_columns
 from statkern._common.options import describe
 
@@ -31,7 +38,11 @@ def read_array(data: Any, name: str) -> Sample:
     is_table = is_mixed_table(data)
     parts = [typed(own, name) for own in _read_parts(data, name, is_table)]
     if all(own.kind in REAL_KINDS for own in parts) or parts[0].values.ndim == 0:
-        return read_numbers(data if is_table else parts[0].filled(), name)
+        sample = read_numbers(data if is_table else parts[0].filled(), name)
+        if not _is_given_as_floats(data, is_table):
+            return sample
+        floats = sample.values.astype(np.float64, copy=False)
+        return Sample(floats, floats)
     values = (stack_columns(parts) if is_table else parts[0]).filled()
     if isinstance(data, list | tuple) and set(map(type, values.flat)) == {str}:
         values = values.astype(str)
@@ -56,6 +67,13 @@ def read_rows(data: Any, name: str) -> Sample:
     except ValueError:  # Rows of any lengths, such as the words of each text.
         parts = [Cells(of_objects(data))]
     return Sample(data, _stand_in([typed(own, name) for own in parts], is_table))
+
+
+def _is_given_as_floats(data: Any, is_table: bool) -> bool:
+    """Tell pandas' mixed frames, and its nullable columns, whose type must not depend on a gap."""
+    if row_labels(data) is None or data.ndim == 2:
+        return is_table and row_labels(data) is not None
+    return not isinstance(data.dtype, np.dtype) and data.dtype.kind in REAL_KINDS
 
 
 def _has_axis(data: Any) -> bool:

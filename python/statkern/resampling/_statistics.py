@@ -98,9 +98,9 @@ class OfRows:
     ----------
     f : callable
         It gets one argument for each sample: a table with its strings and dates, or a matrix
-        beside a vector. A pandas index is resampled with its rows. If it returns a pandas object
-        or a dictionary, the outputs are matched by their labels, and one that a resample lacks is
-        NaN there.
+        beside a vector. If it returns a pandas object or a dictionary, the outputs are matched by
+        their labels, and one that a resample lacks is NaN there. A pandas index is resampled with
+        its rows, but unnamed row numbers start afresh unless the value of `f` depends on them.
 
     Examples
     --------

@@ -34,7 +34,14 @@ _MIN_CLUSTERS_UNLESS_CALIBRATED = 28
 # variance as from one degree of freedom.
 _LOSS_BY_BIAS, _LOSS_BY_NOISE = 0.115, 0.277
 # The most that blocks may lose by those two terms, which make up about half of their true loss.
-_MAX_LOSS_OF_BLOCKS = {False: 0.019, True: 0.08}  # By whether the method is calibrated.
+_MAX_LOSS_OF_BLOCKS = {False: 0.019, True: 0.06}  # By whether the method is calibrated.
+
+_CORRECTIONS = {
+    "basic": kernels.Correction.reflected,
+    "bca": kernels.Correction.accelerated,
+    "studentized": kernels.Correction.calibrated,
+    "iterated": kernels.Correction.calibrated,
+}
 
 
 def warn_of_clusters(groupings: Sequence[Grouping], *, is_calibrated: bool) -> None:
@@ -77,15 +84,19 @@ def warn_of_blocks(rows: int, length: float, missed: float, *, is_calibrated: bo
 
 def warn_of_rows(distribution: Distribution, plan: Plan, native: Native | None) -> None:
     """Warn of few rows, of few beyond a quantile, and of a few that decide the statistic."""
-    if plan.shrinkage or distribution.summary.doubts & (intervals.TIED | intervals.CONSTANT):
+    if distribution.summary.doubts & (intervals.TIED | intervals.CONSTANT):
         return
-    is_of_rows = plan.is_ordinary or plan.kind == kernels.SchemeKind.strata
-    rows = _as_one_sample(plan.rows) if is_of_rows else math.inf
+    correction = _CORRECTIONS.get(distribution.method, kernels.Correction.none)
+    if plan.shrinkage and distribution.shape is None:  # It is meant for what is not regular.
+        return
+    rows = math.inf
+    if plan.block_lengths is None and plan.kind != kernels.SchemeKind.clusters:
+        rows = _as_one_sample(plan.rows, distribution.variance_shares)
+    elif correction == kernels.Correction.reflected:
+        correction = kernels.Correction.none
     beyond = min(plan.rows) * native.share_beyond if native else math.inf
-    is_calibrated = distribution.method in ("studentized", "iterated")
-    is_basic = distribution.method == "basic" and is_of_rows
     shape = distribution.shape or (np.zeros(distribution.estimate.size),) * 2
-    doubts = kernels.coverage_doubts(rows, *shape, beyond, is_basic, is_calibrated)
+    doubts = kernels.coverage_doubts(rows, *shape, beyond, correction)
     if not any(doubts):
         return
     counts = " + ".join(map(str, plan.rows))
@@ -106,7 +117,7 @@ def warn_of_rows(distribution: Distribution, plan: Plan, native: Native | None) 
         warn(f"There are only {counts} observations, {_TOO_SHORT}. {advice}", SmallSampleWarning)
     else:
         units = "clusters" if plan.kind == kernels.SchemeKind.clusters else "observations"
-        can_shrink = plan.is_ordinary and len(plan.rows) == 1
+        can_shrink = (plan.is_ordinary or plan.shrinkage is not None) and len(plan.rows) == 1
         warn(
             f"A few extreme {units} in a heavy tail decide the statistic"
             f"{which_outputs(np.array(doubts) > 0)}, {_TOO_SHORT}. "
@@ -116,11 +127,16 @@ def warn_of_rows(distribution: Distribution, plan: Plan, native: Native | None) 
         )
 
 
-def _as_one_sample(counts: Sequence[float]) -> float:
-    """Return the size of one sample whose interval loses as much as that of these together."""
+def _as_one_sample(counts: Sequence[float], shares: Sequence[float] | None = None) -> float:
+    """Return the size of one sample whose interval loses as much as that of these together.
+
+    Without their `shares` of the variance, the samples are taken to vary alike.
+    """
     if len(counts) == 1:
         return counts[0]
-    total = sum(1 / count for count in counts)
-    shares = [(1 / count / total, count) for count in counts]  # Of the variance, roughly.
-    loss = sum((_LOSS_BY_BIAS + _LOSS_BY_NOISE * share) * share / count for share, count in shares)
+    shares = shares or [1 / count / sum(1 / own for own in counts) for count in counts]
+    loss = sum(
+        (_LOSS_BY_BIAS + _LOSS_BY_NOISE * share) * share / count
+        for share, count in zip(shares, counts, strict=True)
+    )
     return (_LOSS_BY_BIAS + _LOSS_BY_NOISE) / loss

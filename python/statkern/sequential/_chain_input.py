@@ -190,6 +190,12 @@ class Chain:
         first = self._moves.stack[0]
         if np.allclose(first.sum(axis=0), 1) and not np.allclose(first.sum(axis=1), 1):
             raise ValueError("The columns of Q sum to one, but its rows must. Transpose it.")
+        if not np.isfinite(first).all():
+            raise ValueError(
+                "Q has a missing or infinite value. Write 0 for a move that is never made."
+            )
+        if np.allclose(first.sum(axis=1), 100, atol=1):
+            raise ValueError("The rows of Q sum to 100, but must sum to one. Divide it by 100.")
         if len(self._exit_columns) == 0:
             raise ValueError(
                 "With no R, Q must be a whole transition matrix, but no state of it is absorbing. "

@@ -10,6 +10,7 @@ from statkern._common.warnings import (
     ConvergenceWarning,
     MisspecifiedModelWarning,
     NoDecisionWarning,
+    StrongDependenceWarning,
     warn,
 )
 from statkern.sequential._plan import Outcome, Plan
@@ -18,9 +19,10 @@ from statkern.sequential._trend import Horizon
 TOLERANCE = 1e-9
 FINISHED = 1e-12
 
-_MIN_STEPS = 19
-_NOTABLE_RATIO = 1.25
-_RATIO_MARGIN = 3.2  # Three and a half of the ratio's standard errors, at one step.
+_MIN_VALUES = 10
+_NOTABLE_RATIO, _NOTABLE_CORRELATION = 1.25, 0.25
+_MARGIN = 3.3  # Standard errors of either.
+_FAINT = 0.25  # Noise with this share of sigma's variance does little harm.
 
 
 def warn_if_inaccurate(outcomes: Iterable[Outcome]) -> float:
@@ -31,26 +33,34 @@ def warn_if_inaccurate(outcomes: Iterable[Outcome]) -> float:
     return error
 
 
-def warn_if_noisier(plan: Plan, values: FloatArray) -> None:
-    """Warn if the first values scatter more than sigma allows, about both hypotheses' trends."""
-    if len(values) <= _MIN_STEPS:
-        return
+def warn_of_noise(plan: Plan, values: FloatArray) -> None:
+    """Warn if the first values scatter more than sigma allows, or are autocorrelated."""
     known = plan.trend.through(len(values))
-    count = min(len(values), len(known.middles))
-    with np.errstate(over="ignore", invalid="ignore"):
-        offsets = (values[:count] - known.middles[:count]) / plan.trend.sigma
-        # Steps between neighbours, since the true level may be that of neither hypothesis.
-        steps = np.abs(np.diff(offsets + np.outer([-0.5, 0.5], known.differences[:count])))
-        steps = steps[:, ~np.isnan(steps[0])]
-        if (count := steps.shape[1]) < _MIN_STEPS:
-            return
-        ratio = float(steps.mean(axis=1).min()) * math.sqrt(math.pi) / 2
-    if ratio > max(_NOTABLE_RATIO, 1 + _RATIO_MARGIN / math.sqrt(count)):
+    is_kept = np.flatnonzero(np.isfinite(values[: len(known.middles)]))
+    if (count := len(is_kept)) < _MIN_VALUES:
+        return
+    with np.errstate(all="ignore"):
+        # The truth may be neither hypothesis, so a level and their difference are taken off.
+        residuals = (values[is_kept] - known.middles[is_kept]) / plan.trend.sigma
+        residuals -= residuals.mean()
+        if (gaps := known.differences[is_kept] - known.differences[is_kept].mean()).any():
+            residuals -= gaps * (gaps @ residuals) / (gaps @ gaps)
+        steps, squares = np.diff(residuals), residuals @ residuals
+        ratio = np.abs(steps).mean() * math.sqrt(math.pi) / 2
+        correlation = 1 - (steps @ steps) / (2 * squares) if squares > _FAINT * count else 0
+    margin = _MARGIN / math.sqrt(count)
+    if ratio > max(_NOTABLE_RATIO, 1 + margin):
         warn(
             f"x scatters about {ratio:.2g} times as much as sigma={plan.trend.sigma:g} allows, so "
             "the test errs more often than alpha and beta say. Check sigma, which is a standard "
             "deviation, and the basis.",
             MisspecifiedModelWarning,
+        )
+    elif correlation > max(_NOTABLE_CORRELATION, margin):
+        warn(
+            f"x has autocorrelation {correlation:.2f} about its trend, so the test errs more often "
+            "than alpha and beta say. Check the basis, or test the means of long batches.",
+            StrongDependenceWarning,
         )
 
 

@@ -11,7 +11,7 @@ from statkern._common.arrays import FloatArray, to_vector
 from statkern._common.containers import is_missing, row_labels
 from statkern._common.missing import check_nan_policy, find_missing_rows
 from statkern._common.options import check_real
-from statkern.sequential._diagnosis import warn_if_noisier
+from statkern.sequential._diagnosis import warn_of_noise
 from statkern.sequential._plan import Plan
 from statkern.sequential._run_results import SPRTResult
 from statkern.sequential._trend import LARGEST_DIFFERENCE
@@ -104,7 +104,7 @@ def run_test(plan: Plan, x: Any, nan_policy: str) -> SPRTResult:
             break
         pieces.append(piece)
         read += len(piece)
-    warn_if_noisier(plan, values[:_FIRST_BATCH])
+    warn_of_noise(plan, values[:_FIRST_BATCH])
     path = np.concatenate(pieces)[1:]
     return _summarise(plan, path, int(np.isnan(values[: len(path)]).sum()), row_labels(x))
 

@@ -96,6 +96,8 @@ def read_labels(data: Any, name: str) -> NDArray[Any]:
     """Read values that only name things, so that none is rounded. A null becomes None."""
     if isinstance(data, list | tuple):
         return of_objects(data)
+    if isinstance(data, np.ndarray) and data.dtype.names:  # Each record is one label.
+        return np.asarray(data)
     cells = read_cells(data, name)
     if cells.labels is not None:
         return np.asarray(cells.labels, dtype=object)

@@ -20,6 +20,9 @@ _VALUE = re.compile(
     # With a qualifier it needs decimals, or a space, since "E1" and "2b" are common names.
     rf"|{REMARK} ?\d*[.,]\d+|[<>≤≥ ]*(\d*[.,]\d+ ?|\d+ )\(?{REMARK}\)?"
 )
+_SUMMARY = re.compile(
+    r"(grand )?(totals?|sum|summe|mean|average|avg|median|std?\.? ?dev\.?|standard deviation):?"
+)
 _COMMENT = re.compile(r"\s*(#(?![A-Z/0]+[!?]?$)|//)")
 
 Row = Sequence[str]
@@ -41,6 +44,11 @@ def fold(name: str) -> str:
 def is_value(cell: str) -> bool:
     """Tell whether a cell looks like data, and not like a name."""
     return len(cell) <= 100 and _VALUE.fullmatch(normalise(cell)) is not None
+
+
+def is_summary(cell: str) -> bool:
+    """Tell whether a cell is a label such as "Total"."""
+    return _SUMMARY.fullmatch(fold(cell)) is not None
 
 
 def is_comment(row: Row) -> bool:

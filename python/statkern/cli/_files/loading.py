@@ -2,9 +2,8 @@
 
 import argparse
 import io
-import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
@@ -15,13 +14,23 @@ import pyarrow.compute as pc
 
 from statkern._common.containers.of_arrow import decode
 from statkern._common.numerals import BLANKS
+from statkern.censored._remarks import is_non_detect
 from statkern.cli._files import delimited
 from statkern.cli._files.containers import is_workbook, read_bytes
 from statkern.cli._files.delimiters import find_delimiter
 from statkern.cli._files.encodings import to_utf8
-from statkern.cli._files.layout import SAMPLE_ROWS, find_header, fold, is_comment, is_value
+from statkern.cli._files.layout import (
+    SAMPLE_ROWS,
+    Header,
+    find_header,
+    fold,
+    is_comment,
+    is_summary,
+    is_value,
+)
+from statkern.cli._files.sheet_markup import Markup
 from statkern.cli._files.table import Table, UnitRows, is_formula_error
-from statkern.cli._files.workbooks import fill_merged_cells, read_sheet
+from statkern.cli._files.workbooks import fill_merged_cells, read_sheet, show_formulas
 from statkern.cli._messages import listing, note, quote, warn
 
 _MAX_ROWS = 5 * 10**8
@@ -29,9 +38,7 @@ _LABEL_COLUMNS = 3
 _FOOTER_ROWS = 10
 _UNIT_COLUMNS = 50
 _MAX_UNIT_ROWS = 3
-_SUMMARY = re.compile(
-    r"(grand )?(totals?|sum|summe|mean|average|avg|median|std?\.? ?dev\.?|standard deviation):?"
-)
+_ROWS_FOR_UNITS = 20
 
 
 def load_table(flags: argparse.Namespace, wanted: Sequence[str]) -> Table:
@@ -48,6 +55,7 @@ def load_table(flags: argparse.Namespace, wanted: Sequence[str]) -> Table:
         _refuse_summary_rows(table)
     _warn_of_commented_rows(table)
     for name, value in conditions:
+        table.column(name).refuse_formula_errors()
         cells, codes = table.column(name).distinct
         matches = np.array([cell == value.strip() for cell in cells])
         if not matches.any():
@@ -71,10 +79,7 @@ def _read(flags: argparse.Namespace, wanted: Sequence[str]) -> Table:
     if is_workbook(data):
         rows, markup = read_sheet(data, flags.sheet, wanted)
         header = find_header(rows[:SAMPLE_ROWS], wanted, flags.header_row)
-        # One measurement is not several, however many rows it spans.
-        measured = _only_for_values(header.names, flags.column, wanted)
-        merges = [own for own in markup.merges if own.first_row > header.skipped]
-        fill_merged_cells(rows, [own for own in merges if own.place not in measured])
+        _complete_sheet(rows, markup, header, flags, wanted)
         delimiter, formulas = None, markup.formulas
         columns = delimited.to_columns(iter(rows), header, is_text=False)
     else:
@@ -94,6 +99,30 @@ def _read(flags: argparse.Namespace, wanted: Sequence[str]) -> Table:
     )
     table = _without_empty_rows(table, columns, keeps_inner=flags.keep_empty_rows)
     return replace(table, unit_rows=_find_unit_rows(table, columns, header.skipped))
+
+
+def _complete_sheet(
+    rows: list[list[str]],
+    markup: Markup,
+    header: Header,
+    flags: argparse.Namespace,
+    wanted: Sequence[str],
+) -> None:
+    """Put in what a workbook shows but its cells lack, in the columns that will be used."""
+
+    def places_of(names: Iterable[str]) -> set[int]:
+        folded = set(map(fold, names))
+        return {place for place, name in enumerate(header.names) if fold(name) in folded}
+
+    used = places_of(wanted if flags.column else header.names)
+    show_formulas(rows, markup, used)
+    fill_merged_cells(
+        rows,
+        [own for own in markup.merges if own.first_row > header.skipped],
+        # One measurement is not several, however many rows it spans.
+        down=used - set(_only_for_values(header.names, flags.column, wanted)),
+        across=places_of(condition.partition("=")[0] for condition in flags.where),
+    )
 
 
 def _only_for_values(names: list[str], chosen: list[str], wanted: Sequence[str]) -> list[int]:
@@ -182,7 +211,7 @@ def _is_blank(cells: pa.ChunkedArray, *, counts_quoted: bool) -> Any:
 
 def _find_unit_rows(table: Table, columns: list[pa.ChunkedArray], skipped: int) -> UnitRows | None:
     """Look below the header for rows that have words where the next has values, and no value."""
-    numbers = table.rows[: _MAX_UNIT_ROWS + 1]
+    numbers = table.rows[:_ROWS_FOR_UNITS]
     cells = [
         [own[int(row) - skipped - 1].as_py() for row in numbers] for own in columns[:_UNIT_COLUMNS]
     ]
@@ -191,11 +220,17 @@ def _find_unit_rows(table: Table, columns: list[pa.ChunkedArray], skipped: int) 
         for row in zip(*cells, strict=True)
     ]
     count = next((place for place, row in enumerate(rows) if any(map(is_value, row))), 0)
-    for row in rows[:count]:
-        for cell, below in zip(row, rows[count], strict=True):
-            if is_value(below) and cell.lower() not in BLANKS and not is_formula_error(cell):
-                return UnitRows(int(numbers[count - 1]), cell)
-    return None
+    example = None
+    for row in rows[: count * (count <= _MAX_UNIT_ROWS)]:
+        for place, cell in enumerate(row):
+            if cell.lower() in BLANKS:
+                continue
+            # A row of data has labels that come again, or words that stand for a value.
+            is_data = any(cell == later[place] for later in rows[count:])
+            if is_data or is_formula_error(cell) or is_non_detect(cell.lower().lstrip("< ")):
+                return None
+            example = example or (cell if is_value(rows[count][place]) else None)
+    return None if example is None else UnitRows(int(numbers[count - 1]), example)
 
 
 def _refuse_summary_rows(table: Table) -> None:
@@ -204,7 +239,7 @@ def _refuse_summary_rows(table: Table) -> None:
     for column in (own for own in columns if own.is_text and len(table.names) > 1):
         cells = [fold(cell or "") for cell in column.cells[-SAMPLE_ROWS:].to_pylist()]
         for back in range(min(len(cells) - 1, _FOOTER_ROWS), 0, -1):
-            if _SUMMARY.fullmatch(cells[-back]) and cells.count(cells[-back]) == 1:
+            if is_summary(cells[-back]) and cells.count(cells[-back]) == 1:
                 raise ValueError(
                     f"Row {table.rows[-back]} has {quote(cells[-back])}, so it may be a summary. "
                     f"Pass --skip-footer {back} to leave that out, or --skip-footer 0 to keep it."

@@ -48,7 +48,8 @@ def shown_limit(value: float, number_format: str) -> tuple[str, float | None] | 
     value = abs(value) if is_unsigned and sections[0].condition in (None, condition) else value
     if sign := _SIGN.search(before):
         return sign[0], value
-    return ("<", value) if _is_remark(before) or _is_remark(after) else None
+    # What follows the digits is more often a unit, such as U or dL, than a remark.
+    return ("<", value) if _is_remark(before) else None
 
 
 def _is_remark(text: str) -> bool:

@@ -11,16 +11,14 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from statkern._common.covariates import MAX_CATEGORIES
-from statkern._common.numerals import BLANKS
+from statkern._common.numerals import BLANKS, MISSING_WORDS
 from statkern.cli._files.dates import read_dates
 from statkern.cli._files.durations import read_durations
 from statkern.cli._files.layout import fold
 from statkern.cli._files.loading import load_table
 from statkern.cli._files.numbers import is_number, read_numbers
-from statkern.cli._files.table import Column, is_formula_error
+from statkern.cli._files.table import Column
 from statkern.cli._messages import listing, note, quote, warn
-
-_MISSING_WORDS = {"", "na", "n/a", "#n/a", "<na>", "nan", "null"}
 
 
 class Sheet:
@@ -72,14 +70,12 @@ class Sheet:
         """Return a column as it is written. Only plain whole numbers become numbers."""
         column = self.table.column(name)
         cells, codes = column.distinct
-        for code in (code for code, cell in enumerate(cells) if is_formula_error(cell)):
-            column.refuse_distinct(code, "is no label")
-        # "None" or "-" can be a category, so most blanks count only among numbers.
+        column.refuse_formula_errors()
         known = [cell for cell in cells if cell.lower() not in BLANKS]
         if known and all(re.fullmatch(r"0|-?[1-9]\d{0,17}", cell, re.ASCII) for cell in known):
             labels: list[Any] = [None if cell.lower() in BLANKS else int(cell) for cell in cells]
         else:
-            labels = [None if cell.lower() in _MISSING_WORDS else cell for cell in cells]
+            labels = [None if cell.lower() in MISSING_WORDS else cell for cell in cells]
         kind = np.int64 if all(isinstance(label, int) for label in labels) else object
         return self.checked(
             np.array(labels, dtype=kind)[codes], column, is_vital=not may_be_missing

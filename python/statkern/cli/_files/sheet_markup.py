@@ -7,15 +7,15 @@ from collections.abc import Iterator
 from typing import NamedTuple
 from xml.etree.ElementTree import iterparse
 
-_MERGE = re.compile(rb"<(?:\w+:)?mergeCell\s[^>]*?ref=[\"']([A-Z]+)(\d+):[A-Z]+(\d+)")
+_MERGE = re.compile(rb"<(?:\w+:)?mergeCell\s[^>]*?ref=[\"']([A-Z]+)(\d+):([A-Z]+)(\d+)")
 _FORMULA = re.compile(rb"<(?:\w+:)?f[\s>/]")
 _RECALCULATES = re.compile(rb"fullCalcOnLoad=[\"'](1|true)")
 
 
 class Merge(NamedTuple):
-    """The first column of a merged range. Rows count from 1, and places from 0."""
+    """A merged range. Rows count from 1, and places from 0."""
 
-    place: int
+    places: range
     first_row: int
     last_row: int
 
@@ -33,8 +33,8 @@ def read_markup(workbook: bytes, path: str) -> Markup:
         markup = archive.read(path)
         settings = [archive.read(own) for own in archive.namelist() if own.endswith("workbook.xml")]
     merges = [
-        Merge(_place_of(letters.decode()), int(first), int(last))
-        for letters, first, last in _MERGE.findall(markup)
+        Merge(range(_place_of(left.decode()), _place_of(right.decode()) + 1), int(first), int(last))
+        for left, first, right, last in _MERGE.findall(markup)
     ]
     formulas = list(_formulas_in(markup)) if _FORMULA.search(markup) else []
     # XlsxWriter stores 0 for every formula, and asks Excel to compute them on loading.

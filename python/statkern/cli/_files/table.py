@@ -64,6 +64,12 @@ class Column:
         encoded = text.combine_chunks().dictionary_encode()
         return encoded.dictionary.to_pylist(), encoded.indices.to_numpy().astype(np.int64)
 
+    def refuse_formula_errors(self) -> None:
+        """Refuse what would otherwise pass for a label."""
+        for code, cell in enumerate(self.distinct[0]):
+            if is_formula_error(cell):
+                self.refuse_distinct(code, "is no label")
+
     def refuse_distinct(self, code: int, complaint: str) -> NoReturn:
         """Report the first row that has one of the `distinct` cells."""
         self.refuse(int((self.distinct[1] == code).argmax()), complaint)

@@ -3,13 +3,13 @@
 import datetime
 import io
 import warnings
-from collections.abc import Iterator, Sequence
-from itertools import islice
+from collections.abc import Collection, Iterator, Sequence
+from itertools import islice, product
 from typing import Any
 
 from statkern._common.extras import import_extra
 from statkern._common.numerals import AMBIGUOUS
-from statkern.cli._files.layout import SAMPLE_ROWS, fold
+from statkern.cli._files.layout import SAMPLE_ROWS, fold, is_summary
 from statkern.cli._files.number_formats import shown_limit
 from statkern.cli._files.sheet_markup import Markup, Merge, read_markup
 from statkern.cli._messages import listing, note
@@ -33,8 +33,6 @@ def read_sheet(
         sheet = _choose(book.worksheets, name, wanted)
         rows = list(islice(_rows_of(sheet), _MAX_ROWS))
     markup = read_markup(data, sheet._worksheet_path)
-    for (row, place), formula in markup.formulas.items():
-        _put(rows, row, place, formula)
     width = max(map(len, rows), default=0)
     return [
         row + [""] * (width - len(row)) if row and place < SAMPLE_ROWS else row
@@ -42,14 +40,30 @@ def read_sheet(
     ], markup
 
 
-def fill_merged_cells(rows: list[list[str]], merges: Sequence[Merge]) -> None:
-    """Give each row of a merged range the cell that it shows, which only the first holds."""
+def show_formulas(rows: list[list[str]], markup: Markup, places: Collection[int]) -> None:
+    """Write each formula that has no value into its cell, in the columns at these places."""
+    for (row, place), formula in markup.formulas.items():
+        if place in places:
+            _put(rows, row, place, formula)
+
+
+def fill_merged_cells(
+    rows: list[list[str]], merges: Sequence[Merge], down: Collection[int], across: Collection[int]
+) -> None:
+    """Give the rows of a merged range its cell, which only the first holds. Empty rows stay so.
+
+    That is done in a range's first column if it is among `down`, and in the others among `across`.
+    """
     filled = []
-    for place, first, last in merges:
-        if first < last and first <= len(rows) and any(top := rows[first - 1][place : place + 1]):
-            for row in range(first + 1, min(last, len(rows)) + 1):
+    for places, first, last in merges:
+        top = rows[first - 1][places[0] : places[0] + 1] if first <= len(rows) else []
+        if not any(top) or is_summary(top[0]):
+            continue
+        targets = [own for own in across if own in places[1:]] + [places[0]] * (places[0] in down)
+        for row, place in product(range(first, min(last, len(rows)) + 1), targets):
+            if any(rows[row - 1]) and (row, place) != (first, places[0]):
                 _put(rows, row, place, top[0])
-            filled.append(first)
+                filled.append(first)
     if filled:
         note(f"Each merged cell counts for all its rows, the first being in row {min(filled)}.")
 
@@ -99,6 +113,8 @@ def _read_cell(cell: Any) -> str:
 
 
 def _to_text(value: object) -> str:
+    if isinstance(value, datetime.timedelta) and not value.days:  # It is no time of day.
+        return f"0 days {value}"
     if isinstance(value, datetime.date):
         return value.isoformat().removesuffix("T00:00:00")
     if isinstance(value, float):  # The zero keeps a true number from passing for thousands.
