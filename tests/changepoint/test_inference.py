@@ -25,6 +25,7 @@ NOISES = {
 }
 
 
+@pytest.mark.filterwarnings("ignore::statkern.StatkernWarning")
 @pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::statkern.DegenerateDataWarning")
 @kinds
@@ -94,6 +95,7 @@ def test_a_random_walk_is_warned_of():
         sk.find_changes(np.random.default_rng(0).normal(size=2000).cumsum())
 
 
+@pytest.mark.filterwarnings("ignore::statkern.StatkernWarning")
 @pytest.mark.slow
 @kinds
 @pytest.mark.parametrize(
@@ -111,6 +113,7 @@ def test_confidence_sets_cover(kind, n, count, shift, ratio):
         assert np.mean(hits) >= level - 0.03
 
 
+@pytest.mark.filterwarnings("ignore::statkern.StatkernWarning")
 @pytest.mark.slow
 def test_default_confidence_sets_allow_for_autocorrelation():
     rng = np.random.default_rng(0)

@@ -164,6 +164,10 @@ SOUND = [
         "100 subgroups whose last 10 are noisier",
         _changes(lambda r: steps(r, 0, 40, [1] * 9 + [10]).reshape(100, 4), change="variance"),
     ),
+    Scenario(
+        "100 subgroups of 5 whose means vary",
+        _changes(lambda r: r.normal(r.normal(size=(100, 1)), 1, (100, 5))),
+    ),
 ]
 
 _HEAVY, _FEW, _MISFIT = sk.HeavyTailWarning, sk.SmallSampleWarning, sk.MisspecifiedModelWarning

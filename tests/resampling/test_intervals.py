@@ -114,6 +114,7 @@ def test_coverage(statistic, truth, method):
     assert np.mean((low <= truth) & (truth <= high)) == pytest.approx(0.9, abs=0.045)
 
 
+@pytest.mark.filterwarnings("ignore::statkern.SmallSampleWarning")
 @pytest.mark.slow
 def test_second_order_methods_balance_the_tails_on_skewed_data():
     samples = np.random.default_rng(5).exponential(size=(1500, 25))

@@ -233,46 +233,57 @@ Misfit find_misfit(const Residuals& all, const Series& whole, const Changes& cha
   return could_be_autocorrelation(all, allowance) ? Misfit::autocorrelation : Misfit::none;
 }
 
+// Of the means of some times alone, since subgroups may vary by more than their own values show.
+Moments between_times(const Series& series, Range times, Checkpoint& checkpoint) {
+  Moments moments = series.between(times.first, times.end());
+  if (moments.weight > static_cast<double>(times.size)) {
+    checkpoint.for_each(
+        times.size, [&](std::size_t i) { moments.squares -= series.at(times.first + i).squares; });
+  }
+  return moments;
+}
+
+// What the earlier segments show of the noise.
+struct EarlierNoise {
+  double squares = 0;
+  double freedom = 0;
+  double inflation = 1;
+};
+
 // Returns the longest run of fewer than `min_size` last times that stands apart from the rest of
-// the last segment, whose noise is pooled with `others`, whose weight is its degrees of freedom.
+// the last segment, which begins at `start`.
 std::size_t find_closing_run(const Series& searched, const Series& whole, std::size_t start,
-                             std::size_t min_size, Moments others, double inflation,
+                             std::size_t min_size, const EarlierNoise& noise,
                              Checkpoint& checkpoint) {
-  const auto original = [&](std::size_t time) {
+  const auto original = [&, from = whole.units(), to = searched.units()](std::size_t time) {
     const Moments own = whole.at(time);
-    const Units& from = whole.units();
-    const Units& to = searched.units();
-    const double ratio = from.scale / to.scale;
-    return Moments{own.weight, (from.centre - to.centre) / to.scale + own.mean * ratio,
-                   own.squares * ratio * ratio};
+    return Moments{own.weight, (from.centre - to.centre + own.mean * from.scale) / to.scale, 0};
   };
   const std::size_t size = searched.size();
   const std::size_t earliest = size - (min_size - 1);
-  Moments before = searched.between(start, earliest);
-  Moments run;
-  std::vector<Moments> runs;
-  for (std::size_t time = size; time-- > earliest;)
-    runs.push_back(run = merge(original(time), run));
-  for (std::size_t first = earliest; first < size; ++first) {
+  std::vector<Moments> runs(min_size);  // By their length.
+  for (std::size_t length = 1; length < min_size; ++length)
+    runs[length] = merge(original(size - length), runs[length - 1]);
+
+  Moments before = between_times(searched, {start, earliest - start}, checkpoint);
+  for (std::size_t first = earliest; first < size; before = merge(before, original(first++))) {
     checkpoint.pass(200);
-    run = runs[size - 1 - first];
-    const double step = run.mean - before.mean;
-    const double freedom = others.weight + before.weight - 1;
+    const std::size_t length = size - first;
+    const double step = runs[length].mean - before.mean;
+    const double freedom = noise.freedom + static_cast<double>(first - start - 1);
     // One outlier among them is no run.
     const auto joins = [&](std::size_t time) {
       return 2 * (original(time).mean - before.mean) / step > 1;
     };
-    if (freedom >= 1 && joins(first) && joins(size - 1)) {
-      const auto length = static_cast<double>(size - first);
-      const double variance = std::min(inflation, length) / run.weight + inflation / before.weight;
-      // After a long constant stretch, the smallest step in the series is the jump itself.
-      const double floor = std::min(searched.floor(), freedom < 20 ? kInfinity : step * step / 100);
-      const double squares = std::max(others.squares + before.squares, freedom * floor);
-      const double score =
-          normal_score_of_t(std::abs(step) / std::sqrt(variance), squares, freedom);
-      if (score > (length > 1 ? 4 : 4.5)) return size - first;
-    }
-    before = merge(before, original(first));
+    if (freedom < 1 || step == 0 || !joins(first) || !joins(size - 1)) continue;
+    const double variance =
+        std::min(noise.inflation, static_cast<double>(length)) / runs[length].weight +
+        noise.inflation / before.weight;
+    // After a long constant stretch, the smallest step in the series is the jump itself.
+    const double floor = std::min(searched.floor(), freedom < 20 ? kInfinity : step * step / 100);
+    const double squares = std::max(noise.squares + before.squares, freedom * floor);
+    const double score = normal_score_of_t(std::abs(step) / std::sqrt(variance), squares, freedom);
+    if (score > (length > 1 ? 4 : 4.5)) return length;
   }
   return 0;
 }
@@ -291,18 +302,14 @@ Diagnosis diagnose(const Series& searched, const Series& whole, Change change, s
     diagnosis.autocorrelation = all.correlation();
   }
 
-  Moments others;
-  if (change == Change::mean && diagnosis.misfit != Misfit::unequal_spreads) {
-    for (std::size_t j = 0; j < changes.size(); ++j) {
-      const Range segment = segment_of(changes, j, searched.size());
-      const Moments own = searched.between(segment.first, segment.end());
-      others.weight += own.weight - 1;
-      others.squares += own.squares;
-    }
-  }
   const std::size_t last_start = changes.empty() ? 0 : changes.back();
-  diagnosis.closing_run = find_closing_run(searched, whole, last_start, min_size, others,
-                                           inflation_at(diagnosis.autocorrelation), checkpoint);
+  EarlierNoise noise{.inflation = inflation_at(diagnosis.autocorrelation)};
+  if (change == Change::mean && diagnosis.misfit != Misfit::unequal_spreads) {
+    for (std::size_t j = 0; j < changes.size(); ++j) noise.squares += all.segments[j].squares;
+    noise.freedom = static_cast<double>(last_start - changes.size());
+  }
+  diagnosis.closing_run =
+      find_closing_run(searched, whole, last_start, min_size, noise, checkpoint);
   // A segment that had to be stretched over such a run is all the misfit that there is.
   if (diagnosis.closing_run > 0 && searched.size() - last_start < 2 * min_size) {
     diagnosis.misfit = Misfit::none;
