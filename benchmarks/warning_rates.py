@@ -7,7 +7,7 @@ import numpy as np
 import statkern as sk
 from tests.diagnoses.scenarios import FAULTY, SOUND, autoregression, clustered
 
-SIMULATIONS = 2000
+SIMULATIONS = 8000
 STUDENTIZED = {"method": "studentized"}
 NESTED = STUDENTIZED | {"n_inner_resamples": 30}
 

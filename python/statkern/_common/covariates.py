@@ -1,10 +1,6 @@
 """Turns covariates into numbers: dates and durations into days, and categories into indicators."""
 
-import datetime
-import re
-import unicodedata
 from collections.abc import Hashable, Sequence
-from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -22,16 +18,12 @@ from statkern._common.containers import (
 )
 from statkern._common.containers.cells import REAL_KINDS
 from statkern._common.grouping import number_labels
-from statkern._common.numerals import MISSING_WORDS, NUMBER, normalise
+from statkern._common.numerals import MISSING_WORDS
 from statkern._common.options import describe
+from statkern._common.text_columns import find_categories, read_text
 from statkern._common.times import first_date, to_days
 from statkern._common.warnings import MisspecifiedModelWarning, warn
 
-MAX_CATEGORIES = 50
-
-_YEAR_FIRST = re.compile(r"\d{4}[-/]\d\d[-/]\d\d([ T].+)?")
-_DATE_LIKE = re.compile(r"\d{1,4}([-/. ])(\d\d?|[A-Za-z]{3})\1\d{1,4}([ T,].*)?")
-_NUMBER = re.compile(NUMBER, re.ASCII)
 _KINDS = {"f": "numbers", "M": "dates", "m": "durations", "O": "categories"}
 
 
@@ -152,7 +144,7 @@ def read_covariates(data: Any, name: str, rows: int = 0) -> Covariates:
             table = to_floats(cells.filled(), name)
             table = table[:, None] if table.ndim == 1 else table
             return Covariates(table, Encoding((_PLAIN,) * table.shape[1], labels))
-    columns = [_read_text(own, name) for own in read_columns(data, name)]
+    columns = [read_text(own, name) for own in read_columns(data, name)]
     names = labels or column_names(None, len(columns))
     terms = [_choose_term(own, name, label) for own, label in zip(columns, names, strict=True)]
     codes = [
@@ -185,36 +177,11 @@ def _split_rows_or_row(
     return 1, read_columns(row[None], name), None if index is None else tuple(index)
 
 
-def _read_text(cells: Cells, name: str) -> Cells:
-    """Do as `typed`, and read undeclared text as a file's is: with its blanks, or as dates."""
-    cells = typed(cells, name)
-    if cells.kind not in "OU" or cells.categories is not None:
-        return cells
-    found, codes = number_labels(cells.filled(), name, len(cells.values))
-    if not all(isinstance(own, str) for own in found):
-        return cells
-    is_blank = np.array([*(own.strip().lower() in MISSING_WORDS for own in found), True])
-    with suppress(ValueError):
-        dates = [
-            None if blank else _to_date(own.strip())
-            for own, blank in zip([*found, ""], is_blank, strict=True)
-        ]
-        return typed(Cells(np.array(dates, dtype=object)[codes]), name)
-    return cells._replace(nulls=is_blank[codes])
-
-
-def _to_date(text: str) -> datetime.datetime:
-    """Read a date that is written year first, which leaves nothing to guess."""
-    if not _YEAR_FIRST.fullmatch(text):
-        raise ValueError(text)
-    return datetime.datetime.fromisoformat(text.replace("/", "-"))
-
-
 def _choose_term(cells: Cells, name: str, label: Hashable) -> Term:
     if cells.kind in "mM":
         return Term(cells.kind, first_date(cells.filled()) if cells.kind == "M" else None)
     if cells.kind in "OUS":
-        return Term("O", None, _find_categories(cells, f"Column {label!r} of {name}"))
+        return Term("O", None, find_categories(cells, f"Column {label!r} of {name}"))
     if cells.categories is not None and len(cells.categories) > 2:
         warn(
             f"Column {label!r} of {name} is categorical, but its categories are numbers, so it has "
@@ -223,50 +190,6 @@ def _choose_term(cells: Cells, name: str, label: Hashable) -> Term:
             MisspecifiedModelWarning,
         )
     return _PLAIN
-
-
-def _find_categories(cells: Cells, subject: str) -> tuple[Hashable, ...]:
-    found = number_labels(cells.filled(), subject, len(cells.values))[0].tolist()
-    advice = "It must hold real numbers, dates, durations or categories."
-    if cells.categories is not None:
-        present = set(found)
-        found = [own for own in np.array(cells.categories, dtype=object) if own in present]
-    elif others := [own for own in found if not isinstance(own, str | bytes)]:
-        raise TypeError(f"{subject} has {describe(others[0])} among other things. {advice}")
-    elif all(own.isdigit() and len(own) < 19 and own.isascii() for own in found):
-        found.sort(key=int)
-    elif all(_DATE_LIKE.fullmatch(str(own)) for own in found):
-        raise TypeError(
-            f"{subject} has dates as text, such as {found[0]!r}. Convert them to dates, or write "
-            "them as 2024-03-31 is."
-        )
-    elif numbers := [own for own in found if _NUMBER.fullmatch(normalise(str(own)))]:
-        raise TypeError(
-            f"{subject} has a number as text, {numbers[0]!r}. Convert it to numbers, or if it "
-            "names categories, to a pandas Categorical or a Polars Enum."
-        )
-    if not 2 <= len(found) <= MAX_CATEGORIES:
-        raise TypeError(
-            f"{subject} must hold numbers, dates, or from 2 to {MAX_CATEGORIES} categories, but "
-            f"has {len(found)}, such as {found[0]!r}. Convert it, or leave it out."
-        )
-    _warn_of_spellings(found, subject)
-    return tuple(found)
-
-
-def _warn_of_spellings(categories: list[Any], subject: str) -> None:
-    seen: dict[str, str] = {}
-    for category in (own for own in categories if isinstance(own, str)):
-        key = " ".join(unicodedata.normalize("NFKC", category).casefold().split()).rstrip(".")
-        # Short codes, such as the genotypes Aa and aa, may well differ by case alone.
-        key = key if len(key) > 2 else category.strip()
-        if (other := seen.setdefault(key, category)) != category:
-            warn(
-                f"{subject} has the categories {other!r} and {category!r}, which get separate "
-                "effects. If they are one, spell them alike.",
-                MisspecifiedModelWarning,
-            )
-            return
 
 
 def _code(cells: Cells, term: Term, name: str, label: Hashable) -> FloatArray:
@@ -284,7 +207,7 @@ def _code(cells: Cells, term: Term, name: str, label: Hashable) -> FloatArray:
                 f"Its categories are {list(term.categories)}."
             )
         return np.array([*map(places.__getitem__, found.tolist()), np.nan])[codes]
-    cells = _read_text(cells, name)
+    cells = read_text(cells, name)
     if cells.kind == term.kind:
         return to_days(cells.filled(), term.origin)
     if cells.missing().all():

@@ -4,7 +4,6 @@ import argparse
 import io
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -12,9 +11,6 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from statkern._common.containers.of_arrow import decode
-from statkern._common.numerals import BLANKS
-from statkern.censored._remarks import is_non_detect
 from statkern.cli._files import delimited
 from statkern.cli._files.containers import is_workbook, read_bytes
 from statkern.cli._files.delimiters import find_delimiter
@@ -26,19 +22,16 @@ from statkern.cli._files.layout import (
     fold,
     is_comment,
     is_summary,
-    is_value,
 )
+from statkern.cli._files.parquet import read_parquet
 from statkern.cli._files.sheet_markup import Markup
-from statkern.cli._files.table import Table, UnitRows, is_formula_error
+from statkern.cli._files.table import Table
+from statkern.cli._files.unit_rows import find_unit_rows
 from statkern.cli._files.workbooks import fill_merged_cells, read_sheet, show_formulas
 from statkern.cli._messages import listing, note, quote, warn
 
-_MAX_ROWS = 5 * 10**8
 _LABEL_COLUMNS = 3
 _FOOTER_ROWS = 10
-_UNIT_COLUMNS = 50
-_MAX_UNIT_ROWS = 3
-_ROWS_FOR_UNITS = 20
 
 
 def load_table(flags: argparse.Namespace, wanted: Sequence[str]) -> Table:
@@ -69,7 +62,7 @@ def load_table(flags: argparse.Namespace, wanted: Sequence[str]) -> Table:
 def _read(flags: argparse.Namespace, wanted: Sequence[str]) -> Table:
     data = read_bytes(flags.file)
     if data.startswith(b"PAR1") and data.endswith(b"PAR1"):
-        return _from_parquet(data)
+        return read_parquet(data)
     if data.startswith(b"\x93NUMPY"):
         return _from_npy(data)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
@@ -98,7 +91,7 @@ def _read(flags: argparse.Namespace, wanted: Sequence[str]) -> Table:
         formulas,
     )
     table = _without_empty_rows(table, columns, keeps_inner=flags.keep_empty_rows)
-    return replace(table, unit_rows=_find_unit_rows(table, columns, header.skipped))
+    return replace(table, unit_rows=find_unit_rows(table, columns, header.skipped))
 
 
 def _complete_sheet(
@@ -130,38 +123,6 @@ def _only_for_values(names: list[str], chosen: list[str], wanted: Sequence[str])
     uses = Counter(map(fold, wanted))
     values = {name for name in map(fold, chosen or names * (len(names) == 1)) if uses[name] <= 1}
     return [place for place, name in enumerate(names) if fold(name) in values]
-
-
-def _from_parquet(data: bytes) -> Table:
-    import pyarrow.parquet
-
-    file = pyarrow.parquet.ParquetFile(pa.BufferReader(data))
-    if file.metadata.num_rows > _MAX_ROWS:
-        raise ValueError(f"The file has over {_MAX_ROWS:,} rows. Use the Python API, with Dask.")
-    names = file.schema_arrow.names
-
-    def fetch(place: int) -> pa.ChunkedArray:
-        # The name "a.b" also selects the field b of a struct a.
-        table = file.read([names[place]])
-        matches = table.schema.get_all_field_indices(names[place])
-        return _plain(table.column(matches[names[:place].count(names[place])]))
-
-    return Table(names, fetch, np.arange(file.metadata.num_rows) + 1)
-
-
-def _plain(cells: pa.ChunkedArray) -> pa.ChunkedArray:
-    """Return a type that a delimited file could have had too. Bytes, as of a UUID, become text."""
-    if isinstance(cells.type, pa.BaseExtensionType):
-        cells = pa.chunked_array([own.storage for own in cells.chunks], cells.type.storage_type)
-    cells = decode(cells)
-    kind = cells.type
-    if pa.types.is_binary(kind) or pa.types.is_large_binary(kind):
-        with suppress(pa.ArrowInvalid):
-            return cells.cast(pa.large_string())
-    elif not pa.types.is_fixed_size_binary(kind):
-        return cells
-    texts = [None if own is None else own.hex() for own in cells.to_pylist()]
-    return pa.chunked_array([texts], pa.large_string())
 
 
 def _from_npy(data: bytes) -> Table:
@@ -207,30 +168,6 @@ def _is_blank(cells: pa.ChunkedArray, *, counts_quoted: bool) -> Any:
     is_blank = pc.utf8_is_space(cells)
     is_blank = pc.or_(is_blank, pc.equal(cells, "")) if counts_quoted else is_blank
     return pc.fill_null(is_blank, True).to_numpy()
-
-
-def _find_unit_rows(table: Table, columns: list[pa.ChunkedArray], skipped: int) -> UnitRows | None:
-    """Look below the header for rows that have words where the next has values, and no value."""
-    numbers = table.rows[:_ROWS_FOR_UNITS]
-    cells = [
-        [own[int(row) - skipped - 1].as_py() for row in numbers] for own in columns[:_UNIT_COLUMNS]
-    ]
-    rows = [
-        ["" if cell is None else str(cell).strip() for cell in row]
-        for row in zip(*cells, strict=True)
-    ]
-    count = next((place for place, row in enumerate(rows) if any(map(is_value, row))), 0)
-    example = None
-    for row in rows[: count * (count <= _MAX_UNIT_ROWS)]:
-        for place, cell in enumerate(row):
-            if cell.lower() in BLANKS:
-                continue
-            # A row of data has labels that come again, or words that stand for a value.
-            is_data = any(cell == later[place] for later in rows[count:])
-            if is_data or is_formula_error(cell) or is_non_detect(cell.lower().lstrip("< ")):
-                return None
-            example = example or (cell if is_value(rows[count][place]) else None)
-    return None if example is None else UnitRows(int(numbers[count - 1]), example)
 
 
 def _refuse_summary_rows(table: Table) -> None:

@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from statkern._common.covariates import MAX_CATEGORIES
 from statkern._common.numerals import BLANKS, MISSING_WORDS
+from statkern._common.text_columns import MAX_CATEGORIES
 from statkern.cli._files.dates import read_dates
 from statkern.cli._files.durations import read_durations
 from statkern.cli._files.layout import fold
