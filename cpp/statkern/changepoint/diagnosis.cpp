@@ -156,11 +156,12 @@ double weight_under_lines(const std::vector<LineSums>& segments, double noise, d
     best[end] = best[end - 1];
     LineSums run = segments[end - 1];
     double by_levels = run.squares;
-    for (std::size_t first = end - 1; first-- > 0 && end - first <= kMaxSegmentsInLine;) {
+    for (std::size_t count = 2; count <= std::min(end, kMaxSegmentsInLine); ++count) {
+      const std::size_t first = end - count;
       run.absorb(segments[first]);
       by_levels += segments[first].squares;
       const double gain =
-          best[first].gain + advantage_of_line(run, by_levels, end - first - 1, noise) - price;
+          best[first].gain + advantage_of_line(run, by_levels, count - 1, noise) - price;
       if (gain > best[end].gain) best[end] = {gain, best[first].weight + run.weight};
     }
   }

@@ -115,7 +115,7 @@ std::optional<Sides> find_clumps(const Estimate& estimate, Checkpoint& checkpoin
 }
 
 Misfit examine_residuals(const FitSums& sums, double noise, bool has_random_slopes) {
-  if (!(sums.weights > 0 && sums.paired > 0)) return Misfit::none;
+  if (sums.weights <= 0 || sums.paired <= 0) return Misfit::none;
   const double correlation = sums.products / sums.paired;
   // Each subject's own parameters make independent noise correlate about this much, or less.
   const bool is_plain_noise = correlation < -2 * sums.subjects / sums.visits &&
