@@ -81,6 +81,7 @@ def test_calls_leave_no_objects_behind():
     assert int(output_of(program)) < 500
 
 
+@pytest.mark.filterwarnings("ignore::statkern.SmallSampleWarning")
 def test_the_manuals_cpp_consumer_gets_pythons_result(tmp_path):
     prefix = os.environ.get("STATKERN_CMAKE_PREFIX")
     if not prefix:
