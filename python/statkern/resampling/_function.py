@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from statkern._common.arrays import FloatArray, IndexArray, RealArray
-from statkern._common.containers import count_rows, row_labels, take_rows
+from statkern._common.containers import count_rows, has_row_numbers, take_rows
 from statkern.resampling._input import Data, broadcast_columns
 from statkern.resampling._outputs import Value, read_value
 
@@ -91,7 +91,7 @@ class RowsFunction(BoundFunction):
         # Only a value for each row can have the rows' positions as its labels.
         is_by_row = first.may_be_positions and len(first.numbers) in data.rows
         super().__init__(data, first._replace(may_be_positions=is_by_row))
-        self._renumbers = any(map(_counts_rows, self._samples)) and self._ignores_index()
+        self._renumbers = any(map(has_row_numbers, self._samples)) and self._ignores_index()
 
     def _evaluate(self, drawn: Sequence[IndexArray]) -> FloatArray:
         return self._call_on_each(drawn)
@@ -99,7 +99,7 @@ class RowsFunction(BoundFunction):
     def _call(self, samples: Sequence[IndexArray]) -> Value:
         resamples = list(map(take_rows, self._samples, samples))
         for sample, resample in zip(self._samples, resamples, strict=True):
-            if self._renumbers and _counts_rows(sample):
+            if self._renumbers and has_row_numbers(sample):
                 resample.index = range(len(resample))
         return read_value(self._function(*resamples), is_strict=True)
 
@@ -110,18 +110,13 @@ class RowsFunction(BoundFunction):
         labels. A function that looks something up by the index has to keep it.
         """
         samples = [take_rows(own, np.arange(count_rows(own))) for own in self._samples]
-        for sample in filter(_counts_rows, samples):
+        for sample in filter(has_row_numbers, samples):
             sample.index = np.arange(len(sample)) + _UNUSED_ROW_NUMBER
         try:
             numbers = read_value(self._function(*samples), is_strict=True).numbers
         except Exception:
             return False
         return numbers.shape == self.estimate.shape and np.allclose(numbers, self.estimate, 1e-9, 0)
-
-
-def _counts_rows(sample: Any) -> bool:
-    index = row_labels(sample)
-    return index is not None and index.name is None and index.dtype.kind in "iu"
 
 
 class ArrayFunction(BoundFunction):

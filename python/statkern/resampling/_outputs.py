@@ -9,6 +9,7 @@ import numpy as np
 from statkern._common.arrays import FloatArray, to_measurements, typed
 from statkern._common.containers import (
     column_labels,
+    has_row_numbers,
     is_missing,
     is_mixed_table,
     read_columns,
@@ -74,7 +75,7 @@ class Value(NamedTuple):
 def read_value(value: Any, *, is_strict: bool = False) -> Value:
     """Read numbers or durations, with the labels of a series, a dictionary or a table."""
     if isinstance(value, float) or (
-        type(value) in _PLAIN and np.asarray(value).dtype.kind in "biuf"
+        type(value) in _PLAIN and np.asarray(value).dtype.kind in REAL_KINDS
     ):
         return Value(np.asarray(value, dtype=np.float64))
     if isinstance(value, Value):
@@ -95,7 +96,7 @@ def read_value(value: Any, *, is_strict: bool = False) -> Value:
     return Value(
         numbers.astype(np.float64, copy=False),
         Outputs(labels, rows, all(is_duration), any(is_duration)),
-        index is not None and index.dtype.kind in "iu" and index.name is None and not is_count,
+        has_row_numbers(value) and not is_count,
     )
 
 
@@ -112,7 +113,7 @@ def _split_keys(table: Any, is_strict: bool) -> tuple[dict[Hashable, Any], int] 
     columns = [typed(own, _NAME) for own in read_columns(table, _NAME)]
     count = next((at for at, own in enumerate(columns) if own.kind in REAL_KINDS + "m"), 0)
     index = row_labels(table)
-    is_labelled = index is not None and (index.name is not None or index.dtype.kind not in "iu")
+    is_labelled = index is not None and not has_row_numbers(table)
     # A grouping can give its keys as plain columns, and its rows in no fixed order.
     may_have_keys = count < len(columns) - 1 and (count == 0 or columns[count].kind in "biu")
     if is_strict and may_have_keys and not is_labelled and len(table) > 1:

@@ -71,8 +71,10 @@ def read_rows(data: Any, name: str) -> Sample:
 
 def _is_given_as_floats(data: Any, is_table: bool) -> bool:
     """Tell pandas' mixed frames, and its nullable columns, whose type must not depend on a gap."""
-    if row_labels(data) is None or data.ndim == 2:
-        return is_table and row_labels(data) is not None
+    if row_labels(data) is None:
+        return False
+    if data.ndim == 2:
+        return is_table
     return not isinstance(data.dtype, np.dtype) and data.dtype.kind in REAL_KINDS
 
 

@@ -6,7 +6,7 @@ column has and what is missing from it. None of those libraries is imported unle
 """
 
 from statkern._common.containers.cells import Cells, is_missing
-from statkern._common.containers.labels import column_labels, row_labels
+from statkern._common.containers.labels import column_labels, has_row_numbers, row_labels
 from statkern._common.containers.reading import (
     is_dask_array,
     is_mixed_table,
@@ -21,6 +21,7 @@ __all__ = [
     "Cells",
     "column_labels",
     "count_rows",
+    "has_row_numbers",
     "is_dask_array",
     "is_missing",
     "is_mixed_table",

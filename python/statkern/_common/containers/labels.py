@@ -23,3 +23,9 @@ def column_labels(data: Any) -> tuple[Hashable, ...] | None:
 def row_labels(data: Any) -> Any | None:
     """Return the index of a pandas series or frame."""
     return data.index if library_of(data) == "pandas" and hasattr(data, "iloc") else None
+
+
+def has_row_numbers(data: Any) -> bool:
+    """Tell whether a pandas object's index is of unnamed integers, which may be mere positions."""
+    index = row_labels(data)
+    return index is not None and index.name is None and index.dtype.kind in "iu"

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from statkern._common.containers.cells import Cells
+from statkern._common.containers.cells import REAL_KINDS, Cells
 
 
 def split(data: Any) -> list[Any] | None:
@@ -42,6 +42,6 @@ def read(data: Any) -> Cells:
     nulls = np.asarray(array.isna())
     if isinstance(kind, pandas.SparseDtype):
         return Cells(np.asarray(array), nulls)
-    if kind.kind in "biuf" and hasattr(kind, "numpy_dtype"):
+    if kind.kind in REAL_KINDS and hasattr(kind, "numpy_dtype"):
         return Cells(array.to_numpy(kind.numpy_dtype, na_value=kind.numpy_dtype.type(0)), nulls)
     return Cells(np.asarray(array, dtype=object), nulls)
