@@ -10,7 +10,7 @@
 #include <random>
 #include <vector>
 
-#include "statkern/core/lanes.hpp"
+#include "statkern/core/simd/lanes.hpp"
 
 namespace statkern {
 namespace {

@@ -5,7 +5,7 @@
 #include "families.hpp"
 #include "gil.hpp"
 #include "statkern/changepoint/analysis.hpp"
-#include "statkern/changepoint/subgroups.hpp"
+#include "statkern/changepoint/diagnostics/subgroups.hpp"
 
 namespace py = pybind11;
 

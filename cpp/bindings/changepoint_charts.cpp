@@ -3,8 +3,8 @@
 #include "arrays.hpp"
 #include "families.hpp"
 #include "gil.hpp"
-#include "statkern/changepoint/q_chart.hpp"
-#include "statkern/changepoint/series.hpp"
+#include "statkern/changepoint/gaussian/series.hpp"
+#include "statkern/changepoint/online/q_chart.hpp"
 
 namespace py = pybind11;
 

@@ -12,12 +12,12 @@
 #include "interface/table.hpp"
 #include "linear_algebra.hpp"
 #include "statkern/core/distributions.hpp"
-#include "statkern/core/geometric.hpp"
-#include "statkern/core/normal.hpp"
 #include "statkern/core/number_lines.hpp"
+#include "statkern/core/numerics/normal.hpp"
 #include "statkern/core/random.hpp"
-#include "statkern/core/simd.hpp"
-#include "statkern/core/ziggurat.hpp"
+#include "statkern/core/sampling/geometric.hpp"
+#include "statkern/core/sampling/ziggurat.hpp"
+#include "statkern/core/simd/simd.hpp"
 
 namespace py = pybind11;
 

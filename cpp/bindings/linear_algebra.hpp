@@ -6,7 +6,7 @@
 #include <cstdint>
 #include <string>
 
-#include "statkern/sequential/linear_algebra.hpp"
+#include "statkern/sequential/chain/linear_algebra.hpp"
 
 namespace statkern::bindings {
 

@@ -11,10 +11,10 @@
 #include "families.hpp"
 #include "gil.hpp"
 #include "left_out.hpp"
-#include "statkern/resampling/coverage.hpp"
-#include "statkern/resampling/estimator.hpp"
-#include "statkern/resampling/jackknife.hpp"
+#include "statkern/resampling/intervals/coverage.hpp"
+#include "statkern/resampling/intervals/jackknife.hpp"
 #include "statkern/resampling/replicates.hpp"
+#include "statkern/resampling/statistics/estimator.hpp"
 
 namespace py = pybind11;
 

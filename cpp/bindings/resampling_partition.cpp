@@ -7,8 +7,8 @@
 #include "families.hpp"
 #include "gil.hpp"
 #include "left_out.hpp"
-#include "statkern/resampling/moment_estimator.hpp"
-#include "statkern/resampling/partition.hpp"
+#include "statkern/resampling/sums/moment_estimator.hpp"
+#include "statkern/resampling/sums/partition.hpp"
 
 namespace py = pybind11;
 

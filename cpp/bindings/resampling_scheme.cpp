@@ -4,8 +4,8 @@
 #include "families.hpp"
 #include "gil.hpp"
 #include "statkern/resampling/replicates.hpp"
-#include "statkern/resampling/rescaling.hpp"
-#include "statkern/resampling/row_sampler.hpp"
+#include "statkern/resampling/schemes/rescaling.hpp"
+#include "statkern/resampling/schemes/row_sampler.hpp"
 
 namespace py = pybind11;
 

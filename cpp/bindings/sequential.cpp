@@ -9,8 +9,8 @@
 #include "gil.hpp"
 #include "statkern/sequential/bounds.hpp"
 #include "statkern/sequential/markov.hpp"
-#include "statkern/sequential/paired_quadrature.hpp"
-#include "statkern/sequential/quadrature.hpp"
+#include "statkern/sequential/quadrature/paired_quadrature.hpp"
+#include "statkern/sequential/quadrature/quadrature.hpp"
 #include "statkern/sequential/simulation.hpp"
 #include "statkern/sequential/walks.hpp"
 

@@ -7,7 +7,7 @@
 #include "families.hpp"
 #include "gil.hpp"
 #include "linear_algebra.hpp"
-#include "statkern/sequential/absorbing_chain.hpp"
+#include "statkern/sequential/chain/absorbing_chain.hpp"
 
 namespace py = pybind11;
 

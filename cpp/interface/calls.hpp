@@ -13,7 +13,7 @@
 
 #include "statkern/core/parallel.hpp"
 #include "statkern/core/random.hpp"
-#include "statkern/sequential/absorbing_chain.hpp"
+#include "statkern/sequential/chain/absorbing_chain.hpp"
 
 namespace statkern::c_interface {
 

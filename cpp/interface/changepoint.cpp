@@ -4,7 +4,7 @@
 
 #include "interface/calls.hpp"
 #include "statkern/changepoint/analysis.hpp"
-#include "statkern/changepoint/subgroups.hpp"
+#include "statkern/changepoint/diagnostics/subgroups.hpp"
 #include "statkern/core/require.hpp"
 
 namespace statkern::c_interface {

@@ -3,7 +3,7 @@
 #include "interface/calls.hpp"
 #include "statkern/core/require.hpp"
 #include "statkern/resampling/analysis.hpp"
-#include "statkern/resampling/estimator.hpp"
+#include "statkern/resampling/statistics/estimator.hpp"
 
 namespace statkern::c_interface {
 namespace {

@@ -3,7 +3,7 @@
 
 #include <statkern.h>
 
-#include "statkern/sequential/absorbing_chain.hpp"
+#include "statkern/sequential/chain/absorbing_chain.hpp"
 
 namespace statkern::c_interface {
 

@@ -20,7 +20,7 @@ target_sources(statkern_kernels PRIVATE ${sources})
 target_compile_options(statkern_kernels PRIVATE
                        $<$<CXX_COMPILER_ID:GNU>:--param=inline-unit-growth=200>)
 
-# Compiles every hot loop for one instruction set. core/simd.cpp checks for the same features.
+# Compiles every hot loop for one instruction set. core/simd/simd.cpp checks for the same features.
 function(add_simd_build name)
   add_library(statkern_${name} OBJECT ${simd_sources})
   target_include_directories(statkern_${name} PRIVATE ${PROJECT_SOURCE_DIR}/cpp)

@@ -5,7 +5,7 @@
 #include <functional>
 
 #include "statkern/core/buffers.hpp"
-#include "statkern/core/scaling.hpp"
+#include "statkern/core/numerics/scaling.hpp"
 
 namespace statkern::censored {
 namespace {

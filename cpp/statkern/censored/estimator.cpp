@@ -6,8 +6,8 @@
 #include <utility>
 
 #include "statkern/core/buffers.hpp"
-#include "statkern/core/selection.hpp"
-#include "statkern/core/vectors.hpp"
+#include "statkern/core/numerics/vectors.hpp"
+#include "statkern/core/sorting/selection.hpp"
 
 namespace statkern::censored {
 namespace {

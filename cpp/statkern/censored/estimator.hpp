@@ -17,7 +17,7 @@
 
 #include "statkern/censored/distribution.hpp"
 #include "statkern/censored/limit_model.hpp"
-#include "statkern/censored/solver.hpp"
+#include "statkern/censored/solvers/solver.hpp"
 
 namespace statkern::censored {
 

@@ -5,7 +5,7 @@
 #include <numeric>
 #include <vector>
 
-#include "statkern/core/selection.hpp"
+#include "statkern/core/sorting/selection.hpp"
 
 namespace statkern::censored {
 namespace {

@@ -4,8 +4,8 @@
 #include <functional>
 #include <limits>
 
-#include "statkern/core/cholesky.hpp"
-#include "statkern/core/vectors.hpp"
+#include "statkern/core/numerics/cholesky.hpp"
+#include "statkern/core/numerics/vectors.hpp"
 
 namespace statkern::censored {
 namespace {

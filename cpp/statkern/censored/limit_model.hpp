@@ -12,7 +12,7 @@
 #include <span>
 #include <vector>
 
-#include "statkern/censored/ordered_response.hpp"
+#include "statkern/censored/losses/ordered_response.hpp"
 #include "statkern/censored/sample.hpp"
 
 namespace statkern::censored {

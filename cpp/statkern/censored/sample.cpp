@@ -6,7 +6,7 @@
 
 #include "statkern/censored/widths.hpp"
 #include "statkern/core/buffers.hpp"
-#include "statkern/core/scaling.hpp"
+#include "statkern/core/numerics/scaling.hpp"
 
 namespace statkern::censored {
 namespace {

@@ -6,7 +6,7 @@
 #include <numeric>
 
 #include "statkern/core/buffers.hpp"
-#include "statkern/core/selection.hpp"
+#include "statkern/core/sorting/selection.hpp"
 
 namespace statkern::censored {
 namespace {

@@ -4,11 +4,11 @@
 #include <cmath>
 #include <utility>
 
-#include "statkern/changepoint/confidence.hpp"
-#include "statkern/changepoint/exact.hpp"
-#include "statkern/changepoint/greedy.hpp"
-#include "statkern/changepoint/outliers.hpp"
-#include "statkern/changepoint/permutation.hpp"
+#include "statkern/changepoint/gaussian/outliers.hpp"
+#include "statkern/changepoint/inference/confidence.hpp"
+#include "statkern/changepoint/inference/permutation.hpp"
+#include "statkern/changepoint/search/exact.hpp"
+#include "statkern/changepoint/search/greedy.hpp"
 
 namespace statkern::changepoint {
 namespace {

@@ -7,11 +7,11 @@
 #include <span>
 #include <vector>
 
-#include "statkern/changepoint/default_penalty.hpp"
-#include "statkern/changepoint/diagnosis.hpp"
-#include "statkern/changepoint/fit.hpp"
-#include "statkern/changepoint/genetic.hpp"
-#include "statkern/changepoint/profile.hpp"
+#include "statkern/changepoint/diagnostics/diagnosis.hpp"
+#include "statkern/changepoint/gaussian/fit.hpp"
+#include "statkern/changepoint/inference/default_penalty.hpp"
+#include "statkern/changepoint/inference/profile.hpp"
+#include "statkern/changepoint/search/genetic.hpp"
 
 namespace statkern::changepoint {
 

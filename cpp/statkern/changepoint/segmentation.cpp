@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include "statkern/changepoint/common_mean.hpp"
+#include "statkern/changepoint/gaussian/common_mean.hpp"
 
 namespace statkern::changepoint {
 

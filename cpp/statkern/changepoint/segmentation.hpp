@@ -7,7 +7,7 @@
 #include <span>
 #include <vector>
 
-#include "statkern/changepoint/series.hpp"
+#include "statkern/changepoint/gaussian/series.hpp"
 
 namespace statkern::changepoint {
 

@@ -4,7 +4,7 @@
 #include <numbers>
 #include <utility>
 
-#include "statkern/core/ziggurat.hpp"
+#include "statkern/core/sampling/ziggurat.hpp"
 
 namespace statkern {
 namespace {

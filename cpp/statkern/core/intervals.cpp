@@ -6,9 +6,9 @@
 #include <limits>
 #include <vector>
 
-#include "statkern/core/normal.hpp"
-#include "statkern/core/scaling.hpp"
-#include "statkern/core/selection.hpp"
+#include "statkern/core/numerics/normal.hpp"
+#include "statkern/core/numerics/scaling.hpp"
+#include "statkern/core/sorting/selection.hpp"
 
 namespace statkern::intervals {
 namespace {

@@ -10,7 +10,7 @@
 #include <cstddef>
 #include <cstdint>
 
-#include "statkern/core/wide_stream.hpp"
+#include "statkern/core/sampling/wide_stream.hpp"
 
 namespace statkern {
 

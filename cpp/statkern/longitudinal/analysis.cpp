@@ -5,8 +5,8 @@
 #include <stdexcept>
 
 #include "statkern/longitudinal/diagnosis.hpp"
-#include "statkern/longitudinal/likelihood.hpp"
-#include "statkern/longitudinal/two_step.hpp"
+#include "statkern/longitudinal/empirical_bayes/two_step.hpp"
+#include "statkern/longitudinal/likelihood/likelihood.hpp"
 
 namespace statkern::longitudinal {
 namespace {

@@ -5,8 +5,8 @@
 #include <numeric>
 #include <stdexcept>
 
-#include "statkern/core/scaling.hpp"
-#include "statkern/core/vectors.hpp"
+#include "statkern/core/numerics/scaling.hpp"
+#include "statkern/core/numerics/vectors.hpp"
 
 namespace statkern::longitudinal {
 namespace {

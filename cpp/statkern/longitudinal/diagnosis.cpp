@@ -6,7 +6,7 @@
 #include <optional>
 #include <vector>
 
-#include "statkern/core/selection.hpp"
+#include "statkern/core/sorting/selection.hpp"
 #include "statkern/longitudinal/line.hpp"
 
 namespace statkern::longitudinal {

@@ -8,8 +8,8 @@
 
 #include "statkern/core/buffers.hpp"
 #include "statkern/core/require.hpp"
-#include "statkern/resampling/coverage.hpp"
-#include "statkern/resampling/jackknife.hpp"
+#include "statkern/resampling/intervals/coverage.hpp"
+#include "statkern/resampling/intervals/jackknife.hpp"
 #include "statkern/resampling/replicates.hpp"
 
 namespace statkern::resampling {

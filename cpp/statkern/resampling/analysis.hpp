@@ -9,7 +9,7 @@
 #include "statkern/core/intervals.hpp"
 #include "statkern/core/parallel.hpp"
 #include "statkern/core/random.hpp"
-#include "statkern/resampling/statistic.hpp"
+#include "statkern/resampling/statistics/statistic.hpp"
 
 namespace statkern::resampling {
 

@@ -4,10 +4,10 @@
 #include <cmath>
 #include <vector>
 
-#include "statkern/core/selection.hpp"
-#include "statkern/resampling/jackknife.hpp"
-#include "statkern/resampling/moment_estimator.hpp"
-#include "statkern/resampling/row_sampler.hpp"
+#include "statkern/core/sorting/selection.hpp"
+#include "statkern/resampling/intervals/jackknife.hpp"
+#include "statkern/resampling/schemes/row_sampler.hpp"
+#include "statkern/resampling/sums/moment_estimator.hpp"
 
 namespace statkern::resampling {
 namespace {

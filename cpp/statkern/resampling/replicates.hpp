@@ -11,9 +11,9 @@
 #include "statkern/core/parallel.hpp"
 #include "statkern/core/random.hpp"
 #include "statkern/core/table.hpp"
-#include "statkern/resampling/estimator.hpp"
-#include "statkern/resampling/scheme.hpp"
-#include "statkern/resampling/statistic.hpp"
+#include "statkern/resampling/schemes/scheme.hpp"
+#include "statkern/resampling/statistics/estimator.hpp"
+#include "statkern/resampling/statistics/statistic.hpp"
 
 namespace statkern::resampling {
 

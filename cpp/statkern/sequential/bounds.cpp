@@ -5,8 +5,8 @@
 #include <cmath>
 #include <numbers>
 
-#include "statkern/core/normal.hpp"
-#include "statkern/sequential/piecewise_rule.hpp"
+#include "statkern/core/numerics/normal.hpp"
+#include "statkern/sequential/quadrature/piecewise_rule.hpp"
 
 namespace statkern::sequential {
 

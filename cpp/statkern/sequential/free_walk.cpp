@@ -3,7 +3,7 @@
 #include <cmath>
 #include <numbers>
 
-#include "statkern/core/normal.hpp"
+#include "statkern/core/numerics/normal.hpp"
 
 namespace statkern::sequential {
 

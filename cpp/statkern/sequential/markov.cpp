@@ -6,9 +6,9 @@
 #include <limits>
 #include <numeric>
 
-#include "statkern/core/normal.hpp"
-#include "statkern/core/vectors.hpp"
-#include "statkern/sequential/piecewise_rule.hpp"
+#include "statkern/core/numerics/normal.hpp"
+#include "statkern/core/numerics/vectors.hpp"
+#include "statkern/sequential/quadrature/piecewise_rule.hpp"
 
 namespace statkern::sequential {
 namespace {

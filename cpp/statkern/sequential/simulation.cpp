@@ -5,7 +5,7 @@
 #include <mutex>
 #include <vector>
 
-#include "statkern/core/ziggurat.hpp"
+#include "statkern/core/sampling/ziggurat.hpp"
 
 namespace statkern::sequential {
 namespace {

@@ -1,0 +1,35 @@
+// Minimises a rank loss in any number of coefficients. O(nq) memory.
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <span>
+
+#include "statkern/censored/solvers/proximal.hpp"
+#include "statkern/censored/solvers/single_slope.hpp"
+
+namespace statkern::censored {
+
+struct Solution : Minimum {
+  // A covariate that is constant, or follows from the earlier ones, on the rows with weight. Then
+  // there is no minimum.
+  std::optional<std::size_t> dependent;
+};
+
+// Keeps its working memory from one problem to the next.
+class Solver {
+ public:
+  // Without a `start`, from least squares. Some row must have weight.
+  Solution minimise(const Design& design, const Loss& loss, std::span<const double> start,
+                    Checkpoint& checkpoint);
+
+  // At coefficients of zero.
+  double loss_of_response(const Design& design, const Loss& loss, Checkpoint& checkpoint);
+
+ private:
+  Dispersion dispersion_;
+  SlopeSearch slope_search_;
+  Tangent tangent_;
+};
+
+}  // namespace statkern::censored

@@ -1,0 +1,115 @@
+#include "statkern/changepoint/gaussian/outliers.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "statkern/core/sorting/selection.hpp"
+
+namespace statkern::changepoint {
+namespace {
+
+constexpr std::size_t kMaxHalfWidth = 10;
+constexpr std::size_t kTimesPerScale = 32;
+constexpr double kDeviations = 4;
+// Of the absolute difference of two standard normal values.
+constexpr double kMedianOfSteps = 0.9539;
+constexpr double kQuartileOfSteps = 1.6268;
+
+// How far a value may lie from the median, in each of `parts` even parts of the times.
+std::vector<double> find_tolerances(const Observations& observations, const Units& units,
+                                    std::size_t parts, Checkpoint& checkpoint) {
+  std::vector<double> own(parts);
+  std::vector<double> steps;
+  for (std::size_t part = 0; part < parts; ++part) {
+    const Range times = even_part(observations.times() - 1, parts, part);
+    steps.clear();
+    for (std::size_t time = times.first; time < times.end(); ++time) {
+      const std::span before = observations.at(time);
+      const std::span after = observations.at(time + 1);
+      for (std::size_t i = 0; i < std::min(before.size(), after.size()); ++i) {
+        steps.push_back(std::abs(after[i] - before[i]));
+      }
+    }
+    // The quartile is the steadier, and the median withstands more outliers.
+    const double deviation = std::min(select_quantile(steps, 0.75, checkpoint) / kQuartileOfSteps,
+                                      2 * select_quantile(steps, 0.5, checkpoint) / kMedianOfSteps);
+    own[part] = kDeviations * std::max(deviation / units.scale, units.resolution);
+  }
+  // Beside a change in the variance, the wider side decides.
+  std::vector<double> tolerances(parts);
+  for (std::size_t part = 0; part < parts; ++part) {
+    tolerances[part] =
+        std::max({own[part == 0 ? 0 : part - 1], own[part], own[std::min(part + 1, parts - 1)]});
+  }
+  return tolerances;
+}
+
+struct Stray {
+  std::size_t time;
+  std::size_t index;  // Among all values.
+  double replacement;
+};
+
+std::vector<Stray> find_strays(const Observations& observations, const Series& series,
+                               std::size_t half_width, Checkpoint& checkpoint) {
+  const std::size_t size = series.size();
+  const std::size_t width = 2 * half_width + 1;
+  const std::size_t parts = std::max<std::size_t>(size / kTimesPerScale, 1);
+  const Units& units = series.units();
+  const std::vector tolerances = find_tolerances(observations, units, parts, checkpoint);
+  std::vector<Stray> strays;
+  std::vector<double> sorted;
+  std::size_t index = 0;
+  for (std::size_t part = 0; part < parts; ++part) {
+    const Range times = even_part(size, parts, part);
+    for (std::size_t time = times.first; time < times.end(); ++time) {
+      const std::span window =
+          series.means().subspan(std::min(time - std::min(time, half_width), size - width), width);
+      for (const double raw : observations.at(time)) {
+        const double value = (raw - units.centre) / units.scale;
+        // The median is too far exactly when most of the window is, on one side.
+        const auto most = [&](double side) {
+          const auto is_far = [&](double mean) { return side * (mean - value) > tolerances[part]; };
+          return std::cmp_greater(std::ranges::count_if(window, is_far), half_width);
+        };
+        if (most(1) || most(-1)) {
+          sorted.assign(window.begin(), window.end());
+          const double median = select_quantile(sorted, 0.5, checkpoint);
+          // The median itself would tie with a neighbour.
+          const double offset = std::copysign(tolerances[part] / kDeviations, value - median);
+          strays.push_back({time, index, units.centre + units.scale * (median + offset)});
+        }
+        ++index;
+        checkpoint.pass(width);
+      }
+    }
+  }
+  return strays;
+}
+
+}  // namespace
+
+Outliers find_outliers(const Observations& observations, const Series& series, std::size_t min_size,
+                       Checkpoint& checkpoint) {
+  const std::size_t half_width = std::min({min_size - 1, kMaxHalfWidth, (series.size() - 1) / 2});
+  if (half_width == 0) return {};
+  const std::vector strays = find_strays(observations, series, half_width, checkpoint);
+  Outliers outliers;
+  for (std::size_t first = 0, end = 0; first < strays.size(); first = end) {
+    std::vector times{strays[first].time};
+    for (; end < strays.size() && strays[end].time <= times.back() + half_width + 1; ++end) {
+      if (strays[end].time != times.back()) times.push_back(strays[end].time);
+    }
+    if (times.size() > half_width && 3 * times.size() > times.back() - times.front()) continue;
+    if (outliers.times.empty()) {
+      outliers.cleaned.assign(observations.values.begin(), observations.values.end());
+    }
+    outliers.times.insert(outliers.times.end(), times.begin(), times.end());
+    for (std::size_t i = first; i < end; ++i)
+      outliers.cleaned[strays[i].index] = strays[i].replacement;
+  }
+  return outliers;
+}
+
+}  // namespace statkern::changepoint

@@ -1,0 +1,180 @@
+#include "statkern/changepoint/gaussian/series.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <stdexcept>
+
+#include "statkern/core/buffers.hpp"
+#include "statkern/core/numerics/scaling.hpp"
+
+namespace statkern::changepoint {
+namespace {
+
+constexpr std::array<double, kBlock> kZeros{};
+constexpr std::array kOnes = [] {
+  std::array<double, kBlock> ones{};
+  ones.fill(1);
+  return ones;
+}();
+
+// Variances below this share of the running sum of squares are lost in its rounding.
+constexpr double kRoundingShare = 0x1p-92;
+
+}  // namespace
+
+Units choose_units(std::span<const double> values, Checkpoint& checkpoint) {
+  const double centre = typical_value(values.size(), [&](std::size_t i) { return values[i]; });
+  double reach = std::abs(values[0] - centre);
+  double smallest_step = kInfinity;
+  checkpoint.for_each(values.size() - 1, [&](std::size_t i) {
+    const double step = std::abs(values[i + 1] - values[i]);
+    reach = std::max(reach, std::abs(values[i + 1] - centre));
+    if (step < smallest_step && step > 0) smallest_step = step;
+  });
+  if (reach == 0) return {.centre = centre, .scale = 1, .resolution = 1};
+  if (reach <= 1e-145 || reach >= 1e145) {
+    throw std::invalid_argument(
+        "x must span between 1e-145 and 1e145, for its variance to be a float. Rescale it.");
+  }
+  const double scale = std::ldexp(1.0, binary_exponent(reach));
+  return {.centre = centre, .scale = scale, .resolution = smallest_step / scale};
+}
+
+Moments moments_of(std::span<const double> values, double centre, double factor) {
+  const auto weight = static_cast<double>(values.size());
+  double sum = 0;
+  for (const double value : values) sum += (value - values[0]) * factor;
+  const double shift = sum / weight;
+  double squares = 0;
+  for (const double value : values) {
+    const double deviation = (value - values[0]) * factor - shift;
+    squares += deviation * deviation;
+  }
+  return {weight, (values[0] - centre) * factor + shift, squares};
+}
+
+Series::Series(const Observations& observations, Checkpoint& checkpoint)
+    : units_(choose_units(observations.values, checkpoint)) {
+  const double centre = units_.centre;
+  const double factor = 1 / units_.scale;
+  if (observations.ends.empty()) {
+    const auto individual = [=, values = observations.values](std::size_t time) {
+      return Moments{1, (values[time] - centre) * factor, 0};
+    };
+    fill(observations.times(), false, individual, checkpoint);
+  } else {
+    const auto subgroup = [&](std::size_t time) {
+      const std::span values = observations.at(time);
+      checkpoint.pass(2 * values.size());
+      return moments_of(values, centre, factor);
+    };
+    fill(observations.times(), true, subgroup, checkpoint);
+  }
+}
+
+void Series::assign(const Series& other, std::span<const std::int64_t> order,
+                    Checkpoint& checkpoint) {
+  const auto picked = [&](std::size_t time) {
+    return other.at(static_cast<std::size_t>(order[time]));
+  };
+  fill(order.size(), !other.weights_.empty(), picked, checkpoint);
+}
+
+Series Series::reversed(Checkpoint& checkpoint) const {
+  Series other(units_);
+  other.fill(
+      size(), !weights_.empty(), [&](std::size_t time) { return at(size() - 1 - time); },
+      checkpoint);
+  return other;
+}
+
+Series Series::coarsened(std::span<const std::size_t> cuts, Checkpoint& checkpoint) const {
+  Series other(units_);
+  other.fill(
+      cuts.size() - 1, true, [&](std::size_t time) { return between(cuts[time], cuts[time + 1]); },
+      checkpoint);
+  return other;
+}
+
+template <class MomentsAt>
+void Series::fill(std::size_t times, bool is_grouped, MomentsAt moments_at,
+                  Checkpoint& checkpoint) {
+  restart(means_, times);
+  restart(weights_, is_grouped ? times : 0);
+  restart(squares_, is_grouped ? times : 0);
+  restart(blocks_, times / kBlock);
+  restart(running_, times / kBlock + 1);
+  running_.emplace_back();
+
+  for (std::size_t first = 0; first < times; first += kBlock) {
+    const std::size_t count = std::min(kBlock, times - first);
+    Lanes lanes;
+    for (std::size_t lane = 0; lane < count; ++lane) {
+      const Moments moments = moments_at(first + lane);
+      lanes.weight[lane] = moments.weight;
+      lanes.mean[lane] = moments.mean;
+      lanes.squares[lane] = moments.squares;
+    }
+    means_.insert(means_.end(), lanes.mean, lanes.mean + count);
+    if (is_grouped) {
+      weights_.insert(weights_.end(), lanes.weight, lanes.weight + count);
+      squares_.insert(squares_.end(), lanes.squares, lanes.squares + count);
+    }
+    if (count == kBlock) close_block();
+    checkpoint.pass(8 * kBlock);
+  }
+  total_ = between(0, times);
+  floor_ = std::max(units_.resolution * units_.resolution / 12,
+                    kRoundingShare * (total_.squares + total_.weight * total_.mean * total_.mean));
+}
+
+void Series::close_block() {
+  const Moments moments = blocks_.emplace_back(add_up(size() - kBlock, size()));
+  const DoubleDouble sum = exact_product(moments.weight, moments.mean);
+  const RunningSums before = running_.back();
+  running_.push_back({before.weight + moments.weight, before.sum + sum,
+                      before.squares + (sum * moments.mean + DoubleDouble{moments.squares})});
+}
+
+Block Series::block(std::size_t first, std::size_t end) const {
+  if (weights_.empty()) return {kOnes.data(), &means_[first], kZeros.data(), end - first};
+  return {&weights_[first], &means_[first], &squares_[first], end - first};
+}
+
+Moments Series::between(std::size_t first, std::size_t end) const {
+  const std::size_t first_block = divide_rounding_up(first, kBlock);
+  const std::size_t end_block = end / kBlock;
+  if (first_block > end_block) return add_up(first, end);
+  Moments moments = between_blocks(first_block, end_block);
+  if (first % kBlock != 0) moments = merge(moments, add_up(first, first_block * kBlock));
+  if (end % kBlock != 0) moments = merge(moments, add_up(end_block * kBlock, end));
+  return moments;
+}
+
+// About the first of the times, of which there are too few for much to cancel.
+Moments Series::add_up(std::size_t first, std::size_t end) const {
+  if (first == end) return {};
+  const Block times = block(first, end);
+  Moments sums;
+  for (std::size_t i = 0; i < times.size; ++i) {
+    const double deviation = times.mean[i] - times.mean[0];
+    sums.weight += times.weight[i];
+    sums.mean += times.weight[i] * deviation;
+    sums.squares += times.weight[i] * deviation * deviation + times.squares[i];
+  }
+  const double shift = sums.mean / sums.weight;
+  return {sums.weight, times.mean[0] + shift, std::max(sums.squares - sums.mean * shift, 0.0)};
+}
+
+Moments Series::between_blocks(std::size_t first, std::size_t end) const {
+  if (end - first <= 1) return first == end ? Moments{} : blocks_[first];
+  const double weight = running_[end].weight - running_[first].weight;
+  const DoubleDouble sum = running_[end].sum - running_[first].sum;
+  const double mean = sum.high / weight;
+  const double remainder = (sum - exact_product(weight, mean)).high;
+  const DoubleDouble squares = running_[end].squares - running_[first].squares - sum * mean;
+  return {weight, mean, std::max(squares.high - mean * remainder, 0.0)};
+}
+
+}  // namespace statkern::changepoint

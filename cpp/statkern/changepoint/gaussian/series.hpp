@@ -1,0 +1,109 @@
+// A series in units of its own, with the moments of any stretch of it in O(1).
+//
+// Running sums of squares cancel when levels lie far apart. So they are kept to 106 bits, at the
+// end of each block, and the odd times at the ends of a stretch are added up directly.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "statkern/changepoint/gaussian/block_loops.hpp"
+#include "statkern/changepoint/gaussian/moments.hpp"
+#include "statkern/core/numerics/double_double.hpp"
+#include "statkern/core/parallel.hpp"
+#include "statkern/core/table.hpp"
+
+namespace statkern::changepoint {
+
+// Finite values in time order, at least one at each time.
+struct Observations {
+  std::span<const double> values;
+  std::span<const std::int64_t> ends;  // Of each subgroup in `values`. Empty for individual values.
+
+  [[nodiscard]] std::size_t times() const { return ends.empty() ? values.size() : ends.size(); }
+
+  [[nodiscard]] std::span<const double> at(std::size_t time) const {
+    if (ends.empty()) return values.subspan(time, 1);
+    const auto first = static_cast<std::size_t>(time == 0 ? 0 : ends[time - 1]);
+    return values.subspan(first, static_cast<std::size_t>(ends[time]) - first);
+  }
+};
+
+// A value is centre + scale * z, where z is what a Series holds.
+struct Units {
+  double centre;
+  double scale;       // A power of two near the range.
+  double resolution;  // The smallest step other than zero between neighbouring values, in z.
+};
+
+// Throws std::invalid_argument if the square of the range is beyond floating point.
+Units choose_units(std::span<const double> values, Checkpoint& checkpoint);
+
+// Of a few values, after taking `centre` from each and multiplying by `factor`.
+Moments moments_of(std::span<const double> values, double centre, double factor);
+
+class Series {
+ public:
+  Series(const Observations& observations, Checkpoint& checkpoint);
+
+  // An empty one, to be assigned to.
+  explicit Series(const Units& units) : units_(units) {}
+
+  // Takes the times of another in the same units, in a given order.
+  void assign(const Series& other, std::span<const std::int64_t> order, Checkpoint& checkpoint);
+
+  [[nodiscard]] Series reversed(Checkpoint& checkpoint) const;
+
+  // With one time for each stretch between the ascending `cuts`.
+  [[nodiscard]] Series coarsened(std::span<const std::size_t> cuts, Checkpoint& checkpoint) const;
+
+  [[nodiscard]] std::size_t size() const { return means_.size(); }
+  [[nodiscard]] const Units& units() const { return units_; }
+  [[nodiscard]] const Moments& total() const { return total_; }
+
+  // The least variance that a segment is credited with: that of rounding to the resolution. Two or
+  // more values without ties always have more.
+  [[nodiscard]] double floor() const { return floor_; }
+
+  [[nodiscard]] Moments at(std::size_t time) const {
+    if (weights_.empty()) return {1, means_[time], 0};
+    return {weights_[time], means_[time], squares_[time]};
+  }
+
+  // The times from `first` up to `end`, of which there may be none.
+  [[nodiscard]] Moments between(std::size_t first, std::size_t end) const;
+
+  // The same, for at most kBlock times, one by one.
+  [[nodiscard]] Block block(std::size_t first, std::size_t end) const;
+
+  [[nodiscard]] std::span<const double> means() const { return means_; }
+
+  // The moments of each whole block.
+  [[nodiscard]] std::span<const Moments> blocks() const { return blocks_; }
+
+ private:
+  struct RunningSums {
+    double weight = 0;
+    DoubleDouble sum;
+    DoubleDouble squares;
+  };
+
+  template <class MomentsAt>
+  void fill(std::size_t times, bool is_grouped, MomentsAt moments_at, Checkpoint& checkpoint);
+  void close_block();
+  [[nodiscard]] Moments add_up(std::size_t first, std::size_t end) const;
+  [[nodiscard]] Moments between_blocks(std::size_t first, std::size_t end) const;
+
+  Units units_;
+  double floor_ = 0;
+  Moments total_;
+  std::vector<double> means_;
+  std::vector<double> weights_;  // These two are empty for individual values.
+  std::vector<double> squares_;
+  std::vector<Moments> blocks_;
+  std::vector<RunningSums> running_;
+};
+
+}  // namespace statkern::changepoint

@@ -1,0 +1,75 @@
+// Scans over the places at which one segment could be split in two. O(1) a place.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cstddef>
+
+#include "statkern/changepoint/gaussian/series.hpp"
+#include "statkern/core/parallel.hpp"
+
+namespace statkern::changepoint {
+
+// The two sides of each of up to kBlock consecutive splits.
+struct Splits {
+  Range places;
+  Lanes left;
+  Lanes right;
+
+  [[nodiscard]] std::array<double, kBlock> costs(const Cost& cost) const;
+};
+
+inline Moments lane_of(const Lanes& lanes, std::size_t lane) {
+  return {lanes.weight[lane], lanes.mean[lane], lanes.squares[lane]};
+}
+
+// The splits that leave `min_size` times on each side. There may be none.
+inline Range places_in(Range segment, std::size_t min_size) {
+  return {segment.first + min_size,
+          segment.size < 2 * min_size ? 0 : segment.size - 2 * min_size + 1};
+}
+
+// Calls visit(Splits&) for all `places`, in order. They must lie strictly inside the segment.
+template <class Visit>
+void visit_splits(const Series& series, Range segment, Range places, Checkpoint& checkpoint,
+                  Visit visit) {
+  if (places.size == 0) return;
+  const auto& loops = active_loops<BlockLoops>();
+  const std::size_t last_edge = segment.end() - segment.end() % kBlock;
+  const Moments tail = series.between(last_edge, segment.end());
+  Moments before = series.between(segment.first, places.first - 1);
+  Splits splits;
+  for (std::size_t first = places.first - 1; first + 1 < places.end();) {
+    const std::size_t end = std::min(first - first % kBlock + kBlock, places.end() - 1);
+    const Block block = series.block(first, end);
+    const Moments after = end <= last_edge ? merge(tail, series.between(end, last_edge))
+                                           : series.between(end, segment.end());
+    splits.places = {first + 1, block.size};
+    loops.prefixes(before, block, splits.left);
+    loops.suffixes(block, 1, after, splits.right);
+    before = lane_of(splits.left, kBlock - 1);
+    visit(splits);
+    checkpoint.pass(20 * kBlock);
+    first = end;
+  }
+}
+
+// Calls visit(place, the cost of the two sides).
+template <class Visit>
+void visit_costs(const Series& series, const Cost& cost, Range segment, Range places,
+                 Checkpoint& checkpoint, Visit visit) {
+  visit_splits(series, segment, places, checkpoint, [&](const Splits& splits) {
+    const std::array costs = splits.costs(cost);
+    for (std::size_t lane = 0; lane < splits.places.size; ++lane) {
+      visit(splits.places.first + lane, costs[lane]);
+    }
+  });
+}
+
+double split_cost(const Series& series, const Cost& cost, Range segment, std::size_t place);
+
+// The first of the cheapest `places`, of which there must be one.
+std::size_t best_split(const Series& series, const Cost& cost, Range segment, Range places,
+                       Checkpoint& checkpoint);
+
+}  // namespace statkern::changepoint

@@ -1,0 +1,98 @@
+#include "statkern/core/numerics/normal_scores.hpp"
+
+#include <cmath>
+#include <numbers>
+
+#include "statkern/core/numerics/normal.hpp"
+
+namespace statkern {
+namespace {
+
+constexpr double kLogRootTwoPi = 0.91893853320467274178;
+
+// log(Gamma(x)) less (x - 1/2) log(x) - x + log(2 pi) / 2. std::lgamma writes to a global.
+double stirling_remainder(double x) {
+  if (x < 12) return std::log(std::tgamma(x)) - (x - 0.5) * std::log(x) + x - kLogRootTwoPi;
+  const double y = 1 / (x * x);
+  return (1.0 / 12 - y * (1.0 / 360 - y * (1.0 / 1260 - y * (1.0 / 1680 - y / 1188)))) / x;
+}
+
+// Arranged so that nothing large cancels when only one argument is large.
+double log_beta(double a, double b) {
+  return kLogRootTwoPi - (a - 0.5) * std::log1p(b / a) - (b - 0.5) * std::log1p(a / b) -
+         std::log(a + b) / 2 + stirling_remainder(a) + stirling_remainder(b) -
+         stirling_remainder(a + b);
+}
+
+// log(part / (part + rest))
+double log_share(double part, double rest) {
+  const double odds = rest / part;
+  return odds < 1e300 ? -std::log1p(odds) : std::log(part) - std::log(rest);
+}
+
+// The log of the incomplete beta ratio I_x(a, b) at x = part / (part + rest), by the continued
+// fraction of DLMF 8.17.22. It converges quickly for x < (a + 1) / (a + b + 2).
+double log_lower_tail(double part, double a, double rest, double b) {
+  constexpr int kMaxTerms = 1'000'000;
+  const double x = part / (part + rest);
+  double numerator_before = 0;
+  double denominator_before = 1;
+  double fraction = 1;
+  for (int term = 0; term < kMaxTerms; ++term) {
+    const auto m = static_cast<double>(term);
+    const double odd = -(a + m) * (a + b + m) * x / ((a + 2 * m) * (a + 2 * m + 1));
+    const double even = (m + 1) * (b - m - 1) * x / ((a + 2 * m + 1) * (a + 2 * m + 2));
+    // Two steps of the recurrence for the convergents, whose last denominator is kept at one.
+    const double numerator = fraction + odd * numerator_before;
+    const double denominator = 1 + odd * denominator_before;
+    const double scale = 1 / (denominator + even);
+    const double next = (numerator + even * fraction) * scale;
+    numerator_before = numerator * scale;
+    denominator_before = denominator * scale;
+    const bool has_converged = std::abs(next - fraction) <= 1e-14 * std::abs(next);
+    fraction = next;
+    if (has_converged) break;
+  }
+  return a * log_share(part, rest) + b * log_share(rest, part) - log_beta(a, b) +
+         std::log(fraction / a);
+}
+
+double normal_quantile_of_log(double log_probability) {
+  if (log_probability > -600) return normal_quantile(std::exp(log_probability));
+  // Here z < -34, where Mills' ratio is its asymptotic series and this iteration contracts fast.
+  double square = -2 * log_probability;
+  for (int step = 0; step < 5; ++step) {
+    const double y = 1 / square;
+    const double series = 1 - y * (1 - 3 * y * (1 - 5 * y * (1 - 7 * y)));
+    square = 2 * (std::log(series) - log_probability - kLogRootTwoPi) - std::log(square);
+  }
+  return -std::sqrt(square);
+}
+
+bool is_in_lower_tail(double part, double a, double rest, double b) {
+  return part / (a + 1) < rest / (b + 1);
+}
+
+}  // namespace
+
+double normal_score_of_f(double numerator, double numerator_freedom, double denominator,
+                         double denominator_freedom) {
+  const double top = numerator_freedom / 2;
+  const double bottom = denominator_freedom / 2;
+  return is_in_lower_tail(numerator, top, denominator, bottom)
+             ? normal_quantile_of_log(log_lower_tail(numerator, top, denominator, bottom))
+             : -normal_quantile_of_log(log_lower_tail(denominator, bottom, numerator, top));
+}
+
+double normal_score_of_t(double deviation, double squares, double freedom) {
+  const double square = deviation * deviation;
+  if (square == 0) return 0;
+  const double half = freedom / 2;
+  const double log_both_tails =
+      is_in_lower_tail(square, 0.5, squares, half)
+          ? std::log1p(-std::exp(log_lower_tail(square, 0.5, squares, half)))
+          : log_lower_tail(squares, half, square, 0.5);
+  return std::copysign(normal_quantile_of_log(log_both_tails - std::numbers::ln2), deviation);
+}
+
+}  // namespace statkern

@@ -1,0 +1,144 @@
+// The few vector operations that compilers do not find in a plain loop. For *_simd.cpp files only.
+//
+// Those files must not call an inline function with external linkage, the standard library's
+// included: the linker keeps one copy of it, and baseline code could end up in the AVX one. Hence
+// the unnamed namespace here, and the plain arrays there.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <cstring>
+
+#include "statkern/core/sampling/wide_stream.hpp"
+
+#ifdef __AVX2__
+#include <immintrin.h>
+#endif
+
+namespace statkern {
+namespace {  // NOLINT(misc-anonymous-namespace-in-header)
+
+// Each branch defines, for the widest register it has:
+//   Doubles, Words                      vectors of doubles and of 64-bit words, with arithmetic
+//   widen_counts(counts)                the first bytes as Doubles, times kCountScales
+//   add_where(sum, bits, first, values) sum + values[i] in each lane i with bit first + i set
+#if defined(__AVX512BW__)
+
+using Doubles = double __attribute__((vector_size(64)));
+using Words = std::uint64_t __attribute__((vector_size(64)));
+
+inline constexpr double kCountScales = 1;
+
+inline Doubles widen_counts(const std::uint8_t* counts) {
+  return _mm512_cvtepi64_pd(_mm512_maskz_cvtepu8_epi64(0xFF, _mm_loadu_si64(counts)));
+}
+
+inline Doubles add_where(Doubles sum, const std::uint8_t* bits, std::size_t first,
+                         const double* values) {
+  return _mm512_mask_add_pd(sum, bits[first / 8], sum, _mm512_loadu_pd(values));
+}
+
+#elif defined(__AVX2__)
+
+using Doubles = double __attribute__((vector_size(32)));
+using Words = std::uint64_t __attribute__((vector_size(32)));
+
+inline constexpr Doubles kCountScales = {0x1p460, 0x1p468, 0x1p476, 0x1p484};
+
+// With no shuffle or conversion: each lane gets all four counts, and sets every bit but those of
+// its own, and two in the exponent. That gives a constant plus a multiple of its count, provided
+// that the fourth count is below 32.
+inline Doubles widen_counts(const std::uint8_t* counts) {
+  const Words others = {0x5FFFFFFFFFFFFF00, 0x5FFFFFFFFFFF00FF, 0x5FFFFFFFFF00FFFF,
+                        0x5FFFFFFF00FFFFFF};
+  const auto all = __builtin_bit_cast(Words, _mm256_broadcastd_epi32(_mm_loadu_si32(counts)));
+  return __builtin_bit_cast(Doubles, all | others) - __builtin_bit_cast(Doubles, others);
+}
+
+// It reads four bytes of `bits`, and `first` is below 32.
+inline Doubles add_where(Doubles sum, const std::uint8_t* bits, std::size_t first,
+                         const double* values) {
+  const auto word = __builtin_bit_cast(Words, _mm256_broadcastd_epi32(_mm_loadu_si32(bits)));
+  const Words signs = word << (Words{31, 30, 29, 28} - first);
+  return sum + _mm256_maskload_pd(values, __builtin_bit_cast(__m256i, signs));
+}
+
+#else
+
+using Doubles = double;
+using Words = std::uint64_t;
+
+inline constexpr double kCountScales = 1;
+
+inline Doubles widen_counts(const std::uint8_t* counts) { return *counts; }
+
+inline Doubles add_where(Doubles sum, const std::uint8_t* bits, std::size_t first,
+                         const double* values) {
+  return sum + ((unsigned{bits[first / 8]} >> (first % 8) & 1U) * *values);
+}
+
+#endif
+
+// NOLINTNEXTLINE(bugprone-sizeof-expression)
+inline constexpr std::size_t kDoubleLanes = sizeof(Doubles) / sizeof(double);
+
+inline Doubles load_doubles(const double* values) {
+  Doubles loaded;
+  std::memcpy(&loaded, values, sizeof loaded);
+  return loaded;
+}
+
+inline Words load_words(const void* bytes) {
+  Words loaded;
+  std::memcpy(&loaded, bytes, sizeof loaded);
+  return loaded;
+}
+
+inline void store_words(Words words, void* out) { std::memcpy(out, &words, sizeof words); }
+
+inline std::size_t count_bits(std::uint64_t mask) {
+#ifdef __GNUC__
+  return static_cast<std::size_t>(__builtin_popcountll(mask));
+#else
+  std::size_t count = 0;
+  for (; mask != 0; mask &= mask - 1) ++count;
+  return count;
+#endif
+}
+
+// Writes kWideBytes random bytes a step: one xoshiro256++ step in each lane. Every load and store
+// is of one vector, because a load that spans two recent stores has to wait for them.
+inline void draw_bytes(WideStream& stream, std::size_t steps, void* out) {
+  constexpr std::size_t kVectors = kWideLanes / kDoubleLanes;
+  // Stores through a byte pointer may alias anything, so the state is copied to stay in registers.
+  Words state[4][kVectors];
+  const auto each_vector = [&](auto copy) {
+    for (std::size_t word = 0; word < 4; ++word) {
+      for (std::size_t at = 0; at < kVectors; ++at) {
+        copy(state[word][at], &stream.state[word][at * kDoubleLanes]);
+      }
+    }
+  };
+  each_vector([](Words& own, std::uint64_t* shared) { own = load_words(shared); });
+  auto& [a, b, c, d] = state;
+  for (std::size_t step = 0; step < steps; ++step) {
+    std::uint8_t* const bytes = static_cast<std::uint8_t*>(out) + (step * kWideBytes);
+    // Unrolled in full, the baseline's loop would no longer be vectorised.
+#pragma GCC unroll 2
+    for (std::size_t at = 0; at < kVectors; ++at) {
+      const Words sum = a[at] + d[at];
+      store_words((sum << 23 | sum >> 41) + a[at], bytes + (at * sizeof(Words)));
+      const Words shifted = b[at] << 17;
+      c[at] ^= a[at];
+      d[at] ^= b[at];
+      b[at] ^= c[at];
+      a[at] ^= d[at];
+      c[at] ^= shifted;
+      d[at] = d[at] << 45 | d[at] >> 19;
+    }
+  }
+  each_vector(store_words);
+}
+
+}  // namespace
+}  // namespace statkern

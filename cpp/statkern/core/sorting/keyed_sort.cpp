@@ -1,0 +1,102 @@
+#include "statkern/core/sorting/keyed_sort.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <cstdint>
+#include <utility>
+
+#include "statkern/core/buffers.hpp"
+#include "statkern/core/sorting/selection.hpp"
+
+namespace statkern {
+namespace {
+
+constexpr std::size_t kMaxDepth = 6;
+constexpr std::size_t kInsertionSize = 24;
+// So many items fit in the level-2 cache. A longer list is first cut into few enough cells for each
+// to keep its place there.
+constexpr std::size_t kCachedSize = 1 << 14;
+constexpr std::size_t kCoarseCells = 1 << 9;
+
+// Gives up, with the items in some order, once they have moved more than `allowance` places each.
+bool insertion_sort(std::span<Keyed> items, std::size_t allowance, Checkpoint& checkpoint) {
+  constexpr std::size_t kChunk = 256;
+  std::size_t moves = 0;
+  for (std::size_t first = 1; first < items.size(); first += kChunk) {
+    const std::size_t end = std::min(first + kChunk, items.size());
+    for (std::size_t i = first; i < end; ++i) {
+      if (items[i].key >= items[i - 1].key) continue;
+      const Keyed item = items[i];
+      std::size_t place = i;
+      do {
+        items[place] = items[place - 1];
+        --place;
+      } while (place > 0 && item.key < items[place - 1].key);
+      items[place] = item;
+      moves += i - place;
+    }
+    if (moves > allowance * end) return false;
+    checkpoint.pass(4 * kChunk);
+  }
+  return true;
+}
+
+}  // namespace
+
+void KeyedSorter::sort(std::span<Keyed> items, Checkpoint& checkpoint) {
+  if (items.size() > kInsertionSize) {
+    if (spare_.size() < items.size()) grow(spare_, items.size(), checkpoint);
+    ends_.resize(kMaxDepth);
+    distribute(items, 0, checkpoint);
+  }
+  insertion_sort(items, kInsertionSize, checkpoint);
+}
+
+void KeyedSorter::resort(std::span<Keyed> items, Checkpoint& checkpoint) {
+  if (!insertion_sort(items, kInsertionSize / 2, checkpoint)) sort(items, checkpoint);
+}
+
+// Leaves no item more than kInsertionSize places from its own.
+void KeyedSorter::distribute(std::span<Keyed> items, std::size_t depth, Checkpoint& checkpoint) {
+  double low = items[0].key;
+  double high = low;
+  checkpoint.for_each(items.size(), [&](std::size_t i) {
+    low = std::min(low, items[i].key);
+    high = std::max(high, items[i].key);
+  });
+  if (low == high) return;
+  const std::size_t cells = items.size() > kCachedSize ? kCoarseCells : 2 * items.size();
+  const double scale = (static_cast<double>(cells) - 0.5) / (high - low);
+  if (depth == kMaxDepth || !std::isnormal(scale)) {
+    std::ranges::sort(items, checked_less(checkpoint), &Keyed::key);
+    return;
+  }
+
+  const auto cell_of = [low, scale](const Keyed& item) {
+    return static_cast<std::size_t>(static_cast<std::int64_t>((item.key - low) * scale));
+  };
+  ends_[depth].assign(cells, 0);
+  const std::span ends = ends_[depth];
+  const std::span spare = std::span(spare_).first(items.size());
+  checkpoint.for_each(items.size(), [&](std::size_t i) {
+    spare[i] = items[i];
+    ++ends[cell_of(items[i])];
+  });
+  std::size_t total = 0;
+  std::size_t fullest = 0;
+  for (std::size_t& end : ends) {
+    fullest = std::max(fullest, end);
+    total += std::exchange(end, total);
+  }
+  checkpoint.for_each(items.size(),
+                      [&](std::size_t i) { items[ends[cell_of(spare[i])]++] = spare[i]; });
+  if (fullest <= kInsertionSize) return;
+  std::size_t first = 0;
+  for (const std::size_t end : ends) {
+    if (end - first > kInsertionSize)
+      distribute(items.subspan(first, end - first), depth + 1, checkpoint);
+    first = end;
+  }
+}
+
+}  // namespace statkern

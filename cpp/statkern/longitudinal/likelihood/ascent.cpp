@@ -1,0 +1,150 @@
+#include "statkern/longitudinal/likelihood/ascent.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <optional>
+#include <utility>
+
+#include "statkern/core/numerics/cholesky.hpp"
+#include "statkern/core/numerics/vectors.hpp"
+
+namespace statkern::longitudinal {
+namespace {
+
+// The scores say little about the curvature far from the summit, so the first round is short.
+constexpr int kStepsPerRound[] = {8, 60, 60, 120, 120, 240};
+
+// Where rounding stops the search, a gain below this still counts as converged.
+constexpr double kNegligibleGain = 1e-3;
+
+Summit evaluate(const Objective& objective, std::vector<double> point, bool with_curvature) {
+  const std::size_t size = point.size();
+  const std::vector<double> sums = objective.sums(point, with_curvature);
+  const std::span gradient = std::span(sums).subspan(1, size);
+  Summit state{std::move(point), sums[0], {gradient.begin(), gradient.end()}, {}, false};
+  if (!with_curvature) return state;
+  state.curvature.resize(size * size);
+  for (std::size_t row = 0; row < size; ++row) {
+    for (std::size_t column = 0; column <= row; ++column) {
+      const double product = sums[1 + size + row * size + column];
+      double entry =
+          product - gradient[row] * gradient[column] / static_cast<double>(objective.subjects);
+      // Every score of a spread vanishes with it, and few subjects leave the matrix singular.
+      if (row == column) entry += 1e-2 * product / static_cast<double>(objective.subjects) + 1;
+      state.curvature[row * size + column] = state.curvature[column * size + row] = entry;
+    }
+  }
+  return state;
+}
+
+// A point along `direction` that is higher, and preferably less steep.
+std::optional<Summit> search_line(const Objective& objective, const Summit& from,
+                                  std::span<const double> direction) {
+  const double slope = dot(from.gradient, direction);
+  const double noise = 1e-7 + 1e-12 * std::abs(from.value);
+  double longest = 1e3;
+  for (std::size_t i = 0; i < direction.size(); ++i) {
+    longest = std::min(longest, (1 + std::abs(from.point[i]) / 2) / std::abs(direction[i]));
+  }
+  std::optional<Summit> best;
+  double step = std::min(1.0, longest);
+  for (int trial = 0; trial < 20; ++trial) {
+    std::vector<double> point = from.point;
+    add_multiple(point, step, direction);
+    Summit next = evaluate(objective, std::move(point), false);
+    const double gain = next.value - (best ? best->value : from.value);
+    const double new_slope = dot(next.gradient, direction);
+    const bool is_flatter = std::abs(new_slope) < 0.9 * slope;
+    if (std::isfinite(new_slope) && gain > (is_flatter ? -noise : 1e-4 * step * slope)) {
+      best = std::move(next);
+      if (new_slope < 0.9 * slope || step >= longest) break;
+      step = std::min(4 * step, longest);
+    } else if (best) {
+      break;
+    } else {
+      const double vertex = step * slope / (2 * (step * slope - gain));
+      longest = step *= vertex > 0.1 ? std::min(vertex, 0.5) : 0.1;
+    }
+  }
+  return best;
+}
+
+// The BFGS update, damped as Powell (1978) does to stay positive definite.
+std::vector<double> update_curvature(const Summit& from, const Summit& to) {
+  const std::size_t size = from.point.size();
+  std::vector<double> curvature = from.curvature;
+  const auto row = [&](std::size_t i) { return std::span(curvature).subspan(i * size, size); };
+  std::vector<double> step = to.point;
+  add_multiple(step, -1, from.point);
+  std::vector<double> seen = from.gradient;
+  add_multiple(seen, -1, to.gradient);
+  std::vector<double> foreseen(size);
+  for (std::size_t i = 0; i < size; ++i) foreseen[i] = dot(row(i), step);
+  const double expected = dot(step, foreseen);
+  if (!(expected > 0)) return curvature;
+  if (const double actual = dot(step, seen); actual < 0.1 * expected) {
+    const double trust = 0.9 * expected / (expected - actual);
+    for (std::size_t i = 0; i < size; ++i) seen[i] = std::lerp(foreseen[i], seen[i], trust);
+  }
+  const double actual = dot(step, seen);
+  for (std::size_t i = 0; i < size; ++i) {
+    add_multiple(row(i), seen[i] / actual, seen);
+    add_multiple(row(i), -foreseen[i] / expected, foreseen);
+  }
+  return curvature;
+}
+
+}  // namespace
+
+void add_score(std::span<double> sums, double value, std::span<const double> score) {
+  const std::size_t size = score.size();
+  sums[0] += value;
+  add_multiple(sums.subspan(1, size), 1, score);
+  if (sums.size() == score_sums_size(size, false)) return;
+  for (std::size_t row = 0; row < size; ++row) {
+    add_multiple(sums.subspan(1 + size + row * size, row + 1), score[row], score);
+  }
+}
+
+Summit ascend(const Objective& objective, std::vector<double> start, double tolerance) {
+  Summit state;
+  state.point = std::move(start);
+  for (const int steps : kStepsPerRound) {
+    state = evaluate(objective, state.point, true);
+    for (int step = 0; step < steps; ++step) {
+      std::vector<double> direction = state.gradient;
+      const Cholesky factor(state.curvature, direction.size(), 1e-14);
+      if (step > 0 && factor.first_dependent()) break;
+      factor.solve(direction);
+      const double gain = dot(state.gradient, direction) / 2;
+      state.converged = gain < kNegligibleGain;
+      if (!(gain >= tolerance)) return state;
+      std::optional<Summit> next = search_line(objective, state, direction);
+      if (!next && (step == 0 || state.converged)) return state;
+      if (!next) break;
+      next->curvature = update_curvature(state, *next);
+      next->converged = state.converged;
+      state = std::move(*next);
+    }
+  }
+  return state;
+}
+
+std::vector<double> covariance_at(
+    const Summit& summit,
+    const std::function<std::vector<double>(std::size_t, double)>& sums_beside) {
+  const std::size_t size = summit.point.size();
+  std::vector<double> information(size * size);
+  for (std::size_t i = 0; i < size; ++i) {
+    const double step = 1e-4 / std::sqrt(std::max(1.0, summit.curvature[i * size + i]));
+    const std::vector<double> sums = sums_beside(i, step);
+    for (std::size_t j = 0; j < size; ++j) {
+      const double half = (summit.gradient[j] - sums[1 + j]) / (2 * step);
+      information[i * size + j] += half;
+      information[j * size + i] += half;
+    }
+  }
+  return Cholesky(std::move(information), size, 1e-7).inverse();
+}
+
+}  // namespace statkern::longitudinal

@@ -1,0 +1,271 @@
+#include "statkern/longitudinal/likelihood/likelihood.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <tuple>
+#include <utility>
+#include <vector>
+
+#include "statkern/core/numerics/vectors.hpp"
+#include "statkern/longitudinal/least_squares/common_break.hpp"
+#include "statkern/longitudinal/least_squares/least_squares.hpp"
+#include "statkern/longitudinal/likelihood/ascent.hpp"
+#include "statkern/longitudinal/likelihood/posterior.hpp"
+
+namespace statkern::longitudinal {
+namespace {
+
+namespace at = parameter;
+
+constexpr double kFinalTolerance = 1e-9;
+constexpr double kRoughTolerance = 1e-2;
+
+// Twice the gain in log-likelihood over a straight line that shows a bend. Noise alone rarely gives
+// more: see the test of straight lines.
+constexpr double kClearGainOfFixedSlopes = 13;
+constexpr double kClearGainOfRandomSlopes = 19;
+
+// A variance of the changes below this share of that of their mean is a maximum at zero.
+constexpr double kLeastVisibleVariance = 0.01;
+
+struct Shape {
+  bool has_random_slopes;
+  bool has_bend;
+
+  [[nodiscard]] bool is_free(std::size_t position) const {
+    if (position == at::bend || position == at::change || position == at::log_change_sd) {
+      return has_bend;
+    }
+    if (position <= at::shift || position >= at::effects) return true;
+    return has_random_slopes && (has_bend || position < at::carried_intercept);
+  }
+};
+
+// The log-likelihood as a function of the parameters that a shape leaves free. The rest are zero.
+class Likelihood {
+ public:
+  Likelihood(const Cohort& cohort, std::span<const double> risk_factors, Shape shape,
+             const Control& control)
+      : cohort_(cohort),
+        risk_factors_(risk_factors),
+        control_(control),
+        factors_(risk_factors.size() / cohort.size()),
+        size_(at::effects + cohort.width + factors_ * kMovedByFactors.size()) {
+    // The means come first, so that covariance_at gives up on a spread before it does on one.
+    for (const bool of_spreads : {false, true}) {
+      for (std::size_t i = 0; i < size_; ++i) {
+        const bool is_spread = i >= at::log_noise && i < at::effects;
+        if (is_spread == of_spreads && shape.is_free(i)) free_.push_back(i);
+      }
+    }
+  }
+
+  [[nodiscard]] Summit climb(std::vector<double> parameters, double tolerance) const {
+    parameters.resize(size_);
+    std::vector<double> start(free_.size());
+    select(parameters, start);
+    const auto sums = [this](std::span<const double> point, bool with_products) {
+      return sum_scores(point, with_products);
+    };
+    return ascend({sums, cohort_.size()}, std::move(start), tolerance);
+  }
+
+  [[nodiscard]] std::vector<double> parameters(std::span<const double> point) const {
+    std::vector<double> all(size_);
+    for (std::size_t i = 0; i < free_.size(); ++i) all[free_[i]] = point[i];
+    return all;
+  }
+
+  [[nodiscard]] Estimate describe(const Summit& summit) const {
+    const std::vector<double> best = parameters(summit.point);
+    Estimate estimate;
+    estimate.subjects.resize(cohort_.size());
+    std::ignore = for_each_subject(
+        best, 0, [&](Posterior& posterior, std::size_t subject, std::span<double>) {
+          posterior.condition_on(subject);
+          estimate.subjects[subject] = posterior.estimate();
+        });
+    const Line before{best[at::intercept], best[at::slope]};
+    estimate.mean = {best[at::change],
+                     before.at(best[at::change]),
+                     {before.slope, before.slope + best[at::bend]}};
+    estimate.change_sd = change_sd_of(best);
+    estimate.slope_sds = {
+        std::hypot(best[at::tilt_slope], best[at::carried_slope]),
+        std::hypot(best[at::tilt_slope], best[at::carried_slope] + best[at::bend_spread])};
+    estimate.residual_sd = noise_of(best);
+    estimate.is_exact = estimate.residual_sd < 2 * kLeastNoise;
+    const std::span effects = std::span(best).subspan(at::effects, cohort_.width);
+    estimate.effects.assign(effects.begin(), effects.end());
+    const std::span shifts = std::span(best).subspan(at::effects + cohort_.width, factors_);
+    estimate.shifts.assign(shifts.begin(), shifts.end());
+    estimate.log_likelihood = summit.value;
+    estimate.converged = summit.converged;
+    add_errors(summit, estimate);
+    estimate.has_common_change = estimate.change_sd * estimate.change_sd <
+                                 kLeastVisibleVariance * estimate.shift_covariance[0];
+    return estimate;
+  }
+
+ private:
+  template <class Visit>
+  [[nodiscard]] std::vector<double> for_each_subject(std::span<const double> parameters,
+                                                     std::size_t size, Visit visit) const {
+    const auto body = [&](Range subjects, std::span<double> sums, Checkpoint& checkpoint) {
+      Posterior posterior(cohort_, risk_factors_, parameters);
+      for (std::size_t subject = subjects.first; subject < subjects.end(); ++subject) {
+        visit(posterior, subject, sums);
+        checkpoint.pass(2000 + 100 * cohort_.rows(subject).size);
+      }
+    };
+    return sum_over_subjects(cohort_.size(), size, 2000 + cost_per_subject(cohort_, 50), control_,
+                             body);
+  }
+
+  void select(std::span<const double> all, std::span<double> chosen) const {
+    for (std::size_t i = 0; i < free_.size(); ++i) chosen[i] = all[free_[i]];
+  }
+
+  // Also writes each subject's expected change, if there is room for them.
+  [[nodiscard]] std::vector<double> sum_scores(std::span<const double> point, bool with_products,
+                                               std::span<double> changes = {}) const {
+    const auto visit = [&](Posterior& posterior, std::size_t subject, std::span<double> sums) {
+      const double value = posterior.condition_on(subject);
+      std::vector<double> score(free_.size());
+      select(posterior.score(), score);
+      add_score(sums, value, score);
+      if (!changes.empty()) changes[subject] = posterior.change();
+    };
+    return for_each_subject(parameters(point), score_sums_size(point.size(), with_products), visit);
+  }
+
+  // Returns the parameters' covariance. It adds to each subject's posterior variance, by the delta
+  // method (Kass & Steffey 1989).
+  [[nodiscard]] std::vector<double> widen_posteriors(const Summit& summit,
+                                                     std::span<SubjectEstimate> subjects) const {
+    const std::size_t size = free_.size();
+    std::vector<double> changes(subjects.size());
+    std::vector<double> derivatives(subjects.size() * size);
+    std::vector<double> matrix = covariance_at(summit, [&](std::size_t position, double step) {
+      std::vector<double> point = summit.point;
+      point[position] += step;
+      std::vector<double> sums = sum_scores(point, false, changes);
+      for (std::size_t i = 0; i < subjects.size(); ++i) {
+        derivatives[i * size + position] = (changes[i] - subjects[i].line.change) / step;
+      }
+      return sums;
+    });
+    for (std::size_t i = 0; i < subjects.size(); ++i) {
+      const std::span own = std::span(derivatives).subspan(i * size, size);
+      double variance = 0;
+      for (std::size_t row = 0; row < size; ++row) {
+        if (std::isinf(matrix[row * size + row])) continue;
+        variance += own[row] * dot(own, std::span(matrix).subspan(row * size));
+      }
+      subjects[i].change_error = std::hypot(subjects[i].change_error, std::sqrt(variance));
+    }
+    return matrix;
+  }
+
+  void add_errors(const Summit& summit, Estimate& estimate) const {
+    const std::vector<double> matrix = widen_posteriors(summit, estimate.subjects);
+    const auto covariance = [&](std::size_t row, std::size_t column) {
+      const auto place = [&](std::size_t position) {
+        return static_cast<std::size_t>(std::ranges::find(free_, position) - free_.begin());
+      };
+      return matrix[place(row) * free_.size() + place(column)];
+    };
+    const double of_slope = covariance(at::slope, at::slope);
+    estimate.slope_errors = {
+        std::sqrt(of_slope),
+        std::sqrt(of_slope + 2 * covariance(at::slope, at::bend) + covariance(at::bend, at::bend))};
+    std::vector<std::size_t> of_change{at::change};
+    for (std::size_t i = at::effects; i < at::effects + cohort_.width + factors_; ++i) {
+      if (i < at::effects + cohort_.width) {
+        estimate.effect_errors.push_back(std::sqrt(covariance(i, i)));
+      } else {
+        of_change.push_back(i);
+      }
+    }
+    for (const std::size_t row : of_change) {
+      for (const std::size_t column : of_change) {
+        estimate.shift_covariance.push_back(covariance(row, column));
+      }
+    }
+  }
+
+  const Cohort& cohort_;
+  std::span<const double> risk_factors_;
+  const Control& control_;
+  std::size_t factors_;
+  std::size_t size_;
+  std::vector<std::size_t> free_;
+};
+
+// No spread starts at zero, where its score would vanish and hold it.
+std::vector<double> start_from(const CommonBreak& common, double noise, double change,
+                               double change_sd) {
+  std::vector<double> start(at::effects);
+  start[at::intercept] = common.before.intercept;
+  start[at::slope] = common.before.slope;
+  start[at::bend] = common.bend;
+  start[at::change] = change;
+  start[at::log_noise] = std::log(noise);
+  start[at::log_change_sd] = std::log(change_sd);
+  start[at::shift] = std::max(common.level_sd, common.noise / 4);
+  start[at::tilt_slope] = common.noise / 2;
+  start[at::bend_spread] = common.noise / 2 + std::abs(common.bend) / 8;
+  start.insert(start.end(), common.effects.begin(), common.effects.end());
+  return start;
+}
+
+// The best of several rough climbs. Only data with a faint bend have more than one summit.
+std::vector<double> explore(const Cohort& cohort, Shape shape, const CommonBreak& common,
+                            const Estimate& own, const Control& control) {
+  const auto flagged =
+      static_cast<std::size_t>(std::ranges::count_if(own.subjects, &SubjectEstimate::is_flagged));
+  const double noise = std::max(own.residual_sd, common.noise / 4);
+  std::vector<std::vector<double>> starts{start_from(common, noise, common.change, 0.2)};
+  if (4 * flagged > own.subjects.size() || std::abs(own.mean.change - common.change) > 0.5) {
+    for (const double change : {-0.8, 0.0, 0.8})
+      starts.push_back(start_from(common, noise, change, 0.6));
+  }
+  const Likelihood likelihood(cohort, {}, shape, control);
+  Summit best = likelihood.climb(starts[0], kRoughTolerance);
+  for (const std::vector<double>& start : std::span(starts).subspan(1)) {
+    Summit summit = likelihood.climb(start, kRoughTolerance);
+    if (summit.value > best.value + 10 * kRoughTolerance) best = std::move(summit);
+  }
+  return likelihood.parameters(best.point);
+}
+
+}  // namespace
+
+Estimate fit_likelihood(const Cohort& cohort, bool has_random_slopes,
+                        std::span<const double> risk_factors, const Control& control) {
+  const Control quiet = without_progress(control);
+  const Cohort pilot = thin_out(cohort, std::min(cohort.size(), kPilotSubjects));
+  const CommonBreak common = fit_common_break(pilot, quiet);
+  std::vector<double> response(pilot.values.size());
+  adjust(pilot, {0, response.size()}, common.effects, response);
+  const Estimate own = fit_least_squares(pilot, response, common, quiet);
+
+  const Shape shape{has_random_slopes, true};
+  const Likelihood likelihood(cohort, risk_factors, shape, quiet);
+  const Summit summit =
+      likelihood.climb(explore(pilot, shape, common, own, quiet), kFinalTolerance);
+  Estimate estimate = likelihood.describe(summit);
+
+  // A bend of many standard errors needs no second fit to prove it.
+  const auto [before, after] = estimate.mean.slopes;
+  const auto [before_error, after_error] = estimate.slope_errors;
+  if (!own.has_bend || std::abs(after - before) < 6 * (before_error + after_error)) {
+    const Summit straight = Likelihood(cohort, {}, {has_random_slopes, false}, quiet)
+                                .climb(start_from(common, common.noise, 0, 1), kRoughTolerance);
+    estimate.has_bend = 2 * (summit.value - straight.value) >
+                        (has_random_slopes ? kClearGainOfRandomSlopes : kClearGainOfFixedSlopes);
+  }
+  return estimate;
+}
+
+}  // namespace statkern::longitudinal

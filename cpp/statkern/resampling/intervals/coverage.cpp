@@ -1,0 +1,109 @@
+#include "statkern/resampling/intervals/coverage.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <numeric>
+#include <vector>
+
+#include "statkern/core/intervals.hpp"
+#include "statkern/core/sorting/selection.hpp"
+
+namespace statkern::resampling {
+namespace {
+
+constexpr std::size_t kMinTailRows = 8;
+constexpr std::size_t kMaxTailRows = 2000;
+constexpr double kHeavyShape = 0.4;
+constexpr double kHeavyShapeIfCalibrated = 0.5;
+
+// What a 95% interval loses: kLossPerRow / n + kLossPerSkewness * skewness^2.
+constexpr double kLossPerRow = 0.455;
+constexpr double kLossPerSkewness = 0.09;
+constexpr double kMaxLoss = 0.03;
+
+constexpr double kMinRowsOfQuantile = 10;
+constexpr double kMinRowsBeyond = 2.75;
+constexpr double kMinRowsBeyondIfBasic = 250;
+
+// Mid-ranks about their mean, or nothing for a column that is sorted.
+std::vector<double> centred_ranks(Column column, std::size_t rows) {
+  std::vector<std::size_t> order(rows);
+  std::iota(order.begin(), order.end(), std::size_t{0});
+  const auto value = [&](std::size_t row) { return column[row]; };
+  if (std::ranges::is_sorted(order, {}, value) ||
+      std::ranges::is_sorted(order, std::ranges::greater{}, value)) {
+    return {};
+  }
+  std::ranges::sort(order, {}, value);
+  std::vector<double> ranks(rows);
+  for (std::size_t first = 0, end = 0; first < rows; first = end) {
+    while (end < rows && column[order[end]] == column[order[first]]) ++end;
+    for (std::size_t i = first; i < end; ++i)
+      ranks[order[i]] = static_cast<double>(first + end) - static_cast<double>(rows);
+  }
+  return ranks;
+}
+
+double inner(const std::vector<double>& left, const std::vector<double>& right) {
+  return std::inner_product(left.begin(), left.end(), right.begin(), 0.0);
+}
+
+}  // namespace
+
+double tail_shape(std::span<double> values, Checkpoint& checkpoint) {
+  const std::size_t most = std::clamp<std::size_t>(values.size() / 5, 2, kMaxTailRows);
+  if (values.size() <= most) return 0;
+  const std::size_t start = values.size() - most - 1;
+  sort_window(values, {start, most + 1}, checkpoint);
+  // Ties, such as the zeros among sales, are no part of the tail.
+  const double threshold = values[start];
+  const double range = values.back() - threshold;
+  if (values.back() - values[values.size() - 2] <= 1e-9 * range) return -1;
+  const std::span top = values.subspan(start);
+  const std::span tail(std::ranges::upper_bound(top, threshold + 1e-9 * range), top.end());
+  if (tail.size() < kMinTailRows) return 0;
+
+  const auto count = static_cast<double>(tail.size());
+  double first = 0;
+  double second = 0;
+  for (std::size_t i = 0; i < tail.size(); ++i) {
+    const double excess = (tail[i] - threshold) / range;
+    first += excess;
+    second += excess * (2 * static_cast<double>(i) / (count - 1) - 1);
+  }
+  return std::max(2 - first / second - 1.2 / std::sqrt(count), 0.0);
+}
+
+unsigned coverage_doubt(const Evidence& evidence) {
+  namespace doubt = intervals::doubt;
+  if (evidence.rows_beyond < kMinRowsBeyond) return doubt::kThinTail;
+  const Correction correction = evidence.correction;
+  const bool is_calibrated = correction == Correction::calibrated;
+  if (std::isfinite(evidence.rows_beyond)) {  // The jackknife says nothing of a quantile.
+    if (correction == Correction::reflected && evidence.rows_beyond < kMinRowsBeyondIfBasic)
+      return doubt::kReflected;
+    return evidence.rows < kMinRowsOfQuantile ? doubt::kFewRows : 0;
+  }
+  const double limit = is_calibrated ? kHeavyShapeIfCalibrated : kHeavyShape;
+  if (std::abs(evidence.skewness) > kNotableSkewness && evidence.tail > limit)
+    return doubt::kHeavyTail;
+
+  // BCa copes with skewness that has no tail beyond the data, as that of a rare event.
+  const bool is_mended = correction == Correction::accelerated && evidence.tail < 0;
+  const double by_skewness =
+      is_mended ? 0 : kLossPerSkewness * evidence.skewness * evidence.skewness;
+  const double by_rows = kLossPerRow / evidence.rows;
+  if (is_calibrated || by_rows + by_skewness <= kMaxLoss) return 0;
+  return by_rows > kMaxLoss / 2 ? doubt::kFewRows : doubt::kHeavyTail;
+}
+
+double rank_association(Column first, Column second, std::size_t rows) {
+  const std::array ranks{centred_ranks(first, rows), centred_ranks(second, rows)};
+  if (ranks[0].empty() || ranks[1].empty()) return 0;
+  return inner(ranks[0], ranks[1]) *
+         std::sqrt(static_cast<double>(rows - 1) / inner(ranks[0], ranks[0]) /
+                   inner(ranks[1], ranks[1]));
+}
+
+}  // namespace statkern::resampling

@@ -1,0 +1,56 @@
+// What the jackknife says of a statistic: its spread, and the skewness behind BCa's acceleration.
+#pragma once
+
+#include <cmath>
+#include <cstddef>
+#include <span>
+#include <vector>
+
+#include "statkern/resampling/statistics/estimator.hpp"
+
+namespace statkern::resampling {
+
+// With d the mean of the left-out values less each of them:
+struct Influence {
+  double norm = 0;      // sqrt(sum of d^2), and zero where the values differ by rounding alone.
+  double skewness = 0;  // sum of d^3 / norm^3, and zero where that is 0/0.
+  double tail = 0;      // The tail_shape on the side of a notable skewness, and else zero.
+};
+
+// Gathers the influence in one pass and O(1) memory. Values that are not finite are skipped.
+class InfluenceSums {
+ public:
+  void add(std::span<const double> values, Checkpoint& checkpoint);
+  [[nodiscard]] Influence result() const;
+  [[nodiscard]] std::size_t seen() const { return seen_; }
+  [[nodiscard]] double mean() const { return origin_ + std::ldexp(first_ / count_, exponent_); }
+
+ private:
+  void add_chunk(std::span<const double> values);
+
+  std::size_t seen_ = 0;  // Finite or not.
+  // Sums of the powers of (value - origin_) / 2^exponent_.
+  double count_ = 0;
+  double first_ = 0;
+  double second_ = 0;
+  double third_ = 0;
+  double origin_ = 0;
+  double magnitude_ = 0;
+  int exponent_ = 0;
+};
+
+// One for each output, in O(n). A notable skewness takes a second pass, and O(n) memory.
+std::vector<Influence> jackknife(const Estimator& estimator, std::size_t outputs,
+                                 Checkpoint& checkpoint);
+
+// One for each column of leave-one-out values that were computed elsewhere. The rows are in strata
+// that end at `ends`, and each value is measured from the mean of its own stratum.
+std::vector<Influence> jackknife(const Table& left_out, std::span<const std::size_t> ends,
+                                 Checkpoint& checkpoint);
+
+// The statistic without each of these sets of rows, which may overlap, as a row of `out` for each.
+// O(n) a set.
+void leave_sets_out(const Statistic& statistic, const Table& table, const Grouping& sets,
+                    std::span<double> out, const Control& control);
+
+}  // namespace statkern::resampling

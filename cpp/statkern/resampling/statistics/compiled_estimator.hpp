@@ -1,0 +1,30 @@
+// A function of the caller's, which gets a copy of each resample. O(n) a replicate, and one call.
+#pragma once
+
+#include <utility>
+#include <vector>
+
+#include "statkern/resampling/statistics/estimator.hpp"
+
+namespace statkern::resampling {
+
+class CompiledEstimator final : public Estimator {
+ public:
+  CompiledEstimator(CompiledFunction function, Table table)
+      : function_(std::move(function)), table_(std::move(table)) {}
+
+  void estimate(std::span<double> out, Checkpoint& checkpoint) const override;
+  [[nodiscard]] Engine engine(const Scheme& scheme, Checkpoint& checkpoint) const override;
+
+ private:
+  // The statistic of so many rows, for each of which for_rows(take) calls take(i, row). `copy` is
+  // working memory.
+  template <class ForRows>
+  void evaluate(std::size_t rows, ForRows for_rows, std::vector<double>& copy,
+                std::span<double> out, Checkpoint& checkpoint) const;
+
+  CompiledFunction function_;
+  Table table_;
+};
+
+}  // namespace statkern::resampling

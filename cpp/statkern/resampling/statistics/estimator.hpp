@@ -1,0 +1,55 @@
+// A statistic bound to its data.
+#pragma once
+
+#include <cstddef>
+#include <functional>
+#include <memory>
+#include <span>
+
+#include "statkern/core/parallel.hpp"
+#include "statkern/core/table.hpp"
+#include "statkern/resampling/engine.hpp"
+#include "statkern/resampling/schemes/scheme.hpp"
+#include "statkern/resampling/statistics/statistic.hpp"
+
+namespace statkern::resampling {
+
+// The statistic with each of some consecutive rows, or clusters, left out in turn. Each is `offset
+// + values[i]`, kept apart so that data far from zero loses none of the small differences.
+struct LeftOut {
+  std::size_t output = 0;
+  std::size_t first = 0;
+  double offset = 0;
+  std::span<const double> values;
+};
+
+using LeftOutSink = std::function<void(const LeftOut&)>;
+
+class Estimator {
+ public:
+  Estimator() = default;
+  Estimator(const Estimator&) = delete;
+  Estimator& operator=(const Estimator&) = delete;
+  virtual ~Estimator() = default;
+
+  virtual void estimate(std::span<double> out, Checkpoint& checkpoint) const = 0;
+
+  // Every leave-one-out value, output by output, in closed form: O(n) in all. A compiled function
+  // has none, and throws std::logic_error; leave_sets_out serves for it.
+  virtual void leave_one_out(const LeftOutSink& sink, Checkpoint& checkpoint) const;
+
+  // The same for whole clusters, of which there are at least two.
+  virtual void leave_cluster_out(const Grouping& clusters, const LeftOutSink& sink,
+                                 Checkpoint& checkpoint) const;
+
+  // The fastest engine for these data. The estimator must outlive it.
+  [[nodiscard]] virtual Engine engine(const Scheme& scheme, Checkpoint& checkpoint) const = 0;
+};
+
+std::size_t count_outputs(const Statistic& statistic, std::size_t columns);
+
+// The table's data must be finite, and outlive the estimator.
+std::unique_ptr<Estimator> make_estimator(const Statistic& statistic, const Table& table,
+                                          Checkpoint& checkpoint);
+
+}  // namespace statkern::resampling

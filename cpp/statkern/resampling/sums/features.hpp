@@ -1,0 +1,89 @@
+// The quantities that a statistic of sums adds up, such as x, x^2 or xy. They are computed from the
+// data as they are needed, so they take no memory.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "statkern/core/parallel.hpp"
+#include "statkern/core/table.hpp"
+#include "statkern/resampling/schemes/scheme.hpp"
+
+namespace statkern::resampling {
+
+enum class Centring : std::uint8_t {
+  none,
+  // On the point of the data's range nearest to zero. No term then cancels against the centre.
+  toward_zero,
+  // On a value near the median, which keeps a variance from being a small difference of large sums.
+  middle,
+};
+
+struct Extent {
+  double lowest;
+  double highest;
+  double middle;  // The median of a few evenly spaced values.
+};
+
+// What fixes the centres and the units of a table's features. Its partitions must share it, for
+// their sums to add up.
+struct Outline {
+  std::vector<Extent> columns;
+  std::size_t rows = 0;
+};
+
+// The table must have a row.
+Outline outline_of(const Table& table, Checkpoint& checkpoint);
+
+// A column as (x - centre) / 2^exponent, which is of order one.
+class Factor {
+ public:
+  explicit Factor(Column column) : column_(column) {}
+  Factor(Column column, const Extent& extent, Centring centring);
+
+  double operator[](std::size_t row) const { return (column_[row] * scale_) - scaled_centre_; }
+
+  [[nodiscard]] double centre() const { return centre_; }
+  [[nodiscard]] int exponent() const { return exponent_; }
+
+ private:
+  Column column_;
+  double centre_ = 0;
+  int exponent_ = 0;
+  double scale_ = 1;
+  double scaled_centre_ = 0;
+};
+
+// A factor, or the product of two.
+struct Feature {
+  Factor first;
+  std::optional<Factor> second = std::nullopt;
+
+  double operator[](std::size_t row) const {
+    return second ? first[row] * (*second)[row] : first[row];
+  }
+
+  void fill(std::size_t first_row, std::span<double> out) const;
+  double sum(std::span<const std::size_t> rows, Checkpoint& checkpoint) const;
+};
+
+// Cheap to copy.
+struct FeatureTable {
+  std::vector<Feature> features;
+  std::size_t rows = 0;
+  // The values, if they are stored rather than computed from the caller's data.
+  std::shared_ptr<const std::vector<std::vector<double>>> storage;
+};
+
+FeatureTable select_rows(const FeatureTable& table, std::span<const std::size_t> rows,
+                         Checkpoint& checkpoint);
+
+// A row for each group: the totals of the features, and then the group's size.
+FeatureTable total_by_group(const FeatureTable& table, const Grouping& groups,
+                            Checkpoint& checkpoint);
+
+}  // namespace statkern::resampling

@@ -1,0 +1,161 @@
+#include "statkern/resampling/sums/moment_estimator.hpp"
+
+#include <algorithm>
+#include <array>
+#include <numeric>
+
+#include "statkern/resampling/sums/sum_engines.hpp"
+
+namespace statkern::resampling {
+namespace {
+
+constexpr std::size_t kChunkRows = 512;
+
+// Pairwise, so that the rounding error grows with the logarithm of the rows.
+double sum_of(const Feature& feature, Range rows, Checkpoint& checkpoint) {
+  if (rows.size > kChunkRows) {
+    const std::size_t half = rows.size / 2;
+    return sum_of(feature, {rows.first, half}, checkpoint) +
+           sum_of(feature, {rows.first + half, rows.size - half}, checkpoint);
+  }
+  checkpoint.pass(rows.size);
+  std::array<double, 8> partial{};
+  for (std::size_t row = rows.first; row < rows.end(); ++row) {
+    partial[row % partial.size()] += feature[row];
+  }
+  return std::accumulate(partial.begin(), partial.end(), 0.0);
+}
+
+// A feature's sum over all rows but one, chunk after chunk. It adds what comes before the row to
+// what comes after, because subtracting an outlier from the total would leave only rounding.
+class SumsWithoutOne {
+ public:
+  SumsWithoutOne(const Feature& feature, std::size_t rows, double outside, Checkpoint& checkpoint)
+      : feature_(feature),
+        after_chunk_(divide_rounding_up(rows, kChunkRows)),
+        before_chunk_(outside) {
+    for (std::size_t chunk = after_chunk_.size() - 1; chunk > 0; --chunk) {
+      const std::size_t first = chunk * kChunkRows;
+      after_chunk_[chunk - 1] =
+          after_chunk_[chunk] +
+          sum_of(feature, {first, std::min(kChunkRows, rows - first)}, checkpoint);
+    }
+  }
+
+  // Writes the sum without row `chunk.first + i` to out[i * stride].
+  void next(Range chunk, double* out, std::size_t stride) {
+    const double outside = before_chunk_ + after_chunk_[chunk.first / kChunkRows];
+    double after = 0;
+    for (std::size_t i = chunk.size; i-- > 0;) {
+      out[i * stride] = after;
+      after += feature_[chunk.first + i];
+    }
+    double before = 0;
+    for (std::size_t i = 0; i < chunk.size; ++i) {
+      out[i * stride] = outside + (before + out[i * stride]);
+      before += feature_[chunk.first + i];
+    }
+    before_chunk_ += before;
+  }
+
+ private:
+  Feature feature_;
+  std::vector<double> after_chunk_;
+  double before_chunk_;
+};
+
+}  // namespace
+
+MomentEstimator::MomentEstimator(const std::vector<StatisticKind>& kinds, const Table& table,
+                                 const Outline& outline)
+    : table_{.features = {}, .rows = table.rows, .storage = nullptr},
+      whole_rows_(static_cast<double>(outline.rows)) {
+  for (const StatisticKind kind : kinds) {
+    const std::size_t outputs =
+        count_outputs({.kind = kind, .parameters = {}, .function = {}}, table.columns.size());
+    for (std::size_t output = 0; output < outputs; ++output) {
+      formulas_.emplace_back(kind, table, outline, output, table_.features);
+    }
+  }
+}
+
+void MomentEstimator::estimate(std::span<double> out, Checkpoint& checkpoint) const {
+  from_sums(sum_features(checkpoint), out);
+}
+
+std::vector<double> MomentEstimator::sum_features(Checkpoint& checkpoint) const {
+  std::vector<double> sums(table_.features.size());
+  std::ranges::transform(table_.features, sums.begin(), [&](const Feature& feature) {
+    return sum_of(feature, {0, table_.rows}, checkpoint);
+  });
+  return sums;
+}
+
+void MomentEstimator::from_sums(std::span<const double> sums, std::span<double> out) const {
+  std::ranges::transform(formulas_, out.begin(), [&](const MomentFormula& formula) {
+    const std::span own = sums.subspan(formula.features().first);
+    return formula.offset() + formula.from_sums(own, whole_rows_);
+  });
+}
+
+void MomentEstimator::leave_one_out(const LeftOutSink& sink, Checkpoint& checkpoint) const {
+  leave_one_out_of_whole({}, sink, checkpoint);
+}
+
+void MomentEstimator::leave_one_out_of_whole(std::span<const double> outside,
+                                             const LeftOutSink& sink,
+                                             Checkpoint& checkpoint) const {
+  const double one = 1;
+  leave_units_out(table_, Column(&one, 0), outside, sink, checkpoint);
+}
+
+void MomentEstimator::leave_cluster_out(const Grouping& clusters, const LeftOutSink& sink,
+                                        Checkpoint& checkpoint) const {
+  const FeatureTable totals = total_by_group(table_, clusters, checkpoint);
+  leave_units_out(totals, Column(totals.storage->back().data()), {}, sink, checkpoint);
+}
+
+void MomentEstimator::leave_units_out(const FeatureTable& units, Column size_of,
+                                      std::span<const double> outside, const LeftOutSink& sink,
+                                      Checkpoint& checkpoint) const {
+  const std::size_t rows = units.rows;
+  std::vector<double> sums(std::min(rows, kChunkRows) * MomentFormula::kMaxFeatures);
+  std::vector<double> values(std::min(rows, kChunkRows));
+  for (std::size_t output = 0; output < formulas_.size(); ++output) {
+    const MomentFormula& formula = formulas_[output];
+    const std::size_t width = formula.features().size;
+    std::vector<SumsWithoutOne> sources;
+    sources.reserve(width);
+    for (std::size_t j = 0; j < width; ++j) {
+      const std::size_t feature = formula.features().first + j;
+      sources.emplace_back(units.features[feature], rows, outside.empty() ? 0 : outside[feature],
+                           checkpoint);
+    }
+    for (std::size_t first = 0; first < rows; first += kChunkRows) {
+      const Range chunk{first, std::min(kChunkRows, rows - first)};
+      for (std::size_t j = 0; j < width; ++j) sources[j].next(chunk, &sums[j], width);
+      for (std::size_t i = 0; i < chunk.size; ++i) {
+        values[i] = formula.from_sums(std::span(sums).subspan(i * width, width),
+                                      whole_rows_ - size_of[first + i]);
+      }
+      sink({.output = output,
+            .first = first,
+            .offset = formula.offset(),
+            .values = std::span(values).first(chunk.size)});
+      checkpoint.pass(chunk.size * width);
+    }
+  }
+}
+
+Engine MomentEstimator::engine(const Scheme& scheme, Checkpoint& checkpoint) const {
+  Engine engine = make_sum_engine(table_, scheme, checkpoint);
+  engine.run = [this, draw_sums = std::move(engine.run)](const Batch& batch, Checkpoint& check) {
+    std::vector<double> sums(batch.size * table_.features.size());
+    const Batch summed = batch.writing_to(sums);
+    draw_sums(summed, check);
+    for (std::size_t j = 0; j < formulas_.size(); ++j) formulas_[j].finish(summed, j, batch);
+  };
+  return engine;
+}
+
+}  // namespace statkern::resampling

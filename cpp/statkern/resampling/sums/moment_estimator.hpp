@@ -1,0 +1,47 @@
+// Statistics that are functions of sums: means, variances, ratios and correlations.
+#pragma once
+
+#include <vector>
+
+#include "statkern/resampling/statistics/estimator.hpp"
+#include "statkern/resampling/statistics/moment_formula.hpp"
+#include "statkern/resampling/sums/features.hpp"
+
+namespace statkern::resampling {
+
+class MomentEstimator final : public Estimator {
+ public:
+  // The outputs of each kind follow those of the one before. `outline` is that of the table, or of
+  // a larger one of which it is a partition.
+  MomentEstimator(const std::vector<StatisticKind>& kinds, const Table& table,
+                  const Outline& outline);
+
+  void estimate(std::span<double> out, Checkpoint& checkpoint) const override;
+  void leave_one_out(const LeftOutSink& sink, Checkpoint& checkpoint) const override;
+  void leave_cluster_out(const Grouping& clusters, const LeftOutSink& sink,
+                         Checkpoint& checkpoint) const override;
+  [[nodiscard]] Engine engine(const Scheme& scheme, Checkpoint& checkpoint) const override;
+
+  // The rest is for partitions.
+  [[nodiscard]] const FeatureTable& features() const { return table_; }
+  std::vector<double> sum_features(Checkpoint& checkpoint) const;
+
+  // The statistic of as many rows as the outline has, from the sums of their features.
+  void from_sums(std::span<const double> sums, std::span<double> out) const;
+
+  // Leaves out each of the table's rows. `outside` has the sums of the other partitions.
+  void leave_one_out_of_whole(std::span<const double> outside, const LeftOutSink& sink,
+                              Checkpoint& checkpoint) const;
+
+ private:
+  // Leaves out each row of `units`, which has the features of table_. `size_of` says how many rows
+  // of the data one of them stands for.
+  void leave_units_out(const FeatureTable& units, Column size_of, std::span<const double> outside,
+                       const LeftOutSink& sink, Checkpoint& checkpoint) const;
+
+  FeatureTable table_;
+  double whole_rows_;
+  std::vector<MomentFormula> formulas_;
+};
+
+}  // namespace statkern::resampling

@@ -1,0 +1,53 @@
+// The hot loops of resampling: a random weight for each row, and the weighted sums.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+
+#include "statkern/core/sampling/wide_stream.hpp"
+#include "statkern/core/simd/simd.hpp"
+
+namespace statkern::resampling {
+
+// Counts for this many rows fill half of a 32 KB level-1 cache.
+inline constexpr std::size_t kMaxBlockRows = 16384;
+
+// The most features that one pass over the counts sums.
+inline constexpr std::size_t kMaxPanelWidth = 5;
+
+// Each binary digit of the chance of a mark costs a random bit a row.
+inline constexpr std::size_t kChanceDigits = 6;
+
+// A law on 0, ..., kLargest whose chances are multiples of 1 / 256.
+struct ByteLaw {
+  static constexpr std::size_t kLargest = 4;
+
+  std::int8_t last_byte[kLargest];  // The largest signed byte that gives a count <= k.
+};
+
+struct CountLoops {
+  // Gives each of rows <= kMaxBlockRows a count from `law`, and returns their total. `counts` is
+  // written up to the next multiple of kWideBytes, with zeros past `rows`.
+  std::size_t (*draw_counts)(WideStream& stream, const ByteLaw& law, std::size_t rows,
+                             std::uint8_t* counts);
+
+  // Marks each of rows <= kMaxBlockRows with the chance `chance` / 2^kChanceDigits < 1, as bits in
+  // whole words, and returns how many it marked. It writes up to the next multiple of kWideBytes.
+  std::size_t (*draw_marks)(WideStream& stream, unsigned chance, std::size_t rows,
+                            std::uint64_t* marks);
+
+  // sums[j] += sum of counts[i] * panel[j * rows + i], for j < width <= kMaxPanelWidth. `rows` is a
+  // multiple of kWideBytes, the counts are below 32, and the values below 2^500. The order of the
+  // additions is the same in every build.
+  void (*add_weighted)(const std::uint8_t* counts, const double* panel, std::size_t rows,
+                       std::size_t width, double* sums);
+
+  // The same, with bits for counts. It may read three bytes past them.
+  void (*add_marked)(const std::uint8_t* marks, const double* panel, std::size_t rows,
+                     std::size_t width, double* sums);
+
+  template <InstructionSet>
+  static const CountLoops& build();
+};
+
+}  // namespace statkern::resampling

@@ -1,0 +1,134 @@
+#include "statkern/core/simd/lane_math.hpp"
+#include "statkern/resampling/weights/count_loops.hpp"
+
+namespace statkern::resampling {
+namespace {
+
+std::size_t draw_counts(WideStream& stream, const ByteLaw& shared_law, std::size_t rows,
+                        std::uint8_t* counts) {
+  const ByteLaw law = shared_law;  // A copy can stay in registers.
+  const std::size_t steps = (rows + kWideBytes - 1) / kWideBytes;
+  draw_bytes(stream, steps, counts);
+  std::memset(counts + rows, 0x80, (steps * kWideBytes) - rows);  // The least byte counts zero.
+
+  constexpr std::size_t kRowsPerSubtotal = 255 / ByteLaw::kLargest * kWideBytes;
+  std::size_t total = 0;
+  for (std::size_t first = 0; first < rows; first += kRowsPerSubtotal) {
+    const std::size_t end = rows - first < kRowsPerSubtotal ? rows : first + kRowsPerSubtotal;
+    std::uint8_t subtotals[kWideBytes] = {};
+    for (std::size_t row = first; row < end; row += kWideBytes) {
+      for (std::size_t lane = 0; lane < kWideBytes; ++lane) {
+        const auto byte = static_cast<std::int8_t>(counts[row + lane]);
+        std::uint8_t count = 0;
+        // A vector comparison gives 0xFF.
+        for (const std::int8_t last : law.last_byte) {
+          count = static_cast<std::uint8_t>(count - (byte > last ? 0xFF : 0));
+        }
+        counts[row + lane] = count;
+        subtotals[lane] = static_cast<std::uint8_t>(subtotals[lane] + count);
+      }
+    }
+    std::uint16_t sum = 0;
+    for (const std::uint8_t own : subtotals) sum = static_cast<std::uint16_t>(sum + own);
+    total += sum;
+  }
+  return total;
+}
+
+// Each random bit halves the chance of a mark, or else of no mark. So the binary digits of the
+// chance, from the last, say how to combine as many random words.
+std::size_t draw_marks(WideStream& stream, unsigned chance, std::size_t rows,
+                       std::uint64_t* marks) {
+  const std::size_t words = (rows + 63) / 64;
+  for (std::size_t first = 0; first < words; first += kWideLanes) {
+    alignas(kWideBytes) std::uint64_t bits[kChanceDigits][kWideLanes];
+    draw_bytes(stream, kChanceDigits, bits);
+    for (std::size_t lane = 0; lane < kWideLanes; lane += kDoubleLanes) {
+      Words own{};
+      for (std::size_t digit = 0; digit < kChanceDigits; ++digit) {
+        const Words random = load_words(&bits[digit][lane]);
+        const std::uint64_t if_one = 0 - std::uint64_t{chance >> digit & 1U};
+        own = (own & random) | ((own | random) & if_one);
+      }
+      store_words(own, marks + first + lane);
+    }
+  }
+  marks[words - 1] &= ~std::uint64_t{0} >> ((words * 64) - rows);
+  std::size_t marked = 0;
+  for (std::size_t at = 0; at < words; ++at) marked += count_bits(marks[at]);
+  return marked;
+}
+
+// Each adds to `sum` the values of the rows from row + offset on, times their weights and kScales.
+struct ByCount {
+  static constexpr auto kScales = kCountScales;
+
+  static Doubles add(Doubles sum, const std::uint8_t* counts, std::size_t row, std::size_t offset,
+                     const double* values) {
+    return sum + (widen_counts(counts + row + offset) * load_doubles(values));
+  }
+};
+
+struct ByMark {
+  static constexpr double kScales = 1;
+
+  static Doubles add(Doubles sum, const std::uint8_t* marks, std::size_t row, std::size_t offset,
+                     const double* values) {
+    return add_where(sum, marks + (row / 8), offset, values);
+  }
+};
+
+template <class Weight, std::size_t Width>
+void add_panel(const std::uint8_t* weights, const double* panel, std::size_t rows, double* sums) {
+  // Enough partial sums to hide the latency of an addition, and few enough to stay in registers.
+  constexpr std::size_t kPartials = Width == 1 ? 32 : 8;
+  constexpr std::size_t kVectors = kPartials / kDoubleLanes;
+  Doubles partial[Width][kVectors] = {};
+  for (std::size_t row = 0; row < rows; row += kPartials) {
+#pragma GCC unroll 32
+    for (std::size_t vector = 0; vector < kVectors; ++vector) {
+      const std::size_t offset = vector * kDoubleLanes;
+#pragma GCC unroll 8
+      for (std::size_t j = 0; j < Width; ++j) {
+        const double* const values = panel + (j * rows) + row + offset;
+        partial[j][vector] = Weight::add(partial[j][vector], weights, row, offset, values);
+      }
+    }
+  }
+  for (std::size_t j = 0; j < Width; ++j) {
+    double lanes[kPartials];
+#pragma GCC unroll 32
+    for (std::size_t vector = 0; vector < kVectors; ++vector) {
+      store_doubles(partial[j][vector] * (1 / Weight::kScales), lanes + (vector * kDoubleLanes));
+    }
+#pragma GCC unroll 8
+    for (std::size_t half = kPartials / 2; half > 0; half /= 2) {
+      for (std::size_t lane = 0; lane < half; ++lane) lanes[lane] += lanes[lane + half];
+    }
+    sums[j] += lanes[0];
+  }
+}
+
+template <class Weight>
+void add_any_panel(const std::uint8_t* weights, const double* panel, std::size_t rows,
+                   std::size_t width, double* sums) {
+  static constexpr decltype(&add_panel<Weight, 1>) kByWidth[kMaxPanelWidth] = {
+      add_panel<Weight, 1>, add_panel<Weight, 2>, add_panel<Weight, 3>, add_panel<Weight, 4>,
+      add_panel<Weight, 5>};
+  kByWidth[width - 1](weights, panel, rows, sums);
+}
+
+}  // namespace
+
+template <InstructionSet>
+const CountLoops& CountLoops::build() {
+  static constexpr CountLoops kLoops{.draw_counts = resampling::draw_counts,
+                                     .draw_marks = resampling::draw_marks,
+                                     .add_weighted = add_any_panel<ByCount>,
+                                     .add_marked = add_any_panel<ByMark>};
+  return kLoops;
+}
+
+template const CountLoops& CountLoops::build<InstructionSet::STATKERN_INSTRUCTION_SET>();
+
+}  // namespace statkern::resampling
