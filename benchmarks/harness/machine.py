@@ -8,7 +8,7 @@ from importlib import metadata
 from pathlib import Path
 
 from statkern import _core
-from statkern._common.run import resolve_workers
+from statkern._common.execution.run import resolve_workers
 
 _PACKAGES = (
     "statkern numpy scipy pandas pyarrow numba statsmodels arch foostrap tsbootstrap ruptures "

@@ -9,8 +9,8 @@
 
 namespace statkern::bindings {
 
-// `run` has the attributes of statkern._common.run.Share: `workers`, and `advance`, which is None
-// or takes the number of items newly finished, and may raise to stop the kernel.
+// `run` has the attributes of statkern._common.execution.run.Share: `workers`, and `advance`, which
+// is None or takes the number of items newly finished, and may raise to stop the kernel.
 void without_gil(const pybind11::object& run, const std::function<void(const Control&)>& kernel);
 
 // For a kernel that stays on the calling thread and has no progress to report.

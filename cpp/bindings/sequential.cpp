@@ -21,7 +21,7 @@ namespace {
 
 namespace sq = sequential;
 
-// `walks` is a statkern.sequential._walks.Walks, and keeps the arrays alive.
+// `walks` is a statkern.sequential._characteristics.walks.Walks, and keeps the arrays alive.
 sq::Walks view_walks(const py::object& walks) {
   std::vector<sq::Component> noise;
   for (const auto& [share, deviation] :

@@ -4,7 +4,7 @@ import importlib as _importlib
 import typing as _typing
 
 from statkern._common.include import get_include
-from statkern._common.result import ConfidenceInterval
+from statkern._common.presentation.result import ConfidenceInterval
 from statkern._common.warnings import (
     BiasedEstimatorWarning,
     ConvergenceWarning,

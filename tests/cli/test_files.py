@@ -14,7 +14,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from statkern.cli._files import containers
+from statkern.cli._files.formats import archives
 from statkern.cli._input import open_sheet
 from statkern.cli._main import _build_parser
 
@@ -255,10 +255,10 @@ def test_an_error_names_its_cause(command, saved, contents, flags, message):
 
 @pytest.mark.parametrize("pack", [gzip.compress, zipped])
 def test_files_past_the_limits_are_refused(command, saved, monkeypatch, pack):
-    monkeypatch.setattr(containers, "_ANY_EXPANSION_BYTES", 1000)
+    monkeypatch.setattr(archives, "_ANY_EXPANSION_BYTES", 1000)
     assert "once unpacked" in command("bootstrap", saved(pack(b"1\n" * 10**6)))[2]
     with (path := saved("")).open("wb") as file:
-        file.truncate(containers.MAX_BYTES + 1)
+        file.truncate(archives.MAX_BYTES + 1)
     assert "more than 4 GB" in command("bootstrap", path)[2]
     assert "No such file" in command("bootstrap", path.with_name("absent"))[2]
 

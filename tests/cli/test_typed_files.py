@@ -13,7 +13,7 @@ import pyarrow as pa
 import pyarrow.parquet
 import pytest
 
-from statkern.cli._files.workbooks import read_sheet
+from statkern.cli._files.formats.workbooks import read_sheet
 from tests.cli.test_files import sheet_of, written
 
 pytestmark = pytest.mark.filterwarnings("ignore::statkern.cli._messages.Note")

@@ -8,7 +8,7 @@ import pyarrow as pa
 import pytest
 
 import statkern as sk
-from statkern._common.arrays import to_floats
+from statkern._common.data.arrays import to_floats
 
 pytestmark = pytest.mark.filterwarnings("ignore::statkern.SmallSampleWarning")
 

@@ -12,10 +12,10 @@ from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 import statkern as sk
-from statkern._common.arrays import to_floats, to_measurements
-from statkern._common.grouping import number_labels
+from statkern._common.data.arrays import to_floats, to_measurements
+from statkern._common.data.grouping import number_labels
 from statkern.longitudinal._clock import read_times
-from statkern.resampling._input import read_data
+from statkern.resampling._input.data import read_data
 from tests.common.containers import COLUMNS, KINDS, REAL, TABLES, gapped
 
 few = settings(max_examples=12, phases=[Phase.generate])
@@ -122,7 +122,7 @@ def test_a_mask_survives_dask(chunks):
 
 
 def test_a_mask_survives_beside_a_mapped_file(tmp_path, monkeypatch):
-    monkeypatch.setattr("statkern.resampling._partitions._VALUES_PER_PARTITION", 64)
+    monkeypatch.setattr("statkern.resampling._distributed.storage._VALUES_PER_PARTITION", 64)
     mapped = np.memmap(tmp_path / "x", float, "w+", shape=100)
     mapped[:] = range(100)
     assert mean_of((mapped, MASKED), "weighted_mean") == (pytest.approx(197 / 3), (1,))

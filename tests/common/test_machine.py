@@ -4,8 +4,8 @@ import sys
 
 import pytest
 
-from statkern._common import machine
-from statkern._common.run import resolve_workers
+from statkern._common.execution import machine
+from statkern._common.execution.run import resolve_workers
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="cgroups are Linux's")
 

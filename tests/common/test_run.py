@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import statkern as sk
-from statkern._common.run import resolve_workers
+from statkern._common.execution.run import resolve_workers
 from tests.programs import output_of
 
 X = np.random.default_rng(0).normal(size=30)

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from statkern import _core
-from statkern._common.run import Share
+from statkern._common.execution.run import Share
 
 
 def read(text, workers=1):

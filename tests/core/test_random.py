@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from statkern import _core
-from tests import laws
+from tests import goodness_of_fit
 
 WORDS = st.integers(0, 2**64 - 1)
 
@@ -53,7 +53,10 @@ def test_neighbouring_keys_and_indices_share_no_stream():
     pairs = itertools.product(range(40), repeat=2)
     first = [int(_core.Stream(_core.Key(key, 0), index).words(1)[0]) for key, index in pairs]
     assert len(set(first)) == len(first)
-    assert stats.kstest(np.array(first, dtype=float) / 2**64, "uniform").pvalue > laws.SIGNIFICANCE
+    assert (
+        stats.kstest(np.array(first, dtype=float) / 2**64, "uniform").pvalue
+        > goodness_of_fit.SIGNIFICANCE
+    )
 
 
 @pytest.mark.parametrize("bound", [3, 300, 3 * 2**62])
@@ -61,7 +64,9 @@ def test_bounded_integers_are_uniform(bound):
     # Without rejection, the largest bound would give multiples of three half of the time.
     draws = stream().below(bound, 90_000)
     assert draws.max() < bound
-    laws.assert_frequencies(np.bincount((draws % np.uint64(3)).astype(int)), np.full(3, 1 / 3))
+    goodness_of_fit.assert_frequencies(
+        np.bincount((draws % np.uint64(3)).astype(int)), np.full(3, 1 / 3)
+    )
 
 
 @pytest.mark.parametrize(
@@ -81,8 +86,8 @@ def test_bounded_integers_are_uniform(bound):
     ],
 )
 def test_binomial(trials, part, whole):
-    laws.assert_binomial(
-        stream().binomial(trials, part, whole, laws.enough(10**6)), trials, part / whole
+    goodness_of_fit.assert_binomial(
+        stream().binomial(trials, part, whole, goodness_of_fit.enough(10**6)), trials, part / whole
     )
 
 
@@ -94,14 +99,14 @@ def test_certain_binomial(trials, part, expected):
 @pytest.mark.parametrize("shape", [1, 2, 3, 50, 5e7])
 def test_gamma(shape):
     draws = stream().gamma(shape, 200_000)
-    assert stats.kstest(draws, stats.gamma(shape).cdf).pvalue > laws.SIGNIFICANCE
+    assert stats.kstest(draws, stats.gamma(shape).cdf).pvalue > goodness_of_fit.SIGNIFICANCE
 
 
 def test_normal():
     tail = [2.5, 3, 3.4, 3.654, 3.9, 4.3]
     edges = np.sort(np.r_[np.linspace(-2.2, 2.2, 89), tail, np.negative(tail)])
     observed = np.bincount(np.searchsorted(edges, stream().normal(3 * 10**6)))
-    laws.assert_frequencies(observed, np.diff(np.r_[0, stats.norm.cdf(edges), 1]))
+    goodness_of_fit.assert_frequencies(observed, np.diff(np.r_[0, stats.norm.cdf(edges), 1]))
 
 
 @pytest.mark.parametrize("mean", [1.1, 2, 37.5, 3000, 1e7])
@@ -109,7 +114,7 @@ def test_geometric(mean):
     law = stats.geom(1 / mean)
     edges = np.unique(np.append(0, law.ppf(np.append(np.linspace(0.01, 0.99, 99), 0.9999))))
     observed = np.bincount(np.searchsorted(edges, stream().geometric(mean, 10**6)) - 1)
-    laws.assert_frequencies(observed, np.diff(np.append(law.cdf(edges), 1)))
+    goodness_of_fit.assert_frequencies(observed, np.diff(np.append(law.cdf(edges), 1)))
 
 
 def test_a_geometric_mean_of_one_is_certain():
@@ -119,7 +124,7 @@ def test_a_geometric_mean_of_one_is_certain():
 def test_permutations_are_equally_likely():
     source = stream()
     draws = [source.permutation(4) for _ in range(10_000)]
-    laws.assert_equally_likely(draws, list(itertools.permutations(range(4))))
+    goodness_of_fit.assert_equally_likely(draws, list(itertools.permutations(range(4))))
 
 
 @given(st.floats(1e-300, 1, exclude_max=True))

@@ -14,7 +14,7 @@ import numpy as np
 import pytest
 
 import statkern as sk
-from statkern._common import parcels
+from statkern._common.execution import parcels
 
 pytestmark = pytest.mark.filterwarnings("ignore::statkern.TooFewResamplesWarning")
 

@@ -10,8 +10,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import statkern as sk
-from statkern.resampling import _partitions
-from tests import laws
+from statkern.resampling._distributed import storage
+from tests import goodness_of_fit
 from tests.programs import output_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::statkern.StatkernWarning")
@@ -33,7 +33,7 @@ STATISTICS = {
 @pytest.fixture
 def mapped(tmp_path, monkeypatch):
     """Return a function that maps an array from a file, in partitions of 100 rows."""
-    monkeypatch.setattr(_partitions, "_rows_per_partition", lambda samples: 100)
+    monkeypatch.setattr(storage, "_rows_per_partition", lambda samples: 100)
 
     def write(array):
         path = tmp_path / f"{len(list(tmp_path.iterdir()))}.npy"
@@ -52,13 +52,19 @@ def assert_agrees(found, expected):
 @pytest.mark.parametrize("name", STATISTICS)
 def test_each_statistic_agrees_with_memory(mapped, name):
     samples, statistic, paired = STATISTICS[name]
-    options = {"statistic": statistic, "paired": paired, "n_resamples": laws.enough(2000)}
+    options = {
+        "statistic": statistic,
+        "paired": paired,
+        "n_resamples": goodness_of_fit.enough(2000),
+    }
     expected = sk.bootstrap(samples, rng=1, **options)
     chunked = tuple(da.from_array(own, chunks=170 + i) for i, own in enumerate(samples))
     for data in (tuple(map(mapped, samples)), chunked):
         found = sk.bootstrap(data, rng=2, **options)
         assert_agrees(found, expected)
-        laws.assert_same_law(*(own.bootstrap_distribution.ravel() for own in (found, expected)))
+        goodness_of_fit.assert_same_law(
+            *(own.bootstrap_distribution.ravel() for own in (found, expected))
+        )
 
 
 @settings(max_examples=20)
@@ -81,17 +87,19 @@ def test_the_draws_are_exactly_multinomial():
     counts = sk.bootstrap(
         da.eye(5, chunks=5).rechunk(((1, 2, 0, 1, 1), 2)),
         "sum",
-        n_resamples=laws.enough(60_000),
+        n_resamples=goodness_of_fit.enough(60_000),
         rng=1,
     )
-    outcomes = np.eye(5)[laws.all_resamples(5)].sum(axis=1)
-    laws.assert_equally_likely(counts.bootstrap_distribution.T, outcomes)
+    outcomes = np.eye(5)[goodness_of_fit.all_resamples(5)].sum(axis=1)
+    goodness_of_fit.assert_equally_likely(counts.bootstrap_distribution.T, outcomes)
 
 
 def test_large_partitions_get_binomial_shares():
     x = da.from_array(np.arange(100_000) % 50_000 < 7000, chunks=40_000)
-    laws.assert_binomial(
-        sk.bootstrap(x, "sum", n_resamples=laws.enough(2000), rng=1).bootstrap_distribution,
+    goodness_of_fit.assert_binomial(
+        sk.bootstrap(
+            x, "sum", n_resamples=goodness_of_fit.enough(2000), rng=1
+        ).bootstrap_distribution,
         100_000,
         0.14,
     )

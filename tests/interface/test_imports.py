@@ -89,8 +89,8 @@ def test_there_is_no_cycle(read):
 
 @pytest.mark.parametrize("family", sorted(FAMILIES))
 def test_the_families_have_the_same_files(family):
-    for name in ("_input", "_diagnosis", "_results", "_plots"):
-        assert (ROOT / f"python/statkern/{family}/{name}.py").exists()
+    names = {path.stem for path in (ROOT / f"python/statkern/{family}").iterdir()}
+    assert names >= {"_input", "_diagnosis", "_results"}
     for path in (
         "cpp/bindings/{}.cpp",
         "python/statkern/_core/{}.pyi",

@@ -1,9 +1,9 @@
 """Reaches the kernels directly, for what a result does not show."""
 
 from statkern import _core
-from statkern._common.run import Share
+from statkern._common.execution.run import Share
 from statkern._core.resampling import Kernel, Scheme, SchemeKind
-from statkern.resampling._statistics import resolve
+from statkern.resampling._statistics.classes import resolve
 
 KEY = _core.Key(1, 2)
 SHARE = Share(2, None)

@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from statkern import _core
-from statkern._common.arrays import FloatArray
+from statkern._common.data.arrays import FloatArray
+from statkern._common.execution.run import Share
 from statkern._common.options import check_choice, check_confidence_level
-from statkern._common.run import Share
 from statkern._core import intervals as kernels
 
 Ends: TypeAlias = tuple[FloatArray, FloatArray]

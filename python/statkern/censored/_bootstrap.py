@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
+from statkern._common.execution.memory import require_floats
+from statkern._common.execution.run import Run
 from statkern._common.intervals import Confidence, summarise
-from statkern._common.memory import require_floats
 from statkern._common.options import (
     check_choice,
     check_integer,
 )
-from statkern._common.run import Run
 from statkern._core import censored as kernels
 from statkern.censored._bootstrap_results import (
     METHODS,

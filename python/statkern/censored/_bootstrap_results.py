@@ -5,14 +5,14 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from statkern._common.arrays import FloatArray
-from statkern._common.drawing import draw_intervals
+from statkern._common.data.arrays import FloatArray
 from statkern._common.intervals import Confidence, Summary, check_confidence, read_limits
 from statkern._common.options import (
     check_choice,
 )
-from statkern._common.rendering import Report, format_number
-from statkern._common.result import ConfidenceInterval, Result
+from statkern._common.presentation.drawing import draw_intervals
+from statkern._common.presentation.rendering import Report, format_number
+from statkern._common.presentation.result import ConfidenceInterval, Result
 from statkern._common.warnings import (
     TooFewResamplesWarning,
     warn,

@@ -6,16 +6,16 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from statkern._common.alignment import warn_if_reordered
-from statkern._common.arrays import FloatArray, column_names, to_response, to_vector
 from statkern._common.containers import column_labels, row_labels
-from statkern._common.covariates import Encoding, read_covariates
-from statkern._common.missing import (
+from statkern._common.data.alignment import warn_if_reordered
+from statkern._common.data.arrays import FloatArray, column_names, to_response, to_vector
+from statkern._common.data.covariates import Encoding, read_covariates
+from statkern._common.data.missing import (
     check_nan_policy,
     find_incomplete_rows,
 )
+from statkern._common.data.times import IN_SECONDS
 from statkern._common.options import check_choice
-from statkern._common.times import IN_SECONDS
 
 SIDES = ("left", "right")
 

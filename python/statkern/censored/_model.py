@@ -5,7 +5,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from statkern._common.arrays import FloatArray, to_floats
+from statkern._common.data.arrays import FloatArray, to_floats
 from statkern._common.options import check_choice
 from statkern._core import censored as kernels
 from statkern.censored._input import CENSORED, MISSING, Sample

@@ -9,11 +9,18 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from statkern._common.alignment import warn_if_reordered
-from statkern._common.arrays import FloatArray, to_floats
 from statkern._common.containers import is_missing, read_cells, row_labels
-from statkern._common.memory import require_room_for
-from statkern._common.numerals import BLANKS, NUMBER, OTHER_MARK, marks_in_use, normalise, to_number
+from statkern._common.data.alignment import warn_if_reordered
+from statkern._common.data.arrays import FloatArray, to_floats
+from statkern._common.data.numerals import (
+    BLANKS,
+    NUMBER,
+    OTHER_MARK,
+    marks_in_use,
+    normalise,
+    to_number,
+)
+from statkern._common.execution.memory import require_room_for
 from statkern._common.options import check_choice, describe
 from statkern.censored._remarks import NOT_DETECTED, REMARK, is_non_detect
 

@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from statkern._common.arrays import FloatArray
-from statkern._common.drawing import legend_below, time_axis
-from statkern._common.rendering import plot_label
+from statkern._common.data.arrays import FloatArray
+from statkern._common.presentation.drawing import legend_below, time_axis
+from statkern._common.presentation.rendering import plot_label
 from statkern.censored._input import CENSORED, DETECTED, Sample
 
 if TYPE_CHECKING:

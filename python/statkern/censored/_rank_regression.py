@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from statkern._common.alignment import warn_if_not_in_time_order
-from statkern._common.memory import require_floats
+from statkern._common.data.alignment import warn_if_not_in_time_order
+from statkern._common.execution.memory import require_floats
 from statkern._common.options import check_choice, check_flag, check_integer
 from statkern._core import censored as kernels
 from statkern.censored import _diagnosis

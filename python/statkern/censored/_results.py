@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from statkern._common.arrays import FloatArray
+from statkern._common.data.arrays import FloatArray
+from statkern._common.data.missing import find_missing_rows, require_no_overflow
+from statkern._common.execution.run import Progress
 from statkern._common.extras import axes_or_new
 from statkern._common.intervals import check_confidence
-from statkern._common.missing import find_missing_rows, require_no_overflow
-from statkern._common.rendering import Report, format_number
-from statkern._common.result import Result
-from statkern._common.run import Progress
+from statkern._common.presentation.rendering import Report, format_number
+from statkern._common.presentation.result import Result
 from statkern.censored import _plots
 from statkern.censored._bootstrap import run_bootstrap
 from statkern.censored._bootstrap_results import RankBootstrapResult

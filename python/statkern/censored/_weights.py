@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from statkern._common.alignment import warn_if_reordered
-from statkern._common.arrays import FloatArray, to_response, to_vector
 from statkern._common.containers import row_labels
-from statkern._common.missing import (
+from statkern._common.data.alignment import warn_if_reordered
+from statkern._common.data.arrays import FloatArray, to_response, to_vector
+from statkern._common.data.missing import (
     check_nan_policy,
     find_incomplete_rows,
 )

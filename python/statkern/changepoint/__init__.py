@@ -1,10 +1,10 @@
 """Change points in a normal series, and Q-charts (Garza Venegas)."""
 
-from statkern.changepoint._chart_results import QChartPoint, QChartResult
 from statkern.changepoint._find_changes import find_changes
 from statkern.changepoint._genetic import Genetic
-from statkern.changepoint._online_chart import QChart
-from statkern.changepoint._q_chart import q_chart
+from statkern.changepoint._online.monitor import QChart
+from statkern.changepoint._online.q_chart import q_chart
+from statkern.changepoint._online.results import QChartPoint, QChartResult
 from statkern.changepoint._results import ChangePointResult, SingleChangeResult
 from statkern.changepoint._single_change import single_change
 

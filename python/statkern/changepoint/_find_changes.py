@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from statkern._common.memory import require_floats
+from statkern._common.execution.memory import require_floats
+from statkern._common.execution.run import Progress, Run
 from statkern._common.options import check_choice, check_integer, check_real
-from statkern._common.run import Progress, Run
 from statkern._core import changepoint as kernels
 from statkern.changepoint import _genetic
 from statkern.changepoint._diagnosis import warn_if_degenerate, warn_of_doubts, warn_of_misfit

@@ -5,11 +5,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from statkern._common.alignment import warn_if_not_in_time_order
-from statkern._common.arrays import FloatArray, IndexArray, RealArray, to_floats, to_measurements
 from statkern._common.containers import column_labels, is_mixed_table, load, read_cells, row_labels
-from statkern._common.missing import check_nan_policy, find_missing_rows
-from statkern._common.times import IN_SECONDS
+from statkern._common.data.alignment import warn_if_not_in_time_order
+from statkern._common.data.arrays import (
+    FloatArray,
+    IndexArray,
+    RealArray,
+    to_floats,
+    to_measurements,
+)
+from statkern._common.data.missing import check_nan_policy, find_missing_rows
+from statkern._common.data.times import IN_SECONDS
 from statkern._core import changepoint as kernels
 
 _INDIVIDUALS = np.empty(0, dtype=np.int64)

@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from statkern._common.arrays import FloatArray, IndexArray
-from statkern._common.drawing import time_axis
-from statkern._common.rendering import plot_label
+from statkern._common.data.arrays import FloatArray, IndexArray
+from statkern._common.presentation.drawing import time_axis
+from statkern._common.presentation.rendering import plot_label
 from statkern.changepoint._input import Series
 
 if TYPE_CHECKING:

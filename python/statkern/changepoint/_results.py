@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from statkern._common.arrays import FloatArray, IndexArray
-from statkern._common.drawing import legend_below
+from statkern._common.data.arrays import FloatArray, IndexArray
 from statkern._common.options import check_confidence_level
-from statkern._common.rendering import Report, format_number
-from statkern._common.result import Result
+from statkern._common.presentation.drawing import legend_below
+from statkern._common.presentation.rendering import Report, format_number
+from statkern._common.presentation.result import Result
 from statkern._core import changepoint as kernels
 from statkern.changepoint import _plots
 from statkern.changepoint._input import Series

@@ -2,8 +2,8 @@
 
 from typing import Any
 
+from statkern._common.execution.run import Progress, Run
 from statkern._common.options import MAX_COUNT, check_choice, check_integer
-from statkern._common.run import Progress, Run
 from statkern._core import changepoint as kernels
 from statkern.changepoint._diagnosis import warn_if_degenerate, warn_of_misfit
 from statkern.changepoint._input import Series, read_series, require_room

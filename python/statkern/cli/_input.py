@@ -5,13 +5,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from statkern._common.grouping import group_rows
-from statkern._common.missing import NAN_POLICIES
+from statkern._common.data.grouping import group_rows
+from statkern._common.data.missing import NAN_POLICIES
 from statkern.cli._flags import count, one_of
 from statkern.cli._messages import note, warn
 
 if TYPE_CHECKING:
-    from statkern._common.covariates import Encoding
+    from statkern._common.data.covariates import Encoding
     from statkern.cli._files.sheet import Sheet
 
 

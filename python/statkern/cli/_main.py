@@ -10,29 +10,29 @@ from collections.abc import Sequence
 from typing import Any, NoReturn
 
 import statkern
-from statkern._common.rendering import printable
-from statkern.cli import (
-    _bootstrap,
-    _censored,
-    _changes,
-    _demo,
-    _info,
-    _longitudinal,
-    _qchart,
-    _sprt,
+from statkern._common.presentation.rendering import printable
+from statkern.cli._commands import (
+    bootstrap,
+    censored,
+    changes,
+    demo,
+    info,
+    longitudinal,
+    qchart,
+    sprt,
 )
 from statkern.cli._messages import Note, tell
 from statkern.cli._output import add_output_arguments, check_plot, write_result
 
 _COMMANDS = {
-    "demo": _demo,
-    "info": _info,
-    "bootstrap": _bootstrap,
-    "changes": _changes,
-    "qchart": _qchart,
-    "censored": _censored,
-    "sprt": _sprt,
-    "longitudinal": _longitudinal,
+    "demo": demo,
+    "info": info,
+    "bootstrap": bootstrap,
+    "changes": changes,
+    "qchart": qchart,
+    "censored": censored,
+    "sprt": sprt,
+    "longitudinal": longitudinal,
 }
 
 # Their messages are written for users. Any other error is named too.

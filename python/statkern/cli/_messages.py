@@ -5,7 +5,7 @@ import sys
 import warnings
 from collections.abc import Collection, Sequence
 
-from statkern._common.rendering import printable
+from statkern._common.presentation.rendering import printable
 from statkern._common.warnings import StatkernWarning
 
 _MAX_LISTED = 60

@@ -8,7 +8,7 @@ import shutil
 from pathlib import Path
 
 from statkern._common.extras import import_extra
-from statkern._common.result import Result
+from statkern._common.presentation.result import Result
 
 
 def add_output_arguments(parser: argparse.ArgumentParser) -> None:

@@ -5,10 +5,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from statkern._common.arrays import FloatArray, to_floats, typed
 from statkern._common.containers import read_cells
-from statkern._common.rendering import format_number
-from statkern._common.times import first_date, to_days
+from statkern._common.data.arrays import FloatArray, to_floats, typed
+from statkern._common.data.times import first_date, to_days
+from statkern._common.presentation.rendering import format_number
 
 # Beyond this, an estimate would overflow a date in microseconds, and becomes NaT.
 _MAX_DAYS = 5e7

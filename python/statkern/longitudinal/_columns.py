@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from statkern._common.arrays import FloatArray
+from statkern._common.data.arrays import FloatArray
 
 # Each evaluation of a fit costs their square.
 _MAX_COLUMNS = 200

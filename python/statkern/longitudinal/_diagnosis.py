@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from statkern._common.arrays import FloatArray
+from statkern._common.data.arrays import FloatArray
 from statkern._common.warnings import (
     ConvergenceWarning,
     DegenerateDataWarning,

@@ -5,12 +5,18 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from statkern._common.alignment import warn_if_reordered
-from statkern._common.arrays import FloatArray, IndexArray, column_names, to_response, to_vector
 from statkern._common.containers import column_labels, row_labels
-from statkern._common.covariates import Encoding, read_covariates
-from statkern._common.grouping import number_labels
-from statkern._common.missing import (
+from statkern._common.data.alignment import warn_if_reordered
+from statkern._common.data.arrays import (
+    FloatArray,
+    IndexArray,
+    column_names,
+    to_response,
+    to_vector,
+)
+from statkern._common.data.covariates import Encoding, read_covariates
+from statkern._common.data.grouping import number_labels
+from statkern._common.data.missing import (
     check_nan_policy,
     find_incomplete_rows,
 )

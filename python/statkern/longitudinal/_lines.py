@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from statkern._common.arrays import FloatArray, IndexArray
+from statkern._common.data.arrays import FloatArray, IndexArray
 
 
 class Lines(NamedTuple):

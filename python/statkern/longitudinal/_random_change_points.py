@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from statkern._common.memory import require_floats
+from statkern._common.execution.memory import require_floats
+from statkern._common.execution.run import Progress, Run
 from statkern._common.options import check_choice, check_integer, check_real
-from statkern._common.run import Progress, Run
 from statkern._core import longitudinal as kernels
 from statkern.longitudinal import _diagnosis
 from statkern.longitudinal._input import read_cohort

@@ -7,17 +7,17 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from statkern._common.alignment import warn_if_reordered
-from statkern._common.arrays import FloatArray, IndexArray, column_names
 from statkern._common.containers import column_labels, row_labels
+from statkern._common.data.alignment import warn_if_reordered
+from statkern._common.data.arrays import FloatArray, IndexArray, column_names
+from statkern._common.data.grouping import number_labels
+from statkern._common.data.missing import find_missing_rows, require_no_overflow
+from statkern._common.data.times import IN_SECONDS
 from statkern._common.extras import axes_or_new
-from statkern._common.grouping import number_labels
 from statkern._common.intervals import check_confidence
-from statkern._common.missing import find_missing_rows, require_no_overflow
 from statkern._common.options import describe
-from statkern._common.rendering import Report, format_number
-from statkern._common.result import ConfidenceInterval, Result
-from statkern._common.times import IN_SECONDS
+from statkern._common.presentation.rendering import Report, format_number
+from statkern._common.presentation.result import ConfidenceInterval, Result
 from statkern._core.longitudinal import Estimate
 from statkern.longitudinal import _plots
 from statkern.longitudinal._input import Cohort

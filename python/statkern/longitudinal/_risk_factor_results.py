@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from statkern._common.arrays import FloatArray
-from statkern._common.covariates import Encoding
-from statkern._common.drawing import draw_intervals
+from statkern._common.data.arrays import FloatArray
+from statkern._common.data.covariates import Encoding
 from statkern._common.intervals import Confidence, check_confidence
-from statkern._common.rendering import Report, format_number
-from statkern._common.result import ConfidenceInterval, Result
+from statkern._common.presentation.drawing import draw_intervals
+from statkern._common.presentation.rendering import Report, format_number
+from statkern._common.presentation.result import ConfidenceInterval, Result
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -5,13 +5,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from statkern._common.alignment import warn_if_reordered
-from statkern._common.arrays import FloatArray, column_names
 from statkern._common.containers import row_labels
-from statkern._common.covariates import Covariates, Encoding, read_covariates
+from statkern._common.data.alignment import warn_if_reordered
+from statkern._common.data.arrays import FloatArray, column_names
+from statkern._common.data.covariates import Covariates, Encoding, read_covariates
+from statkern._common.data.missing import find_missing_rows
+from statkern._common.execution.run import Run
 from statkern._common.intervals import Confidence
-from statkern._common.missing import find_missing_rows
-from statkern._common.run import Run
 from statkern._core import longitudinal as kernels
 from statkern.longitudinal import _diagnosis
 from statkern.longitudinal._clock import Clock

@@ -1,12 +1,18 @@
 """The bootstrap: a statistic, a resampling scheme and an interval method, freely combined."""
 
 from statkern.resampling._bootstrap import bootstrap
-from statkern.resampling._compiled import Compiled
-from statkern.resampling._coverage_results import CoverageResult
-from statkern.resampling._coverage_study import coverage_study
-from statkern.resampling._results import BootstrapResult
-from statkern.resampling._schemes import Blocks, Clustered, MOutOfN, Stratified, Subsampling
-from statkern.resampling._statistics import Difference, OfMeans, OfRows, Quantile, TrimmedMean
+from statkern.resampling._coverage.result import CoverageResult
+from statkern.resampling._coverage.study import coverage_study
+from statkern.resampling._results.result import BootstrapResult
+from statkern.resampling._schemes.classes import Blocks, Clustered, MOutOfN, Stratified, Subsampling
+from statkern.resampling._statistics.classes import (
+    Difference,
+    OfMeans,
+    OfRows,
+    Quantile,
+    TrimmedMean,
+)
+from statkern.resampling._statistics.compiled import Compiled
 
 __all__ = [
     "Blocks",

@@ -6,30 +6,30 @@ from typing import Any
 import numpy as np
 
 from statkern._common import options
-from statkern._common.arrays import FloatArray, to_floats, to_measurements
+from statkern._common.data.arrays import FloatArray, to_floats, to_measurements
+from statkern._common.data.missing import check_nan_policy, is_all_finite
+from statkern._common.execution.memory import require_floats
+from statkern._common.execution.run import Progress, Run, check_executor, workers_per_task
 from statkern._common.intervals import check_confidence
-from statkern._common.memory import require_floats
-from statkern._common.missing import check_nan_policy, is_all_finite
-from statkern._common.run import Progress, Run, check_executor, workers_per_task
-from statkern.resampling._binding import bind
-from statkern.resampling._diagnosis import which_outputs
-from statkern.resampling._evaluator import Evaluator
-from statkern.resampling._input import read_data
-from statkern.resampling._job import Job, RemoteJob
-from statkern.resampling._methods import (
+from statkern.resampling._diagnosis.pairing import warn_if_time_series, warn_if_unpaired
+from statkern.resampling._diagnosis.replicates import which_outputs
+from statkern.resampling._diagnosis.undercoverage import warn_of_rows
+from statkern.resampling._distributed.out_of_core import PartitionedEvaluator, find_partitioned
+from statkern.resampling._distributed.remote import Job, RemoteJob
+from statkern.resampling._draws import (
     DEFAULT_INNER_RESAMPLES,
     METHODS,
     Request,
     draw_distribution,
 )
-from statkern.resampling._pairing import warn_if_time_series, warn_if_unpaired
-from statkern.resampling._partitioned import PartitionedEvaluator, find_partitioned
-from statkern.resampling._plan import Plan, ordinary_plan
-from statkern.resampling._planning import check_combination, make_plan
-from statkern.resampling._results import BootstrapResult, make_result
-from statkern.resampling._schemes import Scheme
-from statkern.resampling._statistics import Statistic, name_of, native_in, resolve
-from statkern.resampling._undercoverage import warn_of_rows
+from statkern.resampling._evaluators.evaluator import Evaluator
+from statkern.resampling._evaluators.selection import bind
+from statkern.resampling._input.data import read_data
+from statkern.resampling._results.result import BootstrapResult, make_result
+from statkern.resampling._schemes.classes import Scheme
+from statkern.resampling._schemes.configuration import check_combination, make_plan
+from statkern.resampling._schemes.plan import Plan, ordinary_plan
+from statkern.resampling._statistics.classes import Statistic, name_of, native_in, resolve
 
 
 def bootstrap(

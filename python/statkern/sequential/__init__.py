@@ -1,7 +1,7 @@
 """Sequential tests for series with trend, and their true error rates (Kharin & Tu 2017)."""
 
-from statkern.sequential._absorbing_chain import absorbing_chain
-from statkern.sequential._chain_results import AbsorbingChainResult
+from statkern.sequential._chain.absorbing_chain import absorbing_chain
+from statkern.sequential._chain.result import AbsorbingChainResult
 from statkern.sequential._results import CharacteristicsResult, OperatingCurveResult
 from statkern.sequential._run_results import SPRTResult
 from statkern.sequential._running import SPRTMonitor

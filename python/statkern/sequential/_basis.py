@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from statkern._common.arrays import FloatArray, to_floats
 from statkern._common.containers import row_labels
-from statkern._common.missing import require_finite
+from statkern._common.data.arrays import FloatArray, to_floats
+from statkern._common.data.missing import require_finite
 
 # How far ahead a basis is looked at, and so the longest test whose characteristics are known.
 _MAX_STEPS = 2**20

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from statkern._common.arrays import FloatArray
+from statkern._common.data.arrays import FloatArray
 from statkern._common.warnings import (
     ConvergenceWarning,
     MisspecifiedModelWarning,

@@ -6,9 +6,9 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from statkern._common.arrays import FloatArray, to_floats
 from statkern._common.containers import column_labels, row_labels
-from statkern._common.missing import require_finite
+from statkern._common.data.arrays import FloatArray, to_floats
+from statkern._common.data.missing import require_finite
 from statkern._common.options import check_choice, check_real, describe
 
 # No error rate that is a float needs a threshold further out, or nearer zero.

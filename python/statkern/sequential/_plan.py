@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from statkern._common.arrays import FloatArray
+from statkern._common.data.arrays import FloatArray
 from statkern.sequential._trend import Trend
 
 

@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from statkern._common.arrays import FloatArray
-from statkern._common.drawing import legend_below
+from statkern._common.data.arrays import FloatArray
+from statkern._common.presentation.drawing import legend_below
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -4,9 +4,9 @@ from collections.abc import Hashable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from statkern._common.arrays import FloatArray
-from statkern._common.rendering import Report, format_number
-from statkern._common.result import Result
+from statkern._common.data.arrays import FloatArray
+from statkern._common.presentation.rendering import Report, format_number
+from statkern._common.presentation.result import Result
 from statkern.sequential import _plots
 
 if TYPE_CHECKING:

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from statkern._common.alignment import warn_if_not_in_time_order, warn_if_reordered
-from statkern._common.arrays import FloatArray, to_vector
 from statkern._common.containers import is_missing, row_labels
-from statkern._common.missing import check_nan_policy, find_missing_rows
+from statkern._common.data.alignment import warn_if_not_in_time_order, warn_if_reordered
+from statkern._common.data.arrays import FloatArray, to_vector
+from statkern._common.data.missing import check_nan_policy, find_missing_rows
 from statkern._common.options import check_real
 from statkern.sequential._diagnosis import warn_of_noise
 from statkern.sequential._plan import Plan

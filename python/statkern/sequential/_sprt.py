@@ -5,12 +5,12 @@ from typing import Any, Self
 
 import numpy as np
 
-from statkern._common.alignment import warn_if_reordered
-from statkern._common.arrays import FloatArray
+from statkern._common.data.alignment import warn_if_reordered
+from statkern._common.data.arrays import FloatArray
+from statkern._common.execution.run import Progress, share_of
 from statkern._common.options import check_integer, check_real
-from statkern._common.run import Progress, share_of
-from statkern.sequential._calibration import find_thresholds, wald_thresholds
-from statkern.sequential._characteristics import characterise, trace_curve
+from statkern.sequential._characteristics.calibration import find_thresholds, wald_thresholds
+from statkern.sequential._characteristics.methods import characterise, trace_curve
 from statkern.sequential._input import (
     check_rates,
     check_thresholds,

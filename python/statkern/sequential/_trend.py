@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from statkern._common.arrays import FloatArray
+from statkern._common.data.arrays import FloatArray
 from statkern.sequential._basis import Basis
 
 _FIRST_STEPS = 128

@@ -17,7 +17,7 @@ from statkern._common.containers.cells import (
     stack,
     stack_columns,
 )
-from statkern._common.memory import require_room_for
+from statkern._common.execution.memory import require_room_for
 
 _READERS = {"pandas": "of_pandas", "polars": "of_polars", "pyarrow": "of_arrow"}
 

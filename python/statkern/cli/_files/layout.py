@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from statkern._common.numerals import BLANKS, normalise
+from statkern._common.data.numerals import BLANKS, normalise
 from statkern.censored._remarks import REMARK
 from statkern.cli._messages import note, quote
 

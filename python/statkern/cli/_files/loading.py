@@ -11,10 +11,13 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from statkern.cli._files import delimited
-from statkern.cli._files.containers import is_workbook, read_bytes
-from statkern.cli._files.delimiters import find_delimiter
-from statkern.cli._files.encodings import to_utf8
+from statkern.cli._files.formats import delimited
+from statkern.cli._files.formats.archives import is_workbook, read_bytes
+from statkern.cli._files.formats.delimiters import find_delimiter
+from statkern.cli._files.formats.encodings import to_utf8
+from statkern.cli._files.formats.parquet import read_parquet
+from statkern.cli._files.formats.sheet_markup import Markup
+from statkern.cli._files.formats.workbooks import fill_merged_cells, read_sheet, show_formulas
 from statkern.cli._files.layout import (
     SAMPLE_ROWS,
     Header,
@@ -23,11 +26,8 @@ from statkern.cli._files.layout import (
     is_comment,
     is_summary,
 )
-from statkern.cli._files.parquet import read_parquet
-from statkern.cli._files.sheet_markup import Markup
 from statkern.cli._files.table import Table
 from statkern.cli._files.unit_rows import find_unit_rows
-from statkern.cli._files.workbooks import fill_merged_cells, read_sheet, show_formulas
 from statkern.cli._messages import listing, note, quote, warn
 
 _LABEL_COLUMNS = 3

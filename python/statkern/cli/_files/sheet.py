@@ -10,13 +10,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from statkern._common.numerals import BLANKS, MISSING_WORDS
-from statkern._common.text_columns import MAX_CATEGORIES
-from statkern.cli._files.dates import read_dates
-from statkern.cli._files.durations import read_durations
+from statkern._common.data.numerals import BLANKS, MISSING_WORDS
+from statkern._common.data.text_columns import MAX_CATEGORIES
+from statkern.cli._files.columns.dates import read_dates
+from statkern.cli._files.columns.durations import read_durations
+from statkern.cli._files.columns.numbers import is_number, read_numbers
 from statkern.cli._files.layout import fold
 from statkern.cli._files.loading import load_table
-from statkern.cli._files.numbers import is_number, read_numbers
 from statkern.cli._files.table import Column
 from statkern.cli._messages import listing, note, quote, warn
 

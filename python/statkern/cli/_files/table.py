@@ -11,7 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from statkern._common.arrays import IndexArray
+from statkern._common.data.arrays import IndexArray
 from statkern.cli._files.layout import fold
 from statkern.cli._messages import listing, quote
 

@@ -2,7 +2,7 @@
 
 import pyarrow as pa
 
-from statkern._common.numerals import BLANKS
+from statkern._common.data.numerals import BLANKS
 from statkern.censored._remarks import is_non_detect
 from statkern.cli._files.layout import (
     is_value,

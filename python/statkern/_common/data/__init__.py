@@ -1,0 +1,1 @@
+"""Converts and checks the caller's data."""

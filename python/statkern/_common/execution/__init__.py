@@ -1,0 +1,1 @@
+"""Where and how a call runs: threads, executors, memory and progress."""

@@ -1,0 +1,1 @@
+"""The base of the results, with their tables and plots."""

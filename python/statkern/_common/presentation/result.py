@@ -1,0 +1,112 @@
+"""What every result object shares."""
+
+import dataclasses
+import math
+from abc import ABC, abstractmethod
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from statkern._common.data.arrays import FloatArray
+from statkern._common.data.times import to_seconds
+from statkern._common.extras import axes_or_new
+from statkern._common.presentation import rendering
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+class ConfidenceInterval(NamedTuple):
+    """The limits of a confidence interval.
+
+    Attributes
+    ----------
+    low, high : float or ndarray
+        The open end of a one-sided interval is infinite.
+    """
+
+    low: float | FloatArray
+    high: float | FloatArray
+
+
+@dataclasses.dataclass(frozen=True, repr=False, eq=False)
+class Result(ABC):
+    """A frozen record that prints as a table, renders in notebooks, and converts to JSON."""
+
+    def __post_init__(self) -> None:
+        for value in vars(self).values():
+            if (kind := type(value)) is np.ndarray:  # Quicker than isinstance, on small calls.
+                value.setflags(write=False)
+            elif kind is ConfidenceInterval:
+                for limit in value:
+                    if isinstance(limit, np.ndarray):
+                        limit.setflags(write=False)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self.__post_init__()
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the public attributes as strict JSON values.
+
+        Returns
+        -------
+        dict
+            Arrays become lists, and durations seconds. NaN and the infinities, which JSON lacks,
+            become None.
+        """
+        return {key: _to_json(value) for key, value in _public_fields(self).items()}
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the result with Matplotlib.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw. By default, on a new figure.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+        """
+        axes = axes_or_new(ax)
+        self._draw(axes)
+        return axes
+
+    def __repr__(self) -> str:
+        return rendering.to_text(self._report())
+
+    def _repr_html_(self) -> str:
+        return rendering.to_html(self._report())
+
+    @abstractmethod
+    def _report(self) -> rendering.Report: ...
+
+    @abstractmethod
+    def _draw(self, ax: "Axes") -> None: ...
+
+
+def _public_fields(record: Any) -> dict[str, Any]:
+    names = (field.name for field in dataclasses.fields(record))
+    return {name: getattr(record, name) for name in names if not name.startswith("_")}
+
+
+def _to_json(value: Any) -> Any:
+    value = np.asarray(value) if isinstance(value, np.timedelta64) else value
+    if isinstance(value, np.ndarray | np.generic) and value.dtype.kind in "biuf":
+        return np.where(np.isfinite(value), value.astype(object), np.array(None)).tolist()
+    if isinstance(value, np.ndarray | np.datetime64) and value.dtype.kind == "M":
+        return np.where(np.isnat(value), np.array(None), value.astype(str)).tolist()
+    if isinstance(value, np.ndarray) and value.dtype.kind == "m":
+        return _to_json(to_seconds(value))
+    if isinstance(value, np.ndarray):
+        return [_to_json(item) for item in value]
+    if isinstance(value, Result):
+        return value.to_dict()
+    if isinstance(value, ConfidenceInterval):
+        return {key: _to_json(limit) for key, limit in value._asdict().items()}
+    if isinstance(value, tuple | list):
+        return [_to_json(item) for item in value]
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
+    return value if value is None or isinstance(value, bool | int | str) else str(value)

@@ -1,0 +1,1 @@
+"""Q-charts, of a whole series or one time after another."""

@@ -1,0 +1,1 @@
+"""Reads a column of cells as numbers, dates, durations or detection limits."""

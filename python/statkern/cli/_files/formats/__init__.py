@@ -1,0 +1,1 @@
+"""Cuts each file format into cells."""

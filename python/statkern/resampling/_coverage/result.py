@@ -1,0 +1,92 @@
+"""The result of a coverage study."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from statkern._common.data.arrays import FloatArray
+from statkern._common.presentation.drawing import draw_intervals
+from statkern._common.presentation.rendering import Report, format_number
+from statkern._common.presentation.result import ConfidenceInterval, Result
+from statkern.resampling._results import plots
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+@dataclass(frozen=True, repr=False, eq=False, kw_only=True)
+class CoverageResult(Result):
+    """What `coverage_study` returns.
+
+    The numbers are floats for a scalar interval, and else arrays of the interval's shape. All
+    leave out the simulations that failed.
+
+    Attributes
+    ----------
+    coverage : float or ndarray
+        The share of intervals that hold the truth, their limits included.
+    standard_error : float or ndarray
+        The binomial standard error of that share.
+    mean_width : float or ndarray
+        Infinite for one-sided intervals.
+    too_low, too_high : float or ndarray
+        The shares of intervals that lie wholly below the truth, and wholly above it.
+    truth : float or ndarray
+        The true value.
+    intervals : ConfidenceInterval
+        The limits of every simulation, along the last axis.
+    n_simulations, n_failed : int
+        How many simulations were run, and how many of them gave no interval.
+    """
+
+    coverage: float | FloatArray
+    standard_error: float | FloatArray
+    mean_width: float | FloatArray
+    too_low: float | FloatArray
+    too_high: float | FloatArray
+    truth: float | FloatArray
+    intervals: ConfidenceInterval
+    n_simulations: int
+    n_failed: int
+
+    def _report(self) -> Report:
+        columns = (self.coverage, self.standard_error, self.too_low, self.too_high, self.mean_width)
+        rows = [
+            [name, *(format_number(value, digits=4) for value in values)]
+            for name, *values in zip(self._names(), *map(np.ravel, columns), strict=True)
+        ]
+        header = ("", "coverage", "std. error", "too low", "too high", "mean width")
+        note = f"{self.n_simulations:,} simulations, of which {self.n_failed:,} failed"
+        return Report("Coverage study", header, rows, [note])
+
+    def _draw(self, ax: "Axes") -> None:
+        if np.size(self.coverage) == 1:
+            low, high = map(np.ravel, self.intervals)
+            plots.draw_simulated_intervals(ax, low, high, np.ravel(self.truth)[0])
+            ax.set_title(f"Coverage {np.ravel(self.coverage)[0]:.1%}")
+        else:
+            coverage, margin = np.ravel(self.coverage), 1.96 * np.ravel(self.standard_error)
+            draw_intervals(ax, coverage, coverage - margin, coverage + margin, self._names())
+            ax.set_title("Coverage, with 95% Monte Carlo intervals")
+        ax.legend()
+
+    def _names(self) -> list[str]:
+        return [str(list(at)) if at else "interval" for at in np.ndindex(np.shape(self.coverage))]
+
+
+def summarise_coverage(limits: FloatArray, truth: FloatArray, n_simulations: int) -> CoverageResult:
+    """Return the result for `limits`, which are (simulation, low or high, *shape)."""
+    low, high = limits[:, 0], limits[:, 1]
+    coverage = np.mean((low <= truth) & (truth <= high), axis=0)
+    return CoverageResult(
+        coverage=coverage,
+        standard_error=np.sqrt(coverage * (1 - coverage) / len(limits)),
+        mean_width=np.subtract(high, low, out=np.zeros_like(low), where=high != low).mean(axis=0),
+        too_low=np.mean(high < truth, axis=0),
+        too_high=np.mean(low > truth, axis=0),
+        truth=np.broadcast_to(truth, low.shape[1:]).copy()[()],
+        intervals=ConfidenceInterval(np.moveaxis(low, 0, -1), np.moveaxis(high, 0, -1)),
+        n_simulations=n_simulations,
+        n_failed=n_simulations - len(limits),
+    )

@@ -1,0 +1,81 @@
+"""Warns of resamples that are unlike the data, as when dependent rows are taken as independent."""
+
+import numpy as np
+
+from statkern._common.data.alignment import is_of_times
+from statkern._common.data.arrays import FloatArray
+from statkern._common.warnings import BiasedEstimatorWarning, StrongDependenceWarning, warn
+from statkern._core import intervals
+from statkern._core.resampling import rank_association
+from statkern.resampling._diagnosis.replicates import which_outputs
+from statkern.resampling._input.data import Data, Group
+from statkern.resampling._results.limits import Distribution
+
+_ROWS_TO_COMPARE = 1000
+_SIGNIFICANT_ASSOCIATION = 3.5
+_NOTABLE_CORRELATION = 0.15
+
+_PAIR = "The samples were resampled independently. If they share their rows, pass paired=True."
+_OTHER_CAUSES = (
+    "The statistic may be upset by repeated rows, or depend on their order; see Subsampling and "
+    "Blocks."
+)
+
+
+def warn_if_unpaired(
+    distribution: Distribution, data: Data | None, *, was_left_unsaid: bool
+) -> None:
+    """Warn of an estimate far outside its replicates, or else of samples that look paired.
+
+    `was_left_unsaid` tells that the samples are independent only by default, and have no scheme.
+    """
+    summary = distribution.summary
+    if summary.doubts & intervals.OFF_CENTRE:
+        affected = summary.having(intervals.OFF_CENTRE)
+        estimate, bias = distribution.estimate[affected][0], summary.bias[affected][0]
+        warn(
+            f"The estimate {estimate:.3g} lies far outside its replicates, which are around "
+            f"{estimate + bias:.3g}{which_outputs(affected)}, so the interval means little. "
+            + (_PAIR if data and data.could_be_paired else _OTHER_CAUSES),
+            BiasedEstimatorWarning,
+        )
+    elif data and data.could_be_paired and was_left_unsaid and _go_together(*data.groups[:2]):
+        warn(
+            f"The samples are equally long, and correlated row by row. {_PAIR} If they do not, "
+            "pass paired=False.",
+            BiasedEstimatorWarning,
+        )
+
+
+def warn_if_time_series(data: Data) -> None:
+    """Warn of autocorrelation under an index of times. Any other order may mean nothing."""
+    for group in data.groups:
+        if is_of_times(group.row_labels):
+            column = _first_column(group)
+            column = column[~np.isnan(column[:, 0])]
+            score = rank_association(column[1:], column[:-1])
+            if score > max(_SIGNIFICANT_ASSOCIATION, _NOTABLE_CORRELATION * len(column) ** 0.5):
+                warn(
+                    "data has an index of times and is autocorrelated, but its rows were resampled "
+                    "as independent, so the interval is likely too short. Pass scheme=Blocks().",
+                    StrongDependenceWarning,
+                )
+                return
+
+
+def _go_together(first: Group, second: Group) -> bool:
+    both = np.hstack([_first_column(first), _first_column(second)])
+    both = both[~np.isnan(both).any(axis=1)]
+    return abs(rank_association(both[:, :1], both[:, 1:])) > _SIGNIFICANT_ASSOCIATION
+
+
+def _first_column(group: Group) -> FloatArray:
+    """Return its start, with NaN in the place of each row that was left out."""
+    values = group.numbers[0][:_ROWS_TO_COMPARE]
+    values = values.reshape(len(values), -1)[:, :1].astype(np.float64)
+    if group.omitted is None:
+        return values
+    is_kept = ~group.omitted[:_ROWS_TO_COMPARE]
+    column = np.full((len(is_kept), 1), np.nan)
+    column[is_kept] = values[: np.count_nonzero(is_kept)]
+    return column

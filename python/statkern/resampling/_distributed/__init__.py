@@ -1,0 +1,1 @@
+"""Bootstraps on an executor, or on partitioned data. It is imported only when needed."""

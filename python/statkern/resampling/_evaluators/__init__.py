@@ -1,0 +1,1 @@
+"""Statistics bound to their data: native, compiled, or written in Python."""

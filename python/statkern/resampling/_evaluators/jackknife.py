@@ -1,0 +1,71 @@
+"""What a jackknife finds, and the sets of rows that it leaves out of a caller's function."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from statkern import _core
+from statkern._common.data.arrays import FloatArray, IndexArray
+from statkern._common.data.grouping import Grouping
+from statkern._core.resampling import SchemeKind, influence_of
+from statkern.resampling._schemes.plan import Plan
+
+# Beyond this many rows or clusters, random sets of them are left out together. That adds noise of
+# about 0.4 / units to the acceleration, far below what an interval shows.
+_MAX_UNITS = 500
+_MIN_UNITS_PER_STRATUM = 8
+
+
+class Influence(NamedTuple):
+    """The jackknife of one independent group, with d the centred leave-one-out values."""
+
+    units: int  # How many values there were.
+    norm: FloatArray  # sqrt(sum d^2)
+    skewness: FloatArray  # sum (-d)^3 / norm^3
+    tail: FloatArray  # The shape of the tail on the side of a notable skewness, and else zero.
+
+
+def pool_influences(norms: FloatArray, skewnesses: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """Return the norm and the skewness of several sets of d together. Each set is a row."""
+    total = np.hypot.reduce(norms)
+    weights = np.divide(norms, total, out=np.zeros_like(norms), where=total > 0)
+    return total, (weights**3 * skewnesses).sum(axis=0)
+
+
+def grouped_influence(
+    plan: Plan, group: int, key: _core.Key, without: Callable[[list[IndexArray]], FloatArray]
+) -> Influence:
+    """Return one group's jackknife. `without` gives a row of outputs for each unit that it gets."""
+    stream = _core.Stream(key, group)
+    grouping = plan.groupings[group] if plan.groupings else None
+    if grouping and plan.kind == SchemeKind.clusters:
+        units = _units_of_clusters(grouping, stream)
+        ends = np.array([len(units)])
+    else:
+        units = _units_of_rows(plan.rows[group], grouping, stream)
+        ends = np.cumsum([len(own) for own in units])
+    values = without(units)
+    return Influence(len(values), *influence_of(values, ends))
+
+
+def _units_of_rows(rows: int, strata: Grouping | None, stream: _core.Stream) -> list[IndexArray]:
+    """Return for each stratum the rows to leave out, as (unit, row)."""
+    size = math.ceil(rows / _MAX_UNITS)
+    return [
+        _partition(members, max(1, min(size, len(members) // _MIN_UNITS_PER_STRATUM)), stream)
+        for members in ([np.arange(rows)] if strata is None else strata.members())
+    ]
+
+
+def _units_of_clusters(clusters: Grouping, stream: _core.Stream) -> list[IndexArray]:
+    """Return the rows of each unit, as (1, row), since units differ in size."""
+    members = clusters.members()
+    units = _partition(np.arange(len(members)), math.ceil(len(members) / _MAX_UNITS), stream)
+    return [np.concatenate([members[cluster] for cluster in unit])[None] for unit in units]
+
+
+def _partition(items: IndexArray, size: int, stream: _core.Stream) -> IndexArray:
+    """Return random sets of `size` items. The last wraps around, so that all are of one size."""
+    return np.resize(items[stream.permutation(len(items))], (math.ceil(len(items) / size), size))

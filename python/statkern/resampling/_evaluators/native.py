@@ -1,0 +1,137 @@
+"""Evaluates native and compiled statistics, and functions of them, in the kernels."""
+
+import functools
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from statkern._common.data.arrays import FloatArray, IndexArray
+from statkern._common.execution.memory import require_floats
+from statkern._common.execution.run import Run
+from statkern._core import Key
+from statkern._core import resampling as kernels
+from statkern.resampling._evaluators.jackknife import Influence, grouped_influence
+from statkern.resampling._evaluators.layout import Layout
+from statkern.resampling._schemes.plan import Nested, Plan, Replicates
+from statkern.resampling._statistics.classes import Native
+
+# The kernels' batch. It is also a multiple of the rows that a BLAS within `OfMeans` takes together.
+_GRANULE = 32
+
+
+class NativeEvaluator:
+    """A kernel for each independent group."""
+
+    def __init__(self, layout: Layout) -> None:
+        self._layout = layout
+        self._kernels = [
+            _make_kernel(layout.native, layout.columns(group))
+            for group in range(len(layout.tables))
+        ]
+        self._estimates = [kernel.estimate() for kernel in self._kernels]
+        self.estimate, self.shape = layout.estimate(self._estimates)
+        self.outputs = layout.outputs
+        self.width = max(self.estimate.size, sum(own.size for own in self._estimates))
+
+    @property
+    def has_errors(self) -> bool:
+        """Whether the standard error of a resample has a closed form."""
+        # The jackknife does not estimate the error of a quantile, and only in a difference do the
+        # errors of the groups combine exactly.
+        native = self._layout.native
+        is_smooth = native.compiled is None and native.kind != kernels.StatisticKind.quantile
+        return is_smooth and self._layout.is_linear
+
+    def granule(self, plan: Plan) -> int:
+        """Return how many replicates are computed together."""
+        return 1 if self._layout.native.compiled else _GRANULE
+
+    def replicate(self, plan: Plan, replicates: range, run: Run) -> Replicates:
+        """Return the statistic of each resample."""
+        share = run.share(1 / len(self._kernels))
+        return self._joined(
+            [
+                kernel.replicate(*source, replicates, share)
+                for kernel, source in self._sources(plan, run)
+            ]
+        )
+
+    def replicate_with_errors(
+        self, plan: Plan, replicates: range, run: Run
+    ) -> tuple[FloatArray, FloatArray]:
+        """Also return each one's jackknife standard error, if it `has_errors`."""
+        share = run.share(1 / len(self._kernels))
+        parts = [
+            kernel.replicate_with_errors(*source, replicates, share)
+            for kernel, source in self._sources(plan, run)
+        ]
+        values, errors = zip(*parts, strict=True)
+        return self._layout.combined(values, self.estimate.size), functools.reduce(np.hypot, errors)
+
+    def replicate_nested(self, plan: Plan, replicates: range, n_inner: int, run: Run) -> Nested:
+        """Also return the statistic of `n_inner` resamples of each."""
+        share = run.share(1 / len(self._kernels))
+        parts = [
+            kernel.replicate_nested(*source, replicates, n_inner, share)
+            for kernel, source in self._sources(plan, run)
+        ]
+        outer, inner = zip(*parts, strict=True)
+        return Nested(self._joined(outer), self._joined(inner))
+
+    def influences(self, plan: Plan, run: Run) -> list[Influence]:
+        """Return the jackknife of each independent group."""
+        groups = range(len(self._kernels))
+        if not self._layout.native.compiled:
+            return [self._influence(plan, group) for group in groups]
+        return [
+            grouped_influence(plan, group, run.key, functools.partial(self._without, group, run))
+            for group in groups
+        ]
+
+    def _without(self, group: int, run: Run, units: list[IndexArray]) -> FloatArray:
+        ends = np.cumsum(np.concatenate([np.full(*own.shape) for own in units]))
+        rows = np.concatenate(units, axis=None)
+        values = self._kernels[group].leave_sets_out(rows, ends, run.share(0))
+        return self._layout.varied(self._estimates, group, values, self.estimate.size)
+
+    def _influence(self, plan: Plan, group: int) -> Influence:
+        kernel, layout = self._kernels[group], self._layout
+        sign = layout.sign(group)
+        if layout.is_linear and plan.groupings is None:
+            found = kernel.influence()  # Keeps no value unless they are skewed.
+            return Influence(
+                plan.rows[group], found[0], found[1] if sign > 0 else -found[1], found[2]
+            )
+
+        values, offsets = kernel.leave_out(plan.schemes[group])
+        if not layout.is_linear:
+            values += offsets
+            values = layout.varied(self._estimates, group, values, self.estimate.size)
+        ends = np.array([len(values)])
+        if plan.groupings and plan.kind == kernels.SchemeKind.strata:
+            values, ends = values[plan.groupings[group].rows], plan.groupings[group].ends
+        norm, skewness, tail = kernels.influence_of(values, ends)
+        return Influence(len(values), norm, sign * skewness, tail)
+
+    def _sources(
+        self, plan: Plan, run: Run
+    ) -> list[tuple[kernels.Kernel, tuple[kernels.Scheme, Key]]]:
+        return [
+            (kernel, (plan.schemes[group], run.key.child(group)))
+            for group, kernel in enumerate(self._kernels)
+        ]
+
+    def _joined(self, parts: Sequence[tuple[FloatArray, FloatArray]]) -> Replicates:
+        values = self._layout.combined([values for values, _ in parts], self.estimate.size)
+        return Replicates(values, parts[0][1])
+
+
+def _make_kernel(native: Native, columns: list[FloatArray]) -> kernels.Kernel:
+    if native.compiled is None:
+        return kernels.Kernel(native.kind, native.parameters, columns)
+    outputs = math.prod(native.leading_shape)
+    require_floats(
+        outputs * sum(own.shape[1] for own in columns), "The estimate", "Lower n_outputs."
+    )
+    return kernels.Kernel(native.compiled._capsule, native.takes_table, outputs, columns)

@@ -1,0 +1,1 @@
+"""Converts and checks the data of a bootstrap."""

@@ -1,0 +1,235 @@
+"""Reads ``data`` as groups of rows that are resampled independently of each other."""
+
+import inspect
+from collections.abc import Callable, Hashable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from statkern._common.containers import column_labels, count_rows, row_labels, take_rows
+from statkern._common.data.alignment import warn_if_reordered
+from statkern._common.data.arrays import RealArray
+from statkern._common.data.missing import find_missing_rows
+from statkern._common.options import describe
+from statkern.resampling._input.samples import Sample, read_array, read_numbers, read_rows
+from statkern.resampling._statistics.classes import (
+    Difference,
+    Native,
+    OfMeans,
+    OfRows,
+    Resolved,
+    inner_of,
+    name_of,
+)
+
+
+class Group(NamedTuple):
+    """Samples that share their rows. Each has its observations along the first axis."""
+
+    samples: list[Any]  # Arrays, or under `OfRows` the caller's containers.
+    numbers: list[RealArray]  # The same, or what stands for them where they are not numbers.
+    omitted: NDArray[np.bool_] | None = None  # Which of the caller's rows were left out.
+    row_labels: Any | None = None  # Of the caller's rows.
+
+    @property
+    def rows(self) -> int:
+        """The number of observations."""
+        return len(self.numbers[0])
+
+    @property
+    def n_omitted(self) -> int:
+        """The number of observations that were left out."""
+        return 0 if self.omitted is None else int(np.count_nonzero(self.omitted))
+
+
+class Data(NamedTuple):
+    """The converted and checked input of a bootstrap."""
+
+    groups: list[Group]
+    labels: tuple[Hashable, ...] | None  # Of the columns, where all samples agree on them.
+    table_axis: int | None  # The axis of the observations, if `data` was one bare array.
+    is_duration: list[tuple[bool, ...]]  # Of each sample, as in `Measurements`.
+    was_converted: bool  # Whether a sample came as something other than a NumPy array.
+
+    @property
+    def samples(self) -> list[Any]:
+        """Every sample, in the caller's order."""
+        return [sample for group in self.groups for sample in group.samples]
+
+    @property
+    def rows(self) -> tuple[int, ...]:
+        """The observations in each group."""
+        return tuple(group.rows for group in self.groups)
+
+    @property
+    def could_be_paired(self) -> bool:
+        """Whether there are independent samples, and they came with equal lengths."""
+        return len(self.groups) > 1 and len({own.rows + own.n_omitted for own in self.groups}) == 1
+
+
+class _Source(NamedTuple):
+    """One sample with its rows first, before those with missing values are left out."""
+
+    name: str
+    values: Any
+    numbers: RealArray
+    missing: NDArray[np.bool_] | None
+    row_labels: Any | None
+
+
+def read_data(
+    data: Any, statistic: Resolved, *, paired: bool | None, axis: int, nan_policy: str
+) -> Data:
+    """Convert `data`, and group its samples as `statistic` and `paired` ask."""
+    is_sequence = is_sequence_of_samples(data, statistic, axis)
+    given = list(data) if is_sequence else [data]
+    names = [f"data[{i}]" for i in range(len(given))] if len(given) > 1 else ["data"]
+    read = _reader_for(inner_of(statistic), axis)
+    samples = list(map(read, given, names))
+    ndim = max(sample.numbers.ndim for sample in samples)
+
+    sources = []
+    for own, name, (values, numbers, _) in zip(given, names, samples, strict=True):
+        is_same = values is numbers
+        if read is not read_rows:
+            numbers = _rows_first(numbers, name, axis, ndim)
+            values = numbers if is_same else _rows_first(values, name, axis, ndim)
+        index = _index_along(own, axis % ndim)
+        missing = find_missing_rows(numbers, name, nan_policy, index)
+        sources.append(_Source(name, values, numbers, missing, index))
+    if _is_paired(statistic, paired, len(samples)):
+        groups = [_make_group(sources, "data")]
+    else:
+        groups = [_make_group([source], source.name) for source in sources]
+
+    labels = [_labels(own, axis % ndim) for own in given]
+    is_shared = all(own == labels[0] for own in labels)
+    if not is_shared and read is not read_rows:
+        warn_if_reordered(dict(zip(names, labels, strict=True)), "columns")
+    return Data(
+        groups,
+        labels[0] if is_shared else None,
+        None if is_sequence else axis,
+        [sample.is_duration for sample in samples],
+        not all(isinstance(own, np.ndarray) for own in given),
+    )
+
+
+def broadcast_columns(samples: Sequence[RealArray], remedy: str = "") -> list[RealArray]:
+    """Give the samples one shape in every axis but the first, without copying."""
+    shapes = [sample.shape[1:] for sample in samples]
+    if len(set(shapes)) == 1:
+        return list(samples)
+    try:
+        shape = np.broadcast_shapes(*shapes)
+    except ValueError:
+        raise ValueError(
+            "The samples in data must match in every axis but that of the observations; "
+            f"those axes have the shapes {', '.join(map(str, shapes))}.{remedy}"
+        ) from None
+    return [
+        np.moveaxis(np.broadcast_to(np.moveaxis(sample, 0, -1), (*shape, len(sample))), -1, 0)
+        for sample in samples
+    ]
+
+
+def is_sequence_of_samples(data: Any, statistic: Resolved, axis: int) -> bool:
+    """Tell SciPy's ``(x, y)``, and its ``[x, y]`` or ``x[None]``, from one array."""
+    # A positive axis would name different axes under the two readings, so it means one array.
+    is_stack = isinstance(data, np.ndarray) and data.ndim > 1 and -data.ndim < axis <= 0
+    is_stack = is_stack and not isinstance(statistic, OfRows)
+    if not (is_stack or isinstance(data, tuple | list)) or len(data) == 0:
+        return False
+    if isinstance(data[0], str) or not hasattr(data[0], "__len__"):
+        return False
+    if isinstance(data, tuple) or len(data) == 1:
+        return True
+    if isinstance(statistic, Native):
+        return statistic.of_pairs and len(data) == 2 and len(data[0]) != 2
+    if isinstance(statistic, Difference):
+        return len(data) == 2
+    is_wide = len(data) < count_rows(data[0])
+    if isinstance(statistic, OfMeans):  # It takes any number, so only a list of long arrays counts.
+        return is_wide and not isinstance(data[0], list | tuple) and isinstance(data, list)
+    try:
+        parameters = inspect.signature(
+            statistic.f if isinstance(statistic, OfRows) else statistic
+        ).parameters.values()
+    except (TypeError, ValueError):
+        return False
+    if any(parameter.kind is parameter.VAR_POSITIONAL for parameter in parameters):
+        return is_wide or not is_stack
+    required = [p for p in parameters if p.default is p.empty and p.kind < p.VAR_POSITIONAL]
+    return len(data) == sum(parameter.name != "axis" for parameter in required)
+
+
+def _reader_for(statistic: Resolved, axis: int) -> Callable[[Any, str], Sample]:
+    if isinstance(statistic, Native | OfMeans):
+        return read_numbers
+    if not isinstance(statistic, OfRows):
+        return read_array
+    if axis != 0:
+        raise ValueError(f"OfRows resamples rows, so axis must be 0, not {axis}. Transpose data.")
+    return read_rows
+
+
+def _rows_first(array: RealArray, name: str, axis: int, ndim: int) -> RealArray:
+    """Move the observations to the front. `axis` counts in the `ndim` of the deepest sample."""
+    if array.ndim == 0:
+        raise TypeError(f"{name} must be an array of observations, not {describe(array.item())}.")
+    own_axis = 0 if array.ndim == 1 else axis % ndim - (ndim - array.ndim)
+    if not -ndim <= axis < ndim or own_axis < 0:
+        raise ValueError(f"axis must name an axis of {name}, of shape {array.shape}, not {axis}.")
+    sample = np.moveaxis(array, own_axis, 0) if own_axis else array
+    if 0 in sample.shape[1:]:
+        raise ValueError(f"{name} must have at least one column, but has shape {array.shape}.")
+    return sample
+
+
+def _is_paired(statistic: Resolved, paired: bool | None, n_samples: int) -> bool:
+    of_pairs = isinstance(statistic, Native) and (statistic.of_pairs or statistic.takes_table)
+    if of_pairs and paired is False and n_samples > 1:
+        raise ValueError(
+            f"The statistic {name_of(statistic)!r} needs paired samples, but paired is False. "
+            "Leave paired out, or use OfMeans for a function of independent means."
+        )
+    return of_pairs or isinstance(statistic, OfMeans | OfRows) if paired is None else paired
+
+
+def _make_group(sources: list[_Source], name: str) -> Group:
+    samples, numbers = [own.values for own in sources], [own.numbers for own in sources]
+    if len(sources) > 1:
+        if len(set(lengths := list(map(len, numbers)))) > 1:
+            raise ValueError(
+                f"Paired samples must be equally long, but data has the lengths {lengths}. "
+                "Pass paired=False if they are independent."
+            )
+        warn_if_reordered({own.name: own.row_labels for own in sources})
+    omitted = None
+    if masks := [own.missing for own in sources if own.missing is not None]:
+        omitted = np.logical_or.reduce(masks)
+        kept = np.flatnonzero(~omitted)
+        numbers = [own[kept] for own in numbers]
+        samples = [
+            left if own.values is own.numbers else take_rows(own.values, kept)
+            for own, left in zip(sources, numbers, strict=True)
+        ]
+    index = next((own.row_labels for own in sources if own.row_labels is not None), None)
+    group = Group(samples, numbers, omitted, index)
+    if group.rows < 2:
+        after = f" once the {group.n_omitted} with missing values are left out" if masks else ""
+        raise ValueError(f"{name} must have at least 2 observations, but has {group.rows}{after}.")
+    return group
+
+
+def _index_along(source: Any, axis: int) -> Any | None:
+    index = row_labels(source)
+    return index if index is None or axis == 0 or source.ndim == 1 else source.columns
+
+
+def _labels(source: object, axis: int) -> tuple[Hashable, ...] | None:
+    if axis == 0:
+        return column_labels(source)
+    index = row_labels(source)
+    return None if index is None else tuple(index)

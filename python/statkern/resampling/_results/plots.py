@@ -1,0 +1,64 @@
+"""Draws bootstraps and coverage studies."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from statkern._common.data.arrays import FloatArray
+from statkern._common.presentation.drawing import draw_intervals
+from statkern._common.presentation.rendering import plot_label
+from statkern.resampling._results.limits import Distribution
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_MAX_BINS = 60
+_MAX_SIMULATIONS = 100
+
+
+def draw_bootstrap(
+    ax: "Axes",
+    distribution: Distribution,
+    limits: Sequence[FloatArray],
+    names: Sequence[str],
+    title: str,
+) -> None:
+    """Draw the histogram of one output, or the intervals of several."""
+    low, high = limits
+    # An open end is drawn as far as the replicates go.
+    low = np.where(np.isfinite(low), low, np.nanmin(distribution.replicates, axis=0))
+    high = np.where(np.isfinite(high), high, np.nanmax(distribution.replicates, axis=0))
+    if len(names) == 1:
+        _draw_histogram(ax, distribution, low[0], high[0])
+        ax.set_xlabel(plot_label(names[0]))
+    else:
+        draw_intervals(ax, distribution.estimate, low, high, names)
+    ax.set_title(plot_label(title), wrap=True)
+    ax.legend()
+
+
+def _draw_histogram(ax: "Axes", distribution: Distribution, low: float, high: float) -> None:
+    values = distribution.replicates[np.isfinite(distribution.replicates)]
+    distinct, counts = np.unique(values, return_counts=True)
+    if len(distinct) <= _MAX_BINS:
+        ax.vlines(distinct, 0, counts, color="C0", linewidth=6, label="replicates")
+    else:
+        edges = np.linspace(distinct[0], distinct[-1], _MAX_BINS + 1)
+        ax.stairs(np.histogram(values, edges)[0], edges, fill=True, color="C0", label="replicates")
+    ax.axvspan(low, high, color="C1", alpha=0.25, zorder=0, label="interval")
+    ax.axvline(distribution.estimate[0], color="black", label="estimate")
+    ax.set_ylim(bottom=0)
+    ax.set_ylabel("resamples")
+
+
+def draw_simulated_intervals(ax: "Axes", low: FloatArray, high: FloatArray, truth: float) -> None:
+    """Draw the first intervals of a study, and mark those that miss."""
+    limits = np.array([low[:_MAX_SIMULATIONS], high[:_MAX_SIMULATIONS]])
+    covers = (limits[0] <= truth) & (truth <= limits[1])
+    finite = np.append(limits[np.isfinite(limits)], truth)
+    low, high = np.clip(limits, finite.min(), finite.max())
+    for chosen, color, label in ((covers, "C0", "covers"), (~covers, "C3", "misses")):
+        ax.vlines(np.flatnonzero(chosen) + 1, low[chosen], high[chosen], color=color, label=label)
+    ax.axhline(truth, color="black", label="truth")
+    ax.set_xlabel(f"the first {len(covers)} simulations")

@@ -1,0 +1,1 @@
+"""The resampling schemes, and their plans for given data."""

@@ -1,0 +1,239 @@
+"""Reads the matrices of a chain, as Q and R or as one whole, and aligns them on their labels."""
+
+from collections import Counter
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+
+from statkern._common.containers import column_labels, row_labels
+from statkern._common.data.arrays import FloatArray, to_floats, to_vector
+from statkern._common.warnings import LabelOrderWarning, warn
+
+Names: TypeAlias = tuple[Hashable, ...]
+
+_ONE = 1 - 1e-6
+
+
+class _Matrix(NamedTuple):
+    values: FloatArray  # Or a stack of them.
+    rows: Names | None
+    columns: Names | None
+
+
+class _Source:
+    """One argument: a matrix, a stack of them, or a function of the step."""
+
+    def __init__(self, source: Any, name: str, *, is_square: bool) -> None:
+        self._name, self._is_square = name, is_square
+        self.function: Callable[[int], Any] | None = source if callable(source) else None
+        first = source if self.function is None else self.function(1)
+        items = first if isinstance(first, list | tuple) and self.function is None else ()
+        is_labelled_stack = len(items) > 0 and getattr(items[0], "columns", None) is not None
+        first = items[0] if is_labelled_stack else first
+        kinds = list(first.dtypes) if hasattr(first, "columns") and hasattr(first, "iloc") else []
+        self.is_single_precision = np.float32 in [getattr(first, "dtype", None), *kinds]
+
+        table, self.rows, self.columns = self._read(first)
+        if table.ndim not in ((2,) if self.function else (2, 3)) or table.size == 0:
+            raise ValueError(
+                f"{name} must give a matrix for each step, but has shape {table.shape}."
+            )
+        self.stack = table.reshape(-1, *table.shape[-2:])
+        if is_labelled_stack:
+            self.stack = np.array([self._like_first(own, step) for step, own in enumerate(items)])
+
+    def steps(self, first: int, end: int) -> FloatArray:
+        """Return the matrices of these steps, counted from 0."""
+        if (function := self.function) is not None:
+            return np.array(
+                [
+                    self._like_first(function(step + 1), step) if step else self.stack[0]
+                    for step in range(first, end)
+                ]
+            )
+        if end <= len(self.stack):
+            return self.stack[first:end]
+        return self.stack[np.minimum(np.arange(first, end), len(self.stack) - 1)]
+
+    def _read(self, data: Any) -> _Matrix:
+        table, index = to_floats(data, self._name), row_labels(data)
+        table = table[:, None] if table.ndim == 1 and not self._is_square else table
+        return _Matrix(table, None if index is None else tuple(index), column_labels(data))
+
+    def _like_first(self, data: Any, step: int) -> FloatArray:
+        table, rows, columns = self._read(data)
+        if table.shape != self.stack[0].shape:
+            raise ValueError(
+                f"{self._name} has shape {self.stack[0].shape} at step 1, but {table.shape} at "
+                f"step {step + 1}."
+            )
+        subject = f"{self._name} at step 1 and at step {step + 1}"
+        table = table[_order(rows, self.rows, f"The rows of {subject}")]
+        return np.array(table[:, _order(columns, self.columns, f"The columns of {subject}")])
+
+
+class Chain:
+    """The moves among the transient states and the exits from them, at each step."""
+
+    def __init__(self, first: Any, second: Any | None) -> None:
+        """Take Q and R, or a whole transition matrix and None."""
+        self.is_whole = second is None
+        self._moves = self._exits = _Source(first, "Q", is_square=True)
+        self._held: Any = None  # The rows of a whole matrix's absorbing states.
+        if second is None:
+            self._split()
+        else:
+            self._exits = _Source(second, "R", is_square=False)
+            self._align()
+        sources = (self._moves, self._exits)
+        self.is_single_precision = any(own.is_single_precision for own in sources)
+        self.is_function = any(own.function is not None for own in sources)
+
+    def last_step(self) -> int:
+        """Return the step of the stacks that goes on for ever."""
+        counts = len(self._moves.stack), len(self._exits.stack)
+        if min(counts) not in (1, max(counts)):
+            raise ValueError(f"Q has {counts[0]} steps, and R has {counts[1]}. They must match.")
+        return max(counts) - 1
+
+    def steps(self, first: int, end: int) -> tuple[FloatArray, FloatArray]:
+        """Return the stacks of Q and of R for these steps, counted from 0."""
+        moves = self._moves.steps(first, end)
+        if not self.is_whole:
+            exits = self._exits.steps(first, end)
+            return moves[:, :, self._move_columns], exits[:, self._exit_rows]
+        rows, columns = self._held
+        if not (is_held := (moves[:, rows, columns] > _ONE).all(axis=0)).all():
+            raise ValueError(
+                f"Row {rows[is_held.argmin()]} of Q absorbs at step 1, but not at step {end}. "
+                "Pass the transient states as Q, and the exits from them as R."
+            )
+        moves = moves[:, self._exit_rows]
+        return moves[:, :, self._move_columns], moves[:, :, self._exit_columns]
+
+    def read_initial(self, initial: Any) -> FloatArray:
+        """Return the probability of starting in each transient state."""
+        index = list(initial) if isinstance(initial, Mapping) else row_labels(initial)
+        values = list(initial.values()) if isinstance(initial, Mapping) else initial
+        given = to_vector(values, "initial")
+        names = None if index is None else _as_text(tuple(index))
+        states, everything = _as_text(self.states), _as_text(self._all_states)
+        if names is not None and len(set(names)) == len(names) and set(names) <= set(everything):
+            by_name = dict(zip(names, given, strict=True))
+            probabilities = np.array([by_name.get(own, 0.0) for own in states])
+        elif names is not None and (
+            isinstance(initial, Mapping) or not (_only_count(names) or _only_count(states))
+        ):
+            raise ValueError(f"initial has the labels {list(names)}, but the states are {states}.")
+        else:
+            is_of_all = self.is_whole and len(given) == len(everything)
+            probabilities = given[list(map(everything.index, states))] if is_of_all else given
+        if len(probabilities) != len(states) or not (
+            (given >= 0).all() and given.sum() <= 2 - _ONE
+        ):
+            raise ValueError(
+                f"initial must be {len(states)} probabilities, with a sum of at most one."
+            )
+        return probabilities
+
+    def _align(self) -> None:
+        moves, exits = self._moves, self._exits
+        count, ends = exits.stack.shape[1:]
+        if moves.stack.shape[1:] != (count, count):
+            raise ValueError(
+                f"Q must be square, with as many rows as R, but has shape {moves.stack.shape[1:]} "
+                f"beside {(count, ends)}."
+            )
+        self._move_columns = _order(moves.columns, moves.rows, "The rows and the columns of Q")
+        # Rows that were only counted take their names from the columns.
+        is_aligned = not isinstance(self._move_columns, slice)
+        named = (own for own in (moves.rows, moves.columns) if own and not _only_count(own))
+        states = moves.rows if is_aligned else next(named, moves.rows)
+        self._exit_rows = _order(exits.rows, states, "The rows of Q and of R")
+        if states is None or (_only_count(states) and isinstance(self._exit_rows, slice)):
+            states = exits.rows
+        self.states: Names = states or tuple(range(count))
+        self.absorbing_states: Names = exits.columns or tuple(range(ends))
+        self._all_states = self.states
+
+    def _split(self) -> None:
+        """Find the absorbing states: those that only lead to themselves, or have no row."""
+        source = self._moves
+        count, width = source.stack.shape[1:]
+        own_columns = _places(source.rows, source.columns)
+        if own_columns is None and count != width:
+            raise ValueError(
+                f"With no R, Q must be a whole transition matrix, which is square, but has shape "
+                f"{(count, width)}."
+            )
+        names = source.columns or tuple(range(width))
+        if own_columns is None:
+            _order(source.columns, source.rows, "The rows and the columns of Q")
+            own_columns = list(range(count))
+            names = source.rows if source.rows and not _only_count(source.rows) else names
+        columns = np.array(own_columns)
+        stays = source.stack[:, np.arange(count), columns]
+        is_only = (np.count_nonzero(source.stack, axis=2) == 1) & (np.abs(stays - 1) < 1 - _ONE)
+        is_absorbing = is_only.all(axis=0)
+        self._held = np.flatnonzero(is_absorbing), columns[is_absorbing]
+        self._exit_rows = np.flatnonzero(~is_absorbing)
+        self._move_columns = columns[~is_absorbing]
+        everywhere = np.append(columns, np.setdiff1d(np.arange(width), columns))
+        self._exit_columns = everywhere[~np.isin(everywhere, self._move_columns)]
+        self._refuse_if_not_absorbing()
+        self.states = tuple(names[own] for own in self._move_columns)
+        self.absorbing_states = tuple(names[own] for own in self._exit_columns)
+        self._all_states = tuple(names[own] for own in everywhere)
+
+    def _refuse_if_not_absorbing(self) -> None:
+        first = self._moves.stack[0]
+        if np.allclose(first.sum(axis=0), 1) and not np.allclose(first.sum(axis=1), 1):
+            raise ValueError("The columns of Q sum to one, but its rows must. Transpose it.")
+        if not np.isfinite(first).all():
+            raise ValueError(
+                "Q has a missing or infinite value. Write 0 for a move that is never made."
+            )
+        if np.allclose(first.sum(axis=1), 100, atol=1):
+            raise ValueError("The rows of Q sum to 100, but must sum to one. Divide it by 100.")
+        if len(self._exit_columns) == 0:
+            raise ValueError(
+                "With no R, Q must be a whole transition matrix, but no state of it is absorbing. "
+                "Give such a state a 1 on the diagonal, or pass the exits as R."
+            )
+        if len(self._exit_rows) == 0:
+            raise ValueError("Every state of Q is absorbing, so there is nothing to sum.")
+
+
+def _as_text(names: Sequence[Hashable]) -> list[str]:
+    """Return what labels are compared by. A file's header is text where its index is numbers."""
+    return [str(int(own) if isinstance(own, float) and own.is_integer() else own) for own in names]
+
+
+def _only_count(names: Sequence[Hashable]) -> bool:
+    return _as_text(names) == list(map(str, range(len(names))))
+
+
+def _places(wanted: Names | None, given: Names | None) -> list[int] | None:
+    """Return where each of the `wanted` labels is, if all are among those `given`, once each."""
+    if wanted is None or given is None:
+        return None
+    keys, places = _as_text(wanted), {key: place for place, key in enumerate(_as_text(given))}
+    is_unique = len(places) == len(given) and max(Counter(keys).values()) == 1
+    return [places[key] for key in keys] if is_unique and places.keys() >= set(keys) else None
+
+
+def _order(given: Names | None, wanted: Names | None, subject: str) -> Any:
+    """Return the index that puts labels in the order `wanted`, or that leaves them by position."""
+    if given is None or wanted is None or given == wanted:
+        return slice(None)
+    if (places := _places(wanted, given)) is not None:
+        return places
+    is_counted = _only_count(given) or _only_count(wanted)
+    if not is_counted and set(_as_text(given)) & set(_as_text(wanted)):
+        warn(
+            f"{subject} share some labels but not all, so they are matched by position. Give them "
+            "the same labels to have them aligned.",
+            LabelOrderWarning,
+        )
+    return slice(None)

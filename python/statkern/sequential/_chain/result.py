@@ -1,0 +1,71 @@
+"""The result of an absorbing chain."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from statkern._common.data.arrays import FloatArray
+from statkern._common.presentation.rendering import Report, format_number, plot_label
+from statkern._common.presentation.result import Result
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_MAX_SHOWN_ENDS = 6
+_MAX_TICKS = 12
+
+
+@dataclass(frozen=True, repr=False, eq=False, kw_only=True)
+class AbsorbingChainResult(Result):
+    """What `absorbing_chain` returns. Each array has a row for each starting state.
+
+    Attributes
+    ----------
+    states, absorbing_states : tuple
+        The labels of the transient and of the absorbing states, or else their positions.
+    visits : ndarray
+        The expected number of times in each transient state, the start included.
+    expected_steps : ndarray
+        The sum of those: the expected number of steps to absorption.
+    absorption : ndarray
+        The chance of ending in each absorbing state.
+    mean_steps : float or None
+        The expected number of steps from the `initial` distribution, if one was given.
+    n_steps : int
+        How many steps were summed one by one.
+    error : float
+        The most probability that the sums leave out. The visits lack what it would still make.
+    """
+
+    states: tuple[Hashable, ...]
+    absorbing_states: tuple[Hashable, ...]
+    visits: FloatArray
+    expected_steps: FloatArray
+    absorption: FloatArray
+    mean_steps: float | None
+    n_steps: int
+    error: float
+
+    def _report(self) -> Report:
+        table = np.column_stack([self.expected_steps, self.absorption[:, :_MAX_SHOWN_ENDS]])
+        rows = [
+            [str(state), *map(format_number, row)]
+            for state, row in zip(self.states, table.tolist(), strict=True)
+        ]
+        header = [
+            "from",
+            "expected steps",
+            *(f"ends in {end}" for end in self.absorbing_states[:_MAX_SHOWN_ENDS]),
+        ]
+        notes = [] if self.mean_steps is None else [f"Mean steps {format_number(self.mean_steps)}"]
+        return Report("Absorbing chain", header, rows, notes)
+
+    def _draw(self, ax: "Axes") -> None:
+        ax.figure.colorbar(ax.imshow(self.visits), ax=ax, label="expected visits")
+        ax.set(title="Absorbing chain", xlabel="visited state", ylabel="starting state")
+        places = range(0, len(self.states), -(-len(self.states) // _MAX_TICKS))
+        names = [plot_label(str(self.states[place])) for place in places]
+        ax.set_xticks(places, names, rotation=90 * (max(map(len, names)) > 4))
+        ax.set_yticks(places, names)

@@ -1,0 +1,1 @@
+"""The error rates and the expected length of a sequential test."""
