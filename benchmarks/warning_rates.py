@@ -48,7 +48,7 @@ def main():
     for scenario in SOUND + FAULTY:
         print(f"| {scenario} | {scenario.rate():.1%} |", flush=True)
     for name, (generate, truth, advised) in ADVICE.items():
-        before, after = (coverage(generate, truth, own) for own in ({}, advised))
+        before, after = (coverage(generate, truth, options) for options in ({}, advised))
         print(f"| {name} | {before:.2f} | {after:.2f} |", flush=True)
 
 

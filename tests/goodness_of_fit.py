@@ -1,4 +1,4 @@
-"""Tests of fit between draws and the law that they should follow."""
+"""Tests of fit between draws and the distribution that they should follow."""
 
 import itertools
 import os
@@ -32,23 +32,23 @@ def assert_frequencies(observed, probabilities):
 
 
 def assert_binomial(draws, trials, probability):
-    law = stats.binom(trials, probability)
+    distribution = stats.binom(trials, probability)
     levels = stats.norm.cdf(np.linspace(-4, 4, 41))
-    edges = np.unique(np.concatenate([[-1, trials], law.ppf(levels)]))
+    edges = np.unique(np.concatenate([[-1, trials], distribution.ppf(levels)]))
     observed = np.diff(np.searchsorted(np.sort(draws, axis=None), edges, side="right"))
     assert observed.sum() == np.size(draws)
-    assert_frequencies(observed, np.diff(law.cdf(edges)))
+    assert_frequencies(observed, np.diff(distribution.cdf(edges)))
 
 
 def assert_equally_likely(draws, outcomes):
     """Check draws against a list of equally likely outcomes. Each is a number or a vector."""
-    values = np.vstack([np.reshape(own, (len(own), -1)) for own in (outcomes, draws)])
+    values = np.vstack([np.reshape(values, (len(values), -1)) for values in (outcomes, draws)])
     cells = np.zeros(len(values), dtype=int)
     for column in np.nan_to_num(values.round(7), nan=-999).T:
         codes, distinct = pd.factorize(column + 0.0)
         cells = pd.factorize(cells * len(distinct) + codes)[0]
     exact, found = (
-        np.bincount(own, minlength=cells.max() + 1) for own in np.split(cells, [len(outcomes)])
+        np.bincount(part, minlength=cells.max() + 1) for part in np.split(cells, [len(outcomes)])
     )
     assert_frequencies(found, exact / len(outcomes))
 
@@ -64,5 +64,5 @@ def for_each_resample(function, n):
     return np.array([function(rows) for rows in distinct])[which]
 
 
-def assert_same_law(first, second):
+def assert_same_distribution(first, second):
     assert stats.ks_2samp(np.round(first, 9), np.round(second, 9)).pvalue > SIGNIFICANCE

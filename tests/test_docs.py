@@ -101,9 +101,11 @@ def test_command(line, meaning, tmp_path, monkeypatch, capsys):
 def test_every_argument_and_attribute_is_documented(name):
     public = getattr(sk, name)
     members = inspect.getmembers(public, inspect.isfunction) if inspect.isclass(public) else []
-    for part in [public, *(method for own, method in members if not own.startswith("_"))]:
+    for part in [public, *(method for member, method in members if not member.startswith("_"))]:
         # Neither a warning nor a monitor is made by the caller.
         if part is not sk.SPRTMonitor and not (inspect.isclass(part) and issubclass(part, Warning)):
-            arguments = [own for own in inspect.signature(part).parameters if own[0] != "_"]
+            arguments = [
+                argument for argument in inspect.signature(part).parameters if argument[0] != "_"
+            ]
             words = {"self", *re.findall(r"\w+", inspect.getdoc(part))}
             assert set(arguments) <= words, part

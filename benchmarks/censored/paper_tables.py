@@ -44,7 +44,7 @@ def fits(seed, simulations, n, limits, **options):
 
 def bias_cells(*design, **options):
     errors = [[f.intercept, *f.coef, *f.ar_coef] - TRUTH for f in fits(*design, **options)]
-    return [f"{own.mean():+.3f} ({own.std(ddof=1):.3f})" for own in np.transpose(errors)]
+    return [f"{column.mean():+.3f} ({column.std(ddof=1):.3f})" for column in np.transpose(errors)]
 
 
 def coverage_rows(resamples, *design, **options):

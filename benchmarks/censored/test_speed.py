@@ -47,7 +47,7 @@ def large_fit(rows):
     ranks = 2 * np.arange(rows, dtype=np.longdouble) - (rows - 1)
 
     def check(*slopes):
-        ours, theirs = (ranks @ np.sort(y - x @ own) for own in slopes)
+        ours, theirs = (ranks @ np.sort(y - x @ slope) for slope in slopes)
         assert ours <= theirs * (1 + 1e-14)
 
     peers = {"SciPy (BFGS)": partial(numpy_versions.bfgs, y, x)}

@@ -120,7 +120,7 @@ def genetic(values):
         return sk.find_changes(x, 20, **options).change_points
 
     def check(ours, exact):
-        best, found, true = (naive.objective(x, own, "mean") for own in (exact, ours, truth))
+        best, found, true = (naive.objective(x, method, "mean") for method in (exact, ours, truth))
         assert best - 1e-6 <= found <= true
 
     return Job(partial(changes, method="genetic", rng=1), {"our exact search": changes}, check)

@@ -36,7 +36,7 @@ def _draw_races(ax: Axes, races: Sequence[Race]) -> None:
     ax.axvline(1, color="#D55E00", linewidth=1)
     for setting, style in _MARKERS.items():
         points = [
-            (own.ratio(setting), row) for row, own in enumerate(races) if setting in own.seconds
+            (race.ratio(setting), row) for row, race in enumerate(races) if setting in race.seconds
         ]
         if points:
             ax.scatter(*zip(*points, strict=True), label=setting, **style)
@@ -51,7 +51,7 @@ def _draw_races(ax: Axes, races: Sequence[Race]) -> None:
 def _draw_growth(ax: Axes, growths: Sequence[Growth]) -> None:
     ax.set(xscale="log", yscale="log", xlabel="Size", ylabel="Seconds")
     ax.grid(alpha=0.25)
-    for own in growths:
-        ax.plot(own.sizes, own.seconds, "o-", label=f"{own.title}, by {own.unit}")
+    for growth in growths:
+        ax.plot(growth.sizes, growth.seconds, "o-", label=f"{growth.title}, by {growth.unit}")
     if growths:
         ax.legend(loc="center right", bbox_to_anchor=(-0.13, 0.5), fontsize=9, frameon=False)

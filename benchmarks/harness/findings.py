@@ -41,7 +41,7 @@ class Growth:
 
     def cost(self, size: int) -> float:
         """Return the time for each unit, as a multiple of that at the base."""
-        each = {own: time / own for own, time in zip(self.sizes, self.seconds, strict=True)}
+        each = {size: time / size for size, time in zip(self.sizes, self.seconds, strict=True)}
         return each[size] / each[self.base]
 
     def is_met_at(self, size: int) -> bool:

@@ -31,8 +31,8 @@ def fill_page(text: str, findings: Sequence[Finding], machine: dict[str, str]) -
         whole = {"headlines": _headlines, "losses": _losses, "growth": _growth, "cycles": _cycles}
         if name in whole:
             return whole[name](findings)
-        own = [finding for finding in findings if getattr(finding, "family", None) == name]
-        return "\n\n".join(filter(None, [_races(own), _figures(own)]))
+        selected = [finding for finding in findings if getattr(finding, "family", None) == name]
+        return "\n\n".join(filter(None, [_races(selected), _figures(selected)]))
 
     return _BLOCK.sub(lambda at: f"{at[1]}\n{block(at[2]) or 'None in this run.'}\n\n{at[3]}", text)
 
@@ -86,11 +86,11 @@ def _races(findings: Iterable[Finding]) -> str:
 def _figures(findings: Iterable[Finding]) -> str:
     rows = [
         [
-            own.title,
-            _bold_unless(own.is_met, f"{own.value:.3g} {own.unit}"),
-            "" if own.target is None else f"{own.target:g}",
+            figure.title,
+            _bold_unless(figure.is_met, f"{figure.value:.3g} {figure.unit}"),
+            "" if figure.target is None else f"{figure.target:g}",
         ]
-        for own in of_kind(Figure, findings)
+        for figure in of_kind(Figure, findings)
     ]
     return _table(["Measure", "Found", "At most"], rows)
 
@@ -98,15 +98,17 @@ def _figures(findings: Iterable[Finding]) -> str:
 def _growth(findings: Iterable[Finding]) -> str:
     rows = [
         [
-            own.title if size == own.sizes[0] else "",
-            format_sizes({own.unit: size}),
+            growth.title if size == growth.sizes[0] else "",
+            format_sizes({growth.unit: size}),
             format_seconds(seconds),
-            "1" if size == own.base else _bold_unless(own.is_met_at(size), f"{own.cost(size):.2f}"),
-            f"{own.target:g}" if own.target and size > own.base else "",
+            "1"
+            if size == growth.base
+            else _bold_unless(growth.is_met_at(size), f"{growth.cost(size):.2f}"),
+            f"{growth.target:g}" if growth.target and size > growth.base else "",
             format_bytes(peak),
         ]
-        for own in of_kind(Growth, findings)
-        for size, seconds, peak in zip(own.sizes, own.seconds, own.peak_bytes, strict=True)
+        for growth in of_kind(Growth, findings)
+        for size, seconds, peak in zip(growth.sizes, growth.seconds, growth.peak_bytes, strict=True)
     ]
     return _table(["Job", "Size", "Time", "Relative time for each", "At most", "Memory"], rows)
 
@@ -114,11 +116,11 @@ def _growth(findings: Iterable[Finding]) -> str:
 def _cycles(findings: Iterable[Finding]) -> str:
     rows = [
         [
-            f"{own.instruction_set}, at {own.gigahertz:.1f} GHz",
-            format_count(own.values),
-            *map(two_digits, (own.ours, own.random_bits, own.loads, own.random_reads)),
+            f"{cycles.instruction_set}, at {cycles.gigahertz:.1f} GHz",
+            format_count(cycles.values),
+            *map(two_digits, (cycles.ours, cycles.random_bits, cycles.loads, cycles.random_reads)),
         ]
-        for own in of_kind(Cycles, findings)
+        for cycles in of_kind(Cycles, findings)
     ]
     header = [
         "Instruction set",
@@ -160,6 +162,10 @@ def _losses(findings: Iterable[Finding]) -> str:
             faults.append(f"needs more memory than {peer}")
         if faults:
             rows.append([f"{race.title}, {format_sizes(race.sizes)}", "; ".join(faults)])
-    missed = [own for own in findings if isinstance(own, Growth | Figure) and not own.is_met]
-    rows += [[own.title, "over its limit"] for own in missed]
+    missed = [
+        finding
+        for finding in findings
+        if isinstance(finding, Growth | Figure) and not finding.is_met
+    ]
+    rows += [[finding.title, "over its limit"] for finding in missed]
     return _table(["Job", "Loss"], [[job, loss[0].upper() + loss[1:]] for job, loss in rows])

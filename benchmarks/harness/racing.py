@@ -66,9 +66,9 @@ class Contest:
             if (setting, name) != (BEST, OURS) and sum(seconds) < _MOST_SECONDS:
                 seconds.append(self._others.get(setting, self.job).turn(name).seconds)
 
-    def seconds(self, own_times: list[float]) -> dict[str, dict[str, float]]:
+    def seconds(self, subject_times: list[float]) -> dict[str, dict[str, float]]:
         """Return the median time of one call, by setting and by contender."""
-        times = self._seconds | {(BEST, OURS): own_times}
+        times = self._seconds | {(BEST, OURS): subject_times}
 
         def median(setting: str, name: str) -> float:
             scale = (1 if name == OURS else self.job.peer_scale) / self.job.repeats

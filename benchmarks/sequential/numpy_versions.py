@@ -1,6 +1,6 @@
 """Well-vectorised NumPy, for want of any library that computes these for a trend.
 
-Each returns the chances of stopping low and high, and the expected number of steps.
+Each returns the probabilities of stopping low and high, and the expected number of steps.
 """
 
 import numpy as np

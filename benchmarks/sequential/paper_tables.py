@@ -67,7 +67,7 @@ def figure_2():
     result = naive.constant_test(0.05, 0.1).characteristics("fredholm", n_states=200)
     figure = Figure(figsize=(8, 3), layout="constrained")
     curves = {
-        "chance of accepting H1": 1 - result.accept_h0_by_start[0],
+        "probability of accepting H1": 1 - result.accept_h0_by_start[0],
         "expected observations": result.expected_n_by_start[0],
     }
     for ax, (label, curve) in zip(figure.subplots(1, 2), curves.items(), strict=True):

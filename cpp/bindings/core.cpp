@@ -58,10 +58,11 @@ void bind_stream(const py::module_& module) {
            })
       .def("geometric",
            [](Stream& stream, double mean, std::size_t size) {
-             const Geometric law(mean);
+             const Geometric distribution(mean);
              std::vector<std::size_t> lengths;
              while (lengths.size() < size) {
-               law.draw_several(stream, [&](std::size_t length) { lengths.push_back(length); });
+               distribution.draw_several(stream,
+                                         [&](std::size_t length) { lengths.push_back(length); });
              }
              lengths.resize(size);
              return to_array<std::uint64_t>(lengths);

@@ -14,8 +14,8 @@ namespace py = pybind11;
 namespace statkern::bindings {
 namespace {
 
-// A row for each field of Summary, and a column for each column of `replicates`. Also the doubts of
-// all columns together.
+// A row for each field of Summary, and a column for each column of `replicates`. Also the warnings
+// of all columns together.
 py::tuple summarise(const StridedArray& replicates, const DenseArray<>& estimates,
                     const py::object& run) {
   const Table table = view_columns({replicates});
@@ -26,7 +26,7 @@ py::tuple summarise(const StridedArray& replicates, const DenseArray<>& estimate
   });
   auto out = allocate(6, width);
   const std::span fields = writable_view(out);
-  unsigned doubts = 0;
+  unsigned warnings = 0;
   for (std::size_t j = 0; j < width; ++j) {
     const intervals::Summary& summary = summaries[j];
     fields[j] = summary.defined;
@@ -34,14 +34,14 @@ py::tuple summarise(const StridedArray& replicates, const DenseArray<>& estimate
     fields[(2 * width) + j] = summary.bias;
     fields[(3 * width) + j] = summary.share_below;
     fields[(4 * width) + j] = summary.share_tied;
-    fields[(5 * width) + j] = summary.doubts;
-    doubts |= summary.doubts;
+    fields[(5 * width) + j] = summary.warnings;
+    warnings |= summary.warnings;
   }
-  return py::make_tuple(out, doubts);
+  return py::make_tuple(out, warnings);
 }
 
 // `levels` and the limits have a row for each column of `replicates`, and `summaries` is as from
-// summarise. Also each column's doubts.
+// summarise. Also each column's warnings.
 py::tuple confidence_limits(intervals::Method method, const StridedArray& replicates,
                             const DenseArray<>& levels, const DenseArray<>& estimates,
                             const DenseArray<>& summaries,
@@ -50,7 +50,7 @@ py::tuple confidence_limits(intervals::Method method, const StridedArray& replic
   const std::size_t width = table.columns.size();
   const std::size_t each = view(levels).size() / width;
   auto out = allocate(width, each);
-  std::vector<unsigned> doubts(width);
+  std::vector<unsigned> warnings(width);
   without_gil([&, fields = view(summaries), into = writable_view(out)](Checkpoint& check) {
     for (std::size_t j = 0; j < width; ++j) {
       const intervals::Summary summary{fields[j],
@@ -62,12 +62,12 @@ py::tuple confidence_limits(intervals::Method method, const StridedArray& replic
       const intervals::Distribution distribution{table.columns[j], table.rows, view(estimates)[j],
                                                  summary,
                                                  accelerations ? view(*accelerations)[j] : 0};
-      doubts[j] =
+      warnings[j] =
           intervals::confidence_limits(distribution, method, view(levels).subspan(j * each, each),
                                        into.subspan(j * each, each), check);
     }
   });
-  return py::make_tuple(out, doubts);
+  return py::make_tuple(out, warnings);
 }
 
 // `probabilities` and the result have a row for each column of `values`.
@@ -97,15 +97,15 @@ void bind_intervals(py::module_ module) {
       .value("basic", intervals::Method::basic)
       .value("normal", intervals::Method::normal)
       .value("bca", intervals::Method::bca);
-  module.attr("UNDEFINED") = intervals::doubt::kUndefined;
-  module.attr("TIED") = intervals::doubt::kTied;
-  module.attr("CONSTANT") = intervals::doubt::kConstant;
-  module.attr("ONE_SIDED") = intervals::doubt::kOneSided;
-  module.attr("OUT_OF_REACH") = intervals::doubt::kOutOfReach;
-  module.attr("OFF_CENTRE") = intervals::doubt::kOffCentre;
-  module.attr("FEW_ROWS") = intervals::doubt::kFewRows;
-  module.attr("THIN_TAIL") = intervals::doubt::kThinTail;
-  module.attr("REFLECTED") = intervals::doubt::kReflected;
+  module.attr("UNDEFINED") = intervals::warning::kUndefined;
+  module.attr("TIED") = intervals::warning::kTied;
+  module.attr("CONSTANT") = intervals::warning::kConstant;
+  module.attr("ONE_SIDED") = intervals::warning::kOneSided;
+  module.attr("OUT_OF_REACH") = intervals::warning::kOutOfReach;
+  module.attr("OFF_CENTRE") = intervals::warning::kOffCentre;
+  module.attr("FEW_ROWS") = intervals::warning::kFewRows;
+  module.attr("THIN_TAIL") = intervals::warning::kThinTail;
+  module.attr("REFLECTED") = intervals::warning::kReflected;
 }
 
 }  // namespace statkern::bindings

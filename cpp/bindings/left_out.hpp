@@ -3,7 +3,7 @@
 
 #include "arrays.hpp"
 #include "gil.hpp"
-#include "statkern/resampling/statistics/estimator.hpp"
+#include "statkern/resampling/statistics/bound_statistic.hpp"
 
 namespace statkern::bindings {
 

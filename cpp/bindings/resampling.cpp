@@ -14,7 +14,7 @@
 #include "statkern/resampling/intervals/coverage.hpp"
 #include "statkern/resampling/intervals/jackknife.hpp"
 #include "statkern/resampling/replicates.hpp"
-#include "statkern/resampling/statistics/estimator.hpp"
+#include "statkern/resampling/statistics/bound_statistic.hpp"
 
 namespace py = pybind11;
 
@@ -92,19 +92,19 @@ class Kernel {
         statistic_(std::move(statistic)),
         table_(view_columns(arrays_)),
         outputs_(resampling::count_outputs(statistic_, table_.columns.size())) {
-    without_gil([&](Checkpoint& check) { estimator_ = make_estimator(statistic_, table_, check); });
+    without_gil([&](Checkpoint& check) { bound_ = bind_statistic(statistic_, table_, check); });
   }
 
   [[nodiscard]] DenseArray<> estimate() const {
     auto out = allocate(outputs_);
     const std::span values = writable_view(out);
-    without_gil([&](Checkpoint& check) { estimator_->estimate(values, check); });
+    without_gil([&](Checkpoint& check) { bound_->estimate(values, check); });
     return out;
   }
 
   [[nodiscard]] DenseArray<> influence() const {
     std::vector<Influence> influences;
-    without_gil([&](Checkpoint& check) { influences = jackknife(*estimator_, outputs_, check); });
+    without_gil([&](Checkpoint& check) { influences = jackknife(*bound_, outputs_, check); });
     return tabulate_influences(influences);
   }
 
@@ -115,9 +115,9 @@ class Kernel {
     return collect_left_out(units, outputs_,
                             [&](const resampling::LeftOutSink& sink, Checkpoint& check) {
                               if (by_cluster) {
-                                estimator_->leave_cluster_out(*scheme.groups, sink, check);
+                                bound_->leave_cluster_out(*scheme.groups, sink, check);
                               } else {
-                                estimator_->leave_one_out(sink, check);
+                                bound_->leave_one_out(sink, check);
                               }
                             });
   }
@@ -171,7 +171,7 @@ class Kernel {
     if (scheme.rows != table_.rows) throw py::value_error("the scheme is for another table");
     return {.statistic = statistic_,
             .table = table_,
-            .estimator = estimator_.get(),
+            .bound = bound_.get(),
             .resamples = {scheme, key, to_range(range)}};
   }
 
@@ -179,7 +179,7 @@ class Kernel {
   resampling::Statistic statistic_;
   Table table_;
   std::size_t outputs_;
-  std::unique_ptr<resampling::Estimator> estimator_;
+  std::unique_ptr<resampling::BoundStatistic> bound_;
 };
 
 DenseArray<> influence_of(const StridedArray& left_out, const DenseArray<std::int64_t>& ends) {
@@ -191,15 +191,15 @@ DenseArray<> influence_of(const StridedArray& left_out, const DenseArray<std::in
   return tabulate_influences(influences);
 }
 
-std::vector<unsigned> coverage_doubts(double rows, const DenseArray<>& skewnesses,
-                                      const DenseArray<>& tails, double rows_beyond,
-                                      resampling::Correction correction) {
-  std::vector<unsigned> doubts(view(tails).size());
-  for (std::size_t j = 0; j < doubts.size(); ++j) {
-    doubts[j] = resampling::coverage_doubt(
+std::vector<unsigned> coverage_warnings(double rows, const DenseArray<>& skewnesses,
+                                        const DenseArray<>& tails, double rows_beyond,
+                                        resampling::Correction correction) {
+  std::vector<unsigned> warnings(view(tails).size());
+  for (std::size_t j = 0; j < warnings.size(); ++j) {
+    warnings[j] = resampling::coverage_warning(
         {rows, view(skewnesses)[j], view(tails)[j], rows_beyond, correction});
   }
-  return doubts;
+  return warnings;
 }
 
 // Of the first column of each.
@@ -240,7 +240,7 @@ void bind_resampling(py::module_ module) {
       .def("replicate_with_errors", &Kernel::replicate_with_errors)
       .def("replicate_nested", &Kernel::replicate_nested);
   module.def("influence_of", influence_of);
-  module.def("coverage_doubts", coverage_doubts);
+  module.def("coverage_warnings", coverage_warnings);
   module.def("rank_association", rank_association);
 }
 

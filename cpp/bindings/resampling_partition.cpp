@@ -7,7 +7,7 @@
 #include "families.hpp"
 #include "gil.hpp"
 #include "left_out.hpp"
-#include "statkern/resampling/sums/moment_estimator.hpp"
+#include "statkern/resampling/sums/of_sums.hpp"
 #include "statkern/resampling/sums/partition.hpp"
 
 namespace py = pybind11;
@@ -43,50 +43,50 @@ class Partition {
             const DenseArray<>& extents, std::size_t rows)
       : arrays_(std::move(arrays)),
         outputs_(resampling::count_outputs({kind, {}, {}}, view(extents).size() / 3)),
-        estimator_({kind}, view_columns(arrays_), to_outline(view(extents), rows)) {}
+        bound_({kind}, view_columns(arrays_), to_outline(view(extents), rows)) {}
 
   [[nodiscard]] DenseArray<> totals() const {
     std::vector<double> sums;
-    without_gil([&](Checkpoint& check) { sums = estimator_.sum_features(check); });
+    without_gil([&](Checkpoint& check) { sums = bound_.sum_features(check); });
     return to_array(sums);
   }
 
   [[nodiscard]] DenseArray<> draw(const DenseArray<std::int64_t>& bounds, std::size_t index,
                                   Key key, const py::object& range, const py::object& run) const {
     const Range replicates = to_range(range);
-    auto out = allocate(replicates.size, estimator_.features().features.size());
+    auto out = allocate(replicates.size, bound_.features().features.size());
     without_gil(run,
                 [&, starts = to_sizes(bounds), into = writable_view(out)](const Control& control) {
-                  resampling::draw_partition_sums(estimator_.features(), {starts, index}, key,
+                  resampling::draw_partition_sums(bound_.features(), {starts, index}, key,
                                                   replicates, into, control);
                 });
     return out;
   }
 
   [[nodiscard]] py::tuple leave_out(const DenseArray<>& outside) const {
-    return collect_left_out(estimator_.features().rows, outputs_,
+    return collect_left_out(bound_.features().rows, outputs_,
                             [&](const resampling::LeftOutSink& sink, Checkpoint& check) {
-                              estimator_.leave_one_out_of_whole(view(outside), sink, check);
+                              bound_.leave_one_out_of_whole(view(outside), sink, check);
                             });
   }
 
   // From a row of the whole table's sums to a row of outputs.
   [[nodiscard]] DenseArray<> finish(const DenseArray<>& sums) const {
-    const std::size_t width = estimator_.features().features.size();
+    const std::size_t width = bound_.features().features.size();
     const std::size_t count = view(sums).size() / width;
     auto out = allocate(count, outputs_);
     without_gil([&, from = view(sums), into = writable_view(out)](Checkpoint& check) {
       check.for_each(count, [&](std::size_t i) {
-        estimator_.from_sums(from.subspan(i * width, width), into.subspan(i * outputs_, outputs_));
+        bound_.from_sums(from.subspan(i * width, width), into.subspan(i * outputs_, outputs_));
       });
     });
     return out;
   }
 
  private:
-  std::vector<StridedArray> arrays_;  // Keeps alive what estimator_ views.
+  std::vector<StridedArray> arrays_;  // Keeps alive what bound_ views.
   std::size_t outputs_;
-  resampling::MomentEstimator estimator_;
+  resampling::OfSums bound_;
 };
 
 }  // namespace

@@ -52,8 +52,8 @@ auto solve_each(const sq::Walks& walks, const py::object& run, double nanosecond
 py::list describe(std::span<const sq::Stops> results) {
   py::list outcomes;
   for (const sq::Stops& stops : results) {
-    auto chances = allocate(stops.lower.size());
-    const std::span either = writable_view(chances);
+    auto probabilities = allocate(stops.lower.size());
+    const std::span either = writable_view(probabilities);
     double length = stops.undecided * static_cast<double>(either.size());
     for (std::size_t step = 0; step < either.size(); ++step) {
       either[step] = stops.lower[step] + stops.upper[step];
@@ -61,7 +61,7 @@ py::list describe(std::span<const sq::Stops> results) {
     }
     outcomes.append(py::make_tuple(std::accumulate(stops.lower.begin(), stops.lower.end(), 0.0),
                                    std::accumulate(stops.upper.begin(), stops.upper.end(), 0.0),
-                                   length, stops.undecided, stops.error, chances));
+                                   length, stops.undecided, stops.error, probabilities));
   }
   return outcomes;
 }
@@ -85,9 +85,9 @@ py::list markov(const py::object& walks, std::size_t cells, const py::object& ru
 
 py::list bounds(const py::object& walks, const py::object& run) {
   py::list outcomes;
-  for (const sq::Bounds& own : solve_each(view_walks(walks), run, 4000, sq::bound_walk)) {
-    outcomes.append(
-        py::make_tuple(own.lower, own.upper, own.length, own.undecided, 0.0, allocate(0)));
+  for (const sq::Bounds& bounds : solve_each(view_walks(walks), run, 4000, sq::bound_walk)) {
+    outcomes.append(py::make_tuple(bounds.lower, bounds.upper, bounds.length, bounds.undecided, 0.0,
+                                   allocate(0)));
   }
   return outcomes;
 }

@@ -31,12 +31,14 @@ int fail(int status, std::string_view reason) {
 
 int guarded(const statkern_run* run,
             const std::function<void(Key, const Control&)>& body) noexcept {
-  const statkern_run own = run != nullptr ? *run : statkern_run{};
-  const auto monitor = [&own](std::size_t) {
-    if (own.should_stop != nullptr && own.should_stop(own.context) != 0) throw Stopped();
+  const statkern_run settings = run != nullptr ? *run : statkern_run{};
+  const auto monitor = [&settings](std::size_t) {
+    if (settings.should_stop != nullptr && settings.should_stop(settings.context) != 0)
+      throw Stopped();
   };
   try {
-    body({own.key[0], own.key[1]}, {std::clamp<std::size_t>(own.workers, 1, kMaxWorkers), monitor});
+    body({settings.key[0], settings.key[1]},
+         {std::clamp<std::size_t>(settings.workers, 1, kMaxWorkers), monitor});
     return STATKERN_OK;
   } catch (const Stopped&) {
     return fail(STATKERN_STOPPED, "should_stop ended the call.");

@@ -34,8 +34,8 @@ cp::Request read_request(const statkern_changes_options& options, std::size_t ro
   return request;
 }
 
-unsigned doubts_of(const cp::Analysis& analysis, cp::Change change,
-                   std::span<const double> values) {
+unsigned warnings_of(const cp::Analysis& analysis, cp::Change change,
+                     std::span<const double> values) {
   const bool rests_on_ties =
       analysis.fit.is_floored && !analysis.changes.empty() &&
       (change != cp::Change::mean || std::ranges::count(values, values[0]) == std::ssize(values));
@@ -71,7 +71,7 @@ int find_changes(const double* x, std::size_t rows, std::size_t subgroup_size,
 
     const cp::Analysis analysis = cp::find_changes({values, ends}, request, key, control);
     *result = {analysis.changes.size(), analysis.fit.log_likelihood, analysis.is_optimal ? 1 : 0,
-               doubts_of(analysis, request.change, values)};
+               warnings_of(analysis, request.change, values)};
     if (subgroup_size > 1 && cp::columns_differ(row_major(values, subgroup_size), checkpoint)) {
       result->doubts |= STATKERN_MISSPECIFIED_MODEL;
     }

@@ -3,7 +3,7 @@
 #include "interface/calls.hpp"
 #include "statkern/core/require.hpp"
 #include "statkern/resampling/analysis.hpp"
-#include "statkern/resampling/statistics/estimator.hpp"
+#include "statkern/resampling/statistics/bound_statistic.hpp"
 
 namespace statkern::c_interface {
 namespace {
@@ -39,16 +39,17 @@ rs::Request read_request(const statkern_bootstrap_options& options) {
                               {{"two-sided", two_sided}, {"less", less}, {"greater", greater}})};
 }
 
-unsigned translate(unsigned doubts) {
-  namespace doubt = statkern::intervals::doubt;
+unsigned translate(unsigned warnings) {
+  namespace warning = statkern::intervals::warning;
   unsigned bits = 0;
-  if ((doubts & (doubt::kTied | doubt::kConstant | doubt::kOneSided)) != 0)
+  if ((warnings & (warning::kTied | warning::kConstant | warning::kOneSided)) != 0)
     bits |= STATKERN_DEGENERATE_DATA;
-  if ((doubts & doubt::kUndefined) != 0) bits |= STATKERN_UNDEFINED_REPLICATES;
-  if ((doubts & doubt::kOutOfReach) != 0) bits |= STATKERN_TOO_FEW_RESAMPLES;
-  if ((doubts & (doubt::kOffCentre | doubt::kReflected)) != 0) bits |= STATKERN_BIASED_ESTIMATOR;
-  if ((doubts & (doubt::kFewRows | doubt::kThinTail)) != 0) bits |= STATKERN_SMALL_SAMPLE;
-  if ((doubts & doubt::kHeavyTail) != 0) bits |= STATKERN_HEAVY_TAIL;
+  if ((warnings & warning::kUndefined) != 0) bits |= STATKERN_UNDEFINED_REPLICATES;
+  if ((warnings & warning::kOutOfReach) != 0) bits |= STATKERN_TOO_FEW_RESAMPLES;
+  if ((warnings & (warning::kOffCentre | warning::kReflected)) != 0)
+    bits |= STATKERN_BIASED_ESTIMATOR;
+  if ((warnings & (warning::kFewRows | warning::kThinTail)) != 0) bits |= STATKERN_SMALL_SAMPLE;
+  if ((warnings & warning::kHeavyTail) != 0) bits |= STATKERN_HEAVY_TAIL;
   return bits;
 }
 
@@ -71,9 +72,9 @@ int bootstrap(const double* data, std::size_t rows, std::size_t columns,
     const std::span values = finite_values(data, count_values({rows, columns}), checkpoint);
     const Table table = row_major(values, columns);
     const rs::Analysis analysis = rs::bootstrap(table, request, key, control);
-    std::ranges::transform(analysis.intervals, intervals, [](const rs::Interval& own) {
-      return statkern_interval{own.estimate,       own.low,  own.high,
-                               own.standard_error, own.bias, translate(own.doubts)};
+    std::ranges::transform(analysis.intervals, intervals, [](const rs::Interval& interval) {
+      return statkern_interval{interval.estimate,       interval.low,  interval.high,
+                               interval.standard_error, interval.bias, translate(interval.doubts)};
     });
     if (replicates != nullptr) std::ranges::copy(analysis.replicates, replicates);
   });

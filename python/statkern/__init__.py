@@ -160,7 +160,9 @@ if not _typing.TYPE_CHECKING:
         for family, names in _FAMILIES.items():
             if name == family or name in names.split():
                 module = _importlib.import_module(f"statkern.{family}")
-                globals().update({own: getattr(module, own) for own in module.__all__})
+                globals().update(
+                    {exported: getattr(module, exported) for exported in module.__all__}
+                )
                 return globals()[name]
         raise AttributeError(f"module 'statkern' has no attribute {name!r}")
 

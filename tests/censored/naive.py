@@ -58,14 +58,14 @@ def windows(residuals, detected, order):
 
 def aalen_weights(y, censored, x):
     design = np.column_stack([np.ones(len(y)), x])
-    chances = np.ones(len(y))
+    probabilities = np.ones(len(y))
     for limit in np.unique(y[censored]):
         at_risk = y <= limit
         events = (censored & (y == limit))[at_risk]
         columns = design if at_risk.sum() >= 3 * design.shape[1] else design[:, :1]
         hazards = columns @ np.linalg.lstsq(columns[at_risk], events, rcond=None)[0]
-        chances[y < limit] *= 1 - hazards[y < limit]
-    return ~censored / np.clip(chances, 1 / len(y), 1)
+        probabilities[y < limit] *= 1 - hazards[y < limit]
+    return ~censored / np.clip(probabilities, 1 / len(y), 1)
 
 
 def simulate(rng, n=200, limits=None, phi=0.5):
@@ -82,5 +82,5 @@ def fixed_limit(rng, n):
 
 
 def wide_limits(rng, n):
-    """Censors 30%, and leaves every value a chance."""
+    """Censors 30%, and leaves every value observable."""
     return rng.normal(0.83, 2, n)

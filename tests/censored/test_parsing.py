@@ -88,9 +88,9 @@ def test_bad_types(cells):
 @pytest.mark.parametrize(
     ("cell", "value", "is_censored"),
     [
-        *((own, 0.05, True) for own in ("0.05 U", "0.05u", "0,05 UJ", "<0.05 U", "U 0.05")),
-        *((own, 0.05, True) for own in ("0.05 (U)", "0.05 ND", "0.05 J,U", "<0.05 J")),
-        *((own, 0.12, False) for own in ("0.12 J", "0.12J+", "0.12 JB", "E0.12", "1.2e-1 E")),
+        *((cell, 0.05, True) for cell in ("0.05 U", "0.05u", "0,05 UJ", "<0.05 U", "U 0.05")),
+        *((cell, 0.05, True) for cell in ("0.05 (U)", "0.05 ND", "0.05 J,U", "<0.05 J")),
+        *((cell, 0.12, False) for cell in ("0.12 J", "0.12J+", "0.12 JB", "E0.12", "1.2e-1 E")),
         ("E5", 5, False),
         ("1E5", 1e5, False),
     ],

@@ -51,9 +51,9 @@ def test_ranks_leave_out_what_is_missing():
 def test_kaplan_meier_agrees_with_scipy(seed, digits):
     y, x, censored = naive.simulate(np.random.default_rng(seed), 40, naive.wide_limits)
     y = y.round(digits)
-    chances = kaplan_meier(-y, censored).evaluate(-y - 1e-11)
+    probabilities = kaplan_meier(-y, censored).evaluate(-y - 1e-11)
     weights = sk.censoring_weights(y, censored)
-    assert weights == pytest.approx(~censored / chances)
+    assert weights == pytest.approx(~censored / probabilities)
     assert np.array_equal(sk.censoring_weights(-y, censored, x, side="right"), weights)
     assert np.array_equal(sk.censoring_weights(y, censored, model="aalen"), weights)
 

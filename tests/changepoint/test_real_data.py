@@ -25,7 +25,7 @@ def test_nile_set_lies_within_the_interval_of_strucchange(nile):
     fit = sk.find_changes(nile, 1, change="both", min_size=15)
 
     def reach(near, far):
-        """Return the 2.5% point of the argmax law, on the side whose variance is `near`."""
+        """Return the 2.5% point of the argmax, on the side whose variance is `near`."""
         ratio = near / far
 
         def excess(x):

@@ -40,8 +40,11 @@ def test_the_estimates_give_the_log_likelihood(kind):
     rows = X.reshape(20, 3)
     result = sk.find_changes(rows, 2, change=kind)
     segments = naive.pieces(rows, result.change_points)
-    laws = map(stats.norm, result.means, np.sqrt(result.variances))
-    total = sum(law.logpdf(values).sum() for law, values in zip(laws, segments, strict=True))
+    distributions = map(stats.norm, result.means, np.sqrt(result.variances))
+    total = sum(
+        distribution.logpdf(values).sum()
+        for distribution, values in zip(distributions, segments, strict=True)
+    )
     assert result.log_likelihood == pytest.approx(total)
     cost = naive.objective(rows, result.change_points, kind)
     cost = 60 * np.log(cost / 60) if kind == "mean" else cost

@@ -152,7 +152,7 @@ def test_dates_and_categories_as_covariates(result_of, saved):
 def test_longitudinal(result_of, saved):
     y, age, number = cohorts.papers_setting(1, 0, subjects=12).data
     table = pd.DataFrame(
-        {"y": y, "age": age, "id": [f"{own:03}" for own in number], "dose": number % 3}
+        {"y": y, "age": age, "id": [f"{digit:03}" for digit in number], "dose": number % 3}
     )
     arguments = [
         "longitudinal",

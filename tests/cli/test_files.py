@@ -90,7 +90,7 @@ FORMS = {
     "parquet": TABLE.to_parquet(),
     "excel": workbook(notes=TABLE[["site"]], data=TABLE),
     "npy": written(
-        lambda file: np.save(file, np.array([(own,) for own in VALUES], [("Höhe", ">f8")]))
+        lambda file: np.save(file, np.array([(value,) for value in VALUES], [("Höhe", ">f8")]))
     ),
 }
 
@@ -185,7 +185,7 @@ def test_doubtful_and_bad_dates(saved):
     with pytest.raises(ValueError, match=r"Row 3 .* '01/02/2024', .* --date-order dmy"):
         sheet_of(path).times("day")
     assert [
-        sheet_of(path, f"--date-order {own}").times("day")[1].day for own in ("dmy", "mdy")
+        sheet_of(path, f"--date-order {order}").times("day")[1].day for order in ("dmy", "mdy")
     ] == [1, 2]
     path = saved("day,x\n24-01-08,1\n24-02-15,2\n")
     with pytest.raises(ValueError, match="more than one order"):
@@ -268,7 +268,7 @@ def test_a_zone_needs_its_offset(saved, zone):
     with pytest.raises(ValueError, match=f"Row 2 .* has the time zone {zone.strip('()')[-3:]}"):
         sheet_of(saved(f"day,x\n2020-01-01 12:00 {zone},1\n")).times("day")
     cells = ["12:00 -0500 EST", "12:00-05:00 (EST)", "17:00 GMT", "5:00 PM", "5:00 PM UTC"]
-    path = saved("day,x\n" + "".join(f"2020-01-01 {own},1\n" for own in cells))
+    path = saved("day,x\n" + "".join(f"2020-01-01 {cell},1\n" for cell in cells))
     assert set(sheet_of(path).times("day")) == {pd.Timestamp("2020-01-01 17:00")}
 
 

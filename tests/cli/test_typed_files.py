@@ -46,7 +46,7 @@ def storing(value, kind=b""):
     )
 
 
-ENDS_IN_FORMULAS = [["x"], *([own] for own in VALUES), ["=A2*2"], ["=A3*2"]]
+ENDS_IN_FORMULAS = [["x"], *([value] for value in VALUES), ["=A2*2"], ["=A3*2"]]
 
 
 @pytest.mark.parametrize("patch", [lambda markup: markup, storing(b"0")])
@@ -64,7 +64,7 @@ def test_formulas_matter_only_where_they_are_unknown_and_used(command, saved):
     ):
         path = saved(book(ENDS_IN_FORMULAS, patch=patch))
         assert sheet_of(path, flags).values().tolist() == VALUES + added
-    path = saved(book([["x", "site"], *([own, '=LEFT("ab")'] for own in VALUES)]))
+    path = saved(book([["x", "site"], *([value, '=LEFT("ab")'] for value in VALUES)]))
     assert sheet_of(path, "--column x").values().tolist() == VALUES
     for flags in (["--where", "site=a"], ["--strata", "site"]):
         assert "formula with no saved" in command("bootstrap", path, "--column", "x", *flags)[2]
@@ -77,9 +77,9 @@ def test_a_merged_label_counts_for_its_rows_but_a_merged_value_does_not(saved):
             sheet.merge_cells(f"A{row}:A{row + 3}")
         sheet.merge_cells("C3:C4")
 
-    rows = [["AB"[place // 4 % 2], own, own] for place, own in enumerate(VALUES)]
+    rows = [["AB"[place // 4 % 2], value, value] for place, value in enumerate(VALUES)]
     path = saved(book([["Title"], ["site", "x", "y"], *rows], merge))
-    expected = [own for site, own, _ in rows if site == "A"]
+    expected = [row for site, row, _ in rows if site == "A"]
     assert sheet_of(path, "--column x --where site=A").values().tolist() == expected
     with pytest.raises(ValueError, match="missing 1 of its values, the first in row 4"):
         sheet_of(path, "--column y").values()
@@ -158,8 +158,8 @@ WAITS = pd.to_timedelta(np.array(VALUES) * 10**4, "s").round("s")
     [
         parquet(wait=WAITS),
         pd.DataFrame({"wait": WAITS}),
-        book([["wait"], *([own] for own in WAITS.to_pytimedelta())]),
-        book([["wait"], [datetime.time(0, 5)], *([own] for own in WAITS[1:].to_pytimedelta())]),
+        book([["wait"], *([wait] for wait in WAITS.to_pytimedelta())]),
+        book([["wait"], [datetime.time(0, 5)], *([wait] for wait in WAITS[1:].to_pytimedelta())]),
     ],
     ids=["parquet", "csv", "workbook", "workbook with a time"],
 )
@@ -173,7 +173,7 @@ def test_durations_are_data(result_of, saved, contents):
 
 
 def test_merges_and_formulas_leave_the_other_rules_alone(command, saved):
-    rows = [["site", "area", "x"], *(["A", None, own] for own in VALUES)]
+    rows = [["site", "area", "x"], *(["A", None, value] for value in VALUES)]
 
     def merging(*ranges):
         return lambda sheet: list(map(sheet.merge_cells, ranges))
@@ -188,7 +188,7 @@ def test_merges_and_formulas_leave_the_other_rules_alone(command, saved):
 
 
 def test_short_durations_order_a_workbook_but_labels_of_days_stay_labels(saved):
-    rows = [[datetime.timedelta(minutes=99 - place), own] for place, own in enumerate(VALUES)]
+    rows = [[datetime.timedelta(minutes=99 - place), value] for place, value in enumerate(VALUES)]
     sheet = sheet_of(saved(book([["t", "x"], *rows])), "--column x")
     sheet.sort_by("t")
     assert sheet.values().tolist() == VALUES[::-1]

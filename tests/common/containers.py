@@ -52,8 +52,8 @@ def gapped(kind):
 
 
 def _masked(items, kind):
-    filled = [items[0] if own is None else own for own in items]
-    return np.ma.array(np.array(filled, kind.numpy), mask=[own is None for own in items])
+    filled = [items[0] if item is None else item for item in items]
+    return np.ma.array(np.array(filled, kind.numpy), mask=[item is None for item in items])
 
 
 def _arrow(items, kind):
@@ -75,14 +75,14 @@ def _null_in_dictionary(array):
 
 
 def _categorical(items, kind):
-    known = list(dict.fromkeys(own for own in items if own is not None))
-    codes = [-1 if own is None else known.index(own) for own in items]
+    known = list(dict.fromkeys(item for item in items if item is not None))
+    codes = [-1 if item is None else known.index(item) for item in items]
     return pd.Categorical.from_codes(codes, pd.Index(np.array(known, kind.numpy)))
 
 
 COLUMNS = {
     "list": lambda items, kind: items,
-    "list with pandas' NA": lambda items, kind: [pd.NA if own is None else own for own in items],
+    "list with pandas' NA": lambda items, kind: [pd.NA if item is None else item for item in items],
     "list of a masked array's items": lambda items, kind: list(_masked(items, kind)),
     "list of Arrow's scalars": lambda items, kind: list(_arrow(items, kind)),
     "objects": lambda items, kind: np.array(items, dtype=object),
@@ -125,7 +125,7 @@ def _structured(items, kind):
 
 # The values are in the first column, and their positions in the second.
 TABLES = {
-    "rows": lambda items, kind: [[own, place] for place, own in enumerate(items)],
+    "rows": lambda items, kind: [[item, place] for place, item in enumerate(items)],
     "structured": _structured,
     **{
         f"frame of {name}": _beside_numbers(pd.DataFrame, name)

@@ -22,7 +22,7 @@ few = settings(max_examples=12, phases=[Phase.generate])
 
 
 def plain(items, convert=float):
-    return np.array([np.nan if own is None else convert(own) for own in items])
+    return np.array([np.nan if item is None else convert(item) for item in items])
 
 
 def each(containers, items, kind):
@@ -58,7 +58,7 @@ def test_nothing_else_passes_for_numbers(kind, data):
 @given(gapped("date"))
 def test_dates(items):
     first = min(filter(None, items))
-    expected = plain(items, lambda own: (own - first) / datetime.timedelta(days=1))
+    expected = plain(items, lambda date: (date - first) / datetime.timedelta(days=1))
     for name, column in each(COLUMNS, items, "date"):
         clock, days = read_times(column)
         assert clock.origin == np.datetime64(first), name
@@ -70,8 +70,8 @@ def test_dates(items):
 @given(data=st.data())
 def test_labels(kind, data):
     items = data.draw(gapped(kind))
-    distinct = sorted({own for own in items if own is not None})
-    expected = [-1 if own is None else distinct.index(own) for own in items]
+    distinct = sorted({item for item in items if item is not None})
+    expected = [-1 if item is None else distinct.index(item) for item in items]
     for name, column in each(COLUMNS, items, kind):
         assert number_labels(column, "labels", len(items))[1].tolist() == expected, name
 
@@ -85,7 +85,7 @@ def test_a_function_of_rows_gets_those_that_are_whole(kind, data):
     for name, container in each(COLUMNS | TABLES, items, kind):
         if "runs" not in name and "with a null" not in name:  # Arrow cannot select their rows.
             read = read_data(container, sk.OfRows(len), paired=None, axis=0, nan_policy="omit")
-            assert read.groups[0].n_omitted == items.count(None), name
+            assert read.tables[0].n_omitted == items.count(None), name
             assert len(read.samples[0]) == len(items) - items.count(None), name
 
 
@@ -105,8 +105,8 @@ MASKED = np.ma.masked_equal([*range(99), -9999], -9999)
         pd.DataFrame({"a": pd.Categorical(GAPPED), "b": range(30)}),
         pd.Series(GAPPED, dtype=pd.SparseDtype(float)),
         pl.Series(GAPPED, dtype=getattr(pl, "Int128", pl.Int64)),
-        pl.Series([[own, own] for own in GAPPED], dtype=pl.Array(pl.Int64, 2)),
-        [np.ma.masked_equal([own or 0] * 2, 0) for own in GAPPED],
+        pl.Series([[value, value] for value in GAPPED], dtype=pl.Array(pl.Int64, 2)),
+        [np.ma.masked_equal([value or 0] * 2, 0) for value in GAPPED],
     ],
 )
 def test_a_null_is_left_out(data):

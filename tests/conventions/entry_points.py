@@ -280,7 +280,7 @@ def outcome(entry, **arguments):
     """Return an entry's result, and the kinds of its warnings, which must all be the library's."""
     with warnings.catch_warnings(record=True, action="always") as caught:
         result = entry(**arguments)
-    kinds = {own.category for own in caught}
+    kinds = {warning.category for warning in caught}
     assert all(issubclass(kind, sk.StatkernWarning) for kind in kinds), [*map(str, caught)]
     return result, kinds
 

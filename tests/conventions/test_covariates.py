@@ -104,7 +104,7 @@ def test_categories_that_are_numbers():
 
 def test_covariates_and_risk_factors_of_a_cohort():
     entry = BY_NAME["random_change_points in two steps"]
-    fit, expected = (outcome(entry, covariates=own)[0] for own in (TABLE, BY_HAND))
+    fit, expected = (outcome(entry, covariates=table)[0] for table in (TABLE, BY_HAND))
     assert fit.labels == LABELS
     assert numbers_of(fit) == numbers_of(expected)
     np.testing.assert_allclose(fit.predict(3, 1, TABLE[:4]), expected.predict(3, 1, BY_HAND[:4]))

@@ -11,12 +11,12 @@ import statkern as sk
 from tests.conventions.entry_points import ENTRIES, numbers_of, outcome, plain
 
 SECONDS, OTHERS = np.random.default_rng(0).gamma(9, size=(2, 200)).round(3)
-WAITS, OTHER_WAITS = (pd.to_timedelta(own, "s").round("ms") for own in (SECONDS, OTHERS))
+WAITS, OTHER_WAITS = (pd.to_timedelta(seconds, "s").round("ms") for seconds in (SECONDS, OTHERS))
 SECOND = np.timedelta64(1, "s")
 
 
 @pytest.mark.parametrize(
-    "entry", [own for own in ENTRIES if own.units and "bootstrap" not in own.name], ids=str
+    "entry", [entry for entry in ENTRIES if entry.units and "bootstrap" not in entry.name], ids=str
 )
 def test_every_response_may_be_durations(entry):
     argument, values = next(iter(entry.data().items()))
@@ -33,11 +33,11 @@ def test_a_sequential_test_does_not_guess_the_unit_of_its_hypotheses():
 @pytest.mark.parametrize(
     ("durations", "numbers", "statistic", "is_duration"),
     [
-        *((WAITS, SECONDS, own, True) for own in ("mean", "sum", "std", "median")),
+        *((WAITS, SECONDS, name, True) for name in ("mean", "sum", "std", "median")),
         (WAITS, SECONDS, sk.Quantile([0.2, 0.8]), True),
         (WAITS, SECONDS, lambda x: x.mean(), True),
         (pd.Series(WAITS), SECONDS, sk.OfRows(lambda x: x.mean()), True),
-        (*(da.from_array(np.asarray(own), 50) for own in (WAITS, SECONDS)), "mean", True),
+        (*(da.from_array(np.asarray(sample), 50) for sample in (WAITS, SECONDS)), "mean", True),
         ((WAITS, OTHER_WAITS), (SECONDS, OTHERS), sk.Difference(), True),
         ((WAITS, OTHERS), (SECONDS, OTHERS), "ratio", True),
         (pd.DataFrame({0: WAITS, 1: OTHERS}), (SECONDS, OTHERS), "weighted_mean", True),
@@ -49,8 +49,8 @@ def test_a_sequential_test_does_not_guess_the_unit_of_its_hypotheses():
 )
 def test_a_bootstrap_gives_what_the_units_make(durations, numbers, statistic, is_duration):
     result, expected = (
-        sk.bootstrap(own, statistic, n_resamples=199, method="percentile", rng=1)
-        for own in (durations, numbers)
+        sk.bootstrap(result, statistic, n_resamples=199, method="percentile", rng=1)
+        for result in (durations, numbers)
     )
     for name in ("estimate", "confidence_interval", "standard_error", "bootstrap_distribution"):
         values = np.asarray(getattr(result, name))

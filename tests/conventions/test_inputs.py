@@ -12,7 +12,9 @@ from tests.conventions.entry_points import ENTRIES, ONLINE, ROWS, numbers_of, ou
 WITH_ARRAYS = [entry for entry in ENTRIES if entry.arrays]
 each_entry = pytest.mark.parametrize("entry", WITH_ARRAYS, ids=str)
 each_array = pytest.mark.parametrize(
-    ("entry", "argument"), [(entry, own) for entry in WITH_ARRAYS for own in entry.arrays], ids=str
+    ("entry", "argument"),
+    [(entry, array) for entry in WITH_ARRAYS for array in entry.arrays],
+    ids=str,
 )
 
 # They have no nan_policy, and give NaN for NaN.

@@ -17,13 +17,15 @@ QUICK = {"n_resamples": 199, "method": "normal", "rng": 1}
 
 @pytest.mark.parametrize(
     ("entry", "pair"),
-    [(own, pair) for own in ENTRIES for pair in combinations(own.arrays, 2)],
+    [(entry, pair) for entry in ENTRIES for pair in combinations(entry.arrays, 2)],
     ids=str,
 )
 def test_any_two_arrays_in_different_orders(entry, pair):
     def with_indexes(*indexes):
         data = entry.data()
-        series = {name: pd.Series(data[name], own) for name, own in zip(pair, indexes, strict=True)}
+        series = {
+            name: pd.Series(data[name], index) for name, index in zip(pair, indexes, strict=True)
+        }
         return outcome(entry, **series)
 
     result, warned = with_indexes(range(ROWS), ORDER)
@@ -38,14 +40,20 @@ def _fit():
 
 VISITS = BY_NAME["random_change_points"].data()
 CALLS = {
-    "pairs": lambda own: sk.bootstrap((pd.Series(X), own(Y)), "correlation", **QUICK),
-    "rows": lambda own: sk.bootstrap((pd.Series(X), own(Y)), sk.OfRows(np.inner), **QUICK),
-    "strata": lambda own: sk.bootstrap(pd.Series(X), scheme=sk.Stratified(own(Y > 0)), **QUICK),
-    "clusters": lambda own: sk.bootstrap(pd.Series(X), scheme=sk.Clustered(own(ORDER)), **QUICK),
-    "limits": lambda own: sk.parse_censored(pd.Series(X), limit=own(Y)),
-    "predict": lambda own: _fit().predict(pd.Series(VISITS["time"]), own(VISITS["subject"])),
-    "risk factors": lambda own: _fit().regress(own(VISITS["subject"] % 3)),
-    "basis": lambda own: sk.SPRT(0, 1, 1, basis=own(Y)).run(pd.Series(X)),
+    "pairs": lambda indexed: sk.bootstrap((pd.Series(X), indexed(Y)), "correlation", **QUICK),
+    "rows": lambda indexed: sk.bootstrap((pd.Series(X), indexed(Y)), sk.OfRows(np.inner), **QUICK),
+    "strata": lambda indexed: sk.bootstrap(
+        pd.Series(X), scheme=sk.Stratified(indexed(Y > 0)), **QUICK
+    ),
+    "clusters": lambda indexed: sk.bootstrap(
+        pd.Series(X), scheme=sk.Clustered(indexed(ORDER)), **QUICK
+    ),
+    "limits": lambda indexed: sk.parse_censored(pd.Series(X), limit=indexed(Y)),
+    "predict": lambda indexed: _fit().predict(
+        pd.Series(VISITS["time"]), indexed(VISITS["subject"])
+    ),
+    "risk factors": lambda indexed: _fit().regress(indexed(VISITS["subject"] % 3)),
+    "basis": lambda indexed: sk.SPRT(0, 1, 1, basis=indexed(Y)).run(pd.Series(X)),
 }
 
 
@@ -63,7 +71,10 @@ def test_other_arguments_with_rows(call):
         (DAYS, DAYS[ORDER], True),
         (np.arange(ROWS) // 2, ORDER // 2, True),
         (np.arange(ROWS), ORDER + 0.0, True),
-        (*(pd.MultiIndex.from_arrays(divmod(own, 7)) for own in (np.arange(ROWS), ORDER)), True),
+        (
+            *(pd.MultiIndex.from_arrays(divmod(order, 7)) for order in (np.arange(ROWS), ORDER)),
+            True,
+        ),
         ([*"ab", *range(ROWS - 2)], [*range(ROWS - 2), *"ab"], True),
         (np.arange(ROWS), np.arange(ROWS) + 0.0, False),
         (DAYS, DAYS.shift(1), False),  # A lag.
@@ -72,7 +83,7 @@ def test_other_arguments_with_rows(call):
 )
 def test_only_a_reordering_warns(first, second, warns, recwarn):
     sk.bootstrap((pd.Series(X, first), pd.Series(Y, second)), "correlation", **QUICK)
-    assert [own.category for own in recwarn] == [sk.LabelOrderWarning] * warns
+    assert [warning.category for warning in recwarn] == [sk.LabelOrderWarning] * warns
 
 
 def test_independent_samples_have_no_order_to_share():

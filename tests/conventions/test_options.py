@@ -43,12 +43,14 @@ def taking(option):
 def test_every_entry_point_is_in_the_table():
     reading_a_result = {"confidence_sets", "interval", "result", "to_dict", "update"}
     public = {name: getattr(sk, name) for name in sk.__all__}
-    expected = {name for name, own in public.items() if inspect.isfunction(own)} - {"get_include"}
+    expected = {name for name, member in public.items() if inspect.isfunction(member)} - {
+        "get_include"
+    }
     expected |= {
         f"{name}.{method}"
-        for name, own in public.items()
-        if inspect.isclass(own)
-        for method, _ in inspect.getmembers(own, inspect.isfunction)
+        for name, member in public.items()
+        if inspect.isclass(member)
+        for method, _ in inspect.getmembers(member, inspect.isfunction)
         if not method.startswith(("_", "plot")) and method not in reading_a_result
     }
     assert expected <= {entry.name.split()[0] for entry in ENTRIES}
@@ -80,9 +82,13 @@ def test_a_bad_option_is_refused_by_name(entry):
 
 @pytest.mark.parametrize("entry", ENTRIES, ids=str)
 def test_an_option_may_be_any_numpy_number(entry):
-    defaults = {name: own.default for name, own in entry.parameters.items()} | entry.options
-    options = {name: np.float32(own) for name, own in defaults.items() if type(own) in (int, float)}
-    plain = {name: float(own) for name, own in options.items()}
+    defaults = {
+        name: parameter.default for name, parameter in entry.parameters.items()
+    } | entry.options
+    options = {
+        name: np.float32(value) for name, value in defaults.items() if type(value) in (int, float)
+    }
+    plain = {name: float(value) for name, value in options.items()}
     assert numbers_of(outcome(entry, **options)[0]) == numbers_of(outcome(entry, **plain)[0])
 
 

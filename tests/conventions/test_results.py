@@ -30,11 +30,11 @@ def result(request):
 
 def test_it_is_a_frozen_dataclass_of_a_public_class(result):
     assert getattr(sk, type(result).__name__) is type(result)
-    for own in (result, pickle.loads(pickle.dumps(result))):
-        for name in own.to_dict():
+    for version in (result, pickle.loads(pickle.dumps(result))):
+        for name in version.to_dict():
             with pytest.raises(dataclasses.FrozenInstanceError):
-                setattr(own, name, 0)
-            value = getattr(own, name)
+                setattr(version, name, 0)
+            value = getattr(version, name)
             for part in value if isinstance(value, tuple) else [value]:
                 assert not (isinstance(part, np.ndarray) and part.flags.writeable), name
 
@@ -102,7 +102,7 @@ def test_other_intervals_come_alike(entry):
         sk.Subsampling(),
         sk.TrimmedMean(0.1),
     ],
-    ids=lambda own: type(own).__name__,
+    ids=lambda value: type(value).__name__,
 )
 def test_settings_and_monitors_can_be_pickled_too(settings):
     assert repr(pickle.loads(pickle.dumps(settings))) == repr(settings)

@@ -111,10 +111,12 @@ def test_normal():
 
 @pytest.mark.parametrize("mean", [1.1, 2, 37.5, 3000, 1e7])
 def test_geometric(mean):
-    law = stats.geom(1 / mean)
-    edges = np.unique(np.append(0, law.ppf(np.append(np.linspace(0.01, 0.99, 99), 0.9999))))
+    distribution = stats.geom(1 / mean)
+    edges = np.unique(
+        np.append(0, distribution.ppf(np.append(np.linspace(0.01, 0.99, 99), 0.9999)))
+    )
     observed = np.bincount(np.searchsorted(edges, stream().geometric(mean, 10**6)) - 1)
-    goodness_of_fit.assert_frequencies(observed, np.diff(np.append(law.cdf(edges), 1)))
+    goodness_of_fit.assert_frequencies(observed, np.diff(np.append(distribution.cdf(edges), 1)))
 
 
 def test_a_geometric_mean_of_one_is_certain():

@@ -17,7 +17,7 @@
 #include "statkern/resampling/intervals/jackknife.hpp"
 #include "statkern/resampling/replicates.hpp"
 #include "statkern/resampling/schemes/rescaling.hpp"
-#include "statkern/resampling/sums/moment_estimator.hpp"
+#include "statkern/resampling/sums/of_sums.hpp"
 #include "statkern/resampling/sums/partition.hpp"
 #include "statkern/sequential/bounds.hpp"
 #include "statkern/sequential/markov.hpp"
@@ -93,8 +93,8 @@ Numbers resample(const rs::Statistic& statistic, const rs::Scheme& scheme, const
                  const Control& control) {
   const Table table = table_of(values);
   Checkpoint checkpoint(control);
-  const auto estimator = rs::make_estimator(statistic, table, checkpoint);
-  rs::Job job{statistic, table, estimator.get(), {scheme, kKey, {0, kResamples}}};
+  const auto bound = rs::bind_statistic(statistic, table, checkpoint);
+  rs::Job job{statistic, table, bound.get(), {scheme, kKey, {0, kResamples}}};
   Numbers outer(kResamples);
   Numbers outer_sizes(kResamples);
   rs::replicate(job, {outer, outer_sizes}, control);
@@ -151,13 +151,13 @@ Numbers jackknife_errors(const Control& control) {
   const Table table = table_of(values);
   const rs::Statistic statistic{rs::StatisticKind::standard_deviation, {}, {}};
   Checkpoint checkpoint(control);
-  const auto estimator = rs::make_estimator(statistic, table, checkpoint);
+  const auto bound = rs::bind_statistic(statistic, table, checkpoint);
   const rs::Resamples resamples{scheme_of(rs::SchemeKind::with_replacement), kKey, {0, kResamples}};
   Numbers replicates(kResamples);
   Numbers sizes(kResamples);
   Numbers errors(kResamples);
-  rs::replicate_with_errors({statistic, table, estimator.get(), resamples}, {replicates, sizes},
-                            errors, control);
+  rs::replicate_with_errors({statistic, table, bound.get(), resamples}, {replicates, sizes}, errors,
+                            control);
   return errors;
 }
 
@@ -180,11 +180,10 @@ Numbers sum_a_partition(const Control& control) {
   const Numbers values = normal_values(kRows);
   const Table table = table_of(values);
   Checkpoint checkpoint(control);
-  const rs::MomentEstimator estimator({rs::StatisticKind::mean}, table,
-                                      rs::outline_of(table, checkpoint));
+  const rs::OfSums bound({rs::StatisticKind::mean}, table, rs::outline_of(table, checkpoint));
   const std::vector<std::size_t> bounds{0, kRows, 3 * kRows};
-  Numbers sums(kResamples * estimator.features().features.size());
-  rs::draw_partition_sums(estimator.features(), {bounds, 0}, kKey, {0, kResamples}, sums, control);
+  Numbers sums(kResamples * bound.features().features.size());
+  rs::draw_partition_sums(bound.features(), {bounds, 0}, kKey, {0, kResamples}, sums, control);
   return sums;
 }
 

@@ -33,7 +33,8 @@ class Scenario(NamedTuple):
             self.run(rng)
         kind = self.warning or Warning
         return any(
-            issubclass(own.category, kind) and self.phrase in str(own.message) for own in caught
+            issubclass(warning.category, kind) and self.phrase in str(warning.message)
+            for warning in caught
         )
 
 
@@ -42,7 +43,9 @@ def autoregression(rng, phi, *shape):
 
 
 def steps(rng, levels, length, spreads=1):
-    return rng.normal(*(np.repeat(own, length) for own in np.broadcast_arrays(levels, spreads)))
+    return rng.normal(
+        *(np.repeat(values, length) for values in np.broadcast_arrays(levels, spreads))
+    )
 
 
 def clustered(rng, count, unevenness=0.5):
@@ -93,7 +96,7 @@ def _pairs(rng):
 
 
 def _correlation(x, y, axis):
-    x, y = (own - own.mean(axis, keepdims=True) for own in (x, y))
+    x, y = (sample - sample.mean(axis, keepdims=True) for sample in (x, y))
     return (x * y).sum(axis) / np.sqrt((x * x).sum(axis) * (y * y).sum(axis))
 
 

@@ -37,7 +37,7 @@ def test_a_forgotten_paired_is_named_and_a_stated_one_is_trusted(rng):
 @given(st.lists(st.tuples(*[st.integers(0, 5)] * 2), min_size=3, max_size=30))
 def test_the_association_of_samples_is_spearmans(pairs):
     x, y = np.array(pairs, dtype=float).T
-    is_sorted = any(len(set(np.sign(np.diff(own))) - {0}) < 2 for own in (x, y))
+    is_sorted = any(len(set(np.sign(np.diff(sample))) - {0}) < 2 for sample in (x, y))
     expected = 0 if is_sorted else stats.spearmanr(x, y)[0] * np.sqrt(len(x) - 1)
     assert kernels.rank_association(x[:, None], y[:, None]) == pytest.approx(expected, abs=1e-12)
 
@@ -124,7 +124,7 @@ def test_few_detected_values_at_one_end(rng):
     y = 4 * x + rng.normal(size=200)
     with pytest.warns(sk.StatkernWarning) as caught:
         sk.rank_regression(np.maximum(y, 3.3), x, censored=y < 3.3).bootstrap(99, rng=1)
-    assert any("100 rows at its lower end" in str(own.message) for own in caught)
+    assert any("100 rows at its lower end" in str(warning.message) for warning in caught)
 
 
 def test_a_weight_at_the_bound_of_aalens_model():

@@ -13,7 +13,9 @@ STEPS = np.random.default_rng(0).normal(np.repeat([0, 2, 1], 120), np.repeat([1,
 
 
 def encoded(options):
-    return {key: own.encode() if isinstance(own, str) else own for key, own in options.items()}
+    return {
+        key: value.encode() if isinstance(value, str) else value for key, value in options.items()
+    }
 
 
 def with_warnings(call):
@@ -51,7 +53,9 @@ def test_bootstrap(extension, data, options):
     result, warned = with_warnings(lambda: sk.bootstrap(data, rng=7, **options))
     np.testing.assert_array_equal(replicates.T, np.atleast_2d(result.bootstrap_distribution))
     expected = [result.estimate, *result.confidence_interval, result.standard_error, result.bias]
-    assert [[*own.values()][:5] for own in intervals] == np.reshape(expected, (5, -1)).T.tolist()
+    assert [[*interval.values()][:5] for interval in intervals] == np.reshape(
+        expected, (5, -1)
+    ).T.tolist()
     assert named(extension, intervals[0]["doubts"] | intervals[-1]["doubts"]) == warned
 
 
@@ -85,8 +89,8 @@ def test_weighted_ranks(extension):
 
 @pytest.mark.parametrize(("steps", "ends"), [(1, 2), (6, 2), (6, 7), (400, 20)])
 def test_absorbing_chain(extension, steps, ends):
-    chances = np.random.default_rng(0).dirichlet(np.ones(30 + ends), (steps, 30))
-    moves, exits = chances[..., :30].copy(), chances[..., 30:].copy()
+    probabilities = np.random.default_rng(0).dirichlet(np.ones(30 + ends), (steps, 30))
+    moves, exits = probabilities[..., :30].copy(), probabilities[..., 30:].copy()
     found, visits, absorption = extension.absorbing_chain(moves, exits)
     result = sk.absorbing_chain(moves, exits)
     assert np.array_equal(visits, result.visits)
@@ -146,4 +150,6 @@ def test_errors_are_statuses(extension, function, arguments, options, error, mes
 
 
 def test_null_is_a_bad_argument(extension):
-    assert {extension.STATUSES[own] for own in extension.statuses_without_arrays()} == {ValueError}
+    assert {extension.STATUSES[status] for status in extension.statuses_without_arrays()} == {
+        ValueError
+    }

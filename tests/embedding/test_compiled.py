@@ -31,7 +31,9 @@ def first(values, n, result, user_data):
 
 def assert_same(data, compiled, function, **options):
     options = {"n_resamples": 40, "rng": 1} | options
-    found, expected = (sk.bootstrap(data, own, **options) for own in (compiled, function))
+    found, expected = (
+        sk.bootstrap(data, statistic, **options) for statistic in (compiled, function)
+    )
     assert found.to_dict() | {"statistic": ""} == expected.to_dict() | {"statistic": ""}
 
 
@@ -57,7 +59,7 @@ def compiled(extension):
 def test_every_scheme_and_method(compiled, scheme):
     for method in (None, "percentile", "basic", "normal"):
         assert_same(X, compiled, tilted, scheme=scheme, method=method)
-    # Inner resamples are drawn from other streams, so only their law is shared.
+    # Inner resamples are drawn from other streams, so only their distribution is shared.
     for method in ("studentized", "iterated"):
         options = {
             "scheme": scheme,
@@ -66,7 +68,9 @@ def test_every_scheme_and_method(compiled, scheme):
             "n_inner_resamples": 50,
             "confidence_level": 0.5,
         }
-        found, expected = (sk.bootstrap(X, own, rng=1, **options) for own in (compiled, tilted))
+        found, expected = (
+            sk.bootstrap(X, statistic, rng=1, **options) for statistic in (compiled, tilted)
+        )
         assert np.array_equal(found.bootstrap_distribution, expected.bootstrap_distribution)
         assert found.confidence_interval == pytest.approx(
             expected.confidence_interval, abs=0.6 * found.standard_error
@@ -77,8 +81,8 @@ def test_every_scheme_and_method(compiled, scheme):
 def test_columns_and_differences(compiled, paired):
     assert_same((TABLE,), compiled, tilted)
     found, expected = (
-        sk.bootstrap((X, Y), sk.Difference(own), paired=paired, n_resamples=40, rng=1)
-        for own in (compiled, tilted)
+        sk.bootstrap((X, Y), sk.Difference(statistic), paired=paired, n_resamples=40, rng=1)
+        for statistic in (compiled, tilted)
     )
     assert found.confidence_interval == expected.confidence_interval
 

@@ -14,7 +14,7 @@ import numpy as np
 import pytest
 
 import statkern as sk
-from statkern._common.execution import parcels
+from statkern._common.execution import shared_file
 
 pytestmark = pytest.mark.filterwarnings("ignore::statkern.TooFewResamplesWarning")
 
@@ -93,10 +93,15 @@ def test_coverage_study_with_failures_and_warnings(executor):
         return sk.bootstrap(x if x[0] < 1 else [], n_resamples=19, rng=rng)
 
     studies = []
-    for own in (None, executor):
+    for pool in (None, executor):
         with pytest.warns(sk.StatkernWarning) as caught:
             study = sk.coverage_study(
-                lambda rng: rng.normal(size=20), procedure, 0, n_simulations=50, rng=1, executor=own
+                lambda rng: rng.normal(size=20),
+                procedure,
+                0,
+                n_simulations=50,
+                rng=1,
+                executor=pool,
             )
         studies.append((study.to_dict(), [str(warning.message) for warning in caught]))
     assert studies[0] == studies[1]
@@ -120,8 +125,8 @@ def test_the_data_is_written_once_and_removed(tmp_path, monkeypatch):
 
 
 def test_workers_that_cannot_see_the_file_get_a_copy(monkeypatch):
-    original = parcels._map
-    monkeypatch.setattr(parcels, "_map", lambda path: original(path.with_suffix(".elsewhere")))
+    original = shared_file._map
+    monkeypatch.setattr(shared_file, "_map", lambda path: original(path.with_suffix(".elsewhere")))
     assert bootstrap(X, executor=Sending()) == bootstrap(X)
 
 

@@ -58,12 +58,12 @@ def test_each_statistic_agrees_with_memory(mapped, name):
         "n_resamples": goodness_of_fit.enough(2000),
     }
     expected = sk.bootstrap(samples, rng=1, **options)
-    chunked = tuple(da.from_array(own, chunks=170 + i) for i, own in enumerate(samples))
+    chunked = tuple(da.from_array(sample, chunks=170 + i) for i, sample in enumerate(samples))
     for data in (tuple(map(mapped, samples)), chunked):
         found = sk.bootstrap(data, rng=2, **options)
         assert_agrees(found, expected)
-        goodness_of_fit.assert_same_law(
-            *(own.bootstrap_distribution.ravel() for own in (found, expected))
+        goodness_of_fit.assert_same_distribution(
+            *(result.bootstrap_distribution.ravel() for result in (found, expected))
         )
 
 
@@ -180,7 +180,7 @@ def test_bad_data(data, message):
     samples = data if isinstance(data, tuple) else (data,)
     with pytest.raises((ValueError, TypeError), match=message):
         sk.bootstrap(
-            tuple(da.from_array(own, chunks=100) for own in samples),
+            tuple(da.from_array(sample, chunks=100) for sample in samples),
             "ratio" if len(samples) == 2 else "mean",
         )
 

@@ -41,7 +41,7 @@ def _requirement(fact):
     return match and (match[1], set(re.findall(r"\w+", match[2])))
 
 
-def _is_own(member):
+def _is_from_statkern(member):
     return getattr(member, "__module__", "").startswith("statkern")
 
 
@@ -71,7 +71,9 @@ def _names():
 
 def _members(name, kind):
     fields = dataclasses.fields(kind) if dataclasses.is_dataclass(kind) else ()
-    members = {own for base in kind.__mro__ if _is_own(base) for own in vars(base)}
+    members = {
+        attribute for base in kind.__mro__ if _is_from_statkern(base) for attribute in vars(base)
+    }
     for member in members | {field.name for field in fields}:
         if inspect.isfunction(method := getattr(kind, member, None)) and member[0] != "_":
             yield f"method {name}.{member}"
@@ -82,14 +84,16 @@ def _members(name, kind):
 
 def _signature(name, function):
     parameters = [
-        own for own in inspect.signature(function).parameters.values() if own.name != "self"
+        parameter
+        for parameter in inspect.signature(function).parameters.values()
+        if parameter.name != "self"
     ]
-    required = [own.name for own in parameters if own.default is own.empty]
+    required = [parameter.name for parameter in parameters if parameter.default is parameter.empty]
     yield f"requires {name}({', '.join(required)})"
-    for position, own in enumerate(parameters):
-        place = "keyword" if own.kind == own.KEYWORD_ONLY else f"position {position}"
-        default = "" if own.default is own.empty else f"={own.default!r}"
-        yield f"argument {name} {own.name}{default}, by {place}"
+    for position, parameter in enumerate(parameters):
+        place = "keyword" if parameter.kind == parameter.KEYWORD_ONLY else f"position {position}"
+        default = "" if parameter.default is parameter.empty else f"={parameter.default!r}"
+        yield f"argument {name} {parameter.name}{default}, by {place}"
 
 
 def _words():
@@ -104,7 +108,9 @@ def _words():
             call(**{option: "?"})
         except (TypeError, ValueError) as error:
             if listed := re.match(rf"{option} must be one of (.*), not", str(error)):
-                yield from (f"word {name} {option}={own}" for own in re.findall("'.*?'", listed[1]))
+                yield from (
+                    f"word {name} {option}={choice}" for choice in re.findall("'.*?'", listed[1])
+                )
 
 
 def _json_keys():
@@ -120,12 +126,12 @@ def _json_keys():
 
 def _flags(parser=None, command="statkern"):
     actions = (parser or _build_parser())._actions
-    required = [own.dest for own in actions if own.required]
+    required = [action.dest for action in actions if action.required]
     yield f"requires {command}({', '.join(required)})"
     for action in actions:
         if isinstance(action, argparse._SubParsersAction):
-            for name, own in action.choices.items():
-                yield from _flags(own, f"{command} {name}")
+            for name, subparser in action.choices.items():
+                yield from _flags(subparser, f"{command} {name}")
             continue
         for flag in action.option_strings or [action.dest.upper()]:
             takes = 1 if action.nargs is None else action.nargs

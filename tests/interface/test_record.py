@@ -34,19 +34,23 @@ def test_the_record_notices_a_changed_default(facts, monkeypatch):
 
 
 def test_a_public_module_shows_only_what_it_exports():
-    names = [own.name for own in pkgutil.walk_packages(sk.__path__, "statkern.")]
+    names = [found.name for found in pkgutil.walk_packages(sk.__path__, "statkern.")]
     public = [importlib.import_module(name) for name in names if "._" not in name]
     assert len(public) == 6
     for module in (sk, *public):
-        shown = {name for name, own in vars(module).items() if name[0] != "_" and own not in public}
+        shown = {
+            name
+            for name, attribute in vars(module).items()
+            if name[0] != "_" and attribute not in public
+        }
         assert shown <= set(module.__all__), module
 
 
 def test_no_object_has_attributes_beyond_the_record(facts):
     test = sk.SPRT(0, 1, 1)
-    for own in (test, test.monitor(), sk.QChart(), *(outcome(entry)[0] for entry in ENTRIES)):
-        for name in getattr(own, "__dict__", ()):
-            assert name[0] == "_" or f"attribute {type(own).__name__}.{name}" in facts
+    for instance in (test, test.monitor(), sk.QChart(), *(outcome(entry)[0] for entry in ENTRIES)):
+        for name in getattr(instance, "__dict__", ()):
+            assert name[0] == "_" or f"attribute {type(instance).__name__}.{name}" in facts
 
 
 def test_an_argument_may_become_optional_but_not_required():

@@ -24,12 +24,16 @@ def draw(rng, times, changes, slopes=(2.8, 0.5), slope_sd=0.0, noise=1.0):
     """`times` has a row for each subject, or one for all. NaN is a visit not made."""
     count = len(changes)
     times = np.broadcast_to(times, (count, np.shape(times)[-1]))
-    own = rng.normal(slopes, slope_sd, (count, 2))
+    subject_slopes = rng.normal(slopes, slope_sd, (count, 2))
     after = np.maximum(times - changes[:, None], 0)
-    y = rng.normal(28, 1, (count, 1)) + own[:, :1] * (times - after) + own[:, 1:] * after
+    y = (
+        rng.normal(28, 1, (count, 1))
+        + subject_slopes[:, :1] * (times - after)
+        + subject_slopes[:, 1:] * after
+    )
     y += noise * rng.normal(size=times.shape)
     is_made = ~np.isnan(times)
-    return Drawn(y[is_made], times[is_made], np.nonzero(is_made)[0], changes, own)
+    return Drawn(y[is_made], times[is_made], np.nonzero(is_made)[0], changes, subject_slopes)
 
 
 def papers_setting(setting, rng, subjects=100):

@@ -58,13 +58,13 @@ class Likelihood:
         self.triangle = np.tril_indices(3 if random_slopes else 1)
         self.subjects = []
         unit_nodes, unit_weights = special.roots_sh_legendre(5)
-        for own in subject == np.arange(count)[:, None]:
-            edges = np.union1d(np.arange(2, 18.1, 0.5), time[own].clip(2, 18))
+        for visits in subject == np.arange(count)[:, None]:
+            edges = np.union1d(np.arange(2, 18.1, 0.5), time[visits].clip(2, 18))
             nodes = (edges[:-1, None] + np.diff(edges)[:, None] * unit_nodes).ravel()
             weights = (np.diff(edges)[:, None] * unit_weights).ravel()
-            after = np.maximum(time[own] - nodes[:, None], 0)
-            design = np.stack([np.ones_like(after), time[own] - after, after], axis=-1)
-            self.subjects.append((y[own], covariates[own], design, nodes, weights))
+            after = np.maximum(time[visits] - nodes[:, None], 0)
+            design = np.stack([np.ones_like(after), time[visits] - after, after], axis=-1)
+            self.subjects.append((y[visits], covariates[visits], design, nodes, weights))
         self.invert = lru_cache(maxsize=16)(self._invert)
 
     def _invert(self, root, noise):
@@ -75,8 +75,8 @@ class Likelihood:
             if keys[-1] not in by_times:
                 loading = design @ np.reshape(root, (3, 3))
                 # With fixed slopes, every node has the same covariance.
-                own = loading[:1] if (loading == loading[0]).all() else loading
-                covariance = own @ own.swapaxes(1, 2) + noise**2 * np.eye(len(y))
+                distinct = loading[:1] if (loading == loading[0]).all() else loading
+                covariance = distinct @ distinct.swapaxes(1, 2) + noise**2 * np.eye(len(y))
                 inverse = np.linalg.inv(covariance)
                 by_times[keys[-1]] = loading, inverse, np.linalg.slogdet(covariance)[1]
         return [by_times[key] for key in keys]
@@ -101,9 +101,9 @@ class Likelihood:
             cost = np.sum(residuals * solved, axis=1) + log_determinant
             cost += ((nodes - change - shift[0]) / change_sd) ** 2 + np.log(change_sd**2)
             logs = np.log(weights) - (cost + (len(y) + 1) * np.log(2 * np.pi)) / 2
-            own = logs.max() + np.log(np.exp(logs - logs.max()).sum())
-            total += own
-            shares = np.exp(logs - own)
+            log_total = logs.max() + np.log(np.exp(logs - logs.max()).sum())
+            total += log_total
+            shares = np.exp(logs - log_total)
             mean = shares @ nodes
             lines = means + root @ np.tensordot(shares[:, None] * solved, loading)
             posteriors.append([mean, np.sqrt(shares @ (nodes - mean) ** 2), *lines[1:]])

@@ -19,11 +19,11 @@ def test_never_worse_than_a_fine_grid(subjects):
     subject = np.repeat(np.arange(len(subjects)), list(map(len, subjects)))
     fit = sk.random_change_points(y, time, subject, method="least-squares")
     squares = np.bincount(subject, (y - fit.predict(time, subject)) ** 2)
-    for own, reached in zip(subject == fit.subjects[:, None], squares, strict=True):
-        if np.ptp(time[own]) == 0:  # One time gives no line.
+    for visits, reached in zip(subject == fit.subjects[:, None], squares, strict=True):
+        if np.ptp(time[visits]) == 0:  # One time gives no line.
             assert np.isnan(reached)
         else:
-            assert reached <= naive.best_on_grid(y[own], time[own]) + 1e-9
+            assert reached <= naive.best_on_grid(y[visits], time[visits]) + 1e-9
 
 
 def test_recovers_exact_lines():

@@ -41,10 +41,12 @@ def test_fixed_slopes_are_a_fixed_point_of_both_steps(drawn):
     result = fit(drawn, "empirical-bayes", slopes="fixed")
     before, after = result.slopes
     splits = []
-    for own in drawn.subject == result.subjects[:, None]:
-        grid = np.union1d(np.linspace(5, 13, 4001), drawn.time[own])[:, None]
-        line = before * drawn.time[own] + (after - before) * np.maximum(drawn.time[own] - grid, 0)
-        splits.append(grid[np.var(drawn.y[own] - line, axis=1).argmin(), 0])
+    for visits in drawn.subject == result.subjects[:, None]:
+        grid = np.union1d(np.linspace(5, 13, 4001), drawn.time[visits])[:, None]
+        line = before * drawn.time[visits] + (after - before) * np.maximum(
+            drawn.time[visits] - grid, 0
+        )
+        splits.append(grid[np.var(drawn.y[visits] - line, axis=1).argmin(), 0])
     halves, changes, slopes = naive.cross_halves(*drawn.data, np.array(splits), False)
     assert_agrees(result, halves, changes, slopes)
     early, late = (half.cov_re[0, 0] for half in halves)

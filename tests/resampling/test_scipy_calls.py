@@ -59,9 +59,9 @@ def test_agreement(call):
     assert ours.bootstrap_distribution.shape == theirs.bootstrap_distribution.shape
     np.testing.assert_allclose(ours.standard_error, theirs.standard_error, rtol=0.045)
     # Two runs differ in a limit by about 0.05 standard errors.
-    for own, other in zip(ours.confidence_interval, theirs.confidence_interval, strict=True):
+    for limit, other in zip(ours.confidence_interval, theirs.confidence_interval, strict=True):
         np.testing.assert_allclose(
-            own / ours.standard_error, other / ours.standard_error, atol=0.22
+            limit / ours.standard_error, other / ours.standard_error, atol=0.22
         )
 
 
@@ -107,6 +107,6 @@ def test_batch_sets_what_a_function_gets_and_not_the_result():
 
 def test_a_seed_under_the_older_name_is_its_random_state():
     by_seed, by_state = (
-        sk.bootstrap(X, random_state=own).to_dict() for own in (0, np.random.RandomState(0))
+        sk.bootstrap(X, random_state=state).to_dict() for state in (0, np.random.RandomState(0))
     )
     assert by_seed == by_state

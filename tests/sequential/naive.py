@@ -32,7 +32,7 @@ def density(z):
 
 
 def recursion(thresholds, means, sizes, edges=None, nodes=40, noise=((1, 1),), truncate=False):
-    """Return the chances of stopping low and high at each step, by Gauss-Legendre panels."""
+    """Return the probabilities of stopping low and high at each step, by Gauss-Legendre panels."""
     lower, upper = thresholds
     edges = np.asarray(thresholds if edges is None else edges)
     unit, weights = np.polynomial.legendre.leggauss(nodes)
@@ -56,7 +56,7 @@ def recursion(thresholds, means, sizes, edges=None, nodes=40, noise=((1, 1),), t
 
 
 def markov_matrices(thresholds, means, sizes, cells, nodes=12):
-    """Return the first step's law, and the stacks Q and R of section 4.3."""
+    """Return the first step's distribution, and the stacks Q and R of section 4.3."""
     edges = np.linspace(*thresholds, cells + 1)
     unit, weights = np.polynomial.legendre.leggauss(nodes)
     places = edges[:-1, None] + (edges[1] - edges[0]) * (unit + 1) / 2

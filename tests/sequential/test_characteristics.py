@@ -14,7 +14,7 @@ MIXTURE = {"contamination": 0.1, "contamination_sigma": 3, "contamination_model"
 
 
 def assert_stops(result, stops_under):
-    """Compare with the chances of each decision at each step, under H0 and H1."""
+    """Compare with the probabilities of each decision at each step, under H0 and H1."""
     steps = min(result.stopping_distribution.shape[1], stops_under[0].shape[1])
     for ours, theirs in zip(result.stopping_distribution, stops_under, strict=True):
         np.testing.assert_allclose(ours[:steps], theirs.sum(axis=0)[:steps], atol=1e-9, rtol=0)
@@ -226,13 +226,13 @@ def test_the_operating_curve_at_any_theta():
     curve = test.operating_curve(test.theta0 + shares[:, None] * (test.theta1 - test.theta0))
     sizes = naive.trend_sizes(70)
     stops = [naive.recursion(test.thresholds, (share - 0.5) * sizes**2, sizes) for share in shares]
-    assert curve.accept_h0 == pytest.approx([own[0].sum() for own in stops], abs=1e-9)
+    assert curve.accept_h0 == pytest.approx([stop[0].sum() for stop in stops], abs=1e-9)
     assert curve.expected_n == pytest.approx(
-        [own.sum(axis=0) @ np.arange(1, 71) for own in stops], rel=1e-9
+        [stop.sum(axis=0) @ np.arange(1, 71) for stop in stops], rel=1e-9
     )
 
 
-def test_a_far_theta_carries_a_narrow_law_to_the_threshold():
+def test_a_far_theta_carries_a_narrow_distribution_to_the_threshold():
     # Each step is sure to move up, so the test stops when the free walk has crossed.
     curve = sk.SPRT(0, 0.01, 1, thresholds=(-2, 2)).operating_curve([12.005, -1e9])
     steps = np.arange(1, 40)

@@ -28,8 +28,8 @@ def make(basis=TABLE, **options):
 def test_batch_and_online_follow_the_likelihood_ratio(seed, length, max_steps):
     test = make(alpha=0.2, beta=0.3, max_steps=max_steps)
     x = np.random.default_rng(seed).normal(1.1, 2, length)
-    laws = [stats.norm(TABLE[:length] @ theta, 2) for theta in (test.theta0, test.theta1)]
-    path = np.cumsum(laws[1].logpdf(x) - laws[0].logpdf(x))[:max_steps]
+    distributions = [stats.norm(TABLE[:length] @ theta, 2) for theta in (test.theta0, test.theta1)]
+    path = np.cumsum(distributions[1].logpdf(x) - distributions[0].logpdf(x))[:max_steps]
     is_past = (path <= math.log(0.3 / 0.8)) | (path >= math.log(0.7 / 0.2))
     path = path[: is_past.argmax() + 1] if is_past.any() else path
     has_decided = is_past.any() or len(path) == max_steps
@@ -160,11 +160,11 @@ WALD = sk.SPRT(0, 1, 1)
     ("call", "title", "label"),
     [
         (lambda: WALD.run([0, -1, -2]), "Accept H0, after 3 observations", "log-likelihood ratio"),
-        (WALD.characteristics, "Characteristics by quadrature", "chance of stopping"),
+        (WALD.characteristics, "Characteristics by quadrature", "probability of stopping"),
         (
             lambda: WALD.characteristics("simulation"),
             "Characteristics of 100,000 simulated runs",
-            "chance of stopping",
+            "probability of stopping",
         ),
         (
             lambda: WALD.characteristics("bounds"),
@@ -174,12 +174,12 @@ WALD = sk.SPRT(0, 1, 1)
         (
             lambda: WALD.characteristics("fredholm"),
             "Characteristics by Fredholm's equations on 500 nodes",
-            "chance of accepting H0",
+            "probability of accepting H0",
         ),
         (
             lambda: WALD.operating_curve(np.linspace(0, 1, 40)),
             "Operating curve",
-            "chance of accepting H0",
+            "probability of accepting H0",
         ),
         (lambda: sk.absorbing_chain([[0.5]], [0.5]), "Absorbing chain", "starting state"),
     ],

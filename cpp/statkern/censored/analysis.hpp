@@ -5,7 +5,7 @@
 #include <span>
 #include <vector>
 
-#include "statkern/censored/estimator.hpp"
+#include "statkern/censored/fitter.hpp"
 #include "statkern/core/random.hpp"
 
 namespace statkern::censored {

@@ -25,11 +25,11 @@ void Distribution::estimate_product_limit(const Response& sample, double tie,
                                           Checkpoint& checkpoint) {
   sort(sample, checkpoint);
   double share = 1;
-  order_.descend(sample, tie, checkpoint, [&](const Tie& own) {
-    if (own.detected == 0) return;
-    values_.push_back(own.value);
+  order_.descend(sample, tie, checkpoint, [&](const Tie& tied) {
+    if (tied.detected == 0) return;
+    values_.push_back(tied.value);
     shares_.push_back(share);
-    share *= (own.at_risk - own.detected) / own.at_risk;
+    share *= (tied.at_risk - tied.detected) / tied.at_risk;
   });
   unseen_ = share;
   if (share > 0) {

@@ -40,14 +40,15 @@ void LimitModel::fit(const Response& response, const Covariates& covariates, Haz
                      Checkpoint& checkpoint) {
   covariates_ = &covariates;
   order_.sort(response, checkpoint);
-  for (std::vector<double>* column : {&limits_, &hazards_, &slopes_, &chances_}) column->clear();
-  double chance = 1;
+  for (std::vector<double>* column : {&limits_, &hazards_, &slopes_, &probabilities_})
+    column->clear();
+  double probability = 1;
   order_.descend(response, 0, checkpoint, [&](const Tie& tie) {
     if (tie.censored == 0) return;
-    chance *= 1 - tie.censored / tie.at_risk;
+    probability *= 1 - tie.censored / tie.at_risk;
     limits_.push_back(tie.value);
     hazards_.push_back(tie.censored / tie.at_risk);
-    chances_.push_back(chance);
+    probabilities_.push_back(probability);
   });
   if (hazard == Hazard::aalen && covariates.width() > 0) fit_slopes(response, checkpoint);
 }
@@ -94,13 +95,13 @@ void LimitModel::find_weights(const Response& response, std::span<double> out,
     const auto [value, time] = order_[i];
     while (above < limits_.size() && limits_[above] > value) ++above;
     if (!response.is_detected(time)) continue;
-    double chance = 1;
+    double probability = 1;
     if (slopes_.empty()) {
-      chance = above == 0 ? 1 : chances_[above - 1];
+      probability = above == 0 ? 1 : probabilities_[above - 1];
     } else {
-      for (std::size_t limit = 0; limit < above; ++limit) chance *= 1 - hazard_at(limit, time);
+      for (std::size_t limit = 0; limit < above; ++limit) probability *= 1 - hazard_at(limit, time);
     }
-    out[time] = chance > least ? 1 / std::min(chance, 1.0) : 1 / least;
+    out[time] = probability > least ? 1 / std::min(probability, 1.0) : 1 / least;
     checkpoint.pass(cost());
   }
 }
@@ -110,13 +111,13 @@ double LimitModel::draw(std::size_t time, double value, double uniform) const {
   auto limit = static_cast<std::size_t>(std::ranges::lower_bound(limits_, value, std::greater{}) -
                                         limits_.begin());
   if (slopes_.empty()) {
-    if (limit > 0) uniform *= chances_[limit - 1];
-    limit = static_cast<std::size_t>(std::ranges::upper_bound(chances_, uniform, std::greater{}) -
-                                     chances_.begin());
+    if (limit > 0) uniform *= probabilities_[limit - 1];
+    limit = static_cast<std::size_t>(
+        std::ranges::upper_bound(probabilities_, uniform, std::greater{}) - probabilities_.begin());
   } else {
-    for (double chance = 1; limit < limits_.size(); ++limit) {
-      chance *= 1 - hazard_at(limit, time);
-      if (chance < uniform) break;
+    for (double probability = 1; limit < limits_.size(); ++limit) {
+      probability *= 1 - hazard_at(limit, time);
+      if (probability < uniform) break;
     }
   }
   return limit < limits_.size() ? limits_[limit] : order_[0].key;

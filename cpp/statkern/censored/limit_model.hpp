@@ -1,10 +1,11 @@
-// The law of the detection limits, estimated from the values that they censor (Datta 2017,
+// The distribution of the detection limits, estimated from the values that they censor (Datta 2017,
 // section 2.4).
 //
 // Read from the top down, a limit is an event, and a detected value hides a limit somewhere below.
 // The hazard at each limit is constant (Kaplan & Meier 1958) or linear in the covariates (Aalen
-// 1989), and the chance that a value is seen is the product of one less the hazards above it. That
-// takes one sort, and for Aalen's model O(q) more for each pair of a value and a distinct limit.
+// 1989), and the probability that a value is seen is the product of one less the hazards above it.
+// That takes one sort, and for Aalen's model O(q) more for each pair of a value and a distinct
+// limit.
 #pragma once
 
 #include <cstddef>
@@ -25,12 +26,13 @@ class LimitModel {
   void fit(const Response& response, const Covariates& covariates, Hazard hazard,
            Checkpoint& checkpoint);
 
-  // One over the chance of being seen for each detected value of the fit, and zero elsewhere.
-  // Aalen's estimate need not be a probability, so the chance is held between 1 / n and 1.
+  // One over the probability of being seen for each detected value of the fit, and zero elsewhere.
+  // Aalen's estimate need not be a probability, so the probability is held between 1 / n and 1.
   void find_weights(const Response& response, std::span<double> out, Checkpoint& checkpoint) const;
 
   // The limit at a time, given that it is at most `value`, from a uniform number. Minus infinity if
-  // nothing was censored. The law below the lowest value is unknown, and all of it is put there.
+  // nothing was censored. The distribution below the lowest value is unknown, and all of it is put
+  // there.
   [[nodiscard]] double draw(std::size_t time, double value, double uniform) const;
 
   // The work of a draw, or of a weight.
@@ -44,9 +46,9 @@ class LimitModel {
   OrderedResponse order_;
   // For each distinct limit, from the highest down.
   std::vector<double> limits_;
-  std::vector<double> hazards_;  // At covariates of zero.
-  std::vector<double> slopes_;   // Empty for a constant hazard,
-  std::vector<double> chances_;  // and then these are the chances of a lower limit.
+  std::vector<double> hazards_;        // At covariates of zero.
+  std::vector<double> slopes_;         // Empty for a constant hazard,
+  std::vector<double> probabilities_;  // and then these are the probabilities of a lower limit.
 };
 
 }  // namespace statkern::censored

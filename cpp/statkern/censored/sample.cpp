@@ -33,13 +33,13 @@ std::vector<Units> choose_units(std::span<const double> table, std::size_t width
     });
     for (std::size_t j = 0; j != fixed; ++j) units.push_back({centres[j], reaches[j]});
   });
-  for (Units& own : units) {
+  for (Units& column_units : units) {
     // Past this a slope, or a sum over the pairs, could overflow.
-    if (own.scale > 1e150 || (own.scale != 0 && own.scale < 1e-150)) {
+    if (column_units.scale > 1e150 || (column_units.scale != 0 && column_units.scale < 1e-150)) {
       throw std::invalid_argument(
           "y and each column of X must span between 1e-150 and 1e150. Rescale them.");
     }
-    own.scale = std::ldexp(1.0, binary_exponent(own.scale));
+    column_units.scale = std::ldexp(1.0, binary_exponent(column_units.scale));
   }
   return units;
 }
@@ -48,10 +48,10 @@ std::vector<Units> choose_units(std::span<const double> table, std::size_t width
 
 Covariates::Covariates(const Observations& observations, Checkpoint& checkpoint)
     : values_(observations.covariates) {
-  for (const Units& own :
+  for (const Units& column_units :
        choose_units(values_, observations.width, observations.states, checkpoint)) {
-    centres_.push_back(own.centre);
-    factors_.push_back(1 / own.scale);
+    centres_.push_back(column_units.centre);
+    factors_.push_back(1 / column_units.scale);
   }
 }
 

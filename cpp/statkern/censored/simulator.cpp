@@ -50,7 +50,8 @@ Response find_innovations(const Sample& sample, const Estimate& estimate, Checkp
   return innovations;
 }
 
-// The scale of an exponential tail below the lowest limit, which goes on as the law above it falls.
+// The scale of an exponential tail below the lowest limit, which goes on as the distribution above
+// it falls.
 double find_tail_scale(const Distribution& distribution) {
   const double unseen = distribution.unseen();
   if (unseen == 0) return 0;

@@ -12,7 +12,7 @@
 #include <span>
 #include <vector>
 
-#include "statkern/censored/estimator.hpp"
+#include "statkern/censored/fitter.hpp"
 #include "statkern/core/random.hpp"
 
 namespace statkern::censored {
@@ -37,7 +37,7 @@ class Simulator {
   Distribution innovations_;
   double tail_scale_ = 0;
   std::vector<std::size_t>
-      guide_;  // Where to start looking, for each even cell of the uniform law.
+      guide_;  // Where to start looking, for each even cell of the uniform distribution.
   LimitModel limits_;
 };
 

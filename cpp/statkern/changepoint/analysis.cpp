@@ -7,8 +7,8 @@
 #include "statkern/changepoint/gaussian/outliers.hpp"
 #include "statkern/changepoint/inference/confidence.hpp"
 #include "statkern/changepoint/inference/permutation.hpp"
+#include "statkern/changepoint/search/binary_segmentation.hpp"
 #include "statkern/changepoint/search/exact.hpp"
-#include "statkern/changepoint/search/greedy.hpp"
 
 namespace statkern::changepoint {
 namespace {
@@ -29,11 +29,11 @@ class Conversion {
   }
 
   // Past what any changes could gain, a penalty would only drown the costs in its rounding.
-  [[nodiscard]] double own_penalty(double penalty) const {
+  [[nodiscard]] double scaled_penalty(double penalty) const {
     return std::min(penalty / factor_, prohibitive_);
   }
-  [[nodiscard]] double penalty(double own) const { return own * factor_; }
-  [[nodiscard]] double objective(double own) const { return own * factor_ + offset_; }
+  [[nodiscard]] double penalty(double scaled) const { return scaled * factor_; }
+  [[nodiscard]] double objective(double scaled) const { return scaled * factor_ + offset_; }
 
  private:
   double factor_ = 1;
@@ -49,7 +49,7 @@ Analysis search(const Series& series, const Request& request, Key key, const Con
   Checkpoint checkpoint(control);
   const Conversion conversion(series, request.change);
   Problem problem{request.change, request.min_size, request.count,
-                  conversion.own_penalty(request.penalty.value_or(0))};
+                  conversion.scaled_penalty(request.penalty.value_or(0))};
   Analysis analysis;
   Segmentation best;
   if (!request.count && !request.penalty) {
@@ -65,8 +65,8 @@ Analysis search(const Series& series, const Request& request, Key key, const Con
     Evolution evolution = search_genetically(series, problem, request.genetic, key, control);
     best = std::move(evolution.best);
     analysis.converged = evolution.converged;
-    for (const double own : evolution.history)
-      analysis.history.push_back(conversion.objective(own));
+    for (const double scaled : evolution.history)
+      analysis.history.push_back(conversion.objective(scaled));
   } else if (best.objective < kInfinity && request.change != Change::variance) {
     analysis.is_optimal = true;  // Choosing the penalty has solved the problem already.
   } else {

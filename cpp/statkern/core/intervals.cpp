@@ -14,7 +14,7 @@ namespace statkern::intervals {
 namespace {
 
 constexpr double kNaN = std::numeric_limits<double>::quiet_NaN();
-constexpr Summary kNoSummary{0, kNaN, kNaN, kNaN, kNaN, doubt::kUndefined};
+constexpr Summary kNoSummary{0, kNaN, kNaN, kNaN, kNaN, warning::kUndefined};
 
 // One success among many ties in 1/e of the resamples, and a maximum in 1 - 1/e.
 constexpr double kDegenerateShare = 0.3;
@@ -43,16 +43,16 @@ double bca_level(double probability, double share_below, double acceleration) {
   return normal_cdf(bias + (shifted / denominator));
 }
 
-unsigned doubts_of(const Summary& summary, std::size_t size, double estimate) {
+unsigned warnings_of(const Summary& summary, std::size_t size, double estimate) {
   const double mean = std::abs(estimate + summary.bias);
   const double spacing = std::nextafter(mean, std::numeric_limits<double>::infinity()) - mean;
   // The bias of a sound bootstrap is a fraction of its standard error.
   const bool is_off_centre = summary.defined >= 10 && std::abs(summary.share_below - 0.5) > 0.45 &&
                              std::abs(summary.bias) > 2 * summary.standard_error;
-  return (is_off_centre ? doubt::kOffCentre : 0) |
-         (summary.defined < static_cast<double>(size) ? doubt::kUndefined : 0) |
-         (summary.share_tied > kDegenerateShare ? doubt::kTied : 0) |
-         (summary.standard_error <= 4 * spacing ? doubt::kConstant : 0);
+  return (is_off_centre ? warning::kOffCentre : 0) |
+         (summary.defined < static_cast<double>(size) ? warning::kUndefined : 0) |
+         (summary.share_tied > kDegenerateShare ? warning::kTied : 0) |
+         (summary.standard_error <= 4 * spacing ? warning::kConstant : 0);
 }
 
 }  // namespace
@@ -92,8 +92,8 @@ Summary summarise(Column replicates, std::size_t size, double estimate, Checkpoi
       .bias = (origin - estimate) + (sum / count / scale),
       .share_below = static_cast<double>(below + not_above) / 2 / count,
       .share_tied = static_cast<double>(not_above - below) / count,
-      .doubts = 0};
-  summary.doubts = doubts_of(summary, size, estimate);
+      .warnings = 0};
+  summary.warnings = warnings_of(summary, size, estimate);
   return summary;
 }
 
@@ -135,19 +135,20 @@ unsigned confidence_limits(const Distribution& distribution, Method method,
     return 0;
   }
   const bool is_one_sided = summary.share_below == 0 || summary.share_below == 1;
-  unsigned doubts = method == Method::bca && is_one_sided ? doubt::kOneSided : 0;
+  unsigned warnings = method == Method::bca && is_one_sided ? warning::kOneSided : 0;
   std::vector<double> levels(probabilities.begin(), probabilities.end());
   for (double& level : levels) {
     if (method == Method::basic) level = 1 - level;
     if (method == Method::bca && !is_one_sided)
       level = bca_level(level, summary.share_below, acceleration);
-    if (std::min(level, 1 - level) * (summary.defined + 1) < 1 - 1e-9) doubts |= doubt::kOutOfReach;
+    if (std::min(level, 1 - level) * (summary.defined + 1) < 1 - 1e-9)
+      warnings |= warning::kOutOfReach;
   }
   quantiles(replicates, size, levels, out, checkpoint);
   if (method == Method::basic) {
     for (double& limit : out) limit = estimate - (limit - estimate);
   }
-  return doubts;
+  return warnings;
 }
 
 }  // namespace statkern::intervals

@@ -11,8 +11,8 @@
 
 namespace statkern::intervals {
 
-// Reasons to doubt an interval, as bits.
-namespace doubt {
+// Warnings about an interval, as bits.
+namespace warning {
 inline constexpr unsigned kUndefined = 1;    // Some replicates are not finite.
 inline constexpr unsigned kTied = 2;         // Many equal the estimate.
 inline constexpr unsigned kConstant = 4;     // They do not vary.
@@ -24,7 +24,7 @@ inline constexpr unsigned kFewRows = 64;
 inline constexpr unsigned kThinTail = 128;   // Few rows lie beyond a quantile.
 inline constexpr unsigned kReflected = 256;  // The basic method does not suit a quantile.
 inline constexpr unsigned kHeavyTail = 512;
-}  // namespace doubt
+}  // namespace warning
 
 // Of the finite replicates alone. What they are too few to give is NaN.
 struct Summary {
@@ -33,7 +33,7 @@ struct Summary {
   double bias;            // Their mean less the estimate.
   double share_below;     // Below the estimate, counting half of those tied with it.
   double share_tied;      // Equal to the estimate within rounding.
-  unsigned doubts;
+  unsigned warnings;
 };
 
 Summary summarise(Column replicates, std::size_t size, double estimate, Checkpoint& checkpoint);
@@ -57,7 +57,7 @@ struct Distribution {
   double acceleration;  // For BCa.
 };
 
-// Writes the limits that the true value lies below with these probabilities. Returns the doubts
+// Writes the limits that the true value lies below with these probabilities. Returns the warnings
 // that they add to those of the summary.
 unsigned confidence_limits(const Distribution& distribution, Method method,
                            std::span<const double> probabilities, std::span<double> out,

@@ -81,9 +81,9 @@ std::optional<Estimate> fit_change_points(const Visits& visits, const Options& o
   if (estimate->has_bend && options.risk_factors.empty()) {
     const Control quiet = without_progress(control);
     Checkpoint checkpoint(quiet);
-    const bool has_own_slopes =
+    const bool has_individual_slopes =
         options.has_random_slopes || options.method == Method::least_squares;
-    estimate->diagnosis = diagnose(cohort, *estimate, has_own_slopes, checkpoint);
+    estimate->diagnosis = diagnose(cohort, *estimate, has_individual_slopes, checkpoint);
   }
   restore_units(cohort, *estimate);
   return estimate;

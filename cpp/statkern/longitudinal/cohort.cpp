@@ -93,10 +93,10 @@ Cohort make_cohort(const Visits& visits, const Control& control) {
       return std::ranges::lexicographical_compare(covariates(a), covariates(b));
     };
     for (std::size_t subject = subjects.first; subject < subjects.end(); ++subject) {
-      const Range own = cohort.rows(subject);
-      const std::span sources = std::span(order).subspan(own.first, own.size);
+      const Range subject_rows = cohort.rows(subject);
+      const std::span sources = std::span(order).subspan(subject_rows.first, subject_rows.size);
       if (!std::ranges::is_sorted(sources, precedes)) std::ranges::sort(sources, precedes);
-      for (std::size_t row = own.first; row < own.end(); ++row) {
+      for (std::size_t row = subject_rows.first; row < subject_rows.end(); ++row) {
         cohort.times[row] = visits.times[order[row]];
         cohort.values[row] = visits.values[order[row]];
         std::ranges::copy(covariates(order[row]), cohort.covariates.data() + row * width);

@@ -59,16 +59,16 @@ Interval read_interval(const intervals::Distribution& distribution, const Reques
   if (request.alternative == Alternative::less) levels.fill(level);
   if (request.alternative == Alternative::greater) levels.fill(1 - level);
   // A level within rounding of 0 or 1 must still give finite limits.
-  for (double& own : levels) own = std::min(own, 1 - 0x1p-53);
+  for (double& probability : levels) probability = std::min(probability, 1 - 0x1p-53);
 
   std::array<double, 2> limits{};
-  const unsigned doubts =
+  const unsigned warnings =
       confidence_limits(distribution, request.method, levels, limits, checkpoint);
   if (request.alternative == Alternative::less) limits[0] = -kInfinity;
   if (request.alternative == Alternative::greater) limits[1] = kInfinity;
   const intervals::Summary& summary = distribution.summary;
   return {distribution.estimate,  limits[0],    limits[1],
-          summary.standard_error, summary.bias, summary.doubts | doubts};
+          summary.standard_error, summary.bias, summary.warnings | warnings};
 }
 
 Evidence evidence_of(const Request& request, const Table& table, const Influence& influence) {
@@ -91,9 +91,9 @@ Analysis bootstrap(const Table& table, const Request& request, Key key, const Co
   const std::size_t count = request.n_resamples;
   check(table, request, outputs);
   Checkpoint checkpoint(control);
-  const auto estimator = make_estimator(request.statistic, table, checkpoint);
+  const auto bound = bind_statistic(request.statistic, table, checkpoint);
   std::vector<double> estimates(outputs);
-  estimator->estimate(estimates, checkpoint);
+  bound->estimate(estimates, checkpoint);
   if (!std::ranges::all_of(estimates, [](double value) { return std::isfinite(value); })) {
     throw std::domain_error("The statistic of the data is not finite.");
   }
@@ -105,7 +105,7 @@ Analysis bootstrap(const Table& table, const Request& request, Key key, const Co
   Scheme scheme;
   scheme.rows = scheme.draws = table.rows;
   // Each independent sample has its own child of the key, and this is the first.
-  replicate({request.statistic, table, estimator.get(), {scheme, key.child(0), {0, count}}},
+  replicate({request.statistic, table, bound.get(), {scheme, key.child(0), {0, count}}},
             {analysis.replicates, sizes}, control);
   for (double& value : analysis.replicates) {
     if (std::isinf(value)) value = std::numeric_limits<double>::quiet_NaN();
@@ -114,7 +114,7 @@ Analysis bootstrap(const Table& table, const Request& request, Key key, const Co
   const StatisticKind kind = request.statistic.kind;
   const bool is_smooth = kind != StatisticKind::quantile && kind != StatisticKind::compiled;
   const std::vector<Influence> influences = request.method == Method::bca || is_smooth
-                                                ? jackknife(*estimator, outputs, checkpoint)
+                                                ? jackknife(*bound, outputs, checkpoint)
                                                 : std::vector<Influence>(outputs);
   for (std::size_t j = 0; j < outputs; ++j) {
     const Column replicates(&analysis.replicates[j], static_cast<std::ptrdiff_t>(outputs));
@@ -125,9 +125,9 @@ Analysis bootstrap(const Table& table, const Request& request, Key key, const Co
     analysis.intervals.push_back(
         read_interval({replicates, count, estimates[j], summary, influences[j].skewness / 6},
                       request, checkpoint));
-    if ((summary.doubts & (intervals::doubt::kTied | intervals::doubt::kConstant)) == 0) {
+    if ((summary.warnings & (intervals::warning::kTied | intervals::warning::kConstant)) == 0) {
       analysis.intervals.back().doubts |=
-          coverage_doubt(evidence_of(request, table, influences[j]));
+          coverage_warning(evidence_of(request, table, influences[j]));
     }
   }
   return analysis;

@@ -10,7 +10,7 @@
 
 namespace statkern::resampling {
 
-// Enough replicates to share the cost of loading a block of data, and few enough that their counts
+// Enough replicates to share the cost of loading a chunk of data, and few enough that their counts
 // stay in the level-2 cache.
 inline constexpr std::size_t kMaxBatch = 32;
 

@@ -7,7 +7,7 @@
 #include "statkern/core/sorting/selection.hpp"
 #include "statkern/resampling/intervals/jackknife.hpp"
 #include "statkern/resampling/schemes/row_sampler.hpp"
-#include "statkern/resampling/sums/moment_estimator.hpp"
+#include "statkern/resampling/sums/of_sums.hpp"
 
 namespace statkern::resampling {
 namespace {
@@ -50,7 +50,7 @@ struct Built {
   std::size_t position;  // In the job.
   Generator& generator;
   const RowSampler& sampler;
-  const Estimator& estimator;
+  const BoundStatistic& bound;
 };
 
 // Builds each resample, writes its statistic to `out`, and then hands it to `examine`.
@@ -68,10 +68,10 @@ void build_resamples(const Job& job, double nanoseconds_per_value, const Replica
       Generator generator(job.resamples.key, job.resamples.replicates.first + position);
       const std::span rows = sampler.draw(generator.scalar, checkpoint);
       const Table resample = gather(job.table, rows, storage, checkpoint);
-      const auto estimator = make_estimator(job.statistic, resample, checkpoint);
-      estimator->estimate(rows_of(out.values, out.sizes.size(), {position, 1}), checkpoint);
+      const auto bound = bind_statistic(job.statistic, resample, checkpoint);
+      bound->estimate(rows_of(out.values, out.sizes.size(), {position, 1}), checkpoint);
       out.sizes[position] = static_cast<double>(resample.rows);
-      examine({position, generator, sampler, *estimator}, checkpoint);
+      examine({position, generator, sampler, *bound}, checkpoint);
     }
   });
 }
@@ -81,11 +81,10 @@ void build_resamples(const Job& job, double nanoseconds_per_value, const Replica
 void replicate_with_deviations(const Job& job, const Replicates& out, std::span<double> errors,
                                const Control& control) {
   Checkpoint serial(control);
-  const MomentEstimator estimator({job.statistic.kind, StatisticKind::standard_deviation},
-                                  job.table, outline_of(job.table, serial));
+  const OfSums bound({job.statistic.kind, StatisticKind::standard_deviation}, job.table,
+                     outline_of(job.table, serial));
   std::vector<double> both(2 * errors.size());
-  run_engine(estimator.engine(job.resamples.scheme, serial), job.resamples, {both, out.sizes},
-             control);
+  run_engine(bound.engine(job.resamples.scheme, serial), job.resamples, {both, out.sizes}, control);
 
   const auto rows = static_cast<double>(job.table.rows);
   const double factor = (job.statistic.kind == StatisticKind::sum ? rows : 1) / std::sqrt(rows - 1);
@@ -101,7 +100,7 @@ void replicate_with_deviations(const Job& job, const Replicates& out, std::span<
 
 void replicate(const Job& job, const Replicates& out, const Control& control) {
   Checkpoint serial(control);
-  run_engine(job.estimator->engine(job.resamples.scheme, serial), job.resamples, out, control);
+  run_engine(job.bound->engine(job.resamples.scheme, serial), job.resamples, out, control);
 }
 
 void replicate_with_errors(const Job& job, const Replicates& out, std::span<double> errors,
@@ -112,8 +111,8 @@ void replicate_with_errors(const Job& job, const Replicates& out, std::span<doub
   }
   const double factor = std::sqrt(1 - (1 / static_cast<double>(job.table.rows)));
   build_resamples(job, 15, out, control, [&](const Built& built, Checkpoint& checkpoint) {
-    const std::span own = rows_of(errors, out.sizes.size(), {built.position, 1});
-    std::ranges::transform(jackknife(built.estimator, own.size(), checkpoint), own.begin(),
+    const std::span row = rows_of(errors, out.sizes.size(), {built.position, 1});
+    std::ranges::transform(jackknife(built.bound, row.size(), checkpoint), row.begin(),
                            [&](const Influence& influence) { return factor * influence.norm; });
   });
 }
@@ -123,7 +122,7 @@ void replicate_nested(const Job& job, const Replicates& out, const Replicates& i
   const std::size_t n_inner = inner.sizes.size() / out.sizes.size();
   const auto resample_again = [&](const Built& built, Checkpoint& checkpoint) {
     const Scheme scheme = built.sampler.inner_scheme(checkpoint);
-    const Engine engine = built.estimator.engine(scheme, checkpoint);
+    const Engine engine = built.bound.engine(scheme, checkpoint);
     for (std::size_t first = 0; first < n_inner; first += kMaxBatch) {
       const Range batch{(built.position * n_inner) + first, std::min(kMaxBatch, n_inner - first)};
       run_batch(engine, scheme, {&built.generator, 1}, inner, batch, checkpoint);

@@ -12,7 +12,7 @@
 #include "statkern/core/random.hpp"
 #include "statkern/core/table.hpp"
 #include "statkern/resampling/schemes/scheme.hpp"
-#include "statkern/resampling/statistics/estimator.hpp"
+#include "statkern/resampling/statistics/bound_statistic.hpp"
 #include "statkern/resampling/statistics/statistic.hpp"
 
 namespace statkern::resampling {
@@ -27,7 +27,7 @@ struct Resamples {
 struct Job {
   Statistic statistic;
   Table table;
-  const Estimator* estimator;  // Of that statistic on that table.
+  const BoundStatistic* bound;  // Of that statistic on that table.
   Resamples resamples;
 };
 

@@ -12,7 +12,8 @@ namespace statkern::sequential {
 
 Bounds bound_walk(const Walk& walk, Checkpoint& checkpoint) {
   Bounds bounds;
-  // The law of the walk if it never stopped. It starts a hair below zero, where a tie is decided.
+  // The distribution of the walk if it never stopped. It starts a hair below zero, where a tie is
+  // decided.
   double mean = -1e-12 * walk.width();
   double deviation = 1e-14 * walk.width();
   for (std::size_t step = 0; step < walk.steps() && bounds.undecided > kLeftOver; ++step) {

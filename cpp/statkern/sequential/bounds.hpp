@@ -7,13 +7,13 @@
 namespace statkern::sequential {
 
 struct Bounds {
-  double lower = 0;  // On the chance of stopping at each threshold,
+  double lower = 0;  // On the probability of stopping at each threshold,
   double upper = 0;
   double length = 1;  // and on the expected number of steps.
   double undecided = 1;
 };
 
-// The noise must be one normal law.
+// The noise must be one normal distribution.
 Bounds bound_walk(const Walk& walk, Checkpoint& checkpoint);
 
 }  // namespace statkern::sequential

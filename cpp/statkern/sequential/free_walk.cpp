@@ -54,15 +54,15 @@ double FreeWalk::density(double place) const {
   return (0.5 + sum) / reach();
 }
 
-double FreeWalk::chance_at_most(double place) const {
+double FreeWalk::probability_at_most(double place) const {
   return place >= mean_ ? 1 - tail(place - mean_) : tail(mean_ - place);
 }
 
-double FreeWalk::chance_above(double place) const {
+double FreeWalk::probability_above(double place) const {
   return place >= mean_ ? tail(place - mean_) : 1 - tail(mean_ - place);
 }
 
-// The chance of lying more than so far above the mean.
+// The probability of lying more than so far above the mean.
 double FreeWalk::tail(double distance) const {
   if (size_ == 0) return 0;
   double sum = 0;

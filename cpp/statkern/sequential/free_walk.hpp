@@ -1,5 +1,5 @@
-// The law of a walk up to the first step at which it could meet a threshold. Till then it needs no
-// nodes, however narrow it is.
+// The distribution of a walk up to the first step at which it could meet a threshold. Till then it
+// needs no nodes, however narrow it is.
 #pragma once
 
 #include <cstddef>
@@ -22,8 +22,8 @@ class FreeWalk {
   [[nodiscard]] double deviation() const { return size_ * walk_.noise.front().deviation; }
 
   [[nodiscard]] double density(double place) const;
-  [[nodiscard]] double chance_at_most(double place) const;
-  [[nodiscard]] double chance_above(double place) const;
+  [[nodiscard]] double probability_at_most(double place) const;
+  [[nodiscard]] double probability_above(double place) const;
 
   // The work of one of those.
   [[nodiscard]] std::size_t cost() const { return 30 * (1 + spectrum_.size()); }

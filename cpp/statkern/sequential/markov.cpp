@@ -63,7 +63,7 @@ class Chain {
 
   // table_[i] gets the normal distribution function at (i - centre) * scale.
   void tabulate(std::size_t size, double centre, double scale) {
-    loops_.chances_below(counting_.data(), padded(size), centre, scale, table_.data());
+    loops_.probabilities_below(counting_.data(), padded(size), centre, scale, table_.data());
   }
 
   // A walk that has never moved ends on a tie, which goes to the lower side.

@@ -2,7 +2,7 @@
 //
 // Within a cell the walk is spread as it would be had it never stopped. The paper multiplies the
 // matrices of the steps. This carries one vector forward, and never forms them: from each node in a
-// cell, the chance of reaching another cell depends only on their distance. O(K) memory for K
+// cell, the probability of reaching another cell depends only on their distance. O(K) memory for K
 // cells, and O(K^2) time a step.
 #pragma once
 
@@ -13,7 +13,7 @@
 
 namespace statkern::sequential {
 
-// The noise must be one normal law. The error is not estimated.
+// The noise must be one normal distribution. The error is not estimated.
 Stops run_chain(const Walk& walk, std::size_t cells, Checkpoint& checkpoint);
 
 }  // namespace statkern::sequential

@@ -61,11 +61,11 @@ Stops simulate_walk(const Walk& walk, std::size_t runs, Key key, const Control& 
   parallel_for(workload, control, [&](Range batch, Checkpoint& checkpoint) {
     Counts counts;
     for (std::size_t i = batch.first; i < batch.end(); ++i) {
-      const std::size_t own = std::min(kRunsPerStream, runs - i * kRunsPerStream);
+      const std::size_t stream_runs = std::min(kRunsPerStream, runs - i * kRunsPerStream);
       if (walk.noise.size() == 1) {
-        simulate(walk, own, Stream(key, i), draw_plain, counts, checkpoint);
+        simulate(walk, stream_runs, Stream(key, i), draw_plain, counts, checkpoint);
       } else {
-        simulate(walk, own, Stream(key, i), draw_mixed, counts, checkpoint);
+        simulate(walk, stream_runs, Stream(key, i), draw_mixed, counts, checkpoint);
       }
     }
     const std::scoped_lock lock(mutex);

@@ -1,4 +1,4 @@
-// The law of the stopping time, by running the walk.
+// The distribution of the stopping time, by running the walk.
 #pragma once
 
 #include <cstddef>

@@ -9,7 +9,7 @@
 
 namespace statkern::sequential {
 
-// Past so many standard deviations a normal law has nothing that matters.
+// Past so many standard deviations a normal distribution has nothing that matters.
 inline constexpr double kReach = 8.3;
 
 // The walk is over when so little is undecided.
@@ -18,7 +18,7 @@ inline constexpr double kLeftOver = 1e-13;
 // What a quadrature whose nodes resolve every step can be trusted to.
 inline constexpr double kDirectError = 1e-10;
 
-// A normal law about zero, with its share of a mixture.
+// A normal distribution about zero, with its share of a mixture.
 struct Component {
   double share;
   double deviation;
@@ -53,12 +53,13 @@ struct Walk {
   }
 };
 
-// The chance of stopping at each step, by each threshold. It ends early if nothing is left.
+// The probability of stopping at each step, by each threshold. It ends early if nothing is left.
 struct Stops {
   std::vector<double> lower;
   std::vector<double> upper;
   double undecided = 1;
-  double error = 0;  // An estimate: absolute for chances, and relative for the expected length.
+  double error =
+      0;  // An estimate: absolute for probabilities, and relative for the expected length.
 
   void add(double by_lower, double by_upper) {
     lower.push_back(by_lower);

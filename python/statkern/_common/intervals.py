@@ -26,15 +26,15 @@ class Confidence(NamedTuple):
     alternative: str
 
     def probabilities(self, outputs: int) -> FloatArray:
-        """Return the chance that the truth lies below each limit, as (output, limit)."""
+        """Return the probability that the truth lies below each limit, as (output, limit)."""
         level = self.level
-        chances = {
+        probabilities = {
             "two-sided": [(1 - level) / 2, (1 + level) / 2],
             "less": [level],
             "greater": [1 - level],
         }[self.alternative]
         # A level within rounding of 0 or 1 must still give finite limits.
-        return np.array([[min(chance, 1 - 2**-53) for chance in chances]] * outputs)
+        return np.array([[min(probability, 1 - 2**-53) for probability in probabilities]] * outputs)
 
     def ends(
         self, limits: FloatArray, open_low: float = -np.inf, open_high: float = np.inf
@@ -50,8 +50,8 @@ class Confidence(NamedTuple):
         errors: FloatArray,
         quantile: Callable[[float], float] = _core.normal_quantile,
     ) -> Ends:
-        """Return the ends for errors of a known law, by default the normal."""
-        multiples = np.array([quantile(chance) for chance in self.probabilities(1)[0]])
+        """Return the ends for errors of a known distribution, by default the normal."""
+        multiples = np.array([quantile(probability) for probability in self.probabilities(1)[0]])
         return self.ends(estimate[:, None] + errors[:, None] * multiples)
 
 
@@ -67,7 +67,7 @@ class Summary(NamedTuple):
     """Of the finite replicates. Each property has a value for every output."""
 
     rows: FloatArray
-    doubts: int  # The bits of all outputs together.
+    warnings: int  # The bits of all outputs together.
 
     @property
     def defined(self) -> FloatArray:
@@ -94,9 +94,9 @@ class Summary(NamedTuple):
         """The share that equal the estimate, within rounding."""
         return self.rows[4, :]
 
-    def having(self, doubt: int) -> NDArray[np.bool_]:
-        """Tell which outputs have a doubt."""
-        return np.asarray(self.rows[5].astype(int) & doubt, dtype=bool)
+    def having(self, warning: int) -> NDArray[np.bool_]:
+        """Tell which outputs have a warning."""
+        return np.asarray(self.rows[5].astype(int) & warning, dtype=bool)
 
 
 def summarise(replicates: FloatArray, estimate: FloatArray, share: Share) -> Summary:
@@ -112,7 +112,7 @@ def read_limits(
     summary: Summary,
     acceleration: FloatArray | None = None,
 ) -> tuple[FloatArray, list[int]]:
-    """Return a limit for each of `probabilities`, and the bits of each output's doubts."""
+    """Return a limit for each of `probabilities`, and the bits of each output's warnings."""
     return kernels.confidence_limits(
         _METHODS[method], replicates, probabilities, estimate, summary.rows, acceleration
     )

@@ -98,7 +98,7 @@ class Rescaling:
 
 def influence_of(left_out: FloatArray, ends: IndexArray, /) -> FloatArray: ...
 def extents_of(arrays: Sequence[FloatArray], /) -> FloatArray: ...
-def coverage_doubts(
+def coverage_warnings(
     rows: float,
     skewnesses: FloatArray,
     tails: FloatArray,

@@ -127,8 +127,8 @@ def take_limits(
 ) -> ConfidenceInterval:
     """Return the intervals from replicates that are laid out as (replicate, coefficient)."""
     probabilities = confidence.probabilities(len(estimate))
-    limits, doubts = read_limits(method, replicates, probabilities, estimate, summary)
-    if any(doubts):
+    limits, warnings = read_limits(method, replicates, probabilities, estimate, summary)
+    if any(warnings):
         warn(
             f"{summary.defined[0]:,.0f} replicates do not reach a tail of "
             f"{min(probabilities.min(), 1 - probabilities.max()):.3g}. Raise n_resamples.",

@@ -63,7 +63,7 @@ def raise_failure(estimate: kernels.Estimate, sample: Sample, model: Model) -> N
         )
 
 
-def warn_of_doubts(estimate: kernels.Estimate, sample: Sample, model: Model) -> None:
+def warn_of_problems(estimate: kernels.Estimate, sample: Sample, model: Model) -> None:
     """Issue every warning that applies to a fit."""
     beyond, bound = ("below", "an upper") if sample.side == "left" else ("above", "a lower")
     if estimate.unseen > _MAX_UNSEEN:
@@ -117,7 +117,7 @@ def warn_of_capped_weights(weights: FloatArray, sample: Sample) -> None:
     rows = len(weights) - sample.count(MISSING)
     if sample.count(DETECTED) > 1 and weights.max() >= rows * (1 - 1e-9):
         warn(
-            f"Aalen's model gives the value at position {weights.argmax()} no chance of being "
+            f"Aalen's model gives the value at position {weights.argmax()} no probability of being "
             f"detected, so its weight is held at {rows}, as much as the whole sample. Use the "
             "Kaplan-Meier model.",
             BiasedEstimatorWarning,

@@ -103,7 +103,9 @@ def parse_censored(cells: Any, *, limit: Any = None, decimal: str | None = None)
         sides.append(side)
     if decimal is not None:
         decimal = check_choice(decimal, "decimal", OTHER_MARK)
-    marks = marks_in_use(own.number for own in known.values() if isinstance(own.number, str))
+    marks = marks_in_use(
+        parsed.number for parsed in known.values() if isinstance(parsed.number, str)
+    )
     limits = _read_limits(limit, len(raw))
     warn_if_reordered({"cells": row_labels(cells), "limit": row_labels(limit)})
 
@@ -172,7 +174,7 @@ def _split_text(cell: str, position: int) -> _Cell:
         return _Cell(math.nan, None)
     match = _CELL.fullmatch(text) if len(text) <= 100 else None
     if match is not None:
-        remarks = [own for own in match.group("before", "letter", "after") if own]
+        remarks = [part for part in match.group("before", "letter", "after") if part]
         is_worded = bool(match["word"] or match["other_word"]) or any(map(is_non_detect, remarks))
         is_above = match["sign"] is not None and match["sign"][0] in ">≥"
         is_censored = is_worded or match["sign"] is not None

@@ -45,8 +45,8 @@ def rank_regression(
         The lags in the autoregression of the errors.
     estimator : {"gehan", "ipcw"}, default "gehan"
         Gehan's compares each detected value with all others. "ipcw" is Datta's (2017): it weights
-        the detected values by their inverse chances of being seen, and is biased if some values
-        could never be, as under one fixed limit. Without censoring they are the same.
+        the detected values by their inverse probabilities of being seen, and is biased if some
+        values could never be, as under one fixed limit. Without censoring they are the same.
     joint : bool, default False
         Whether to fit the slopes and the autoregression at once. That is more precise if the errors
         are strongly correlated, but only uses times whose lags are all detected.
@@ -54,7 +54,7 @@ def rank_regression(
         A callable is a monotone function on (0, 1). Under censoring, all but "wilcoxon" need
         ``estimator="ipcw"``.
     censoring_model : {"kaplan-meier", "aalen"}, default "kaplan-meier"
-        The law of the limits, for the weights and the bootstrap. Aalen's depends on `X`.
+        The distribution of the limits, for the weights and the bootstrap. Aalen's depends on `X`.
     nan_policy : {"raise", "omit"}, default "raise"
         With "omit", a row with a missing value is not used, but keeps its place in time.
 
@@ -95,7 +95,7 @@ def rank_regression(
     model = Model(*choose_loss(sample, estimator, scores), HAZARDS[censoring_model], order, joint)
     estimate, residuals, weights = kernels.fit(sample, model)
     _diagnosis.raise_failure(estimate, sample, model)
-    _diagnosis.warn_of_doubts(estimate, sample, model)
+    _diagnosis.warn_of_problems(estimate, sample, model)
     if estimator == "gehan" or not sample.count(CENSORED):
         _diagnosis.warn_of_outlying_covariates(residuals, sample, estimate.lags)
     elif censoring_model == "aalen":

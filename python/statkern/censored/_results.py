@@ -44,7 +44,7 @@ class RankRegressionResult(Result):
         ``y - predict(X)``, which is a limit where `y` is one, and NaN at a missing row.
     weights : ndarray
         What each row counted for as a detected value: 1 for Gehan's estimator, the inverse of its
-        chance of being seen for "ipcw", and 0 if it was censored or missing.
+        probability of being seen for "ipcw", and 0 if it was censored or missing.
     converged : bool
         Whether every search reached its minimum. A joint fit's is a local one.
     n_detected, n_censored, n_omitted : int

@@ -40,15 +40,15 @@ def censoring_weights(
     side : {"left", "right"}, default "left"
         Whether a censored value lies below its limit or above it.
     model : {"kaplan-meier", "aalen"}, default "kaplan-meier"
-        The law of the limits. Aalen's has a hazard that is linear in `X`.
+        The distribution of the limits. Aalen's has a hazard that is linear in `X`.
     nan_policy : {"raise", "omit"}, default "raise"
         With "omit", a row with a missing value gets no weight.
 
     Returns
     -------
     ndarray
-        One over the chance that a value of that size is detected, which lies from 1 to n, and 0
-        where it is censored. These are Datta's (2017) delta / W.
+        One over the probability that a value of that size is detected, which lies from 1 to n, and
+        0 where it is censored. These are Datta's (2017) delta / W.
 
     Examples
     --------

@@ -32,12 +32,12 @@ def warn_if_degenerate(analysis: kernels.Analysis, series: Series, change: str) 
     elif change != "mean":
         warn(
             "A segment is constant or nearly so. Its likelihood is that of rounding to the "
-            "smallest step in x. If it is a chance run of ties, raise min_size.",
+            "smallest step in x. If it is a random run of ties, raise min_size.",
             DegenerateDataWarning,
         )
 
 
-def warn_of_doubts(analysis: kernels.Analysis, genetic: Genetic) -> None:
+def warn_of_problems(analysis: kernels.Analysis, genetic: Genetic) -> None:
     """Warn of residuals that drift, and of a genetic search that was cut short."""
     if analysis.autocorrelation > kernels.MAX_AUTOCORRELATION:
         warn(

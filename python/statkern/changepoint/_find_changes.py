@@ -7,7 +7,7 @@ from statkern._common.execution.run import Progress, Run
 from statkern._common.options import check_choice, check_integer, check_real
 from statkern._core import changepoint as kernels
 from statkern.changepoint import _genetic
-from statkern.changepoint._diagnosis import warn_if_degenerate, warn_of_doubts, warn_of_misfit
+from statkern.changepoint._diagnosis import warn_if_degenerate, warn_of_misfit, warn_of_problems
 from statkern.changepoint._genetic import Genetic
 from statkern.changepoint._input import read_series, require_room
 from statkern.changepoint._results import CHANGES, ChangePointResult, segment_fields
@@ -97,7 +97,7 @@ def find_changes(
         analysis = kernels.find_changes(series.values, series.ends, request, run.key, share)
 
     warn_if_degenerate(analysis, series, change)
-    warn_of_doubts(analysis, genetic)
+    warn_of_problems(analysis, genetic)
     warn_of_misfit(analysis, series, min_size)
     return ChangePointResult(
         **segment_fields(analysis, series, change, min_size),

@@ -27,9 +27,9 @@ class Genetic:
     tournament_size : int, default 2
         Each parent is the fittest of so many, drawn at random.
     crossover_rate : float, default 0.7
-        The chance that a child has two parents.
+        The probability that a child has two parents.
     mutation_rate : float, default 0.5
-        The chance that a child has a change moved, added or removed, or a short segment added.
+        The probability that a child has a change moved, added or removed, or a short segment added.
         Unless it is zero, a child that would equal its parent always mutates.
     refine_radius : int, default 200
         Each altered change moves to its best place within so many times, and those of a new best

@@ -146,7 +146,7 @@ def _subgroups_in(x: Any) -> Sequence[Any] | None:
         items: Any = x
     elif is_mixed_table(x) or (items := read_cells(x, "x").filled()).ndim != 1:
         return None
-    has_rows = any(hasattr(own, "__len__") and not isinstance(own, str | bytes) for own in items)
+    has_rows = any(hasattr(item, "__len__") and not isinstance(item, str | bytes) for item in items)
     return items if has_rows else None
 
 

@@ -54,7 +54,7 @@ class _Segments(Result):
         Parameters
         ----------
         confidence_level : float, default 0.95
-            The chance that one set holds its true change.
+            The probability that one set holds its true change.
 
         Returns
         -------

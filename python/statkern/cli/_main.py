@@ -80,7 +80,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 1
     except KeyboardInterrupt:
         return 130
-    for message, category in {str(own.message): own.category for own in caught}.items():
+    for message, category in {str(warning.message): warning.category for warning in caught}.items():
         tell("note" if category is Note else "warning", message, vars(flags))
     return 0
 

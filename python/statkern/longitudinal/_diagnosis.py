@@ -58,8 +58,8 @@ def check_changes(changes: FloatArray, cohort: Cohort) -> None:
         )
 
 
-def warn_of_doubts(estimate: Estimate, subjects: int) -> None:
-    """Warn of each doubt that the kernel found. Without a bend, the others go without saying."""
+def warn_of_problems(estimate: Estimate, subjects: int) -> None:
+    """Warn of each problem that the kernel found. Without a bend, the others go without saying."""
     if not estimate.has_bend:
         warn(
             "The data show no clear bend, so the change point is not identified. Straight lines "
@@ -118,7 +118,7 @@ def warn_of_misfit(estimate: Estimate, cohort: Cohort, slopes: str) -> None:
     if estimate.misfit == Misfit.two_clumps:
         early, late = estimate.clumps
         places = " and ".join(
-            cohort.clock.format_roughly(own, late - early) for own in (early, late)
+            cohort.clock.format_roughly(share, late - early) for share in (early, late)
         )
         warn(
             f"The change points fall in two clumps, near {places}, so their mean and standard "

@@ -65,7 +65,7 @@ def read_cohort(y: Any, time: Any, subject: Any, covariates: Any, nan_policy: st
     parts = {"y": values, "time": times, "subject": known, "covariates": columns.codes}
     is_kept = ~find_incomplete_rows(parts, nan_policy, row_labels(y))
     given = {"y": y, "time": time, "subject": subject, "covariates": covariates}
-    indexes = {name: row_labels(own) for name, own in given.items()}
+    indexes = {name: row_labels(source) for name, source in given.items()}
     warn_if_reordered(indexes)
     columns = columns.among(is_kept)
 
@@ -80,7 +80,7 @@ def read_cohort(y: Any, time: Any, subject: Any, covariates: Any, nan_policy: st
         _name_of(y, "y"),
         _name_of(time, "time"),
         columns.encoding,
-        next((own for own in indexes.values() if own is not None), None),
+        next((index for index in indexes.values() if index is not None), None),
         is_duration,
     )
     _check_design(cohort)

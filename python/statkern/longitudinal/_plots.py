@@ -34,9 +34,15 @@ def draw_trajectories(ax: "Axes", cohort: Cohort, lines: Lines, effects: FloatAr
     ranks = np.linspace(0, len(seen) - 1, min(len(seen), _MAX_SUBJECTS)).round().astype(int)
     label = f"{len(ranks)} of {len(cohort.subjects):,} subjects"
     for place, owner in enumerate(seen[np.argsort(lines.changes[seen])][ranks]):
-        is_own = cohort.owners == owner
-        ax.plot(to_times(cohort.times[is_own]), values[is_own], ".", color=f"C{place}", ms=4)
-        draw_line(owner, cohort.times[is_own], f"C{place}", 1, "" if place else label)
+        is_of_subject = cohort.owners == owner
+        ax.plot(
+            to_times(cohort.times[is_of_subject]),
+            values[is_of_subject],
+            ".",
+            color=f"C{place}",
+            ms=4,
+        )
+        draw_line(owner, cohort.times[is_of_subject], f"C{place}", 1, "" if place else label)
     draw_line(-1, cohort.times, "black", 2.5, "mean line")
     adjusted = ", at the mean covariates" if len(effects) else ""
     ax.set_ylabel(plot_label(cohort.value_name) + adjusted)

@@ -113,6 +113,6 @@ def random_change_points(
         )
     subjects = estimate.subjects()
     _diagnosis.check_changes(subjects[0], cohort)
-    _diagnosis.warn_of_doubts(estimate, len(cohort.subjects))
+    _diagnosis.warn_of_problems(estimate, len(cohort.subjects))
     _diagnosis.warn_of_misfit(estimate, cohort, "random" if method == "least-squares" else slopes)
     return make_result(estimate, subjects, cohort, method, slopes)

@@ -152,7 +152,7 @@ class RandomChangePointResult(Result):
             times = times[:, 0]
         find_missing_rows(times.reshape(-1), "time", "omit")
         given = {"time": time, "subject": subject, "covariates": covariates}
-        warn_if_reordered({name: row_labels(own) for name, own in given.items()})
+        warn_if_reordered({name: row_labels(value) for name, value in given.items()})
         parts = {
             "time": times,
             "subject": self._find(subject),
@@ -210,7 +210,7 @@ class RandomChangePointResult(Result):
         )
 
     def plot_distribution(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw the subjects' change points, and the normal law that was fitted to them.
+        """Draw the subjects' change points, and the normal distribution that was fitted to them.
 
         Parameters
         ----------

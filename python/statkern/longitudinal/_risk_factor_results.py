@@ -123,5 +123,5 @@ def t_interval(
     from scipy.special import stdtrit
 
     return ConfidenceInterval(
-        *confidence.about(coef, errors, lambda chance: float(stdtrit(freedom, chance)))
+        *confidence.about(coef, errors, lambda probability: float(stdtrit(freedom, probability)))
     )

@@ -113,7 +113,7 @@ def _refit(cohort: Cohort, slopes: str, factors: FloatArray, run: Run) -> _Regre
     options = (kernels.Method.likelihood, slopes == "random", np.ascontiguousarray(factors), 0.0, 0)
     estimate = kernels.fit(cohort, *options, run.key, run.share(1))
     assert estimate is not None
-    _diagnosis.warn_of_doubts(estimate, len(cohort.subjects))
+    _diagnosis.warn_of_problems(estimate, len(cohort.subjects))
     coefficients = np.array([estimate.change, *estimate.shifts])
     return _Regression(
         coefficients,

@@ -185,7 +185,7 @@ def bootstrap(
                 evaluator, make_plan(scheme, resolved, samples, evaluator, run, is_nested=is_nested)
             )
             job = job if executor is None else RemoteJob(job, bind_here, executor, task_workers)
-            n_omitted = tuple(group.n_omitted for group in samples.groups)
+            n_omitted = tuple(table.n_omitted for table in samples.tables)
         if bootstrap_result is not None:
             earlier = _earlier(bootstrap_result, job.evaluator, job.plan, request)
             request = request._replace(earlier=earlier)

@@ -63,7 +63,7 @@ def draw_distribution(job: Job, request: Request, run: Run) -> Distribution:
     skewness = _pooled_skewness(parts)
     return distribution._replace(
         acceleration=skewness / 6 if request.method == "bca" else None,
-        shape=(skewness, functools.reduce(np.maximum, [own.tail for own in parts])),
+        shape=(skewness, functools.reduce(np.maximum, [part.tail for part in parts])),
         variance_shares=_variance_shares(parts) if len(parts) > 1 else None,
     )
 
@@ -80,7 +80,7 @@ def _studentized_in_closed_form(
     job: Job, request: Request, run: Run, parts: Sequence[Influence]
 ) -> Distribution:
     values, errors = job.spread(_step_with_errors, range(request.n_resamples), run)
-    scale = functools.reduce(np.hypot, [np.sqrt(1 - 1 / own.units) * own.norm for own in parts])
+    scale = functools.reduce(np.hypot, [np.sqrt(1 - 1 / part.units) * part.norm for part in parts])
     return _pivoted(_summarised(request.method, job.evaluator.estimate, values, run), errors, scale)
 
 
@@ -149,15 +149,15 @@ def _nested_step(
 
 def _summarised(method: str, estimate: FloatArray, values: FloatArray, run: Run) -> Distribution:
     summary = summarise(values, estimate, run.share(0))
-    if summary.doubts:
+    if summary.warnings:
         check_replicates(summary, len(values))
-    if summary.doubts & kernels.UNDEFINED:
+    if summary.warnings & kernels.UNDEFINED:
         values = np.where(np.isfinite(values), values, np.nan)
     return Distribution(method, estimate, values, summary)
 
 
 def _variance_shares(influences: Sequence[Influence]) -> list[float] | None:
-    """Return each group's share, on average over the outputs that vary."""
+    """Return each table's share, on average over the outputs that vary."""
     norms = np.array([part.norm for part in influences])
     total = np.hypot.reduce(norms)
     varies = total > 0
@@ -165,7 +165,7 @@ def _variance_shares(influences: Sequence[Influence]) -> list[float] | None:
 
 
 def _pooled_skewness(influences: Sequence[Influence]) -> FloatArray:
-    """Combine independent groups (Efron & Tibshirani 1993, equation 15.36)."""
+    """Combine independent samples (Efron & Tibshirani 1993, equation 15.36)."""
     if len(influences) == 1:
         return influences[0].skewness
     norms = np.array([(1 - 1 / part.units) * part.norm for part in influences])

@@ -15,7 +15,7 @@ from statkern._common.options import check_choice, check_real, describe
 _FURTHEST = 1000
 _NEAREST = 1e-12
 
-# The shares and the standard deviations, in sigmas, of normal laws, from the narrowest.
+# The shares and the standard deviations, in sigmas, of normal distributions, from the narrowest.
 Noise: TypeAlias = tuple[tuple[float, float], ...]
 PLAIN_NOISE: Noise = ((1.0, 1.0),)
 _CONTAMINATION_MODELS = ("sum", "mixture")
@@ -63,7 +63,7 @@ def coefficient_names(data: Any) -> tuple[Hashable, ...] | None:
 
 
 def read_noise(sigma: float, share: object, other_sigma: object, model: object) -> Noise:
-    """Return the law of the noise under a contamination."""
+    """Return the distribution of the noise under a contamination."""
     share = check_real(share, "contamination")
     model = check_choice(model, "contamination_model", _CONTAMINATION_MODELS)
     if not 0 <= share <= 1:
@@ -82,7 +82,9 @@ def read_noise(sigma: float, share: object, other_sigma: object, model: object) 
         )
     if model == "sum" or share in (0, 1):
         return ((1.0, math.hypot(1 - share, share * ratio)),)  # Equation 32.
-    return tuple(sorted([(1 - share, 1.0), (share, ratio)], key=lambda law: law[1]))
+    return tuple(
+        sorted([(1 - share, 1.0), (share, ratio)], key=lambda distribution: distribution[1])
+    )
 
 
 def read_thetas(thetas: Any, width: int) -> FloatArray:

@@ -22,4 +22,4 @@ class Outcome(NamedTuple):
     length: float  # In which the undecided count as far as they were followed.
     undecided: float
     error: float
-    stops: FloatArray  # The chance at each step, if the method gives it.
+    stops: FloatArray  # The probability at each step, if the method gives it.

@@ -29,29 +29,29 @@ def draw_path(ax: "Axes", path: FloatArray, thresholds: tuple[float, float]) -> 
     legend_below(ax)
 
 
-def draw_stopping(ax: "Axes", chances: FloatArray) -> None:
-    """Draw the law of the stopping time under each hypothesis, without its far tail."""
-    totals = chances.cumsum(axis=1)
+def draw_stopping(ax: "Axes", probabilities: FloatArray) -> None:
+    """Draw the distribution of the stopping time under each hypothesis, without its far tail."""
+    totals = probabilities.cumsum(axis=1)
     steps = int((totals >= _SHOWN * totals[:, -1:]).argmax(axis=1).max()) + 1
     for hypothesis, style in enumerate(("-", "--")):
         edges = np.arange(steps + 1) + 0.5
         ax.stairs(
-            chances[hypothesis, :steps],
+            probabilities[hypothesis, :steps],
             edges,
             linestyle=style,
             linewidth=1.5,
             label=f"under H{hypothesis}",
         )
-    ax.set(xlabel="observations", ylabel="chance of stopping")
+    ax.set(xlabel="observations", ylabel="probability of stopping")
     ax.locator_params(axis="x", integer=True)
     legend_below(ax)
 
 
 def draw_curve(ax: "Axes", axis: FloatArray, accept_h0: FloatArray, expected_n: FloatArray) -> None:
-    """Draw the chance of accepting H0, and the expected length on a scale of its own."""
+    """Draw the probability of accepting H0, and the expected length on a scale of its own."""
     marker = "." if len(axis) <= _MAX_MARKERS else None
     ax.plot(axis, accept_h0, color="C0", marker=marker)
-    ax.set_ylabel("chance of accepting H0", color="C0")
+    ax.set_ylabel("probability of accepting H0", color="C0")
     other = ax.twinx()
     other.plot(axis, expected_n, color="C1", marker=marker, linestyle="--")
     other.set_ylabel("expected observations", color="C1")

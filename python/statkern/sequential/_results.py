@@ -25,17 +25,17 @@ class CharacteristicsResult(Result):
     Attributes
     ----------
     alpha, beta : float
-        The chance of accepting H1 under H0, and of accepting H0 under H1.
+        The probability of accepting H1 under H0, and of accepting H0 under H1.
     expected_n : ndarray
         The expected number of observations. Infinite if the test may never stop.
     no_decision : ndarray
-        The chance that the test had not decided when it was last followed.
+        The probability that the test had not decided when it was last followed.
     stopping_distribution : ndarray or None
-        ``[k, t - 1]`` is the chance under hypothesis k of stopping at observation t.
+        ``[k, t - 1]`` is the probability under hypothesis k of stopping at observation t.
     method : str
         The option of the call. For "bounds" the numbers are upper bounds.
     error : float or None
-        For "quadrature", an estimate of the error: absolute in any chance, and relative in
+        For "quadrature", an estimate of the error: absolute in any probability, and relative in
         `expected_n`.
     n_states, n_simulations : int or None
         The cells or nodes, and the runs under each hypothesis.
@@ -80,7 +80,8 @@ class CharacteristicsResult(Result):
         if self.no_decision.max() > _VISIBLE:
             columns["no decision"] = self.no_decision
         rows = [
-            [f"under H{k}", *(format_number(own[k]) for own in columns.values())] for k in (0, 1)
+            [f"under H{k}", *(format_number(column[k]) for column in columns.values())]
+            for k in (0, 1)
         ]
         notes = [] if self.error is None else [f"Accurate to about {self.error:.0e}"]
         if self.expected_n_standard_error is not None:
@@ -118,11 +119,11 @@ class OperatingCurveResult(Result):
     thetas : ndarray
         The true coefficients.
     accept_h0, accept_h1, no_decision : ndarray
-        The chance of each outcome.
+        The probability of each outcome.
     expected_n : ndarray
         The expected number of observations. Infinite if the test may never stop.
     error : float
-        An estimate of the largest error: absolute in any chance, and relative in `expected_n`.
+        An estimate of the largest error: absolute in any probability, and relative in `expected_n`.
     """
 
     thetas: FloatArray

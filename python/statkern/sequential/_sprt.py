@@ -42,7 +42,7 @@ class SPRT:
         ``basis(t)`` gives the trend functions at t = 1, 2, ..., and may be written for one t or for
         an array. Or a table with a row for each t. By default 1, for Wald's test of a mean.
     alpha, beta : float, default 0.05
-        The chance of accepting H1 under H0, and H0 under H1. Wald's thresholds come out below
+        The probability of accepting H1 under H0, and H0 under H1. Wald's thresholds come out below
         them; `calibrate` meets them.
     thresholds : (float, float), optional
         The lower and the upper, on either side of zero, in place of Wald's.
@@ -120,12 +120,12 @@ class SPRT:
 
     @property
     def alpha(self) -> float:
-        """The chance of accepting H1 under H0 that was asked for."""
+        """The probability of accepting H1 under H0 that was asked for."""
         return self._alpha
 
     @property
     def beta(self) -> float:
-        """The chance of accepting H0 under H1 that was asked for."""
+        """The probability of accepting H0 under H1 that was asked for."""
         return self._beta
 
     @property
@@ -182,7 +182,7 @@ class SPRT:
         workers: int | None = None,
         progress: Progress = False,
     ) -> CharacteristicsResult:
-        """Return the true error rates, and the law of the number of observations.
+        """Return the true error rates, and the distribution of the number of observations.
 
         Parameters
         ----------
@@ -199,7 +199,7 @@ class SPRT:
             The standard deviation of that noise.
         contamination_model : {"sum", "mixture"}, default "sum"
             The paper's "sum" adds 1 - e times the one noise to e times the other. In a "mixture",
-            each observation is an outlier from the other with chance e.
+            each observation is an outlier from the other with probability e.
         rng : None, int or numpy.random.Generator
             The source of randomness for "simulation".
         workers : int, optional
@@ -225,7 +225,7 @@ class SPRT:
         workers: int | None = None,
         progress: Progress = False,
     ) -> OperatingCurveResult:
-        """Return the chance of accepting H0, and the expected length, at any true coefficients.
+        """Return the probability of accepting H0, and the expected length, at any coefficients.
 
         Parameters
         ----------
@@ -239,8 +239,8 @@ class SPRT:
         OperatingCurveResult
         """
         table = read_thetas(thetas, len(self._theta0))
-        for name, own in self._names.items():
-            warn_if_reordered({name: own, "thetas": coefficient_names(thetas)}, "names")
+        for name, labels in self._names.items():
+            warn_if_reordered({name: labels, "thetas": coefficient_names(thetas)}, "names")
         noise = read_noise(self.sigma, contamination, contamination_sigma, contamination_model)
         return trace_curve(
             self._plan, table, noise, {"rng": None, "workers": workers, "progress": progress}

@@ -122,7 +122,7 @@ def test_counts_across_block_boundaries(n):
 
 @pytest.mark.parametrize(("draws", "resamples"), [(1200, 10_000), (700, 3000), (260, 3000)])
 def test_the_far_tail_of_the_counts(draws, resamples):
-    """Each rate splits its law in its own way. Four bits a row hold twelve counts."""
+    """Each rate splits its distribution in its own way. Four bits a row hold twelve counts."""
     n, width, resamples = 1200, 100, goodness_of_fit.enough(resamples)
     table = np.zeros((n, width))
     table[np.arange(n), np.arange(n) // 12] = 16.0 ** (np.arange(n) % 12)
@@ -160,7 +160,7 @@ def test_a_trimmed_mean_of_many_rows():
     rng = np.random.default_rng(0)
     x = rng.exponential(size=500)
     plain = stats.trim_mean(rng.choice(x, (10_000, len(x))), 0.2, axis=1)
-    goodness_of_fit.assert_same_law(replicates(x, sk.TrimmedMean(0.2)), plain)
+    goodness_of_fit.assert_same_distribution(replicates(x, sk.TrimmedMean(0.2)), plain)
 
 
 @pytest.mark.parametrize("n", [20, 200])

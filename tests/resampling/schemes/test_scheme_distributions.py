@@ -139,7 +139,9 @@ def test_the_fast_engines_follow_the_listed_rows(name):
         scheme.draw_one(KEY.child(0), replicate)[0]
         for replicate in range(goodness_of_fit.enough(2500))
     ]
-    by_size = [np.array([*own]) for _, own in itertools.groupby(sorted(listed, key=len), len)]
+    by_size = [
+        np.array([*same_size]) for _, same_size in itertools.groupby(sorted(listed, key=len), len)
+    ]
     of_rows = {
         "mean": lambda rows: x[rows].mean(axis=1),
         "ratio": lambda rows: x[rows].mean(axis=1) / y[rows].mean(axis=1),
@@ -151,11 +153,11 @@ def test_the_fast_engines_follow_the_listed_rows(name):
         values, sizes = kernel_of(statistic, *samples).replicate(
             scheme, KEY, range(goodness_of_fit.enough(10_000)), SHARE
         )
-        goodness_of_fit.assert_same_law(
+        goodness_of_fit.assert_same_distribution(
             values[:, 0], np.concatenate([function(rows) for rows in by_size])
         )
         if statistic != "median":
-            goodness_of_fit.assert_same_law(sizes, [len(rows) for rows in listed])
+            goodness_of_fit.assert_same_distribution(sizes, [len(rows) for rows in listed])
 
 
 @pytest.mark.parametrize("draws", [5000, 40_000])
@@ -180,18 +182,18 @@ def test_distinct_rows_across_blocks(draws):
 
 @pytest.mark.parametrize(("n", "draws"), [(9, 9), (64, 9), (129, 129), (200, 40), (3000, 3000)])
 def test_the_number_of_distinct_rows(n, draws):
-    law = np.append(1.0, np.zeros(n))
+    distribution = np.append(1.0, np.zeros(n))
     for _ in range(draws):
-        repeats = law * np.arange(n + 1) / n
-        law = repeats + np.roll(law - repeats, 1)
-    law[n] = 0
+        repeats = distribution * np.arange(n + 1) / n
+        distribution = repeats + np.roll(distribution - repeats, 1)
+    distribution[n] = 0
     scheme = Scheme.of_rows(SchemeKind.distinct, n, draws, draws)
     counts, sizes = kernel_of("sum", np.arange(n) % 2.0, np.arange(1, n + 1) % 2.0).replicate(
         scheme, KEY, range(goodness_of_fit.enough(10**5)), SHARE
     )
     assert np.array_equal(counts.sum(axis=1), sizes)
     goodness_of_fit.assert_frequencies(
-        np.bincount(sizes.astype(int), minlength=n + 1), law / law.sum()
+        np.bincount(sizes.astype(int), minlength=n + 1), distribution / distribution.sum()
     )
 
 
@@ -207,9 +209,9 @@ def test_a_subset_is_uniform(n, size):
     )
     assert (marks.sum(axis=1) == size).all()
     for rows in ([0], [n - 1], range(8), range(0, n, 8), range(n // 2)):
-        law = stats.hypergeom(n, len(rows), size).pmf(range(size + 1))
+        distribution = stats.hypergeom(n, len(rows), size).pmf(range(size + 1))
         goodness_of_fit.assert_frequencies(
-            np.bincount(marks[:, rows].sum(axis=1), minlength=size + 1), law
+            np.bincount(marks[:, rows].sum(axis=1), minlength=size + 1), distribution
         )
 
 
@@ -222,7 +224,7 @@ def test_inner_sufficient_resamples_come_from_the_distinct_rows():
     for x in (X[distinct(rows)] for rows in goodness_of_fit.all_resamples(4, 3)):
         subsets = [x[distinct(picks)] for picks in goodness_of_fit.all_resamples(len(x))]
         subsets = [subset for subset in subsets if len(subset) < len(x)] or [x]
-        exact += [[x.mean(), len(x), own.mean(), len(own)] for own in subsets] * (
+        exact += [[x.mean(), len(x), subset.mean(), len(subset)] for subset in subsets] * (
             42 // len(subsets)
         )
     goodness_of_fit.assert_equally_likely(

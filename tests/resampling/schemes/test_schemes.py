@@ -121,7 +121,7 @@ def test_leaving_out_clusters(rows):
     for statistic, function in naive.FUNCTIONS.items():
         samples = naive.samples_for(statistic, x, y)
         expected = [
-            np.ravel(function(*(own[labels != label] for own in samples)))
+            np.ravel(function(*(sample[labels != label] for sample in samples)))
             for label in dict.fromkeys(labels)
         ]
         found = left_out(kernel_of(statistic, *samples), scheme)
@@ -187,8 +187,8 @@ def test_labels_follow_the_rows_that_are_omitted(make):
 def test_independent_samples_have_labels_of_their_own():
     samples, labels = (X, Y[:80]), (LABELS, LABELS[:80] // 2)
     errors = [
-        sk.bootstrap(x, scheme=sk.Clustered(own), rng=1).standard_error
-        for x, own in zip(samples, labels, strict=True)
+        sk.bootstrap(x, scheme=sk.Clustered(label), rng=1).standard_error
+        for x, label in zip(samples, labels, strict=True)
     ]
     both = sk.bootstrap(samples, sk.Difference(), scheme=sk.Clustered(labels), rng=2)
     assert both.standard_error == pytest.approx(np.hypot(*errors), rel=0.04)

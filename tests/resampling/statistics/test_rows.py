@@ -37,7 +37,7 @@ def by_position(function, **options):
         (TABLE.to_records(), lambda rows: rows["value"].mean()),
         (TABLE.to_dict("records"), lambda rows: np.mean([row["value"] for row in rows])),
         (
-            [[own] * (1 + place % 3) for place, own in enumerate(Y)],
+            [[value] * (1 + place % 3) for place, value in enumerate(Y)],
             lambda x: np.mean([*map(max, x)]),
         ),
         (np.ma.array(Y), np.ma.mean),
@@ -87,7 +87,7 @@ def test_a_plain_function_still_gets_a_column_at_a_time():
 
 
 def means_by_kind(rows):
-    return [Y[rows][KIND[rows] == own].mean() if own in KIND[rows] else np.nan for own in "abc"]
+    return [Y[rows][KIND[rows] == kind].mean() if kind in KIND[rows] else np.nan for kind in "abc"]
 
 
 @pytest.mark.parametrize(
@@ -96,7 +96,7 @@ def means_by_kind(rows):
         (TABLE, lambda rows: rows.groupby("kind").value.mean()),
         (TABLE, lambda rows: rows.groupby("kind", sort=False).value.mean()),
         (TABLE, lambda rows: rows.groupby("kind", as_index=False).value.mean()),
-        (TABLE, lambda rows: {kind: own.value.mean() for kind, own in rows.groupby("kind")}),
+        (TABLE, lambda rows: {kind: group.value.mean() for kind, group in rows.groupby("kind")}),
         (pl.from_pandas(TABLE), lambda rows: rows.group_by("kind").agg(pl.col("value").mean())),
     ],
 )

@@ -25,8 +25,9 @@ std::size_t find_closing_run(const Series& searched, const Series& whole, std::s
                              std::size_t min_size, const EarlierNoise& noise,
                              Checkpoint& checkpoint) {
   const auto original = [&, from = whole.units(), to = searched.units()](std::size_t time) {
-    const Moments own = whole.at(time);
-    return Moments{own.weight, (from.centre - to.centre + own.mean * from.scale) / to.scale, 0};
+    const Moments moments = whole.at(time);
+    return Moments{moments.weight, (from.centre - to.centre + moments.mean * from.scale) / to.scale,
+                   0};
   };
   const std::size_t size = searched.size();
   const std::size_t earliest = size - (min_size - 1);

@@ -10,10 +10,11 @@ namespace statkern::changepoint {
 bool spreads_differ(std::span<const Spread> spreads) {
   double count = 0;
   double relative_variance = 0;
-  for (const Spread& own : spreads) {
-    if (own.sum == 0) continue;
-    count += own.count;
-    relative_variance += own.count * (own.count * (own.squares / own.sum) / own.sum - 1);
+  for (const Spread& spread : spreads) {
+    if (spread.sum == 0) continue;
+    count += spread.count;
+    relative_variance +=
+        spread.count * (spread.count * (spread.squares / spread.sum) / spread.sum - 1);
   }
   if (count == 0) return false;
   // That of a normal step's size is 0.57, and neighbouring steps share a value.
@@ -23,10 +24,10 @@ bool spreads_differ(std::span<const Spread> spreads) {
   // The cube root of a mean of sizes is nearly normal (Wilson & Hilferty 1931).
   double highest_floor = 0;
   double lowest_ceiling = kInfinity;
-  for (const Spread& own : spreads) {
-    const double error = margin * std::sqrt(relative_variance / own.count) / 3;
+  for (const Spread& spread : spreads) {
+    const double error = margin * std::sqrt(relative_variance / spread.count) / 3;
     if (!(error < 0.5)) continue;
-    const double root = std::cbrt(own.sum / own.count);
+    const double root = std::cbrt(spread.sum / spread.count);
     highest_floor = std::max(highest_floor, root / (1 + error));
     lowest_ceiling = std::min(lowest_ceiling, root / (1 - error));
   }
@@ -36,10 +37,10 @@ bool spreads_differ(std::span<const Spread> spreads) {
 double variance_ratio(std::span<const Spread> spreads) {
   double most = 0;
   double least = kInfinity;
-  for (const Spread& own : spreads) {
-    if (own.count == 0) continue;
-    most = std::max(most, own.squares / own.count);
-    least = std::min(least, own.squares / own.count);
+  for (const Spread& spread : spreads) {
+    if (spread.count == 0) continue;
+    most = std::max(most, spread.squares / spread.count);
+    least = std::min(least, spread.squares / spread.count);
   }
   return least > 0 ? most / least : kInfinity;
 }

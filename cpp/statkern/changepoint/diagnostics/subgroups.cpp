@@ -23,10 +23,10 @@ bool means_differ(const std::vector<Deviations>& columns, double rows) {
   double between = 0;
   double within = 0;
   double largest = 0;
-  for (const Deviations& own : columns) {
-    between += rows * own.mean * own.mean;
-    within += own.squares;
-    largest = std::max(largest, own.mean * own.mean);
+  for (const Deviations& deviations : columns) {
+    between += rows * deviations.mean * deviations.mean;
+    within += deviations.squares;
+    largest = std::max(largest, deviations.mean * deviations.mean);
   }
   const auto freedom = static_cast<double>(columns.size() - 1);
   if (!(largest > 0.25 * within / (freedom * (rows - 1))) || !std::isfinite(between)) return false;
@@ -34,10 +34,11 @@ bool means_differ(const std::vector<Deviations>& columns, double rows) {
 }
 
 // By von Neumann's ratio.
-bool one_goes_its_own_way(const std::vector<Deviations>& columns, double rows) {
+bool one_drifts_from_the_rest(const std::vector<Deviations>& columns, double rows) {
   const double least = std::max(0.4, 4.5 / std::sqrt(rows));
-  return std::ranges::any_of(
-      columns, [&](const Deviations& own) { return own.steps < 2 * (1 - least) * own.squares; });
+  return std::ranges::any_of(columns, [&](const Deviations& deviations) {
+    return deviations.steps < 2 * (1 - least) * deviations.squares;
+  });
 }
 
 }  // namespace
@@ -58,22 +59,22 @@ bool columns_differ(const Table& table, Checkpoint& checkpoint) {
     double size = 0;
     for (const Column& column : table.columns) size += std::abs(column[row] - first - shift);
     for (std::size_t j = 0; j < width; ++j) {
-      Deviations& own = columns[j];
+      Deviations& deviations = columns[j];
       const double deviation = size > 0 ? (table.columns[j][row] - first - shift) / size : 0;
-      const double miss = deviation - own.mean;
-      own.mean += miss / rows;
-      own.squares += miss * (deviation - own.mean);
+      const double miss = deviation - deviations.mean;
+      deviations.mean += miss / rows;
+      deviations.squares += miss * (deviation - deviations.mean);
       if (rows > 1) {
-        own.steps += (deviation - own.last) * (deviation - own.last);
+        deviations.steps += (deviation - deviations.last) * (deviation - deviations.last);
         spreads[j].add(std::abs(table.columns[j][row] - table.columns[j][last]));
       }
-      own.last = deviation;
+      deviations.last = deviation;
     }
     last = row;
   }
   if (width < 2 || rows < 3) return false;
   return means_differ(columns, rows) || spreads_differ(spreads) ||
-         one_goes_its_own_way(columns, rows);
+         one_drifts_from_the_rest(columns, rows);
 }
 
 }  // namespace statkern::changepoint

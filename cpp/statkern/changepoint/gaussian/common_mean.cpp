@@ -66,10 +66,10 @@ double nearest_common_mean(std::span<const Moments> segments, double floor, doub
     double pull = 0;
     for (const Moments& segment : segments) {
       const double miss = segment.mean - mean;
-      const double own =
+      const double segment_precision =
           segment.weight / std::max(segment.squares / segment.weight + miss * miss, floor);
-      precision += own;
-      pull += own * miss;
+      precision += segment_precision;
+      pull += segment_precision * miss;
     }
     const double before = mean;
     mean += pull / precision;

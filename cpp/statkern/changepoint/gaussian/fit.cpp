@@ -7,11 +7,11 @@
 namespace statkern::changepoint {
 namespace {
 
-// Block by block, so that a huge value in one segment leaves the others their precision.
+// Bin by bin, so that a huge value in one segment leaves the others their precision.
 Moments add_up(const Series& series, Range segment) {
   Moments total;
   for (std::size_t first = segment.first, end = 0; first < segment.end(); first = end) {
-    end = std::min(first - first % kBlock + kBlock, segment.end());
+    end = std::min(first - first % kBinSize + kBinSize, segment.end());
     total = merge(total, series.between(first, end));
   }
   return total;
@@ -31,15 +31,15 @@ Fit fit_segments(const Series& series, Change change, const Segmentation& segmen
   for (const Moments& segment : segments) {
     const double mean = change == Change::variance ? segmentation.common_mean : segment.mean;
     const double miss = segment.mean - mean;
-    const double own = segment.squares / segment.weight + miss * miss;
-    const double unbounded = change == Change::mean ? pooled : own;
+    const double mean_square = segment.squares / segment.weight + miss * miss;
+    const double unbounded = change == Change::mean ? pooled : mean_square;
     const double variance = std::max(unbounded, series.floor());
     fit.means.push_back(mean);
     fit.variances.push_back(variance);
     fit.observed.push_back(std::max(unbounded, 0x1p-104 * rounding));
     fit.is_floored = fit.is_floored || unbounded < variance;
     fit.log_likelihood -=
-        segment.weight * (std::log(2 * std::numbers::pi * variance) + own / variance) / 2;
+        segment.weight * (std::log(2 * std::numbers::pi * variance) + mean_square / variance) / 2;
   }
   fit.is_rounded = fit.is_floored && series.floor() > rounding;
   return fit;

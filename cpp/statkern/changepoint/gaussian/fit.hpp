@@ -1,4 +1,4 @@
-// The maximum-likelihood parameters of given segments. O(n / kBlock + k).
+// The maximum-likelihood parameters of given segments. O(n / kBinSize + k).
 #pragma once
 
 #include <vector>

@@ -8,20 +8,20 @@ namespace statkern::changepoint {
 Frontier::Frontier(const Series& series, const Cost& cost, const double* sources, std::size_t gap)
     : series_(series),
       cost_(cost),
-      loops_(active_loops<BlockLoops>()),
+      loops_(active_loops<BinLoops>()),
       sources_(sources),
       gap_(gap) {}
 
 void Frontier::advance() {
   loops_.extend(
-      cost_, series_.blocks()[anchor_ / kBlock],
+      cost_, series_.bins()[anchor_ / kBinSize],
       {weight_.data(), mean_.data(), squares_.data(), base_.data(), value_.data(), size()});
-  anchor_ += kBlock;
+  anchor_ += kBinSize;
 }
 
 void Frontier::plant(std::size_t end, Checkpoint& checkpoint) {
   while (planted_ < end) {
-    const std::size_t position = ++planted_ * kBlock;
+    const std::size_t position = ++planted_ * kBinSize;
     for (std::size_t level = 1; (position & (span_of(level) - 1)) == 0; ++level) {
       const std::size_t first = position - span_of(level);
       const std::size_t pivot = pivot_of(first, level);
@@ -51,10 +51,10 @@ void Frontier::open(std::size_t i) {
     }
     return;
   }
-  const std::size_t end = first + kBlock;
+  const std::size_t end = first + kBinSize;
   Lanes heads;
-  loops_.suffixes(series_.block(first, end), 0, series_.between(end, anchor_), heads);
-  for (std::size_t lane = 0; lane < kBlock; ++lane) {
+  loops_.suffixes(series_.bin(first, end), 0, series_.between(end, anchor_), heads);
+  for (std::size_t lane = 0; lane < kBinSize; ++lane) {
     add({first + lane, 0, expiry}, sources_[first + lane],
         {heads.weight[lane], heads.mean[lane], heads.squares[lane]});
   }
@@ -65,7 +65,7 @@ void Frontier::add(const Entry& entry, double base, const Moments& head) {
   const std::size_t i = size();
   if (i == base_.size()) {
     for (std::vector<double>* column : {&base_, &weight_, &mean_, &squares_, &value_}) {
-      column->resize(i + kBlock);
+      column->resize(i + kBinSize);
     }
   }
   entries_.push_back(entry);
@@ -77,45 +77,46 @@ void Frontier::add(const Entry& entry, double base, const Moments& head) {
 }
 
 void Frontier::add_bundle(const Entry& entry) {
-  const std::size_t number = entry.first / kBlock >> (kFanOutBits * (entry.level - 1));
+  const std::size_t number = entry.first / kBinSize >> (kFanOutBits * (entry.level - 1));
   add(entry, bundle_values_[entry.level - 1][number],
       series_.between(pivot_of(entry.first, entry.level), anchor_));
 }
 
-// Removes the entries from `first` on, and returns the least value at the pivot of their blocks.
+// Removes the entries from `first` on, and returns the least value at the pivot of their bins.
 double Frontier::absorb(std::size_t first, std::size_t pivot, Checkpoint& checkpoint) {
   absorbed_.clear();
   for (std::size_t i = size(); i-- > 0;) {
     const Entry entry = entries_[i];
     if (entry.first < first) continue;
-    absorbed_.push_back({entry.first / kBlock, divide_rounding_up(span_of(entry.level), kBlock)});
+    absorbed_.push_back(
+        {entry.first / kBinSize, divide_rounding_up(span_of(entry.level), kBinSize)});
     remove(i);
   }
   std::ranges::sort(absorbed_, std::greater{}, &Range::first);
   double least = kInfinity;
-  std::size_t block = planted_;
-  for (const Range& blocks : absorbed_) {
-    block = std::min(block, blocks.end());
-    if (block <= blocks.first) continue;
-    Moments beyond = series_.between((block + gap_) * kBlock, pivot);
-    while (block > blocks.first) {
-      --block;
-      // A block's own bundle bounds it, which spares reading most of them.
-      if (bundle_values_[0][block] + cost_.of(beyond) < least) {
-        least = std::min(least, least_at(pivot, block * kBlock));
+  std::size_t bin = planted_;
+  for (const Range& bins : absorbed_) {
+    bin = std::min(bin, bins.end());
+    if (bin <= bins.first) continue;
+    Moments beyond = series_.between((bin + gap_) * kBinSize, pivot);
+    while (bin > bins.first) {
+      --bin;
+      // A bin's own bundle bounds it, which spares reading most of them.
+      if (bundle_values_[0][bin] + cost_.of(beyond) < least) {
+        least = std::min(least, least_at(pivot, bin * kBinSize));
       }
-      beyond = merge(series_.blocks()[block + gap_], beyond);
-      checkpoint.pass(4 * kBlock);
+      beyond = merge(series_.bins()[bin + gap_], beyond);
+      checkpoint.pass(4 * kBinSize);
     }
   }
   return least;
 }
 
-// Over the sources of the block that starts at `first`.
+// Over the sources of the bin that starts at `first`.
 double Frontier::least_at(std::size_t pivot, std::size_t first) const {
-  const std::size_t end = first + kBlock;
+  const std::size_t end = first + kBinSize;
   Lanes heads;
-  loops_.suffixes(series_.block(first, end), 0, series_.between(end, pivot), heads);
+  loops_.suffixes(series_.bin(first, end), 0, series_.between(end, pivot), heads);
   return loops_.least_total(cost_, heads, sources_ + first);
 }
 

@@ -1,6 +1,6 @@
 // The sources that a sweep still has to consider, one by one or in bundles.
 //
-// A bundle of level 1 holds the sources of one block, and each higher level holds kFanOut bundles
+// A bundle of level 1 holds the sources of one bin, and each higher level holds kFanOut bundles
 // of the level below. It acts as one source at its pivot, a position after all its members, whose
 // value is the least with which any member reaches the pivot. As a split at the pivot never raises
 // a cost, no member does better for a later target than the bundle does.
@@ -10,7 +10,7 @@
 #include <span>
 #include <vector>
 
-#include "statkern/changepoint/gaussian/block_loops.hpp"
+#include "statkern/changepoint/gaussian/bin_loops.hpp"
 #include "statkern/changepoint/gaussian/series.hpp"
 #include "statkern/core/parallel.hpp"
 
@@ -25,7 +25,7 @@ class Frontier {
   };
 
   // `sources` has the value of each position, and need be filled only as far as has been planted.
-  // A pivot lies `gap` blocks past the end of its bundle.
+  // A pivot lies `gap` bins past the end of its bundle.
   Frontier(const Series& series, const Cost& cost, const double* sources, std::size_t gap);
 
   // Every entry is carried along to this position, the anchor.
@@ -45,10 +45,10 @@ class Frontier {
     return i;
   }
 
-  // Moves the anchor on by one block.
+  // Moves the anchor on by one bin.
   void advance();
 
-  // Adds the sources of the blocks before `end`, whose pivots must not lie past the anchor.
+  // Adds the sources of the bins before `end`, whose pivots must not lie past the anchor.
   void plant(std::size_t end, Checkpoint& checkpoint);
 
   // These two put the last entry in the place of entry i. Opening appends a bundle's members.
@@ -60,10 +60,10 @@ class Frontier {
   static constexpr std::size_t kFanOut = std::size_t{1} << kFanOutBits;
 
   static std::size_t span_of(std::size_t level) {
-    return level == 0 ? 1 : kBlock << (kFanOutBits * (level - 1));
+    return level == 0 ? 1 : kBinSize << (kFanOutBits * (level - 1));
   }
   [[nodiscard]] std::size_t pivot_of(std::size_t first, std::size_t level) const {
-    return first + span_of(level) + gap_ * kBlock;
+    return first + span_of(level) + gap_ * kBinSize;
   }
 
   void add(const Entry& entry, double base, const Moments& head);
@@ -73,7 +73,7 @@ class Frontier {
 
   const Series& series_;
   const Cost& cost_;
-  const BlockLoops& loops_;
+  const BinLoops& loops_;
   const double* sources_;
   std::size_t gap_;
   std::size_t anchor_ = 0;

@@ -29,10 +29,10 @@ inline Moments merge(const Moments& left, const Moments& right) {
 // segment never raises its cost, and every bound in the searches rests on that.
 struct Cost {
   // If false, the sum of squares. If true, N log(variance): minus twice the log-likelihood, less a
-  // constant, of a normal law whose variance is at least `floor`.
+  // constant, of a normal distribution whose variance is at least `floor`.
   bool logarithmic = false;
   double floor = 0;
-  // Where the mean of that law may lie.
+  // Where the mean of that distribution may lie.
   double lowest_mean = -kInfinity;
   double highest_mean = kInfinity;
   // Taken off every squared deviation.

@@ -19,7 +19,7 @@ constexpr double kQuartileOfSteps = 1.6268;
 // How far a value may lie from the median, in each of `parts` even parts of the times.
 std::vector<double> find_tolerances(const Observations& observations, const Units& units,
                                     std::size_t parts, Checkpoint& checkpoint) {
-  std::vector<double> own(parts);
+  std::vector<double> local(parts);
   std::vector<double> steps;
   for (std::size_t part = 0; part < parts; ++part) {
     const Range times = even_part(observations.times() - 1, parts, part);
@@ -34,13 +34,13 @@ std::vector<double> find_tolerances(const Observations& observations, const Unit
     // The quartile is the steadier, and the median withstands more outliers.
     const double deviation = std::min(select_quantile(steps, 0.75, checkpoint) / kQuartileOfSteps,
                                       2 * select_quantile(steps, 0.5, checkpoint) / kMedianOfSteps);
-    own[part] = kDeviations * std::max(deviation / units.scale, units.resolution);
+    local[part] = kDeviations * std::max(deviation / units.scale, units.resolution);
   }
   // Beside a change in the variance, the wider side decides.
   std::vector<double> tolerances(parts);
   for (std::size_t part = 0; part < parts; ++part) {
-    tolerances[part] =
-        std::max({own[part == 0 ? 0 : part - 1], own[part], own[std::min(part + 1, parts - 1)]});
+    tolerances[part] = std::max(
+        {local[part == 0 ? 0 : part - 1], local[part], local[std::min(part + 1, parts - 1)]});
   }
   return tolerances;
 }

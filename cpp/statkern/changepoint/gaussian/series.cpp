@@ -11,9 +11,9 @@
 namespace statkern::changepoint {
 namespace {
 
-constexpr std::array<double, kBlock> kZeros{};
+constexpr std::array<double, kBinSize> kZeros{};
 constexpr std::array kOnes = [] {
-  std::array<double, kBlock> ones{};
+  std::array<double, kBinSize> ones{};
   ones.fill(1);
   return ones;
 }();
@@ -98,17 +98,17 @@ Series Series::coarsened(std::span<const std::size_t> cuts, Checkpoint& checkpoi
 }
 
 template <class MomentsAt>
-void Series::fill(std::size_t times, bool is_grouped, MomentsAt moments_at,
+void Series::fill(std::size_t times, bool has_subgroups, MomentsAt moments_at,
                   Checkpoint& checkpoint) {
   restart(means_, times);
-  restart(weights_, is_grouped ? times : 0);
-  restart(squares_, is_grouped ? times : 0);
-  restart(blocks_, times / kBlock);
-  restart(running_, times / kBlock + 1);
+  restart(weights_, has_subgroups ? times : 0);
+  restart(squares_, has_subgroups ? times : 0);
+  restart(bins_, times / kBinSize);
+  restart(running_, times / kBinSize + 1);
   running_.emplace_back();
 
-  for (std::size_t first = 0; first < times; first += kBlock) {
-    const std::size_t count = std::min(kBlock, times - first);
+  for (std::size_t first = 0; first < times; first += kBinSize) {
+    const std::size_t count = std::min(kBinSize, times - first);
     Lanes lanes;
     for (std::size_t lane = 0; lane < count; ++lane) {
       const Moments moments = moments_at(first + lane);
@@ -117,45 +117,45 @@ void Series::fill(std::size_t times, bool is_grouped, MomentsAt moments_at,
       lanes.squares[lane] = moments.squares;
     }
     means_.insert(means_.end(), lanes.mean, lanes.mean + count);
-    if (is_grouped) {
+    if (has_subgroups) {
       weights_.insert(weights_.end(), lanes.weight, lanes.weight + count);
       squares_.insert(squares_.end(), lanes.squares, lanes.squares + count);
     }
-    if (count == kBlock) close_block();
-    checkpoint.pass(8 * kBlock);
+    if (count == kBinSize) close_bin();
+    checkpoint.pass(8 * kBinSize);
   }
   total_ = between(0, times);
   floor_ = std::max(units_.resolution * units_.resolution / 12,
                     kRoundingShare * (total_.squares + total_.weight * total_.mean * total_.mean));
 }
 
-void Series::close_block() {
-  const Moments moments = blocks_.emplace_back(add_up(size() - kBlock, size()));
+void Series::close_bin() {
+  const Moments moments = bins_.emplace_back(add_up(size() - kBinSize, size()));
   const DoubleDouble sum = exact_product(moments.weight, moments.mean);
   const RunningSums before = running_.back();
   running_.push_back({before.weight + moments.weight, before.sum + sum,
                       before.squares + (sum * moments.mean + DoubleDouble{moments.squares})});
 }
 
-Block Series::block(std::size_t first, std::size_t end) const {
+Bin Series::bin(std::size_t first, std::size_t end) const {
   if (weights_.empty()) return {kOnes.data(), &means_[first], kZeros.data(), end - first};
   return {&weights_[first], &means_[first], &squares_[first], end - first};
 }
 
 Moments Series::between(std::size_t first, std::size_t end) const {
-  const std::size_t first_block = divide_rounding_up(first, kBlock);
-  const std::size_t end_block = end / kBlock;
-  if (first_block > end_block) return add_up(first, end);
-  Moments moments = between_blocks(first_block, end_block);
-  if (first % kBlock != 0) moments = merge(moments, add_up(first, first_block * kBlock));
-  if (end % kBlock != 0) moments = merge(moments, add_up(end_block * kBlock, end));
+  const std::size_t first_bin = divide_rounding_up(first, kBinSize);
+  const std::size_t end_bin = end / kBinSize;
+  if (first_bin > end_bin) return add_up(first, end);
+  Moments moments = between_bins(first_bin, end_bin);
+  if (first % kBinSize != 0) moments = merge(moments, add_up(first, first_bin * kBinSize));
+  if (end % kBinSize != 0) moments = merge(moments, add_up(end_bin * kBinSize, end));
   return moments;
 }
 
 // About the first of the times, of which there are too few for much to cancel.
 Moments Series::add_up(std::size_t first, std::size_t end) const {
   if (first == end) return {};
-  const Block times = block(first, end);
+  const Bin times = bin(first, end);
   Moments sums;
   for (std::size_t i = 0; i < times.size; ++i) {
     const double deviation = times.mean[i] - times.mean[0];
@@ -167,8 +167,8 @@ Moments Series::add_up(std::size_t first, std::size_t end) const {
   return {sums.weight, times.mean[0] + shift, std::max(sums.squares - sums.mean * shift, 0.0)};
 }
 
-Moments Series::between_blocks(std::size_t first, std::size_t end) const {
-  if (end - first <= 1) return first == end ? Moments{} : blocks_[first];
+Moments Series::between_bins(std::size_t first, std::size_t end) const {
+  if (end - first <= 1) return first == end ? Moments{} : bins_[first];
   const double weight = running_[end].weight - running_[first].weight;
   const DoubleDouble sum = running_[end].sum - running_[first].sum;
   const double mean = sum.high / weight;

@@ -1,7 +1,7 @@
 // A series in units of its own, with the moments of any stretch of it in O(1).
 //
 // Running sums of squares cancel when levels lie far apart. So they are kept to 106 bits, at the
-// end of each block, and the odd times at the ends of a stretch are added up directly.
+// end of each bin, and the odd times at the ends of a stretch are added up directly.
 #pragma once
 
 #include <cstddef>
@@ -9,7 +9,7 @@
 #include <span>
 #include <vector>
 
-#include "statkern/changepoint/gaussian/block_loops.hpp"
+#include "statkern/changepoint/gaussian/bin_loops.hpp"
 #include "statkern/changepoint/gaussian/moments.hpp"
 #include "statkern/core/numerics/double_double.hpp"
 #include "statkern/core/parallel.hpp"
@@ -75,13 +75,13 @@ class Series {
   // The times from `first` up to `end`, of which there may be none.
   [[nodiscard]] Moments between(std::size_t first, std::size_t end) const;
 
-  // The same, for at most kBlock times, one by one.
-  [[nodiscard]] Block block(std::size_t first, std::size_t end) const;
+  // The same, for at most kBinSize times, one by one.
+  [[nodiscard]] Bin bin(std::size_t first, std::size_t end) const;
 
   [[nodiscard]] std::span<const double> means() const { return means_; }
 
-  // The moments of each whole block.
-  [[nodiscard]] std::span<const Moments> blocks() const { return blocks_; }
+  // The moments of each whole bin.
+  [[nodiscard]] std::span<const Moments> bins() const { return bins_; }
 
  private:
   struct RunningSums {
@@ -91,10 +91,10 @@ class Series {
   };
 
   template <class MomentsAt>
-  void fill(std::size_t times, bool is_grouped, MomentsAt moments_at, Checkpoint& checkpoint);
-  void close_block();
+  void fill(std::size_t times, bool has_subgroups, MomentsAt moments_at, Checkpoint& checkpoint);
+  void close_bin();
   [[nodiscard]] Moments add_up(std::size_t first, std::size_t end) const;
-  [[nodiscard]] Moments between_blocks(std::size_t first, std::size_t end) const;
+  [[nodiscard]] Moments between_bins(std::size_t first, std::size_t end) const;
 
   Units units_;
   double floor_ = 0;
@@ -102,7 +102,7 @@ class Series {
   std::vector<double> means_;
   std::vector<double> weights_;  // These two are empty for individual values.
   std::vector<double> squares_;
-  std::vector<Moments> blocks_;
+  std::vector<Moments> bins_;
   std::vector<RunningSums> running_;
 };
 

@@ -7,7 +7,7 @@ namespace {
 
 // For sums of squares the gain of a split is proportional to drift^2 / (left * right), where the
 // drift is the sum of the left side's deviations from the segment's mean. That needs no division to
-// compare, and a block's moments bound it, so most blocks are never read.
+// compare, and a bin's moments bound it, so most bins are never read.
 class LevelScan {
  public:
   LevelScan(const Series& series, Range segment)
@@ -15,7 +15,7 @@ class LevelScan {
 
   std::size_t run(Range places, Checkpoint& checkpoint) {
     // A coarse look gives the bound something to beat.
-    constexpr std::size_t kStride = 32 * kBlock;
+    constexpr std::size_t kStride = 32 * kBinSize;
     for (std::size_t place = divide_rounding_up(places.first, kStride) * kStride;
          place < places.end(); place += kStride) {
       consider(place, side_at(place));
@@ -25,15 +25,15 @@ class LevelScan {
     Side side = side_at(places.first);
     consider(places.first, side);
     for (std::size_t time = places.first; time < last;) {
-      const std::size_t end = std::min(time - time % kBlock + kBlock, last);
-      if (end - time < kBlock || !skip(series_.blocks()[time / kBlock], side)) {
+      const std::size_t end = std::min(time - time % kBinSize + kBinSize, last);
+      if (end - time < kBinSize || !skip(series_.bins()[time / kBinSize], side)) {
         for (; time < end; ++time) {
           side = extended(side, series_.at(time));
           consider(time + 1, side);
         }
       }
       time = end;
-      checkpoint.pass(kBlock);
+      checkpoint.pass(kBinSize);
     }
     return best_place_;
   }
@@ -66,11 +66,11 @@ class LevelScan {
     }
   }
 
-  // Within a block the drift strays from a straight line by at most sqrt(weight * squares) / 2.
-  bool skip(const Moments& block, Side& side) const {
-    const Side next = extended(side, block);
+  // Within a bin the drift strays from a straight line by at most sqrt(weight * squares) / 2.
+  bool skip(const Moments& bin, Side& side) const {
+    const Side next = extended(side, bin);
     const double reach = std::max(std::abs(side.drift), std::abs(next.drift)) +
-                         std::sqrt(block.weight * block.squares) / 2;
+                         std::sqrt(bin.weight * bin.squares) / 2;
     if (reach * reach >= best_gain_ * std::min(balance(side), balance(next))) return false;
     side = next;
     return true;
@@ -85,9 +85,9 @@ class LevelScan {
 
 }  // namespace
 
-std::array<double, kBlock> Splits::costs(const Cost& cost) const {
-  const auto& loops = active_loops<BlockLoops>();
-  std::array<double, kBlock> totals{};
+std::array<double, kBinSize> Splits::costs(const Cost& cost) const {
+  const auto& loops = active_loops<BinLoops>();
+  std::array<double, kBinSize> totals{};
   loops.add_costs(cost, left, totals.data());
   loops.add_costs(cost, right, totals.data());
   return totals;

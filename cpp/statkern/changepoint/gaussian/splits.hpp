@@ -10,13 +10,13 @@
 
 namespace statkern::changepoint {
 
-// The two sides of each of up to kBlock consecutive splits.
+// The two sides of each of up to kBinSize consecutive splits.
 struct Splits {
   Range places;
   Lanes left;
   Lanes right;
 
-  [[nodiscard]] std::array<double, kBlock> costs(const Cost& cost) const;
+  [[nodiscard]] std::array<double, kBinSize> costs(const Cost& cost) const;
 };
 
 inline Moments lane_of(const Lanes& lanes, std::size_t lane) {
@@ -34,22 +34,22 @@ template <class Visit>
 void visit_splits(const Series& series, Range segment, Range places, Checkpoint& checkpoint,
                   Visit visit) {
   if (places.size == 0) return;
-  const auto& loops = active_loops<BlockLoops>();
-  const std::size_t last_edge = segment.end() - segment.end() % kBlock;
+  const auto& loops = active_loops<BinLoops>();
+  const std::size_t last_edge = segment.end() - segment.end() % kBinSize;
   const Moments tail = series.between(last_edge, segment.end());
   Moments before = series.between(segment.first, places.first - 1);
   Splits splits;
   for (std::size_t first = places.first - 1; first + 1 < places.end();) {
-    const std::size_t end = std::min(first - first % kBlock + kBlock, places.end() - 1);
-    const Block block = series.block(first, end);
+    const std::size_t end = std::min(first - first % kBinSize + kBinSize, places.end() - 1);
+    const Bin bin = series.bin(first, end);
     const Moments after = end <= last_edge ? merge(tail, series.between(end, last_edge))
                                            : series.between(end, segment.end());
-    splits.places = {first + 1, block.size};
-    loops.prefixes(before, block, splits.left);
-    loops.suffixes(block, 1, after, splits.right);
-    before = lane_of(splits.left, kBlock - 1);
+    splits.places = {first + 1, bin.size};
+    loops.prefixes(before, bin, splits.left);
+    loops.suffixes(bin, 1, after, splits.right);
+    before = lane_of(splits.left, kBinSize - 1);
     visit(splits);
-    checkpoint.pass(20 * kBlock);
+    checkpoint.pass(20 * kBinSize);
     first = end;
   }
 }

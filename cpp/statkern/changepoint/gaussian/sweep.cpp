@@ -11,7 +11,7 @@ namespace statkern::changepoint {
 namespace {
 
 std::size_t padded_size(const Series& series) {
-  return divide_rounding_up(series.size(), kBlock) * kBlock + 1;
+  return divide_rounding_up(series.size(), kBinSize) * kBinSize + 1;
 }
 
 // Through a signed integer, which converts in one instruction.
@@ -39,18 +39,18 @@ class Sweep {
         ceilings_(ceilings),
         penalty_(penalty),
         // The logarithm of the variance of one or two values is far too low to make a useful bound,
-        // so then a block is kept clear on either side of every pivot.
+        // so then a bin is kept clear on either side of every pivot.
         gap_(cost_.logarithmic ? 1 : 0),
         frontier_(series, cost_, sources, gap_) {}
 
   void run(Paths& out, Checkpoint& checkpoint) {
-    for (first_ = 0; first_ < series_.size(); first_ += kBlock) {
-      block_ = series_.block(first_, std::min(first_ + kBlock, series_.size()));
+    for (first_ = 0; first_ < series_.size(); first_ += kBinSize) {
+      bin_ = series_.bin(first_, std::min(first_ + kBinSize, series_.size()));
       const bool is_wanted = set_targets();
       catch_up(checkpoint);
       if (is_wanted) settle_targets(checkpoint);
       record(out);
-      checkpoint.pass(32 * kBlock + 4 * frontier_.size());
+      checkpoint.pass(32 * kBinSize + 4 * frontier_.size());
     }
   }
 
@@ -65,22 +65,22 @@ class Sweep {
 
   // Returns whether any is wanted.
   bool set_targets() {
-    const std::size_t size = block_.size;
+    const std::size_t size = bin_.size;
     if (rules_.clock.empty()) {
       const double start = to_double(first_);
       // From a 32-bit integer, which every instruction set converts a vector at a time.
-      for (std::size_t lane = 0; lane <= kBlock; ++lane)
+      for (std::size_t lane = 0; lane <= kBinSize; ++lane)
         clocks_[lane] = start + static_cast<int>(lane);
     } else {
       for (std::size_t lane = 0; lane <= size; ++lane) clocks_[lane] = clock(first_ + lane);
     }
-    for (std::size_t lane = size; lane < kBlock; ++lane) clocks_[lane + 1] = clocks_[size];
-    for (std::size_t lane = 0; lane < kBlock; ++lane) {
+    for (std::size_t lane = size; lane < kBinSize; ++lane) clocks_[lane + 1] = clocks_[size];
+    for (std::size_t lane = 0; lane < kBinSize; ++lane) {
       targets_.latest[lane] = clocks_[lane + 1] - min_size_;
       targets_.from[lane] = -1;
       targets_.best[lane] = targets_.latest[lane] < 0 ? -kInfinity : kInfinity;
     }
-    std::fill(targets_.best + size, targets_.best + kBlock, -kInfinity);
+    std::fill(targets_.best + size, targets_.best + kBinSize, -kInfinity);
     if (!ceilings_.empty()) {
       for (std::size_t lane = 0; lane < size; ++lane) {
         targets_.best[lane] = std::min(targets_.best[lane], ceilings_[first_ + lane + 1]);
@@ -90,43 +90,43 @@ class Sweep {
                        [](double ceiling) { return ceiling > -kInfinity; });
   }
 
-  // Brings the frontier up to this block.
+  // Brings the frontier up to this bin.
   void catch_up(Checkpoint& checkpoint) {
-    const std::size_t blocks = first_ / kBlock;
-    while (usable_ < blocks && clock(usable_ * kBlock) <= targets_.latest[kBlock - 1]) ++usable_;
-    if (blocks > gap_) frontier_.advance();
-    planted_ = std::min(usable_, blocks - std::min(blocks, 2 * gap_));
+    const std::size_t bins = first_ / kBinSize;
+    while (usable_ < bins && clock(usable_ * kBinSize) <= targets_.latest[kBinSize - 1]) ++usable_;
+    if (bins > gap_) frontier_.advance();
+    planted_ = std::min(usable_, bins - std::min(bins, 2 * gap_));
     frontier_.plant(planted_, checkpoint);
   }
 
   void settle_targets(Checkpoint& checkpoint) {
     Lanes tails;
-    loops_.prefixes({}, block_, tails);
+    loops_.prefixes({}, bin_, tails);
     // The last winner is likely to win again, which makes the bounds bite.
     loops_.offer(cost_, source(winner_), winner_head_, tails, targets_);
-    const std::size_t anchored = std::min(usable_, frontier_.anchor() / kBlock);
-    if (usable_ > anchored) offer_block(anchored * kBlock, first_, tails, kInfinity);
+    const std::size_t anchored = std::min(usable_, frontier_.anchor() / kBinSize);
+    if (usable_ > anchored) offer_bin(anchored * kBinSize, first_, tails, kInfinity);
 
-    if (gap_ > 0) loops_.prefixes(series_.between(frontier_.anchor(), first_), block_, tails);
+    if (gap_ > 0) loops_.prefixes(series_.between(frontier_.anchor(), first_), bin_, tails);
     const double break_even = loops_.break_even(cost_, tails, targets_);
-    if (anchored > planted_) offer_block(planted_ * kBlock, frontier_.anchor(), tails, break_even);
+    if (anchored > planted_) offer_bin(planted_ * kBinSize, frontier_.anchor(), tails, break_even);
     offer_frontier(tails, break_even, checkpoint);
     loops_.offer_inner(
-        cost_, block_,
+        cost_, bin_,
         {sources_ + first_, clocks_.data(), to_double(first_), ceilings_.empty(), penalty_},
         targets_);
   }
 
-  // For a block too recent for the frontier. `tails` start at `pivot`, and a source has to reach
+  // For a bin too recent for the frontier. `tails` start at `pivot`, and a source has to reach
   // that at less than `break_even`.
-  void offer_block(std::size_t first, std::size_t pivot, const Lanes& tails, double break_even) {
-    const std::size_t end = first + kBlock;
+  void offer_bin(std::size_t first, std::size_t pivot, const Lanes& tails, double break_even) {
+    const std::size_t end = first + kBinSize;
     Lanes heads;
-    loops_.suffixes(series_.block(first, end), 0, series_.between(end, pivot), heads);
-    std::array<double, kBlock> values;
-    std::copy_n(sources_ + first, kBlock, values.begin());
+    loops_.suffixes(series_.bin(first, end), 0, series_.between(end, pivot), heads);
+    std::array<double, kBinSize> values;
+    std::copy_n(sources_ + first, kBinSize, values.begin());
     if (break_even < kInfinity) loops_.add_costs(cost_, heads, values.data());
-    for (std::size_t lane = 0; lane < kBlock; ++lane) {
+    for (std::size_t lane = 0; lane < kBinSize; ++lane) {
       if (values[lane] >= break_even) continue;
       loops_.offer(cost_, source(first + lane),
                    {heads.weight[lane], heads.mean[lane], heads.squares[lane]}, tails, targets_);
@@ -150,7 +150,7 @@ class Sweep {
       }
       if (value < break_even && entry.level == 0 && entry.first != winner_) {
         loops_.offer(cost_, source(entry.first), frontier_.head(i), tails, targets_);
-        checkpoint.pass(2 * kBlock);
+        checkpoint.pass(2 * kBinSize);
       }
       if (value < break_even && entry.level > 0 &&
           loops_.would_improve(cost_, frontier_.base(i), frontier_.head(i), tails, targets_)) {
@@ -162,30 +162,30 @@ class Sweep {
   }
 
   void record(Paths& out) {
-    std::array<double, kBlock> values;
-    std::array<std::size_t, kBlock> from;
-    for (std::size_t lane = 0; lane < kBlock; ++lane) {
+    std::array<double, kBinSize> values;
+    std::array<std::size_t, kBinSize> from;
+    for (std::size_t lane = 0; lane < kBinSize; ++lane) {
       values[lane] = targets_.from[lane] < 0 ? kInfinity : targets_.best[lane] + penalty_;
       from[lane] = static_cast<std::size_t>(static_cast<std::int64_t>(targets_.from[lane]));
     }
     out.value.insert(out.value.end(), values.begin(), values.end());
     out.from.insert(out.from.end(), from.begin(), from.end());
 
-    if (block_.size < kBlock) return;
-    std::size_t reached = kBlock;
+    if (bin_.size < kBinSize) return;
+    std::size_t reached = kBinSize;
     while (reached > 0 && targets_.from[reached - 1] < 0) --reached;
     if (reached > 0 && from[reached - 1] != winner_) {
       winner_ = from[reached - 1];
-      winner_head_ = series_.between(winner_, first_ + kBlock);
+      winner_head_ = series_.between(winner_, first_ + kBinSize);
     } else {
-      winner_head_ = merge(winner_head_, series_.blocks()[first_ / kBlock]);
+      winner_head_ = merge(winner_head_, series_.bins()[first_ / kBinSize]);
     }
   }
 
   const Series& series_;
   const Rules& rules_;
   const Cost& cost_;
-  const BlockLoops& loops_ = active_loops<BlockLoops>();
+  const BinLoops& loops_ = active_loops<BinLoops>();
   double min_size_;
   const double* sources_;
   std::span<const double> ceilings_;
@@ -193,13 +193,13 @@ class Sweep {
   std::size_t gap_;
   Frontier frontier_;
 
-  std::size_t first_ = 0;    // The position at which the current block starts.
-  std::size_t usable_ = 0;   // How many earlier blocks have a source far enough back,
+  std::size_t first_ = 0;    // The position at which the current bin starts.
+  std::size_t usable_ = 0;   // How many earlier bins have a source far enough back,
   std::size_t planted_ = 0;  // and how many of those the frontier holds.
   std::size_t winner_ = 0;   // The source of the latest target that was reached,
-  Moments winner_head_;      // and the stretch from it to the current block.
-  Block block_{};
-  std::array<double, kBlock + 1> clocks_{};
+  Moments winner_head_;      // and the stretch from it to the current bin.
+  Bin bin_{};
+  std::array<double, kBinSize + 1> clocks_{};
   Targets targets_{};
 };
 

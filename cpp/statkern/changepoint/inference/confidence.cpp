@@ -7,7 +7,7 @@
 
 #include "statkern/changepoint/gaussian/fit.hpp"
 #include "statkern/changepoint/gaussian/splits.hpp"
-#include "statkern/changepoint/search/partition.hpp"
+#include "statkern/changepoint/search/exact_solver.hpp"
 
 namespace statkern::changepoint {
 namespace {
@@ -46,7 +46,7 @@ std::vector<Changes> confidence_sets(const Series& series, const Problem& proble
       find_allowances(series, problem.change, estimate, level, inflation);
   std::vector<Changes> sets(changes.size());
   if (problem.count && changes.size() > 1) {
-    sets = Partitioner(series, problem, checkpoint).nearly_best_places(cost, allowances);
+    sets = ExactSolver(series, problem, checkpoint).nearly_best_places(cost, allowances);
   }
 
   for (std::size_t j = 0; j < changes.size(); ++j) {

@@ -13,7 +13,7 @@ namespace {
 // Heights this close, relatively, tie but for rounding.
 constexpr double kTie = 1e-13;
 
-using Heights = std::array<double, kBlock>;
+using Heights = std::array<double, kBinSize>;
 
 // Each statistic but the CUSUM is a function of the moments on the two sides.
 class SplitStatistic {
@@ -45,17 +45,17 @@ class SplitStatistic {
   // Of one variance about the two means, with `lost` degrees of freedom fewer than values.
   [[nodiscard]] Heights pooled_costs(const Splits& splits, double lost) const {
     Lanes pooled{};
-    for (std::size_t lane = 0; lane < kBlock; ++lane) {
+    for (std::size_t lane = 0; lane < kBinSize; ++lane) {
       pooled.weight[lane] = total_.weight - lost;
       pooled.squares[lane] = splits.left.squares[lane] + splits.right.squares[lane];
     }
     Heights costs{};
-    active_loops<BlockLoops>().add_costs(free_, pooled, costs.data());
+    active_loops<BinLoops>().add_costs(free_, pooled, costs.data());
     return costs;
   }
 
   Heights bartlett(Splits& splits) const {
-    for (std::size_t lane = 0; lane < kBlock; ++lane) {
+    for (std::size_t lane = 0; lane < kBinSize; ++lane) {
       splits.left.weight[lane] -= 1;
       splits.right.weight[lane] -= 1;
     }

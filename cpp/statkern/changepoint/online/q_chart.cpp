@@ -22,10 +22,11 @@ double score_of_spread(double squares, double freedom, double past_squares, doub
   return normal_score_of_f(squares, freedom, past_squares, past_freedom);
 }
 
-// The chance of a false signal from a pair of individual values, once the parameters are as good as
-// known. Their three Q are dependent. With u and v their standardised difference and sum, the chart
-// of the variance looks at |u|, and that of the mean signals unless |u| + |v| < sqrt(2) limit.
-double chance_for_pair(double limit) {
+// The probability of a false signal from a pair of individual values, once the parameters are as
+// good as known. Their three Q are dependent. With u and v their standardised difference and sum,
+// the chart of the variance looks at |u|, and that of the mean signals unless |u| + |v| < sqrt(2)
+// limit.
+double probability_for_pair(double limit) {
   constexpr int kPanels = 400;
   const double tail = normal_cdf(-limit);
   const double first = normal_quantile(0.5 + tail / 2);
@@ -75,17 +76,17 @@ QPoint QChart::score_subgroup(const Moments& latest) {
 }
 
 double joint_limit(double limit, bool has_subgroups) {
-  // Further out the chances underflow, and the adjustment falls as 1 / limit.
+  // Further out the probabilities underflow, and the adjustment falls as 1 / limit.
   constexpr double kFar = 30;
   if (limit > kFar) return limit + (joint_limit(kFar, has_subgroups) - kFar) * kFar / limit;
-  const double chance = 2 * normal_cdf(-limit);
+  const double probability = 2 * normal_cdf(-limit);
   // The two Q of a subgroup are independent.
-  if (has_subgroups) return -normal_quantile(-std::expm1(std::log1p(-chance) / 2) / 2);
+  if (has_subgroups) return -normal_quantile(-std::expm1(std::log1p(-probability) / 2) / 2);
   double low = limit;
   double high = limit + 1;
   while (high - low > 1e-9) {
     const double middle = (low + high) / 2;
-    (chance_for_pair(middle) > chance * (2 - chance) ? low : high) = middle;
+    (probability_for_pair(middle) > probability * (2 - probability) ? low : high) = middle;
   }
   return high;
 }

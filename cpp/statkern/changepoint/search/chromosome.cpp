@@ -170,12 +170,12 @@ void Editor::insert_segment(std::size_t radius) {
   double least = kInfinity;
   for (int attempt = 0; attempt < kSegmentTries; ++attempt) {
     const std::size_t extra = draw_distance(std::min(slack, 4 * min_size));
-    const Range guest{host.first + min_size + stream_.below(slack - extra + 1), min_size + extra};
-    const Moments inside = series_.between(guest.first, guest.end());
+    const Range inner{host.first + min_size + stream_.below(slack - extra + 1), min_size + extra};
+    const Moments inside = series_.between(inner.first, inner.end());
     const double total = segment_cost.of(inside) + segment_cost.of(without(whole, inside));
     if (total < least) {
       least = total;
-      best = guest;
+      best = inner;
     }
   }
   checkpoint_.pass(kSegmentTries * kWorkPerCost);

@@ -6,7 +6,7 @@
 #include <utility>
 
 #include "statkern/changepoint/gaussian/common_mean.hpp"
-#include "statkern/changepoint/search/partition.hpp"
+#include "statkern/changepoint/search/exact_solver.hpp"
 
 namespace statkern::changepoint {
 namespace {
@@ -20,7 +20,7 @@ class VarianceSearch {
       : series_(series),
         problem_(problem),
         checkpoint_(checkpoint),
-        partitioner_(series, problem, checkpoint),
+        solver_(series, problem, checkpoint),
         tolerance_(kTolerance * series.total().weight),
         searches_left_(
             static_cast<int>(std::clamp<std::size_t>(4'000'000 / series.size(), 60, 4000))) {
@@ -48,7 +48,7 @@ class VarianceSearch {
 
   Changes solve(const Cost& cost) {
     --searches_left_;
-    return partitioner_.solve(cost);
+    return solver_.solve(cost);
   }
 
   bool try_changes(Changes changes, double mean) {
@@ -70,7 +70,7 @@ class VarianceSearch {
   Outcome check(const Cost& bound, double mean) {
     const double limit = best_.objective - tolerance_;
     --searches_left_;
-    std::optional changes = partitioner_.solve_below(bound, limit);
+    std::optional changes = solver_.solve_below(bound, limit);
     if (!changes) return Outcome::holds;
     const double least = total_cost(bound, segment_moments(series_, *changes)) +
                          problem_.penalty * static_cast<double>(changes->size());
@@ -140,7 +140,7 @@ class VarianceSearch {
   const Series& series_;
   const Problem& problem_;
   Checkpoint& checkpoint_;
-  Partitioner partitioner_;
+  ExactSolver solver_;
   double tolerance_;
   int searches_left_;
   Segmentation best_;
@@ -153,7 +153,7 @@ Segmentation search_unproven(const Series& series, const Problem& problem, Check
     return VarianceSearch(series, problem, checkpoint).take_best();
   }
   const Cost cost = cost_for(problem.change, series);
-  return score(series, problem, Partitioner(series, problem, checkpoint).solve(cost), 0);
+  return score(series, problem, ExactSolver(series, problem, checkpoint).solve(cost), 0);
 }
 
 ExactAnswer search_exactly(const Series& series, const Problem& problem, Checkpoint& checkpoint) {

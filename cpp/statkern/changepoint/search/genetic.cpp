@@ -5,8 +5,8 @@
 #include <tuple>
 #include <utility>
 
+#include "statkern/changepoint/search/binary_segmentation.hpp"
 #include "statkern/changepoint/search/chromosome.hpp"
-#include "statkern/changepoint/search/greedy.hpp"
 
 namespace statkern::changepoint {
 namespace {

@@ -14,7 +14,7 @@ struct Rule {
 
 inline constexpr std::size_t kMaxRuleSize = 48;
 
-// For the uniform law on (0, 1). Exact to degree 2 size - 1.
+// For the uniform distribution on (0, 1). Exact to degree 2 size - 1.
 Rule compute_legendre_rule(std::size_t size);
 
 // The same from a table, up to kMaxRuleSize.
@@ -23,7 +23,7 @@ const Rule& legendre_rule(std::size_t size);
 // The same with nodes at both ends, of which there are at least three. Exact to degree 2 size - 3.
 Rule lobatto_rule(std::size_t size);
 
-// For the standard normal law. Exact to degree 2 size - 1.
+// For the standard normal distribution. Exact to degree 2 size - 1.
 Rule hermite_rule(std::size_t size);
 
 }  // namespace statkern

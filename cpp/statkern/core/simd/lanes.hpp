@@ -119,7 +119,7 @@ inline void draw_bytes(WideStream& stream, std::size_t steps, void* out) {
       }
     }
   };
-  each_vector([](Words& own, std::uint64_t* shared) { own = load_words(shared); });
+  each_vector([](Words& local, std::uint64_t* shared) { local = load_words(shared); });
   auto& [a, b, c, d] = state;
   for (std::size_t step = 0; step < steps; ++step) {
     std::uint8_t* const bytes = static_cast<std::uint8_t*>(out) + (step * kWideBytes);

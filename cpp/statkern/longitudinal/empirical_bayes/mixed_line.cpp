@@ -14,7 +14,7 @@ namespace {
 
 constexpr double kNanosecondsPerSubject = 40;
 
-Line own_line(const LineSums& sums) { return sums.line(sums.slope()); }
+Line individual_line(const LineSums& sums) { return sums.line(sums.slope()); }
 
 // The mean and the noise are profiled out, which leaves the spread.
 class RestrictedLikelihood {
@@ -23,10 +23,10 @@ class RestrictedLikelihood {
       : subjects_(subjects), control_(control) {
     for (const LineSums& sums : subjects) {
       visits_ += sums.count;
-      own_squares_ += sums.residual_squares(sums.slope());
-      own_freedom_ += sums.count - std::min(sums.count, sums.time_squares > 0 ? 2.0 : 1.0);
+      individual_squares_ += sums.residual_squares(sums.slope());
+      individual_freedom_ += sums.count - std::min(sums.count, sums.time_squares > 0 ? 2.0 : 1.0);
     }
-    own_squares_ += visits_ * kLeastNoise * kLeastNoise / 4;
+    individual_squares_ += visits_ * kLeastNoise * kLeastNoise / 4;
   }
 
   // Generalised least squares at one spread. Also gives the log-likelihood.
@@ -37,7 +37,7 @@ class RestrictedLikelihood {
       double product = 1;
       for (const LineSums& sums : subjects_.subspan(range.first, range.size)) {
         const Pooling pooling(sums, spread);
-        const Line deviation = own_line(sums) - anchor_;
+        const Line deviation = individual_line(sums) - anchor_;
         const Line pull = pooling.information * deviation;
         information = information + pooling.information;
         moment = moment + pull;
@@ -57,7 +57,7 @@ class RestrictedLikelihood {
     const Line moment{sums[3], sums[4]};
     const Symmetric inverse = information.adjugate() * (1 / information.determinant());
     const Line shift = inverse * moment;
-    const double squares = own_squares_ + std::max(0.0, sums[5] - shift.dot(moment));
+    const double squares = individual_squares_ + std::max(0.0, sums[5] - shift.dot(moment));
     const double variance = squares / (visits_ - 2);
     value =
         -(sums[6] + std::log(information.determinant()) + (visits_ - 2) * std::log(variance)) / 2;
@@ -73,7 +73,8 @@ class RestrictedLikelihood {
     const auto body = [&](Range range, std::span<double> out, Checkpoint& checkpoint) {
       for (const LineSums& sums : subjects_.subspan(range.first, range.size)) {
         const Symmetric information = Pooling(sums, spread).information;
-        const Symmetric observed = Symmetric::square(information * (own_line(sums) - fit.mean));
+        const Symmetric observed =
+            Symmetric::square(information * (individual_line(sums) - fit.mean));
         const Symmetric excess =
             (observed + information.around(fit.mean_covariance)) * precision - information;
         const Line tilt = excess * spread.tilt;
@@ -101,7 +102,8 @@ class RestrictedLikelihood {
       return std::nullopt;
     }
     anchor_ = pooled.mean;
-    const double variance = own_freedom_ > 0 ? own_squares_ / own_freedom_ : pooled.variance / 2;
+    const double variance =
+        individual_freedom_ > 0 ? individual_squares_ / individual_freedom_ : pooled.variance / 2;
     double levels = 0;
     double slopes = 0;
     double time_squares = 1e-9;
@@ -119,14 +121,15 @@ class RestrictedLikelihood {
   const Control& control_;
   Line anchor_;  // Near the mean, so that the squares about it do not cancel.
   double visits_ = 0;
-  double own_squares_ = 0;
-  double own_freedom_ = 0;
+  double individual_squares_ = 0;
+  double individual_freedom_ = 0;
 };
 
 }  // namespace
 
 Line MixedLine::predict(const LineSums& sums) const {
-  return mean + spread.covariance() * (Pooling(sums, spread).information * (own_line(sums) - mean));
+  return mean +
+         spread.covariance() * (Pooling(sums, spread).information * (individual_line(sums) - mean));
 }
 
 std::optional<MixedLine> fit_mixed_line(std::span<const LineSums> subjects, bool has_random_slope,

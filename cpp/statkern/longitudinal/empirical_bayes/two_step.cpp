@@ -63,7 +63,7 @@ class Alternation {
     return !history.empty();
   }
 
-  [[nodiscard]] Estimate own_lines() const {
+  [[nodiscard]] Estimate individual_lines() const {
     Estimate estimate = fit_least_squares(cohort_, response_, common_, control_);
     estimate.effects = fixed_.effects;
     estimate.effect_errors = fixed_.effect_errors;
@@ -122,10 +122,10 @@ class Alternation {
   [[nodiscard]] Splits locate() const {
     Splits splits{std::vector(cohort_.size(), common_.change)};
     if (has_random_slopes_) {
-      const Estimate own = own_lines();
+      const Estimate individual = individual_lines();
       for (std::size_t index = 0; index < cohort_.size(); ++index) {
-        if (!own.subjects[index].is_flagged)
-          splits.changes[index] = own.subjects[index].line.change;
+        if (!individual.subjects[index].is_flagged)
+          splits.changes[index] = individual.subjects[index].line.change;
       }
       return splits;
     }
@@ -177,7 +177,7 @@ std::optional<Estimate> fit_empirical_bayes(const Cohort& cohort, const TwoStep&
                                             const Control& control) {
   Alternation steps(cohort, options.has_random_slopes, control);
   if (!steps.alternate()) return std::nullopt;
-  Estimate estimate = steps.own_lines();
+  Estimate estimate = steps.individual_lines();
   steps.cross(false, estimate);
   if (options.margin > 0) {
     Splits splits{{}, options.margin * estimate.change_sd};
@@ -196,7 +196,7 @@ std::optional<Estimate> fit_empirical_bayes(const Cohort& cohort, const TwoStep&
 std::optional<Estimate> fit_each_subject(const Cohort& cohort, const Control& control) {
   Alternation steps(cohort, true, control);
   if (cohort.width > 0 && !steps.alternate()) return std::nullopt;
-  return steps.own_lines();
+  return steps.individual_lines();
 }
 
 }  // namespace statkern::longitudinal

@@ -11,7 +11,7 @@ namespace {
 // A break that explains this many noise variances is clear. Noise alone does that in up to one
 // subject in ten.
 constexpr double kClearGain = 9;
-constexpr double kChanceOfClearGain = 0.1;
+constexpr double kProbabilityOfClearGain = 0.1;
 
 // The squared standard score at which the cohort has a bend. It allows for the choice of the break.
 constexpr double kClearCohortGain = 12;
@@ -98,10 +98,10 @@ Estimate fit_least_squares(const Cohort& cohort, std::span<const double> respons
     tested += std::isnan(gains[index]) ? 0 : 1;
     clear += subject.is_flagged ? 0 : 1;
   }
-  const double by_chance = kChanceOfClearGain * tested;
+  const double expected_false = kProbabilityOfClearGain * tested;
   const double score = sums[hinge_product] / noise;
   estimate.has_bend =
-      clear > 2 * by_chance + 3 * std::sqrt(by_chance) ||
+      clear > 2 * expected_false + 3 * std::sqrt(expected_false) ||
       (sums[hinge_squares] > 1e-9 && score * score > kClearCohortGain * sums[hinge_squares]);
   summarize(estimate);
   return estimate;

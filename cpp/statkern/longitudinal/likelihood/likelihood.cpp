@@ -156,11 +156,11 @@ class Likelihood {
       return sums;
     });
     for (std::size_t i = 0; i < subjects.size(); ++i) {
-      const std::span own = std::span(derivatives).subspan(i * size, size);
+      const std::span individual = std::span(derivatives).subspan(i * size, size);
       double variance = 0;
       for (std::size_t row = 0; row < size; ++row) {
         if (std::isinf(matrix[row * size + row])) continue;
-        variance += own[row] * dot(own, std::span(matrix).subspan(row * size));
+        variance += individual[row] * dot(individual, std::span(matrix).subspan(row * size));
       }
       subjects[i].change_error = std::hypot(subjects[i].change_error, std::sqrt(variance));
     }
@@ -221,12 +221,13 @@ std::vector<double> start_from(const CommonBreak& common, double noise, double c
 
 // The best of several rough climbs. Only data with a faint bend have more than one summit.
 std::vector<double> explore(const Cohort& cohort, Shape shape, const CommonBreak& common,
-                            const Estimate& own, const Control& control) {
-  const auto flagged =
-      static_cast<std::size_t>(std::ranges::count_if(own.subjects, &SubjectEstimate::is_flagged));
-  const double noise = std::max(own.residual_sd, common.noise / 4);
+                            const Estimate& individual, const Control& control) {
+  const auto flagged = static_cast<std::size_t>(
+      std::ranges::count_if(individual.subjects, &SubjectEstimate::is_flagged));
+  const double noise = std::max(individual.residual_sd, common.noise / 4);
   std::vector<std::vector<double>> starts{start_from(common, noise, common.change, 0.2)};
-  if (4 * flagged > own.subjects.size() || std::abs(own.mean.change - common.change) > 0.5) {
+  if (4 * flagged > individual.subjects.size() ||
+      std::abs(individual.mean.change - common.change) > 0.5) {
     for (const double change : {-0.8, 0.0, 0.8})
       starts.push_back(start_from(common, noise, change, 0.6));
   }
@@ -248,18 +249,18 @@ Estimate fit_likelihood(const Cohort& cohort, bool has_random_slopes,
   const CommonBreak common = fit_common_break(pilot, quiet);
   std::vector<double> response(pilot.values.size());
   adjust(pilot, {0, response.size()}, common.effects, response);
-  const Estimate own = fit_least_squares(pilot, response, common, quiet);
+  const Estimate individual = fit_least_squares(pilot, response, common, quiet);
 
   const Shape shape{has_random_slopes, true};
   const Likelihood likelihood(cohort, risk_factors, shape, quiet);
   const Summit summit =
-      likelihood.climb(explore(pilot, shape, common, own, quiet), kFinalTolerance);
+      likelihood.climb(explore(pilot, shape, common, individual, quiet), kFinalTolerance);
   Estimate estimate = likelihood.describe(summit);
 
   // A bend of many standard errors needs no second fit to prove it.
   const auto [before, after] = estimate.mean.slopes;
   const auto [before_error, after_error] = estimate.slope_errors;
-  if (!own.has_bend || std::abs(after - before) < 6 * (before_error + after_error)) {
+  if (!individual.has_bend || std::abs(after - before) < 6 * (before_error + after_error)) {
     const Summit straight = Likelihood(cohort, {}, {has_random_slopes, false}, quiet)
                                 .climb(start_from(common, common.noise, 0, 1), kRoughTolerance);
     estimate.has_bend = 2 * (summit.value - straight.value) >

@@ -83,9 +83,9 @@ std::span<const double> Posterior::score() {
   // The means are in the units of the data, and the spreads were in those of the noise.
   const double per_mean = 1 / model_.variance;
   const double per_spread = per_mean / noise_;
-  const auto set_line = [&](std::size_t position, Line own) {
-    score_[position] = own.intercept;
-    score_[position + 1] = own.slope + centre_ * own.intercept;
+  const auto set_line = [&](std::size_t position, Line line) {
+    score_[position] = line.intercept;
+    score_[position + 1] = line.slope + centre_ * line.intercept;
   };
   set_line(at::intercept, expected_.pull * per_mean);
   score_[at::bend] = expected_.lift * per_mean;
@@ -117,9 +117,9 @@ SubjectEstimate Posterior::estimate() const {
   const Line first = first_line();
   const double bend = model_.mean_bend + model_.bend_spread * expected_.e;
   const double variance = std::max(0.0, expected_.z_squared - expected_.z * expected_.z);
-  const bool is_located =
-      Subject{times_, values_}.distinct_times() >= 4 && quadrature_.chance(1, times_.size()) > 0.9;
-  return {{change(), first.at(own_change()), {first.slope, first.slope + bend}},
+  const bool is_located = Subject{times_, values_}.distinct_times() >= 4 &&
+                          quadrature_.probability(1, times_.size()) > 0.9;
+  return {{change(), first.at(individual_change()), {first.slope, first.slope + bend}},
           model_.change_sd * std::sqrt(variance),
           !is_located};
 }
@@ -131,14 +131,14 @@ std::span<const double> Posterior::risk_factors() const {
 }
 
 void Posterior::sum_tails(const LineSums& whole) {
-  const Line own = whole.line(whole.slope());
+  const Line line = whole.line(whole.slope());
   tails_.resize(times_.size() + 1);
   Tail tail{};
   double squares = 0;
   tails_.back() = tail;
   for (std::size_t i = times_.size(); i-- > 0;) {
     const double time = times_[i];
-    const double remainder = values_[i] - own.at(time);
+    const double remainder = values_[i] - line.at(time);
     squares += remainder * remainder;
     tails_[i] = tail = {tail.count + 1, tail.times + time, tail.time_squares + time * time,
                         tail.remainders + remainder, tail.products + remainder * time};

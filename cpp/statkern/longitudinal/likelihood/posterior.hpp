@@ -58,12 +58,12 @@ class Posterior {
   double condition_on(std::size_t subject);
 
   [[nodiscard]] std::span<const double> score();
-  [[nodiscard]] double change() const { return centre_ + own_change(); }
+  [[nodiscard]] double change() const { return centre_ + individual_change(); }
   [[nodiscard]] SubjectEstimate estimate() const;
 
  private:
   [[nodiscard]] std::span<const double> risk_factors() const;
-  [[nodiscard]] double own_change() const {
+  [[nodiscard]] double individual_change() const {
     return model_.change_mean + model_.change_sd * expected_.z;
   }
   void sum_tails(const LineSums& whole);

@@ -72,7 +72,7 @@ Expectations Quadrature::expect(Line* bends) const {
   return loops_.expect(model_, tails_.data(), panels_.data(), panels_.size(), bends);
 }
 
-double Quadrature::chance(std::size_t first_gap, std::size_t end_gap) const {
+double Quadrature::probability(std::size_t first_gap, std::size_t end_gap) const {
   double sum = 0;
   for (const Panel& panel : panels_) {
     if (panel.gap < first_gap || panel.gap >= end_gap) continue;

@@ -24,8 +24,8 @@ class Quadrature {
   // Over the posterior of the last integral. See PanelLoops::expect for `bends`.
   [[nodiscard]] Expectations expect(Line* bends) const;
 
-  // The posterior chance that the change is in one of these gaps.
-  [[nodiscard]] double chance(std::size_t first_gap, std::size_t end_gap) const;
+  // The posterior probability that the change is in one of these gaps.
+  [[nodiscard]] double probability(std::size_t first_gap, std::size_t end_gap) const;
 
  private:
   void lay_panels(std::span<const double> times, double direction);

@@ -75,19 +75,19 @@ double tail_shape(std::span<double> values, Checkpoint& checkpoint) {
   return std::max(2 - first / second - 1.2 / std::sqrt(count), 0.0);
 }
 
-unsigned coverage_doubt(const Evidence& evidence) {
-  namespace doubt = intervals::doubt;
-  if (evidence.rows_beyond < kMinRowsBeyond) return doubt::kThinTail;
+unsigned coverage_warning(const Evidence& evidence) {
+  namespace warning = intervals::warning;
+  if (evidence.rows_beyond < kMinRowsBeyond) return warning::kThinTail;
   const Correction correction = evidence.correction;
   const bool is_calibrated = correction == Correction::calibrated;
   if (std::isfinite(evidence.rows_beyond)) {  // The jackknife says nothing of a quantile.
     if (correction == Correction::reflected && evidence.rows_beyond < kMinRowsBeyondIfBasic)
-      return doubt::kReflected;
-    return evidence.rows < kMinRowsOfQuantile ? doubt::kFewRows : 0;
+      return warning::kReflected;
+    return evidence.rows < kMinRowsOfQuantile ? warning::kFewRows : 0;
   }
   const double limit = is_calibrated ? kHeavyShapeIfCalibrated : kHeavyShape;
   if (std::abs(evidence.skewness) > kNotableSkewness && evidence.tail > limit)
-    return doubt::kHeavyTail;
+    return warning::kHeavyTail;
 
   // BCa copes with skewness that has no tail beyond the data, as that of a rare event.
   const bool is_mended = correction == Correction::accelerated && evidence.tail < 0;
@@ -95,7 +95,7 @@ unsigned coverage_doubt(const Evidence& evidence) {
       is_mended ? 0 : kLossPerSkewness * evidence.skewness * evidence.skewness;
   const double by_rows = kLossPerRow / evidence.rows;
   if (is_calibrated || by_rows + by_skewness <= kMaxLoss) return 0;
-  return by_rows > kMaxLoss / 2 ? doubt::kFewRows : doubt::kHeavyTail;
+  return by_rows > kMaxLoss / 2 ? warning::kFewRows : warning::kHeavyTail;
 }
 
 double rank_association(Column first, Column second, std::size_t rows) {

@@ -35,8 +35,8 @@ struct Evidence {
   Correction correction = Correction::none;
 };
 
-// Returns one of the bits of intervals::doubt, or none.
-unsigned coverage_doubt(const Evidence& evidence);
+// Returns one of the bits of intervals::warning, or none.
+unsigned coverage_warning(const Evidence& evidence);
 
 // Spearman's correlation of a few rows, in standard errors. Zero if either column is sorted,
 // since its order then says nothing of pairs.

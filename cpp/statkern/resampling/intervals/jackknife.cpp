@@ -83,17 +83,17 @@ Influence InfluenceSums::result() const {
   return {.norm = std::ldexp(norm, exponent_), .skewness = -cubes / (squares * norm)};
 }
 
-std::vector<Influence> jackknife(const Estimator& estimator, std::size_t outputs,
+std::vector<Influence> jackknife(const BoundStatistic& bound, std::size_t outputs,
                                  Checkpoint& checkpoint) {
   std::vector<InfluenceSums> sums(outputs);
-  estimator.leave_one_out(
+  bound.leave_one_out(
       [&](const LeftOut& chunk) { sums[chunk.output].add(chunk.values, checkpoint); }, checkpoint);
   std::vector<Influence> influences(outputs);
   std::ranges::transform(sums, influences.begin(), &InfluenceSums::result);
   if (std::ranges::none_of(influences, is_skewed)) return influences;
 
   std::vector<std::vector<double>> kept(outputs);
-  estimator.leave_one_out(
+  bound.leave_one_out(
       [&](const LeftOut& chunk) {
         std::vector<double>& values = kept[chunk.output];
         if (!is_skewed(influences[chunk.output])) return;
@@ -140,7 +140,7 @@ void leave_sets_out(const Statistic& statistic, const Table& table, const Groupi
       checkpoint.for_each(table.rows, [&](std::size_t row) {
         if (!is_out[row]) kept.push_back(row);
       });
-      make_estimator(statistic, gather(table, kept, storage, checkpoint), checkpoint)
+      bind_statistic(statistic, gather(table, kept, storage, checkpoint), checkpoint)
           ->estimate(out.subspan(set * outputs, outputs), checkpoint);
     }
   });

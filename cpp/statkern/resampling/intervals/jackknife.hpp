@@ -6,7 +6,7 @@
 #include <span>
 #include <vector>
 
-#include "statkern/resampling/statistics/estimator.hpp"
+#include "statkern/resampling/statistics/bound_statistic.hpp"
 
 namespace statkern::resampling {
 
@@ -40,7 +40,7 @@ class InfluenceSums {
 };
 
 // One for each output, in O(n). A notable skewness takes a second pass, and O(n) memory.
-std::vector<Influence> jackknife(const Estimator& estimator, std::size_t outputs,
+std::vector<Influence> jackknife(const BoundStatistic& bound, std::size_t outputs,
                                  Checkpoint& checkpoint);
 
 // One for each column of leave-one-out values that were computed elsewhere. The rows are in strata

@@ -2,7 +2,7 @@
 //
 // A resample is the sorted data at floor(n U) for uniform U, so its order statistics are the data
 // at uniform order statistics. The gaps between those are independent gamma variables over their
-// sum, which gives the joint law that interpolated and multiple quantiles need.
+// sum, which gives the joint distribution that interpolated and multiple quantiles need.
 #pragma once
 
 #include <cstddef>

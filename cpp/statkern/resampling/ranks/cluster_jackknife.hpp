@@ -1,7 +1,7 @@
 // Order statistics with each cluster left out in turn, in O(n log n) for all of them.
 #pragma once
 
-#include "statkern/resampling/statistics/estimator.hpp"
+#include "statkern/resampling/statistics/bound_statistic.hpp"
 
 namespace statkern::resampling {
 

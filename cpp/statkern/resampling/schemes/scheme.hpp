@@ -31,7 +31,7 @@ enum class SchemeKind : std::uint8_t {
   stationary_blocks,
 };
 
-// A partition of the rows into groups that are not empty.
+// A division of the rows into groups that are not empty.
 struct Grouping {
   std::vector<std::size_t> rows;  // Group after group.
   std::vector<std::size_t> ends;  // Where each group ends in `rows`.

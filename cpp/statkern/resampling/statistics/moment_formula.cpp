@@ -83,8 +83,8 @@ double MomentFormula::from_sums(std::span<const double> sums, double size) const
 
 void MomentFormula::finish(const Batch& sums, std::size_t output, const Batch& out) const {
   for (std::size_t replicate = 0; replicate < out.size; ++replicate) {
-    const std::span own = sums.row(replicate).subspan(features_.first, features_.size);
-    out.row(replicate)[output] = offset_ + from_sums(own, sums.sizes[replicate]);
+    const std::span selected = sums.row(replicate).subspan(features_.first, features_.size);
+    out.row(replicate)[output] = offset_ + from_sums(selected, sums.sizes[replicate]);
   }
 }
 

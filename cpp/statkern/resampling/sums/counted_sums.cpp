@@ -4,13 +4,13 @@
 #include <array>
 #include <utility>
 
-#include "statkern/resampling/weights/block_weights.hpp"
+#include "statkern/resampling/weights/chunk_weights.hpp"
 #include "statkern/resampling/weights/count_plan.hpp"
 
 namespace statkern::resampling {
 namespace {
 
-// Returns how many rows of the block are left.
+// Returns how many rows of the chunk are left.
 std::uint16_t drop_repeats(std::span<std::uint8_t> counts) {
   std::uint16_t distinct = 0;
   for (std::uint8_t& count : counts) {
@@ -26,15 +26,16 @@ void draw_sums(const FeatureTable& table, const CountPlan& plan, Repeats repeats
                const Batch& batch, Checkpoint& checkpoint) {
   std::ranges::fill(batch.values, 0.0);
   if (repeats == Repeats::dropped) std::ranges::fill(batch.sizes, 0.0);
-  const BlockWeights counts(batch.size, plan.block(0).size, BlockWeights::Form::bytes);
-  for (std::size_t index = 0; index < plan.blocks(); ++index) {
-    const Range block = plan.block(index);
+  const ChunkWeights counts(batch.size, plan.chunk(0).size, ChunkWeights::Form::bytes);
+  for (std::size_t index = 0; index < plan.chunks(); ++index) {
+    const Range chunk = plan.chunk(index);
     for (std::size_t replicate = 0; replicate < batch.size; ++replicate) {
-      std::uint8_t* const own = counts.of(replicate);
-      plan.draw_block(block, batch.generator(replicate), draws_left[replicate], own);
-      if (repeats == Repeats::dropped) batch.sizes[replicate] += drop_repeats({own, block.size});
+      std::uint8_t* const weights = counts.of(replicate);
+      plan.draw_chunk(chunk, batch.generator(replicate), draws_left[replicate], weights);
+      if (repeats == Repeats::dropped)
+        batch.sizes[replicate] += drop_repeats({weights, chunk.size});
     }
-    counts.add_to(batch, table, block, checkpoint);
+    counts.add_to(batch, table, chunk, checkpoint);
   }
 }
 

@@ -21,17 +21,17 @@ void draw_handfuls(const Scheme& scheme, const Batch& batch, std::span<Handful> 
   const bool drops_repeats = scheme.kind == SchemeKind::distinct;
   for (std::size_t replicate = 0; replicate < out.size(); ++replicate) {
     Stream stream = batch.generator(replicate).scalar;
-    Handful& own = out[replicate];
+    Handful& handful = out[replicate];
     std::size_t size = 0;
     for (std::size_t draw = 0; draw < draws; ++draw) {
       const std::size_t row = stream.below(rows);
       bool is_repeat = false;
       for (std::size_t i = 0; drops_repeats && !is_repeat && i < size; ++i) {
-        is_repeat = own.rows[i] == row;
+        is_repeat = handful.rows[i] == row;
       }
-      if (!is_repeat) own.rows[size++] = row;
+      if (!is_repeat) handful.rows[size++] = row;
     }
-    own.size = size;
+    handful.size = size;
     batch.sizes[replicate] = static_cast<double>(size);
     batch.generator(replicate).scalar = stream;
   }

@@ -25,8 +25,8 @@ Engine stratum_sums(const FeatureTable& table, const Grouping& strata, Checkpoin
   std::vector<Engine> engines;
   double cost = 0;
   for (std::size_t stratum = 0; stratum < strata.size(); ++stratum) {
-    const FeatureTable own = select_rows(table, strata.members(stratum), checkpoint);
-    engines.push_back(multinomial_sums(own, own.rows, checkpoint));
+    const FeatureTable members = select_rows(table, strata.members(stratum), checkpoint);
+    engines.push_back(multinomial_sums(members, members.rows, checkpoint));
     cost += engines.back().nanoseconds_per_replicate;
   }
   auto run = [engines = std::move(engines)](const Batch& batch, Checkpoint& check) {
@@ -74,8 +74,8 @@ Engine make_sum_engine(const FeatureTable& table, const Scheme& scheme, Checkpoi
   }
   if (scheme.is_sparse() || scheme.kind == SchemeKind::strata) return listed_sums(table, scheme);
   if (is_plain) return multinomial_sums(table, scheme.draws, checkpoint);
-  if (1 < scheme.rows && scheme.rows <= kMaxBlockRows) return subset_sums(table, scheme);
-  if (is_distinct && scheme.rows > kMaxBlockRows) {
+  if (1 < scheme.rows && scheme.rows <= kMaxChunkRows) return subset_sums(table, scheme);
+  if (is_distinct && scheme.rows > kMaxChunkRows) {
     // Among this many rows, no resample holds them all.
     return counted_sums(table, scheme.draws, Repeats::dropped);
   }

@@ -10,30 +10,31 @@
 namespace statkern::resampling {
 
 // Counts for this many rows fill half of a 32 KB level-1 cache.
-inline constexpr std::size_t kMaxBlockRows = 16384;
+inline constexpr std::size_t kMaxChunkRows = 16384;
 
 // The most features that one pass over the counts sums.
 inline constexpr std::size_t kMaxPanelWidth = 5;
 
-// Each binary digit of the chance of a mark costs a random bit a row.
-inline constexpr std::size_t kChanceDigits = 6;
+// Each binary digit of the probability of a mark costs a random bit a row.
+inline constexpr std::size_t kProbabilityDigits = 6;
 
-// A law on 0, ..., kLargest whose chances are multiples of 1 / 256.
-struct ByteLaw {
+// A distribution on 0, ..., kLargest whose probabilities are multiples of 1 / 256.
+struct ByteDistribution {
   static constexpr std::size_t kLargest = 4;
 
   std::int8_t last_byte[kLargest];  // The largest signed byte that gives a count <= k.
 };
 
 struct CountLoops {
-  // Gives each of rows <= kMaxBlockRows a count from `law`, and returns their total. `counts` is
-  // written up to the next multiple of kWideBytes, with zeros past `rows`.
-  std::size_t (*draw_counts)(WideStream& stream, const ByteLaw& law, std::size_t rows,
-                             std::uint8_t* counts);
+  // Gives each of rows <= kMaxChunkRows a count from `distribution`, and returns their total.
+  // `counts` is written up to the next multiple of kWideBytes, with zeros past `rows`.
+  std::size_t (*draw_counts)(WideStream& stream, const ByteDistribution& distribution,
+                             std::size_t rows, std::uint8_t* counts);
 
-  // Marks each of rows <= kMaxBlockRows with the chance `chance` / 2^kChanceDigits < 1, as bits in
-  // whole words, and returns how many it marked. It writes up to the next multiple of kWideBytes.
-  std::size_t (*draw_marks)(WideStream& stream, unsigned chance, std::size_t rows,
+  // Marks each of rows <= kMaxChunkRows with the probability `probability` / 2^kProbabilityDigits <
+  // 1, as bits in whole words, and returns how many it marked. It writes up to the next multiple of
+  // kWideBytes.
+  std::size_t (*draw_marks)(WideStream& stream, unsigned probability, std::size_t rows,
                             std::uint64_t* marks);
 
   // sums[j] += sum of counts[i] * panel[j * rows + i], for j < width <= kMaxPanelWidth. `rows` is a

@@ -4,14 +4,14 @@
 namespace statkern::resampling {
 namespace {
 
-std::size_t draw_counts(WideStream& stream, const ByteLaw& shared_law, std::size_t rows,
-                        std::uint8_t* counts) {
-  const ByteLaw law = shared_law;  // A copy can stay in registers.
+std::size_t draw_counts(WideStream& stream, const ByteDistribution& shared_distribution,
+                        std::size_t rows, std::uint8_t* counts) {
+  const ByteDistribution distribution = shared_distribution;  // A copy can stay in registers.
   const std::size_t steps = (rows + kWideBytes - 1) / kWideBytes;
   draw_bytes(stream, steps, counts);
   std::memset(counts + rows, 0x80, (steps * kWideBytes) - rows);  // The least byte counts zero.
 
-  constexpr std::size_t kRowsPerSubtotal = 255 / ByteLaw::kLargest * kWideBytes;
+  constexpr std::size_t kRowsPerSubtotal = 255 / ByteDistribution::kLargest * kWideBytes;
   std::size_t total = 0;
   for (std::size_t first = 0; first < rows; first += kRowsPerSubtotal) {
     const std::size_t end = rows - first < kRowsPerSubtotal ? rows : first + kRowsPerSubtotal;
@@ -21,7 +21,7 @@ std::size_t draw_counts(WideStream& stream, const ByteLaw& shared_law, std::size
         const auto byte = static_cast<std::int8_t>(counts[row + lane]);
         std::uint8_t count = 0;
         // A vector comparison gives 0xFF.
-        for (const std::int8_t last : law.last_byte) {
+        for (const std::int8_t last : distribution.last_byte) {
           count = static_cast<std::uint8_t>(count - (byte > last ? 0xFF : 0));
         }
         counts[row + lane] = count;
@@ -29,28 +29,28 @@ std::size_t draw_counts(WideStream& stream, const ByteLaw& shared_law, std::size
       }
     }
     std::uint16_t sum = 0;
-    for (const std::uint8_t own : subtotals) sum = static_cast<std::uint16_t>(sum + own);
+    for (const std::uint8_t part : subtotals) sum = static_cast<std::uint16_t>(sum + part);
     total += sum;
   }
   return total;
 }
 
-// Each random bit halves the chance of a mark, or else of no mark. So the binary digits of the
-// chance, from the last, say how to combine as many random words.
-std::size_t draw_marks(WideStream& stream, unsigned chance, std::size_t rows,
+// Each random bit halves the probability of a mark, or else of no mark. So the binary digits of the
+// probability, from the last, say how to combine as many random words.
+std::size_t draw_marks(WideStream& stream, unsigned probability, std::size_t rows,
                        std::uint64_t* marks) {
   const std::size_t words = (rows + 63) / 64;
   for (std::size_t first = 0; first < words; first += kWideLanes) {
-    alignas(kWideBytes) std::uint64_t bits[kChanceDigits][kWideLanes];
-    draw_bytes(stream, kChanceDigits, bits);
+    alignas(kWideBytes) std::uint64_t bits[kProbabilityDigits][kWideLanes];
+    draw_bytes(stream, kProbabilityDigits, bits);
     for (std::size_t lane = 0; lane < kWideLanes; lane += kDoubleLanes) {
-      Words own{};
-      for (std::size_t digit = 0; digit < kChanceDigits; ++digit) {
+      Words part{};
+      for (std::size_t digit = 0; digit < kProbabilityDigits; ++digit) {
         const Words random = load_words(&bits[digit][lane]);
-        const std::uint64_t if_one = 0 - std::uint64_t{chance >> digit & 1U};
-        own = (own & random) | ((own | random) & if_one);
+        const std::uint64_t if_one = 0 - std::uint64_t{probability >> digit & 1U};
+        part = (part & random) | ((part | random) & if_one);
       }
-      store_words(own, marks + first + lane);
+      store_words(part, marks + first + lane);
     }
   }
   marks[words - 1] &= ~std::uint64_t{0} >> ((words * 64) - rows);

@@ -8,26 +8,26 @@
 namespace statkern::resampling {
 namespace {
 
-// A block that was dealt unusually few draws could overshoot for long. After this many attempts it
+// A chunk that was dealt unusually few draws could overshoot for long. After this many attempts it
 // starts from zero.
 constexpr int kCountAttempts = 3;
 
 std::optional<PoissonCounts> choose_counts(std::size_t all_rows, std::size_t all_draws,
-                                           std::size_t blocks) {
-  const double rows = static_cast<double>(all_rows) / static_cast<double>(blocks);
-  const double draws = static_cast<double>(all_draws) / static_cast<double>(blocks);
-  // A Poisson count costs about an eighth of a top-up, and a block about 64 top-ups.
+                                           std::size_t chunks) {
+  const double rows = static_cast<double>(all_rows) / static_cast<double>(chunks);
+  const double draws = static_cast<double>(all_draws) / static_cast<double>(chunks);
+  // A Poisson count costs about an eighth of a top-up, and a chunk about 64 top-ups.
   if (draws < 64 + (rows / 8)) return std::nullopt;
-  // Falling short costs top-ups, and overshooting costs the block again. The balance lies further
-  // out for a larger block.
+  // Falling short costs top-ups, and overshooting costs the chunk again. The balance lies further
+  // out for a larger chunk.
   const double deviations = rows < 4096 ? 1.3 : 1.6;
-  const double shortfall = deviations * std::sqrt(blocks > 1 ? 2 * draws : draws);
-  return PoissonCounts((draws - shortfall) / rows, divide_rounding_up(all_rows, blocks));
+  const double shortfall = deviations * std::sqrt(chunks > 1 ? 2 * draws : draws);
+  return PoissonCounts((draws - shortfall) / rows, divide_rounding_up(all_rows, chunks));
 }
 
 void top_up_counts(Stream& shared_stream, std::size_t rows, std::size_t draws,
                    std::uint8_t* counts) {
-  static_assert(kMaxBlockRows <= kMaxSharedBound<4>);
+  static_assert(kMaxChunkRows <= kMaxSharedBound<4>);
   Stream stream = shared_stream;  // A copy can stay in registers.
   const auto four_rows = [&] { return stream.digits_below<4>({rows, rows, rows, rows}); };
   for (; draws >= 4; draws -= 4) {
@@ -45,10 +45,10 @@ void top_up_counts(Stream& shared_stream, std::size_t rows, std::size_t draws,
 CountPlan::CountPlan(std::size_t rows, std::size_t draws)
     : rows_(rows),
       draws_(draws),
-      blocks_(divide_rounding_up(rows, kMaxBlockRows)),
-      poisson_(choose_counts(rows, draws, blocks_)) {}
+      chunks_(divide_rounding_up(rows, kMaxChunkRows)),
+      poisson_(choose_counts(rows, draws, chunks_)) {}
 
-void CountPlan::draw_block(Range rows, Generator& generator, std::size_t& draws_left,
+void CountPlan::draw_chunk(Range rows, Generator& generator, std::size_t& draws_left,
                            std::uint8_t* counts) const {
   const std::size_t draws =
       draw_binomial(generator.scalar, draws_left, rows.size, rows_ - rows.first);
@@ -67,9 +67,9 @@ void CountPlan::draw_block(Range rows, Generator& generator, std::size_t& draws_
 void CountPlan::draw_all(Generator& generator, std::span<std::uint8_t> counts,
                          Checkpoint& checkpoint) const {
   std::size_t draws_left = draws_;
-  for (std::size_t index = 0; index < blocks_; ++index) {
-    const Range rows = block(index);
-    draw_block(rows, generator, draws_left, &counts[rows.first]);
+  for (std::size_t index = 0; index < chunks_; ++index) {
+    const Range rows = chunk(index);
+    draw_chunk(rows, generator, draws_left, &counts[rows.first]);
     checkpoint.pass(rows.size);
   }
 }

@@ -1,10 +1,10 @@
-// Draws how often each row appears in a resample, one cache-sized block of rows at a time.
+// Draws how often each row appears in a resample, one cache-sized chunk of rows at a time.
 //
-// A block's share of the draws still to be made is binomial. Within the block, independent Poisson
+// A chunk's share of the draws still to be made is binomial. Within the chunk, independent Poisson
 // counts with a total of N are a multinomial sample of N draws. So those are thrown away if N
 // exceeds the share, and else topped up with uniform draws. The result is exactly multinomial
 // whatever the Poisson rate, which only sets the cost. A count is below 32: with no more draws than
-// rows, the chance of a larger one is below 1e-35.
+// rows, the probability of a larger one is below 1e-35.
 #pragma once
 
 #include <cstddef>
@@ -23,12 +23,12 @@ class CountPlan {
   CountPlan(std::size_t rows, std::size_t draws);
 
   [[nodiscard]] std::size_t draws() const { return draws_; }
-  [[nodiscard]] std::size_t blocks() const { return blocks_; }
-  [[nodiscard]] Range block(std::size_t index) const { return even_part(rows_, blocks_, index); }
+  [[nodiscard]] std::size_t chunks() const { return chunks_; }
+  [[nodiscard]] Range chunk(std::size_t index) const { return even_part(rows_, chunks_, index); }
 
-  // Writes the counts of one block(), padded with zeros. Take the blocks in order, with
+  // Writes the counts of one chunk(), padded with zeros. Take the chunks in order, with
   // `draws_left` starting from draws().
-  void draw_block(Range rows, Generator& generator, std::size_t& draws_left,
+  void draw_chunk(Range rows, Generator& generator, std::size_t& draws_left,
                   std::uint8_t* counts) const;
 
   // The counts of every row. `counts` needs room for kWideBytes more.
@@ -37,7 +37,7 @@ class CountPlan {
  private:
   std::size_t rows_;
   std::size_t draws_;
-  std::size_t blocks_;
+  std::size_t chunks_;
   std::optional<PoissonCounts> poisson_;  // Without it, every draw is a top-up.
 };
 

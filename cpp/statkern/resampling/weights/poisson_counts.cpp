@@ -8,49 +8,50 @@
 namespace statkern::resampling {
 namespace {
 
-using Seats = std::array<double, ByteLaw::kLargest + 1>;
+using ByteShares = std::array<double, ByteDistribution::kLargest + 1>;
 
-// Shares out a byte's 256 values by highest averages, which leaves the least of the law over.
-Seats apportion(std::span<const double> chances) {
-  Seats seats{};
-  for (std::size_t k = 0; k < seats.size(); ++k) seats[k] = std::floor(256 * chances[k]);
-  while (std::accumulate(seats.begin(), seats.end(), 0.0) < 256) {
+// Shares out a byte's 256 values by highest averages, which leaves the least of the distribution
+// over.
+ByteShares apportion(std::span<const double> probabilities) {
+  ByteShares shares{};
+  for (std::size_t k = 0; k < shares.size(); ++k) shares[k] = std::floor(256 * probabilities[k]);
+  while (std::accumulate(shares.begin(), shares.end(), 0.0) < 256) {
     std::size_t best = 0;
-    for (std::size_t k = 1; k < seats.size(); ++k) {
-      if (chances[k] * (seats[best] + 1) > chances[best] * (seats[k] + 1)) best = k;
+    for (std::size_t k = 1; k < shares.size(); ++k) {
+      if (probabilities[k] * (shares[best] + 1) > probabilities[best] * (shares[k] + 1)) best = k;
     }
-    ++seats[best];
+    ++shares[best];
   }
-  return seats;
+  return shares;
 }
 
 }  // namespace
 
 PoissonCounts::PoissonCounts(double rate, std::size_t most_rows) : most_rows_(most_rows) {
-  Chances chances{std::exp(-rate)};
+  Probabilities probabilities{std::exp(-rate)};
   for (std::size_t k = 1; k < kCounts; ++k) {
-    chances[k] = chances[k - 1] * rate / static_cast<double>(k);
+    probabilities[k] = probabilities[k - 1] * rate / static_cast<double>(k);
   }
-  const Seats seats = apportion(chances);
+  const ByteShares shares = apportion(probabilities);
   double last_byte = -129;
-  for (std::size_t k = 0; k < ByteLaw::kLargest; ++k) {
-    last_byte += seats[k];
+  for (std::size_t k = 0; k < ByteDistribution::kLargest; ++k) {
+    last_byte += shares[k];
     bytes_.last_byte[k] = static_cast<std::int8_t>(last_byte);
   }
 
-  double per_seat = 1;
-  for (std::size_t k = 0; k < seats.size(); ++k) {
-    if (seats[k] > 0) per_seat = std::min(per_seat, chances[k] / seats[k]);
+  double per_byte = 1;
+  for (std::size_t k = 0; k < shares.size(); ++k) {
+    if (shares[k] > 0) per_byte = std::min(per_byte, probabilities[k] / shares[k]);
   }
-  for (std::size_t k = 0; k < seats.size(); ++k) {
-    chances[k] = std::max(0.0, chances[k] - (per_seat * seats[k]));
+  for (std::size_t k = 0; k < shares.size(); ++k) {
+    probabilities[k] = std::max(0.0, probabilities[k] - (per_byte * shares[k]));
   }
-  tabulate_rest(chances);
-  // A row then keeps its first count with the chance 256 * per_seat.
-  hits_ = poisson_law(-static_cast<double>(most_rows) * std::log(256 * per_seat));
+  tabulate_rest(probabilities);
+  // A row then keeps its first count with the probability 256 * per_byte.
+  hits_ = poisson_distribution(-static_cast<double>(most_rows) * std::log(256 * per_byte));
 }
 
-void PoissonCounts::tabulate_rest(const Chances& rest) {
+void PoissonCounts::tabulate_rest(const Probabilities& rest) {
   // Summed from the far end, so that the tail keeps its precision.
   const double total = std::accumulate(rest.rbegin(), rest.rend(), 0.0);
   double above = 0;

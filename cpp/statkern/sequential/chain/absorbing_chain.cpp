@@ -39,7 +39,7 @@ void absorb(std::span<const double> remaining, std::span<const double> exits, co
 }
 
 // Sums that leave out more than these are doubtful, and of no use.
-constexpr double kDoubtful = 1e-9;
+constexpr double kInaccurate = 1e-9;
 constexpr double kUseless = 1e-3;
 
 // The states to which some path of `links(from, to)` leads from those for which `is_first`.
@@ -66,8 +66,8 @@ std::vector<double> row_sums(std::span<const double> matrix, std::size_t rows) {
   const std::size_t width = matrix.size() / rows;
   std::vector<double> sums(rows);
   for (std::size_t row = 0; row < rows; ++row) {
-    const std::span own = matrix.subspan(row * width, width);
-    sums[row] = std::accumulate(own.begin(), own.end(), 0.0);
+    const std::span entries = matrix.subspan(row * width, width);
+    sums[row] = std::accumulate(entries.begin(), entries.end(), 0.0);
   }
   return sums;
 }
@@ -118,8 +118,8 @@ ChainEnd judge(const ChainSums& sums, double tolerance) {
       return {.verdict = ChainEnd::Verdict::too_rare};
     left = std::max(left, std::abs(absorbed - 1));
   }
-  const bool is_doubtful = left > std::max(tolerance, kDoubtful);
-  return {is_doubtful ? ChainEnd::Verdict::inaccurate : ChainEnd::Verdict::summed, left};
+  const bool is_inaccurate = left > std::max(tolerance, kInaccurate);
+  return {is_inaccurate ? ChainEnd::Verdict::inaccurate : ChainEnd::Verdict::summed, left};
 }
 
 }  // namespace
@@ -130,8 +130,8 @@ std::optional<std::size_t> find_bad_row(std::span<const double> moves,
   const auto& loops = active_loops<RowLoops>();
   const std::size_t ends = exits.size() / states;
   for (std::size_t row = 0; row < states; ++row) {
-    const double sum = loops.sum_of_chances(&moves[row * states], states) +
-                       loops.sum_of_chances(&exits[row * ends], ends);
+    const double sum = loops.sum_of_probabilities(&moves[row * states], states) +
+                       loops.sum_of_probabilities(&exits[row * ends], ends);
     if (!(std::abs(sum - 1) <= slack)) return row;
     checkpoint.pass(states);
   }

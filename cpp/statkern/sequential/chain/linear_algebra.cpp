@@ -108,9 +108,9 @@ bool solve_dominant(std::span<double> system, std::span<double> sides, std::size
     const std::size_t end = std::min(begin + step, size);
     const Block pivot_rows = matrix.rows_in(begin, end);
     for (const Block below : {matrix.rows_in(end, size), unknowns}) {
-      const Block own = below.columns_in(begin, end);
-      if (!divide(own, pivot_rows.columns_in(begin, end), algebra, checkpoint)) return false;
-      add_product(-1, own, pivot_rows.columns_in(end, size), 1, below.columns_in(end, size),
+      const Block part = below.columns_in(begin, end);
+      if (!divide(part, pivot_rows.columns_in(begin, end), algebra, checkpoint)) return false;
+      add_product(-1, part, pivot_rows.columns_in(end, size), 1, below.columns_in(end, size),
                   algebra, checkpoint);
     }
   }

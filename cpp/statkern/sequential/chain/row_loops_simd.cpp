@@ -22,8 +22,8 @@ double sum_terms(const double* values, std::size_t size, Term term) {
   return sum;
 }
 
-double sum_of_chances(const double* values, std::size_t size) {
-  // What is left of one, less the other chances, can round to just below zero.
+double sum_of_probabilities(const double* values, std::size_t size) {
+  // What is left of one, less the other probabilities, can round to just below zero.
   return sum_terms(values, size,
                    [](auto value, std::size_t) { return value < -1e-14 ? value * -1e300 : value; });
 }
@@ -46,7 +46,7 @@ double dot(const double* values, std::size_t size, const double* others) {
   });
 }
 
-constexpr RowLoops kRowLoops{sum_of_chances, add_and_sum, dot};
+constexpr RowLoops kRowLoops{sum_of_probabilities, add_and_sum, dot};
 
 }  // namespace
 

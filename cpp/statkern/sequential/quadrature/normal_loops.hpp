@@ -18,12 +18,12 @@ struct NormalLoops {
   // scale.
   void (*gaussians)(const double* values, std::size_t size, double centre, double scale,
                     double* out);
-  void (*chances_below)(const double* values, std::size_t size, double centre, double scale,
-                        double* out);
+  void (*probabilities_below)(const double* values, std::size_t size, double centre, double scale,
+                              double* out);
 
-  // The product of those chances with `masses`.
-  double (*sum_chances_below)(const double* values, std::size_t size, double centre, double scale,
-                              const double* masses);
+  // The product of those probabilities with `masses`.
+  double (*sum_probabilities_below)(const double* values, std::size_t size, double centre,
+                                    double scale, const double* masses);
   // out[i] = the sum over j of masses[j] * exp(-z^2 / 2), at z = (targets[i] - sources[j]) * scale.
   // Both must be symmetric about one point, so that each exponential serves twice.
   void (*mix_gaussians)(const double* targets, std::size_t size, const double* sources,

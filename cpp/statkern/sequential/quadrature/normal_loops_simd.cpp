@@ -11,15 +11,15 @@ void gaussians(const double* values, std::size_t size, double centre, double sca
   }
 }
 
-void chances_below(const double* values, std::size_t size, double centre, double scale,
-                   double* out) {
+void probabilities_below(const double* values, std::size_t size, double centre, double scale,
+                         double* out) {
   for (std::size_t at = 0; at < size; at += kDoubleLanes) {
     store_doubles(normal_below((load_doubles(values + at) - centre) * scale), out + at);
   }
 }
 
-double sum_chances_below(const double* values, std::size_t size, double centre, double scale,
-                         const double* masses) {
+double sum_probabilities_below(const double* values, std::size_t size, double centre, double scale,
+                               const double* masses) {
   Doubles sums[kLanes / kDoubleLanes] = {};
   for (std::size_t at = 0; at < size; at += kDoubleLanes) {
     sums[at % kLanes / kDoubleLanes] +=
@@ -33,17 +33,17 @@ void mix_gaussians(const double* targets, std::size_t size, const double* source
   for (std::size_t i = 0; i < size; ++i) out[i] = 0;
   for (std::size_t at = 0; at < size; at += kDoubleLanes) {
     const Doubles places = load_doubles(targets + at);
-    Doubles own = broadcast(0);
+    Doubles subtotal = broadcast(0);
     Doubles mirrored = broadcast(0);
     for (std::size_t first = 0; first < count / 2; first += kLanes / 2) {
 #pragma GCC unroll 4
       for (std::size_t lane = 0; lane < kLanes / 2; ++lane) {
         const Doubles height = gaussian((places - sources[first + lane]) * scale);
-        own += masses[first + lane] * height;
+        subtotal += masses[first + lane] * height;
         mirrored += masses[count - 1 - first - lane] * height;
       }
     }
-    store_doubles(load_doubles(out + at) + own, out + at);
+    store_doubles(load_doubles(out + at) + subtotal, out + at);
     double lanes[kDoubleLanes];
     store_doubles(mirrored, lanes);
     for (std::size_t lane = 0; lane < kDoubleLanes; ++lane)
@@ -89,8 +89,9 @@ void correlate(const double* filter, std::size_t taps, const double* in, std::si
   }
 }
 
-constexpr NormalLoops kNormalLoops{gaussians,  chances_below, sum_chances_below, mix_gaussians,
-                                   add_kernel, apply_block,   correlate};
+constexpr NormalLoops kNormalLoops{gaussians,     probabilities_below, sum_probabilities_below,
+                                   mix_gaussians, add_kernel,          apply_block,
+                                   correlate};
 
 }  // namespace
 

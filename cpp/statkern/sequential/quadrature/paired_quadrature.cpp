@@ -38,11 +38,13 @@ std::optional<std::vector<std::size_t>> choose_rules(const Walk& walk) {
     next = step + 1;
     if (walk.is_idle(step)) continue;
     while (next < walk.steps() && walk.is_idle(next)) ++next;
-    const double own = walk.deviation(step, walk.noise.front());
-    const double coming = next < walk.steps() ? walk.deviation(next, walk.noise.front()) : own;
-    total += own * own;
+    const double step_deviation = walk.deviation(step, walk.noise.front());
+    const double coming =
+        next < walk.steps() ? walk.deviation(next, walk.noise.front()) : step_deviation;
+    total += step_deviation * step_deviation;
     const double nodes =
-        5 + walk.width() * std::max(1.65 * std::sqrt(1 / total + 1 / (coming * coming)), 1.2 / own);
+        5 + walk.width() *
+                std::max(1.65 * std::sqrt(1 / total + 1 / (coming * coming)), 1.2 / step_deviation);
     if (nodes >= kRules * kLanes) return std::nullopt;
     indices[step] = static_cast<std::size_t>(nodes) / kLanes;
   }
@@ -101,9 +103,10 @@ class PairedWalk {
       std::size_t first = 0;
       while (first < nodes.size() && nodes[first + kLanes - 1] < upper - reach) first += kLanes;
       stops_[k].add(
-          loops_.sum_chances_below(nodes.data(), end, lower, -1 / deviation, tilted_[k].data()),
-          loops_.sum_chances_below(nodes.data() + first, nodes.size() - first, upper, 1 / deviation,
-                                   tilted_[k].data() + first));
+          loops_.sum_probabilities_below(nodes.data(), end, lower, -1 / deviation,
+                                         tilted_[k].data()),
+          loops_.sum_probabilities_below(nodes.data() + first, nodes.size() - first, upper,
+                                         1 / deviation, tilted_[k].data() + first));
     }
   }
 

@@ -1,4 +1,5 @@
-// The law of the stopping time under both hypotheses at once, for a short walk without small steps.
+// The distribution of the stopping time under both hypotheses at once, for a short walk without
+// small steps.
 //
 // Their two walks drift opposite ways, in proportion to the variance. So each density is that of a
 // walk without drift, times an exponential, and only that one is carried forward. Each step has a

@@ -27,11 +27,11 @@ Rule piecewise_rule(Panel interval, std::span<const Feature> features) {
     }
     // Enough for about 1e-9 of the piece, and more where that is cheap.
     const double wanted = 1.4 + 1.4 * span + 3.5 * std::sqrt(span);
-    const Rule& own =
+    const Rule& piece =
         legendre_rule(std::min(static_cast<std::size_t>(std::ceil(wanted)), kMaxRuleSize));
-    for (std::size_t k = 0; k < own.nodes.size(); ++k) {
-      rule.nodes.push_back(cuts[i] + width * own.nodes[k]);
-      rule.weights.push_back(width * own.weights[k]);
+    for (std::size_t k = 0; k < piece.nodes.size(); ++k) {
+      rule.nodes.push_back(cuts[i] + width * piece.nodes[k]);
+      rule.weights.push_back(width * piece.weights[k]);
     }
   }
   return rule;

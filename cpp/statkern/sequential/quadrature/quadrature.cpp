@@ -69,7 +69,7 @@ Stops carry(const Walk& walk, const FreeWalk& start, const Mesh& mesh, Checkpoin
   stops.upper.resize(start.contact());
   std::vector<double> density(mesh.nodes().size());
   std::vector<double> next(density.size());
-  // The chances of stopping are the more accurate, so they set the mass that goes on.
+  // The probabilities of stopping are the more accurate, so they set the mass that goes on.
   const auto record = [&](double by_lower, double by_upper) {
     stops.add(std::max(by_lower, 0.0), std::max(by_upper, 0.0));
     const double mass = dot(mesh.weights(), next);
@@ -85,8 +85,8 @@ Stops carry(const Walk& walk, const FreeWalk& start, const Mesh& mesh, Checkpoin
     next[i] = start.density(mesh.nodes()[i]);
     checkpoint.pass(start.cost());
   }
-  record(start.chance_at_most(walk.lower_at(start.contact())),
-         start.chance_above(walk.upper_at(start.contact())));
+  record(start.probability_at_most(walk.lower_at(start.contact())),
+         start.probability_above(walk.upper_at(start.contact())));
 
   Transitions transitions(mesh, walk);
   for (std::size_t step = start.contact() + 1; step < walk.steps() && stops.undecided > kLeftOver;
@@ -102,11 +102,11 @@ Stops carry(const Walk& walk, const FreeWalk& start, const Mesh& mesh, Checkpoin
   return stops;
 }
 
-// The largest difference in the chance of having stopped either way by some step, or in the
+// The largest difference in the probability of having stopped either way by some step, or in the
 // expected length, relatively.
 double difference(const Stops& one, const Stops& other) {
-  const auto at = [](const std::vector<double>& chances, std::size_t step) {
-    return step < chances.size() ? chances[step] : 0;
+  const auto at = [](const std::vector<double>& probabilities, std::size_t step) {
+    return step < probabilities.size() ? probabilities[step] : 0;
   };
   double lower = 0;
   double upper = 0;

@@ -1,5 +1,5 @@
-// The law of the stopping time, by carrying the density of the undecided walk forward on a mesh.
-// This evaluates the multiple integrals (20) to (22) of Kharin & Tu (2017).
+// The distribution of the stopping time, by carrying the density of the undecided walk forward on a
+// mesh. This evaluates the multiple integrals (20) to (22) of Kharin & Tu (2017).
 //
 // If a few even panels resolve every step, one pass is accurate to about 1e-11. Otherwise the mesh
 // is graded toward the thresholds, and halved until two passes agree. A step costs O(m^2) for m

@@ -13,7 +13,7 @@ namespace {
 constexpr double kDensityAtZero = std::numbers::inv_sqrtpi / std::numbers::sqrt2;
 
 // One component of a step.
-struct Law {
+struct Distribution {
   double share;
   double mean;
   double deviation;
@@ -25,8 +25,8 @@ struct Law {
 };
 
 // Adds the integrals from `first` to `end`, within the panel, of `factor` times a function times
-// each Lagrange polynomial. function(places, size, out) may vary like a normal law within that
-// range.
+// each Lagrange polynomial. function(places, size, out) may vary like a normal distribution within
+// that range.
 template <class Function>
 void integrate(const Panel& panel, double first, double end, double factor, Function function,
                PanelValues& out) {
@@ -44,70 +44,75 @@ void integrate(const Panel& panel, double first, double end, double factor, Func
 }
 
 // How each of the panel's values counts toward the density at `target`, by interpolation.
-PanelValues interpolated_row(const Panel& panel, const Law& law, double target) {
+PanelValues interpolated_row(const Panel& panel, const Distribution& distribution, double target) {
   static const Rule hermite = hermite_rule(kNodes / 2);
-  // About the law's centre, so that a very narrow one keeps its precision.
-  const Panel moved{(panel.first - target) + law.mean, (panel.end - target) + law.mean,
-                    panel.width};
+  // About the distribution's centre, so that a very narrow one keeps its precision.
+  const Panel moved{(panel.first - target) + distribution.mean,
+                    (panel.end - target) + distribution.mean, panel.width};
   PanelValues row{};
-  if (moved.first <= -law.reach() && law.reach() <= moved.end) {
+  if (moved.first <= -distribution.reach() && distribution.reach() <= moved.end) {
     for (std::size_t k = 0; k < hermite.nodes.size(); ++k) {
-      Mesh::add_lagrange(moved, law.deviation * hermite.nodes[k], law.share * hermite.weights[k],
-                         row);
+      Mesh::add_lagrange(moved, distribution.deviation * hermite.nodes[k],
+                         distribution.share * hermite.weights[k], row);
     }
     return row;
   }
   const auto density = [&](const double* places, std::size_t size, double* out) {
-    active_loops<NormalLoops>().gaussians(places, size, 0, 1 / law.deviation, out);
+    active_loops<NormalLoops>().gaussians(places, size, 0, 1 / distribution.deviation, out);
   };
-  integrate(moved, -law.reach(), law.reach(), law.share * kDensityAtZero / law.deviation, density,
-            row);
+  integrate(moved, -distribution.reach(), distribution.reach(),
+            distribution.share * kDensityAtZero / distribution.deviation, density, row);
   return row;
 }
 
-void add_to_block(const Mesh& mesh, std::size_t target, std::size_t source, const Law& law,
-                  std::span<double> block) {
+void add_to_block(const Mesh& mesh, std::size_t target, std::size_t source,
+                  const Distribution& distribution, std::span<double> block) {
   const std::span targets = mesh.nodes().subspan(target * kNodes, kNodes);
   const Panel& panel = mesh.panels()[source];
-  if (!law.is_resolved_by(panel)) {
+  if (!distribution.is_resolved_by(panel)) {
     for (std::size_t i = 0; i < kNodes; ++i) {
-      const PanelValues row = interpolated_row(panel, law, targets[i]);
+      const PanelValues row = interpolated_row(panel, distribution, targets[i]);
       for (std::size_t j = 0; j < kNodes; ++j) block[j * kNodes + i] += row[j];
     }
     return;
   }
-  const double scale = 1 / law.deviation;
+  const double scale = 1 / distribution.deviation;
   PanelValues to;
   PanelValues from;
   PanelValues weights;
   for (std::size_t j = 0; j < kNodes; ++j) {
-    to[j] = (targets[j] - panel.first - law.mean) * scale;
+    to[j] = (targets[j] - panel.first - distribution.mean) * scale;
     from[j] = (mesh.nodes()[source * kNodes + j] - panel.first) * scale;
-    weights[j] = mesh.weights()[source * kNodes + j] * (law.share * kDensityAtZero * scale);
+    weights[j] =
+        mesh.weights()[source * kNodes + j] * (distribution.share * kDensityAtZero * scale);
   }
   active_loops<NormalLoops>().add_kernel(to.data(), from.data(), weights.data(), block.data());
 }
 
-// Adds the weights for the chance of ending past `threshold`: above it if `side` is 1, and below if
-// -1.
-void add_exit(const Mesh& mesh, const Law& law, double threshold, double side,
+// Adds the weights for the probability of ending past `threshold`: above it if `side` is 1, and
+// below if -1.
+void add_exit(const Mesh& mesh, const Distribution& distribution, double threshold, double side,
               std::span<double> out) {
-  const double edge = threshold - law.mean;
-  const auto chance = [&](const double* places, std::size_t size, double* values) {
-    active_loops<NormalLoops>().chances_below(places, size, edge, side / law.deviation, values);
+  const double edge = threshold - distribution.mean;
+  const auto probability = [&](const double* places, std::size_t size, double* values) {
+    active_loops<NormalLoops>().probabilities_below(places, size, edge,
+                                                    side / distribution.deviation, values);
   };
   for (std::size_t p = 0; p < mesh.panels().size(); ++p) {
     const Panel& panel = mesh.panels()[p];
-    if ((side > 0 ? edge - panel.end : panel.first - edge) > law.reach()) continue;
+    if ((side > 0 ? edge - panel.end : panel.first - edge) > distribution.reach()) continue;
     PanelValues weights{};
-    if (law.is_resolved_by(panel)) {
-      chance(&mesh.nodes()[p * kNodes], kNodes, weights.data());
+    if (distribution.is_resolved_by(panel)) {
+      probability(&mesh.nodes()[p * kNodes], kNodes, weights.data());
       for (std::size_t j = 0; j < kNodes; ++j)
-        weights[j] *= law.share * mesh.weights()[p * kNodes + j];
+        weights[j] *= distribution.share * mesh.weights()[p * kNodes + j];
     } else {
-      integrate(panel, panel.first, edge - law.reach(), law.share, chance, weights);
-      integrate(panel, edge - law.reach(), edge + law.reach(), law.share, chance, weights);
-      integrate(panel, edge + law.reach(), panel.end, law.share, chance, weights);
+      integrate(panel, panel.first, edge - distribution.reach(), distribution.share, probability,
+                weights);
+      integrate(panel, edge - distribution.reach(), edge + distribution.reach(), distribution.share,
+                probability, weights);
+      integrate(panel, edge + distribution.reach(), panel.end, distribution.share, probability,
+                weights);
     }
     for (std::size_t j = 0; j < kNodes; ++j) out[p * kNodes + j] += weights[j];
   }
@@ -117,21 +122,21 @@ void add_exit(const Mesh& mesh, const Law& law, double threshold, double side,
 
 void Transition::build(const Mesh& mesh, const Walk& walk, std::size_t step,
                        Checkpoint& checkpoint) {
-  const auto law_of = [&](const Component& component) {
-    return Law{component.share, walk.means[step], walk.deviation(step, component)};
+  const auto distribution_of = [&](const Component& component) {
+    return Distribution{component.share, walk.means[step], walk.deviation(step, component)};
   };
   to_lower_.assign(mesh.nodes().size(), 0);
   to_upper_.assign(mesh.nodes().size(), 0);
   for (const Component& component : walk.noise) {
-    add_exit(mesh, law_of(component), walk.lower_at(step), -1, to_lower_);
-    add_exit(mesh, law_of(component), walk.upper_at(step), 1, to_upper_);
+    add_exit(mesh, distribution_of(component), walk.lower_at(step), -1, to_lower_);
+    add_exit(mesh, distribution_of(component), walk.upper_at(step), 1, to_upper_);
   }
 
   links_.clear();
   blocks_.clear();
   if (walk.is_last(step)) return;
   const std::span panels = mesh.panels();
-  const Law widest = law_of(walk.noise.back());
+  const Distribution widest = distribution_of(walk.noise.back());
   std::size_t earlier = 0;  // Walks along the links of the last target.
   for (std::size_t target = 0; target < panels.size(); ++target) {
     const double first = panels[target].first - widest.mean - widest.reach();
@@ -155,7 +160,7 @@ void Transition::build(const Mesh& mesh, const Walk& walk, std::size_t step,
       links_.push_back({target, source, blocks_.size()});
       Block& block = blocks_.emplace_back();
       for (const Component& component : walk.noise)
-        add_to_block(mesh, target, source, law_of(component), block);
+        add_to_block(mesh, target, source, distribution_of(component), block);
       checkpoint.pass(8 * block.size());
     }
   }

@@ -1,7 +1,8 @@
 // One step of a walk, as a linear map on a density's values at the nodes of a mesh.
 //
-// Where a panel's nodes resolve the step's normal law, they integrate it (Nystrom's method). Where
-// the step is too small for that, the law gets nodes of its own, and the density is interpolated.
+// Where a panel's nodes resolve the step's normal distribution, they integrate it (Nystrom's
+// method). Where the step is too small for that, the distribution gets nodes of its own, and the
+// density is interpolated.
 #pragma once
 
 #include <array>
@@ -22,7 +23,7 @@ class Transition {
   // The density after the step, before it is cut off at the thresholds.
   void apply(std::span<const double> density, std::span<double> out, Checkpoint& checkpoint) const;
 
-  // The chance of stopping at a threshold is the product of one of these with the density.
+  // The probability of stopping at a threshold is the product of one of these with the density.
   [[nodiscard]] std::span<const double> to_lower() const { return to_lower_; }
   [[nodiscard]] std::span<const double> to_upper() const { return to_upper_; }
 

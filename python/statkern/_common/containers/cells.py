@@ -101,7 +101,10 @@ def stack_columns(columns: Sequence[Cells]) -> Cells:
 
 def of_objects(items: Sequence[Any]) -> NDArray[Any]:
     """Return a vector. `numpy.array` would make 1 and "1" one string, and tuples a second axis."""
-    if any(hasattr(own, "as_py") or issubclass(own, np.ndarray) for own in set(map(type, items))):
+    if any(
+        hasattr(item_type, "as_py") or issubclass(item_type, np.ndarray)
+        for item_type in set(map(type, items))
+    ):
         items = list(map(_unboxed, items))
     return np.fromiter(items, dtype=object, count=len(items))
 

@@ -40,7 +40,7 @@ def decode(column: Any) -> Any:
         return decode(pc.run_end_decode(column))
     if pa.types.is_dictionary(column.type):
         kind = _without_views(column.type.value_type)
-        chunks = [own.dictionary.cast(kind).take(own.indices) for own in column.chunks]
+        chunks = [chunk.dictionary.cast(kind).take(chunk.indices) for chunk in column.chunks]
         return pa.chunked_array(chunks, kind)
     kind = _without_views(column.type)
     return column if kind == column.type else column.cast(kind)

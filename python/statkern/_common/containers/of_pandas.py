@@ -18,7 +18,9 @@ def split(data: Any) -> list[Any] | None:
 def is_one_array(frame: Any) -> bool:
     """Tell whether all columns have one NumPy type, so that they can be viewed without a copy."""
     kinds = set(frame.dtypes)
-    return len(kinds) <= 1 and all(isinstance(own, np.dtype) and own.kind != "O" for own in kinds)
+    return len(kinds) <= 1 and all(
+        isinstance(kind, np.dtype) and kind.kind != "O" for kind in kinds
+    )
 
 
 def read(data: Any) -> Cells:

@@ -107,7 +107,7 @@ def read_labels(data: Any, name: str) -> NDArray[Any]:
 @lru_cache(maxsize=256)
 def _library_of_class(kind: type) -> str:
     packages = (base.__module__.partition(".")[0].removesuffix("_expr") for base in kind.__mro__)
-    return next((own for own in packages if own in _READERS or own == "dask"), "")
+    return next((package for package in packages if package in _READERS or package == "dask"), "")
 
 
 def _reader_for(data: object) -> Any:
@@ -123,7 +123,7 @@ def _read_sequence(items: Sequence[Any], name: str) -> Cells:
     types = set(map(type, items))
     if types == {float}:
         return Cells(np.fromiter(items, np.float64, len(items)))
-    if all(issubclass(own, float | int | np.number | np.bool_) for own in types):
+    if all(issubclass(kind, float | int | np.number | np.bool_) for kind in types):
         if np.timedelta64 not in types:
             return Cells(np.asarray(items))
     elif types <= {list, tuple}:
@@ -132,6 +132,6 @@ def _read_sequence(items: Sequence[Any], name: str) -> Cells:
         values, nulls, *_ = _read_sequence(list(chain.from_iterable(items)), name)
         shape = (len(items), len(items[0]), *values.shape[1:])
         return Cells(values.reshape(shape), None if nulls is None else nulls.reshape(shape))
-    elif any(hasattr(own, "__len__") and not issubclass(own, str | bytes) for own in types):
+    elif any(hasattr(kind, "__len__") and not issubclass(kind, str | bytes) for kind in types):
         return stack([read_cells(item, name) for item in items])
     return Cells(of_objects(items))

@@ -18,16 +18,16 @@ def is_reordering(first: Any, second: Any) -> bool:
         return False
     # Where the types differ, pandas would warn that they are compared as objects.
     both = first.append(second) if first.dtype == second.dtype else _as_objects(first, second)
-    own, other = np.split(both.factorize(use_na_sentinel=False)[0], 2)
-    return not np.array_equal(own, other) and np.array_equal(np.sort(own), np.sort(other))
+    codes, other = np.split(both.factorize(use_na_sentinel=False)[0], 2)
+    return not np.array_equal(codes, other) and np.array_equal(np.sort(codes), np.sort(other))
 
 
 def warn_if_reordered(labels: Mapping[str, Any | None], what: str = "index") -> None:
     """Warn if two of the named arguments have the same `labels` in different orders."""
-    named = [(name, own) for name, own in labels.items() if own is not None]
+    named = [(name, index) for name, index in labels.items() if index is not None]
     for place, (second, other) in enumerate(named[1:], 1):
-        for first, own in named[:place]:
-            if is_reordering(own, other):
+        for first, index in named[:place]:
+            if is_reordering(index, other):
                 warn(
                     f"{first} and {second} have the same {what} in different orders, but are "
                     "matched by position. Put them in one order, as reindex does, or pass arrays "

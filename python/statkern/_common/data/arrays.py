@@ -104,6 +104,6 @@ def _refuse(cells: Cells, name: str, place: str) -> NoReturn:
     found = {"M": "dates", "m": "durations"}.get(cells.kind, f"dtype {cells.values.dtype}")
     if cells.kind == "O":
         objects = cells.filled().reshape(-1, 1)
-        value = next((own[0] for own in objects if Cells(own).typed().kind != "f"), None)
+        value = next((item[0] for item in objects if Cells(item).typed().kind != "f"), None)
         found = f"the {type(value).__name__} {reprlib.repr(value)}"
     raise TypeError(f"{name} must hold real numbers, but has {found}{place}. Convert it first.")

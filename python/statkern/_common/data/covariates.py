@@ -77,10 +77,10 @@ class Encoding(NamedTuple):
         if not any(term.categories for term in self.terms):
             return codes
         parts = [
-            np.where(np.isnan(own), np.nan, own == np.arange(1, len(term.categories)))
+            np.where(np.isnan(code), np.nan, code == np.arange(1, len(term.categories)))
             if term.categories
-            else own
-            for term, own in zip(self.terms, codes.T[..., None], strict=True)
+            else code
+            for term, code in zip(self.terms, codes.T[..., None], strict=True)
         ]
         return np.hstack(parts)
 
@@ -119,7 +119,9 @@ class Covariates(NamedTuple):
             if term.categories and len(used := np.unique(codes[rows, place])) > 1:
                 column = codes[:, place]
                 column[:] = np.where(np.isin(column, used), np.searchsorted(used, column), np.nan)
-                terms[place] = Term("O", None, tuple(term.categories[int(own)] for own in used))
+                terms[place] = Term(
+                    "O", None, tuple(term.categories[int(column)] for column in used)
+                )
         return Covariates(codes, self.encoding._replace(terms=tuple(terms)))
 
     def table(self) -> FloatArray:
@@ -144,12 +146,14 @@ def read_covariates(data: Any, name: str, rows: int = 0) -> Covariates:
             table = to_floats(cells.filled(), name)
             table = table[:, None] if table.ndim == 1 else table
             return Covariates(table, Encoding((_PLAIN,) * table.shape[1], labels))
-    columns = [read_text(own, name) for own in read_columns(data, name)]
+    columns = [read_text(column, name) for column in read_columns(data, name)]
     names = labels or column_names(None, len(columns))
-    terms = [_choose_term(own, name, label) for own, label in zip(columns, names, strict=True)]
+    terms = [
+        _choose_term(column, name, label) for column, label in zip(columns, names, strict=True)
+    ]
     codes = [
-        _code(own, term, name, label)
-        for own, term, label in zip(columns, terms, names, strict=True)
+        _code(column, term, name, label)
+        for column, term, label in zip(columns, terms, names, strict=True)
     ]
     table = np.column_stack(codes) if codes else np.empty((rows, 0))
     return Covariates(table, Encoding(tuple(terms), labels))
@@ -198,10 +202,12 @@ def _code(cells: Cells, term: Term, name: str, label: Hashable) -> FloatArray:
     if term.kind == "O":
         found, codes = number_labels(cells.filled(), name, len(cells.values))
         blanks = {
-            own: np.nan for own in found.tolist() if str(own).strip().lower() in MISSING_WORDS
+            category: np.nan
+            for category in found.tolist()
+            if str(category).strip().lower() in MISSING_WORDS
         }
         places = blanks | {category: place for place, category in enumerate(term.categories)}
-        if unknown := [own for own in found.tolist() if own not in places]:
+        if unknown := [category for category in found.tolist() if category not in places]:
             raise ValueError(
                 f"Column {label!r} of {name} has {describe(unknown[0])}, which was not in the fit. "
                 f"Its categories are {list(term.categories)}."

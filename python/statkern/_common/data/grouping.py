@@ -15,7 +15,7 @@ from statkern._common.options import describe
 
 
 class Grouping(NamedTuple):
-    """A partition of the rows. Groups are in order of first appearance, so names do not matter."""
+    """Rows sorted by label. Groups are in order of first appearance, so names do not matter."""
 
     rows: IndexArray  # Group after group, each in ascending order.
     ends: IndexArray  # Where each group ends in `rows`.

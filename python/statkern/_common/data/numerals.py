@@ -31,12 +31,12 @@ def normalise(cell: str) -> str:
 
 def marks_in_use(numbers: Iterable[str]) -> set[str]:
     """Return the decimal marks that some of these numbers show by themselves."""
-    return {mark for number in numbers if (mark := _own_mark(number))}
+    return {mark for number in numbers if (mark := _evident_mark(number))}
 
 
 def to_number(number: str, decimal: str | None, marks: set[str]) -> float:
     """Read a match of `NUMBER`, among others that show `marks`. An error completes "The cell"."""
-    mark = decimal or _own_mark(number)
+    mark = decimal or _evident_mark(number)
     if mark is None and AMBIGUOUS.fullmatch(number):
         # A point is a decimal mark unless other cells say otherwise. A comma has to be shown to be.
         written = number[-4]
@@ -54,7 +54,7 @@ def to_number(number: str, decimal: str | None, marks: set[str]) -> float:
     return float(number.replace(mark, "."))
 
 
-def _own_mark(number: str) -> str | None:
+def _evident_mark(number: str) -> str | None:
     """Return the decimal mark that a number shows by itself, if it does."""
     marks = [char for char in number if char in OTHER_MARK]
     if not marks or AMBIGUOUS.fullmatch(number):

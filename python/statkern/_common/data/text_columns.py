@@ -31,13 +31,13 @@ def read_text(cells: Cells, name: str) -> Cells:
     if cells.kind not in "OU" or cells.categories is not None:
         return cells
     found, codes = number_labels(cells.filled(), name, len(cells.values))
-    if not all(isinstance(own, str) for own in found):
+    if not all(isinstance(cell, str) for cell in found):
         return cells
-    is_blank = np.array([*(own.strip().lower() in MISSING_WORDS for own in found), True])
+    is_blank = np.array([*(cell.strip().lower() in MISSING_WORDS for cell in found), True])
     with suppress(ValueError):
         dates = [
-            None if blank else _to_date(own.strip())
-            for own, blank in zip([*found, ""], is_blank, strict=True)
+            None if blank else _to_date(cell.strip())
+            for cell, blank in zip([*found, ""], is_blank, strict=True)
         ]
         return typed(Cells(np.array(dates, dtype=object)[codes]), name)
     return cells._replace(nulls=is_blank[codes])
@@ -55,17 +55,19 @@ def find_categories(cells: Cells, subject: str) -> tuple[Hashable, ...]:
     advice = "It must hold real numbers, dates, durations or categories."
     if cells.categories is not None:
         present = set(found)
-        found = [own for own in np.array(cells.categories, dtype=object) if own in present]
-    elif others := [own for own in found if not isinstance(own, str | bytes)]:
+        found = [
+            category for category in np.array(cells.categories, dtype=object) if category in present
+        ]
+    elif others := [cell for cell in found if not isinstance(cell, str | bytes)]:
         raise TypeError(f"{subject} has {describe(others[0])} among other things. {advice}")
-    elif all(own.isdigit() and len(own) < 19 and own.isascii() for own in found):
+    elif all(cell.isdigit() and len(cell) < 19 and cell.isascii() for cell in found):
         found.sort(key=int)
-    elif all(_DATE_LIKE.fullmatch(str(own)) for own in found):
+    elif all(_DATE_LIKE.fullmatch(str(cell)) for cell in found):
         raise TypeError(
             f"{subject} has dates as text, such as {found[0]!r}. Convert them to dates, or write "
             "them as 2024-03-31 is."
         )
-    elif numbers := [own for own in found if _NUMBER.fullmatch(normalise(str(own)))]:
+    elif numbers := [cell for cell in found if _NUMBER.fullmatch(normalise(str(cell)))]:
         raise TypeError(
             f"{subject} has a number as text, {numbers[0]!r}. Convert it to numbers, or if it "
             "names categories, to a pandas Categorical or a Polars Enum."
@@ -81,7 +83,7 @@ def find_categories(cells: Cells, subject: str) -> tuple[Hashable, ...]:
 
 def _warn_of_spellings(categories: list[Any], subject: str) -> None:
     seen: dict[str, str] = {}
-    for category in (own for own in categories if isinstance(own, str)):
+    for category in (category for category in categories if isinstance(category, str)):
         key = " ".join(unicodedata.normalize("NFKC", category).casefold().split()).rstrip(".")
         # Short codes, such as the genotypes Aa and aa, may well differ by case alone.
         key = key if len(key) > 2 else category.strip()

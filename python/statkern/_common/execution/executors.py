@@ -12,8 +12,8 @@ from queue import Empty, SimpleQueue
 from typing import Any, Protocol, TypeVar
 
 from statkern._common.execution.machine import available_cpus
-from statkern._common.execution.parcels import Parcel, ParcelNotHereError, Ticket
 from statkern._common.execution.run import ENCLOSING_STOP, POLL_SECONDS, Run, dask_client_of
+from statkern._common.execution.shared_file import FileNotSharedError, FileReference, SharedFile
 
 Shared = TypeVar("Shared")
 Item = TypeVar("Item")
@@ -23,9 +23,9 @@ Value = TypeVar("Value")
 _TASKS_PER_SLOT = 4
 
 
-def cut_into_tasks(items: range, executor: Any, granule: int = 1) -> list[range]:
-    """Return a few parts for each of the executor's slots, each a whole number of granules."""
-    size = granule * max(1, -(-len(items) // (granule * _count_tasks(executor))))
+def cut_into_tasks(items: range, executor: Any, batch_size: int = 1) -> list[range]:
+    """Return a few parts for each of the executor's slots, each a whole number of batches."""
+    size = batch_size * max(1, -(-len(items) // (batch_size * _count_tasks(executor))))
     return [items[start : start + size] for start in range(0, len(items), size)]
 
 
@@ -52,7 +52,7 @@ def run_tasks(
         item, future = pending.pop(index)
         try:
             values[index] = future.result()
-        except ParcelNotHereError:
+        except FileNotSharedError:
             assert isinstance(carrier, _ByFile)
             carrier.send_contents()
             submit(index, item)
@@ -152,23 +152,23 @@ class _ByFile:
 
     def __init__(self, executor: Executor, shared: object) -> None:
         self._executor = executor
-        self._parcel = Parcel(shared)
-        self._ticket = self._parcel.ticket
+        self._file = SharedFile(shared)
+        self._reference = self._file.reference
 
     def submit(self, function: Callable[..., Any], item: object) -> Any:
-        return self._executor.submit(_open_and_call, function, self._ticket, item)
+        return self._executor.submit(_open_and_call, function, self._reference, item)
 
     def send_contents(self) -> None:
         """Put the data in each task from now on."""
-        if self._ticket is self._parcel.ticket:
-            self._ticket = self._parcel.ticket.with_contents()
+        if self._reference is self._file.reference:
+            self._reference = self._file.reference.with_contents()
 
     def close(self) -> None:
-        self._parcel.discard()
+        self._file.discard()
 
 
-def _open_and_call(function: Callable[..., Any], ticket: Ticket, item: object) -> Any:
-    return function(ticket.open(), item)
+def _open_and_call(function: Callable[..., Any], reference: FileReference, item: object) -> Any:
+    return function(reference.open(), item)
 
 
 class _ByScheduler:

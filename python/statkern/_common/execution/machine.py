@@ -19,7 +19,9 @@ def memory_limit() -> int:
         import resource
 
         limits.append(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
-        limits += [resource.getrlimit(own)[0] for own in (resource.RLIMIT_AS, resource.RLIMIT_DATA)]
+        limits += [
+            resource.getrlimit(which)[0] for which in (resource.RLIMIT_AS, resource.RLIMIT_DATA)
+        ]
     for folder in _control_groups("memory"):
         limits += _numbers_in(folder, "memory.max", "memory.limit_in_bytes")
     return min(limit for limit in limits if limit > 0)
@@ -44,18 +46,20 @@ def _cpu_quota() -> int:
 
 def _control_groups(controller: str) -> Iterator[Path]:
     """Yield the folder of this process's cgroup and of each one above it, in version 1 and 2."""
-    own = {}
+    memberships = {}
     for line in _lines_of(_PROCESS / "cgroup"):
         _, controllers, path = line.split(":", 2)
         if not controllers or controller in controllers.split(","):
-            own["cgroup" if controllers else "cgroup2"] = PurePosixPath(path)
+            memberships["cgroup" if controllers else "cgroup2"] = PurePosixPath(path)
     for fields in map(str.split, _lines_of(_PROCESS / "mountinfo")):
         kind, options = fields[fields.index("-") + 1], fields[-1].split(",")
-        if kind in own and (kind == "cgroup2" or controller in options):
+        if kind in memberships and (kind == "cgroup2" or controller in options):
             root, mount = map(_unescape, fields[3:5])
             # A container may see only a part of the tree, mounted as if it were the whole.
-            is_within = own[kind].is_relative_to(root) and ".." not in own[kind].parts
-            path_below = own[kind].relative_to(root) if is_within else PurePosixPath()
+            is_within = (
+                memberships[kind].is_relative_to(root) and ".." not in memberships[kind].parts
+            )
+            path_below = memberships[kind].relative_to(root) if is_within else PurePosixPath()
             yield from (Path(mount, part) for part in (path_below, *path_below.parents))
 
 

@@ -163,7 +163,9 @@ def dask_client_of(executor: object) -> Any | None:
     if (distributed := sys.modules.get("distributed")) is None:
         return None
     candidates = (executor, getattr(executor, "_client", None))
-    return next((own for own in candidates if isinstance(own, distributed.Client)), None)
+    return next(
+        (candidate for candidate in candidates if isinstance(candidate, distributed.Client)), None
+    )
 
 
 def _default_workers() -> int:

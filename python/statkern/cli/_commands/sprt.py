@@ -53,10 +53,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="in place of those, a column for each coefficient",
     )
     add("--time", metavar="NAME", help="a column that orders and labels the rows")
-    add("--alpha", type=float, help="the chance of accepting H1 under H0 (default: 0.05)")
-    add("--beta", type=float, help="the chance of accepting H0 under H1 (default: 0.05)")
+    add("--alpha", type=float, help="the probability of accepting H1 under H0 (default: 0.05)")
+    add("--beta", type=float, help="the probability of accepting H0 under H1 (default: 0.05)")
     add("--max-steps", type=count, metavar="N", help="decide at this observation anyway")
-    add("--calibrate", action="store_true", help="move Wald's thresholds to meet those chances")
+    add(
+        "--calibrate",
+        action="store_true",
+        help="move Wald's thresholds to meet those probabilities",
+    )
     add = parser.add_argument_group("with no FILE").add_argument
     add(
         "--method",

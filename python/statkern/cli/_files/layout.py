@@ -134,7 +134,7 @@ def _reconsider(rows: Sequence[Row], numbered: Header, wanted: Sequence[str]) ->
 def _place_by_names(rows: Sequence[Row], width: int, wanted: Sequence[str]) -> int | None:
     names = {fold(name) for name in wanted if not is_value(name)}
     cells = (set(map(fold, _uncommented(row, width))) for row in rows)
-    places = [place for place, own in enumerate(cells) if names and names <= own]
+    places = [place for place, cell in enumerate(cells) if names and names <= cell]
 
     # A title can be the very name of a column, but it stands alone, or in a comment.
     def rank(place: int) -> tuple[bool, bool]:

@@ -111,7 +111,7 @@ def _complete_sheet(
     show_formulas(rows, markup, used)
     fill_merged_cells(
         rows,
-        [own for own in markup.merges if own.first_row > header.skipped],
+        [merge for merge in markup.merges if merge.first_row > header.skipped],
         # One measurement is not several, however many rows it spans.
         down=used - set(_only_for_values(header.names, flags.column, wanted)),
         across=places_of(condition.partition("=")[0] for condition in flags.where),
@@ -147,7 +147,7 @@ def _without_empty_rows(
     is_lone = len(columns) == 1 and table.delimiter is not None
     is_empty = np.ones(len(table.rows), dtype=bool)
     # Columns of floats come first, since they most often settle it at a glance.
-    for cells in sorted(columns, key=lambda own: own.type == pa.string()):
+    for cells in sorted(columns, key=lambda column: column.type == pa.string()):
         is_empty &= _is_blank(cells, counts_quoted=not is_lone)
         if not is_empty.any():
             return table
@@ -173,7 +173,7 @@ def _is_blank(cells: pa.ChunkedArray, *, counts_quoted: bool) -> Any:
 def _refuse_summary_rows(table: Table) -> None:
     """Look in the first columns of the last rows, for a label that no other row has."""
     columns = map(table.column_at, range(min(len(table.names), _LABEL_COLUMNS)))
-    for column in (own for own in columns if own.is_text and len(table.names) > 1):
+    for column in (column for column in columns if column.is_text and len(table.names) > 1):
         cells = [fold(cell or "") for cell in column.cells[-SAMPLE_ROWS:].to_pylist()]
         for back in range(min(len(cells) - 1, _FOOTER_ROWS), 0, -1):
             if is_summary(cells[-back]) and cells.count(cells[-back]) == 1:

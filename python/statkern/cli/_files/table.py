@@ -102,9 +102,9 @@ class Table:
 
     def column(self, name: str) -> Column:
         """Return the column of this name, in any letter case."""
-        places = [place for place, own in enumerate(self.names) if own == name]
+        places = [place for place, heading in enumerate(self.names) if heading == name]
         places = places or [
-            place for place, own in enumerate(self.names) if fold(own) == fold(name)
+            place for place, heading in enumerate(self.names) if fold(heading) == fold(name)
         ]
         if not places:
             raise ValueError(f"There is no column {name!r}. {self.describe()}")
@@ -115,7 +115,7 @@ class Table:
     def column_to_use(self, place: int) -> Column:
         """Do as `column_at`, for a column whose every cell must be known."""
         column = self.column_at(place)
-        if rows := [row for row, own in self.formulas if own == place]:
+        if rows := [row for row, formula in self.formulas if formula == place]:
             for position in np.flatnonzero(np.isin(self.rows, rows))[:1]:
                 column.refuse(int(position), _NO_VALUE)
         return column

@@ -18,7 +18,8 @@ def find_unit_rows(table: Table, columns: list[pa.ChunkedArray], skipped: int) -
     """Look below the header for rows that have words where the next has values, and no value."""
     numbers = table.rows[:_ROWS_FOR_UNITS]
     cells = [
-        [own[int(row) - skipped - 1].as_py() for row in numbers] for own in columns[:_UNIT_COLUMNS]
+        [column[int(row) - skipped - 1].as_py() for row in numbers]
+        for column in columns[:_UNIT_COLUMNS]
     ]
     rows = [
         ["" if cell is None else str(cell).strip() for cell in row]

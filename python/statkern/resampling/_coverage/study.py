@@ -204,7 +204,7 @@ def _successes(outcomes: list[_Outcome]) -> FloatArray:
     errors = [outcome.limits for outcome in outcomes if isinstance(outcome.limits, Exception)]
     if not limits:
         raise errors[0]
-    if len({own.shape for own in limits}) > 1:
+    if len({limit.shape for limit in limits}) > 1:
         raise ValueError("procedure must return limits of one shape in every simulation.")
     if errors:
         warn(
@@ -213,6 +213,8 @@ def _successes(outcomes: list[_Outcome]) -> FloatArray:
             FailedSimulationsWarning,
         )
     for category in dict.fromkeys(kind for outcome in outcomes for kind in outcome.warnings):
-        messages = [own.warnings[category] for own in outcomes if category in own.warnings]
+        messages = [
+            outcome.warnings[category] for outcome in outcomes if category in outcome.warnings
+        ]
         warn(f"In {len(messages)} of {len(outcomes)} simulations: {messages[0]}", category)
     return np.stack(limits)

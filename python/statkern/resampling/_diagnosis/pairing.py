@@ -8,7 +8,7 @@ from statkern._common.warnings import BiasedEstimatorWarning, StrongDependenceWa
 from statkern._core import intervals
 from statkern._core.resampling import rank_association
 from statkern.resampling._diagnosis.replicates import which_outputs
-from statkern.resampling._input.data import Data, Group
+from statkern.resampling._input.data import Data, Table
 from statkern.resampling._results.limits import Distribution
 
 _ROWS_TO_COMPARE = 1000
@@ -30,7 +30,7 @@ def warn_if_unpaired(
     `was_left_unsaid` tells that the samples are independent only by default, and have no scheme.
     """
     summary = distribution.summary
-    if summary.doubts & intervals.OFF_CENTRE:
+    if summary.warnings & intervals.OFF_CENTRE:
         affected = summary.having(intervals.OFF_CENTRE)
         estimate, bias = distribution.estimate[affected][0], summary.bias[affected][0]
         warn(
@@ -39,7 +39,7 @@ def warn_if_unpaired(
             + (_PAIR if data and data.could_be_paired else _OTHER_CAUSES),
             BiasedEstimatorWarning,
         )
-    elif data and data.could_be_paired and was_left_unsaid and _go_together(*data.groups[:2]):
+    elif data and data.could_be_paired and was_left_unsaid and _go_together(*data.tables[:2]):
         warn(
             f"The samples are equally long, and correlated row by row. {_PAIR} If they do not, "
             "pass paired=False.",
@@ -49,9 +49,9 @@ def warn_if_unpaired(
 
 def warn_if_time_series(data: Data) -> None:
     """Warn of autocorrelation under an index of times. Any other order may mean nothing."""
-    for group in data.groups:
-        if is_of_times(group.row_labels):
-            column = _first_column(group)
+    for table in data.tables:
+        if is_of_times(table.row_labels):
+            column = _first_column(table)
             column = column[~np.isnan(column[:, 0])]
             score = rank_association(column[1:], column[:-1])
             if score > max(_SIGNIFICANT_ASSOCIATION, _NOTABLE_CORRELATION * len(column) ** 0.5):
@@ -63,19 +63,19 @@ def warn_if_time_series(data: Data) -> None:
                 return
 
 
-def _go_together(first: Group, second: Group) -> bool:
+def _go_together(first: Table, second: Table) -> bool:
     both = np.hstack([_first_column(first), _first_column(second)])
     both = both[~np.isnan(both).any(axis=1)]
     return abs(rank_association(both[:, :1], both[:, 1:])) > _SIGNIFICANT_ASSOCIATION
 
 
-def _first_column(group: Group) -> FloatArray:
+def _first_column(table: Table) -> FloatArray:
     """Return its start, with NaN in the place of each row that was left out."""
-    values = group.numbers[0][:_ROWS_TO_COMPARE]
+    values = table.numbers[0][:_ROWS_TO_COMPARE]
     values = values.reshape(len(values), -1)[:, :1].astype(np.float64)
-    if group.omitted is None:
+    if table.omitted is None:
         return values
-    is_kept = ~group.omitted[:_ROWS_TO_COMPARE]
+    is_kept = ~table.omitted[:_ROWS_TO_COMPARE]
     column = np.full((len(is_kept), 1), np.nan)
     column[is_kept] = values[: np.count_nonzero(is_kept)]
     return column

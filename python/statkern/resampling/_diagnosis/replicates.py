@@ -43,8 +43,8 @@ def which_outputs(affected: NDArray[np.bool_] | np.bool_) -> str:
 
 
 def check_replicates(summary: Summary, n_resamples: int) -> None:
-    """Refuse replicates that are all but undefined, and warn of any other doubt."""
-    if summary.doubts & kernels.UNDEFINED:
+    """Refuse replicates that are all but undefined, and warn of any other problem."""
+    if summary.warnings & kernels.UNDEFINED:
         fewest = int(summary.defined.min())
         problem = (
             f"The statistic is NaN or infinite in {n_resamples - fewest} of {n_resamples} "
@@ -54,7 +54,7 @@ def check_replicates(summary: Summary, n_resamples: int) -> None:
             raise ValueError(f"{problem} It must be defined for data with repeated observations.")
         warn(f"{problem} The interval rests on the others.", UndefinedReplicatesWarning)
 
-    if summary.doubts & kernels.TIED:
+    if summary.warnings & kernels.TIED:
         warn(
             f"Up to {summary.share_tied.max():.0%} of the replicates equal the estimate"
             f"{which_outputs(summary.having(kernels.TIED))}, so the interval may cover "
@@ -62,7 +62,7 @@ def check_replicates(summary: Summary, n_resamples: int) -> None:
             "and extremes such as a maximum all do this; for an extreme, see MOutOfN.",
             DegenerateDataWarning,
         )
-    elif summary.doubts & kernels.CONSTANT:
+    elif summary.warnings & kernels.CONSTANT:
         warn(
             f"The replicates do not vary{which_outputs(summary.having(kernels.CONSTANT))}, so the "
             "interval has no width.",
@@ -70,15 +70,15 @@ def check_replicates(summary: Summary, n_resamples: int) -> None:
         )
 
 
-def warn_of_limits(doubts: NDArray[np.int64], method: str, n_resamples: int) -> None:
-    """Warn of the doubts that came with each output's limits."""
-    if (one_sided := doubts & kernels.ONE_SIDED > 0).any():
+def warn_of_limits(warnings: NDArray[np.int64], method: str, n_resamples: int) -> None:
+    """Warn of the warnings that came with each output's limits."""
+    if (one_sided := warnings & kernels.ONE_SIDED > 0).any():
         warn(
             f"Every replicate lies on one side of the estimate{which_outputs(one_sided)}, so BCa "
             "has no bias correction. The limits are those of the percentile method.",
             DegenerateDataWarning,
         )
-    unreached = doubts & kernels.OUT_OF_REACH > 0
+    unreached = warnings & kernels.OUT_OF_REACH > 0
     if not unreached.any():
         return
     if method == "iterated":

@@ -46,9 +46,9 @@ _CORRECTIONS = {
 
 def warn_of_clusters(groupings: Sequence[Grouping], *, is_calibrated: bool) -> None:
     """Warn of few clusters, or of a few that hold most of the rows."""
-    counts = [len(own.ends) for own in groupings]
-    sizes = [np.diff(own.ends, prepend=0).astype(float) for own in groupings]
-    effective = _as_one_sample([own.sum() ** 2 / (own @ own) for own in sizes])
+    counts = [len(grouping.ends) for grouping in groupings]
+    sizes = [np.diff(grouping.ends, prepend=0).astype(float) for grouping in groupings]
+    effective = _as_one_sample([size.sum() ** 2 / (size @ size) for size in sizes])
     needed = _MIN_UNITS if is_calibrated else _MIN_CLUSTERS_UNLESS_CALIBRATED
     if round(effective, 9) >= needed and min(counts) >= _MIN_UNITS:
         return
@@ -84,7 +84,7 @@ def warn_of_blocks(rows: int, length: float, missed: float, *, is_calibrated: bo
 
 def warn_of_rows(distribution: Distribution, plan: Plan, native: Native | None) -> None:
     """Warn of few rows, of few beyond a quantile, and of a few that decide the statistic."""
-    if distribution.summary.doubts & (intervals.TIED | intervals.CONSTANT):
+    if distribution.summary.warnings & (intervals.TIED | intervals.CONSTANT):
         return
     correction = _CORRECTIONS.get(distribution.method, kernels.Correction.none)
     if plan.shrinkage and distribution.shape is None:  # It is meant for what is not regular.
@@ -96,23 +96,23 @@ def warn_of_rows(distribution: Distribution, plan: Plan, native: Native | None) 
         correction = kernels.Correction.none
     beyond = min(plan.rows) * native.share_beyond if native else math.inf
     shape = distribution.shape or (np.zeros(distribution.estimate.size),) * 2
-    doubts = kernels.coverage_doubts(rows, *shape, beyond, correction)
-    if not any(doubts):
+    warnings = kernels.coverage_warnings(rows, *shape, beyond, correction)
+    if not any(warnings):
         return
     counts = " + ".join(map(str, plan.rows))
-    if intervals.THIN_TAIL in doubts:
+    if intervals.THIN_TAIL in warnings:
         warn(
             f"Only about {beyond:.2g} of the {min(plan.rows)} rows lie beyond the quantile, "
             f"{_TOO_SHORT}. No resample reaches past the data, so only more rows can mend that.",
             SmallSampleWarning,
         )
-    elif intervals.REFLECTED in doubts:
+    elif intervals.REFLECTED in warnings:
         warn(
-            f"method='basic' reflects the chance gaps between the {counts} rows about a quantile, "
+            f"method='basic' reflects the random gaps between the {counts} rows about a quantile, "
             f"{_TOO_SHORT}. method='percentile' comes closer.",
             BiasedEstimatorWarning,
         )
-    elif intervals.FEW_ROWS in doubts:
+    elif intervals.FEW_ROWS in warnings:
         advice = "Only more rows can mend that." if math.isfinite(beyond) else _STUDENTIZE
         warn(f"There are only {counts} observations, {_TOO_SHORT}. {advice}", SmallSampleWarning)
     else:
@@ -120,7 +120,7 @@ def warn_of_rows(distribution: Distribution, plan: Plan, native: Native | None) 
         can_shrink = (plan.is_ordinary or plan.shrinkage is not None) and len(plan.rows) == 1
         warn(
             f"A few extreme {units} in a heavy tail decide the statistic"
-            f"{which_outputs(np.array(doubts) > 0)}, {_TOO_SHORT}. "
+            f"{which_outputs(np.array(warnings) > 0)}, {_TOO_SHORT}. "
             + "For a mean, scheme=MOutOfN() with method='studentized' comes closer. " * can_shrink
             + "A median or a TrimmedMean does not depend on the tail.",
             HeavyTailWarning,
@@ -134,7 +134,7 @@ def _as_one_sample(counts: Sequence[float], shares: Sequence[float] | None = Non
     """
     if len(counts) == 1:
         return counts[0]
-    shares = shares or [1 / count / sum(1 / own for own in counts) for count in counts]
+    shares = shares or [1 / count / sum(1 / count for count in counts) for count in counts]
     loss = sum(
         (_LOSS_BY_BIAS + _LOSS_BY_NOISE * share) * share / count
         for share, count in zip(shares, counts, strict=True)

@@ -22,7 +22,7 @@ from statkern.resampling._distributed.storage import cut, has_partitions
 from statkern.resampling._evaluators.jackknife import Influence, pool_influences
 from statkern.resampling._evaluators.layout import Layout
 from statkern.resampling._evaluators.selection import lay_out
-from statkern.resampling._input.data import Data, Group, is_sequence_of_samples, read_data
+from statkern.resampling._input.data import Data, Table, is_sequence_of_samples, read_data
 from statkern.resampling._schemes.plan import Plan, Replicates
 from statkern.resampling._statistics.classes import Native, OfMeans, Resolved, inner_of
 
@@ -50,8 +50,8 @@ def find_partitioned(
         return None
     if isinstance(data, list):
         is_plain = is_plain and is_sequence_of_samples(data, statistic, axis)
-    large = [own for own in samples if _is_large(own)]
-    if any(math.isnan(size) for own in large for size in own.shape[1:]):
+    large = [sample for sample in samples if _is_large(sample)]
+    if any(math.isnan(size) for sample in large for size in sample.shape[1:]):
         raise ValueError("data has an unknown number of columns. Call its compute_chunk_sizes().")
     inner = inner_of(statistic)
     is_of_sums = isinstance(inner, OfMeans) or (
@@ -59,12 +59,14 @@ def find_partitioned(
     )
     if is_plain and is_of_sums and any(map(has_partitions, large)):
         samples = [
-            own if _is_large(own) else typed(read_cells(own, "data"), "data").filled()
-            for own in samples
+            sample if _is_large(sample) else typed(read_cells(sample, "data"), "data").filled()
+            for sample in samples
         ]
-        if all(own.ndim > 0 and axis in (0, -own.ndim) for own in samples):
+        if all(sample.ndim > 0 and axis in (0, -sample.ndim) for sample in samples):
             return samples
-    loaded = sum(own.size for own in large if is_dask_array(own) or own.dtype != np.float64)
+    loaded = sum(
+        sample.size for sample in large if is_dask_array(sample) or sample.dtype != np.float64
+    )
     require_floats(
         0 if math.isnan(loaded) else loaded,
         "Loading data",
@@ -79,7 +81,7 @@ def _is_large(sample: Any) -> bool:
 
 
 class PartitionedEvaluator:
-    """Draws n out of n from each independent group."""
+    """Draws n out of n from each independent sample."""
 
     def __init__(
         self,
@@ -92,29 +94,29 @@ class PartitionedEvaluator:
         executor: Any,
         task_workers: int,
     ) -> None:
-        # Two rows of zeros settle the groups and the layout, and meet the usual checks.
-        stand_ins = tuple(np.zeros((2, *own.shape[1:]), own.dtype) for own in samples)
+        # Two rows of zeros settle the tables and the layout, and meet the usual checks.
+        stand_ins = tuple(np.zeros((2, *sample.shape[1:]), sample.dtype) for sample in samples)
         stand_in = read_data(stand_ins, statistic, paired=paired, axis=0, nan_policy=nan_policy)
         self._layout = lay_out(statistic, stand_in)
-        groups = [samples] if len(stand_in.groups) == 1 else [[own] for own in samples]
-        self._partitions = [cut(own, executor, task_workers) for own in groups]
+        tables = [samples] if len(stand_in.tables) == 1 else [[sample] for sample in samples]
+        self._partitions = [cut(table, executor, task_workers) for table in tables]
 
-        self._groups, self._totals, omitted = [], [], []
+        self._tables, self._totals, omitted = [], [], []
         for number, partitions in enumerate(self._partitions):
             reader = _Reader(statistic, stand_in, number)
             surveys = partitions.collect(reader.survey, run)
-            group = _survey_whole(
-                reader, surveys, "data" if len(groups) == 1 else f"data[{number}]", nan_policy
+            table = _survey_whole(
+                reader, surveys, "data" if len(tables) == 1 else f"data[{number}]", nan_policy
             )
-            self._groups.append(group)
-            self._totals.append(np.array(partitions.collect(group.total, run)))
-            omitted.append(sum(own.rows - own.kept for own in surveys))
-        self.rows = tuple(group.rows for group in self._groups)
+            self._tables.append(table)
+            self._totals.append(np.array(partitions.collect(table.total, run)))
+            omitted.append(sum(survey.rows - survey.kept for survey in surveys))
+        self.rows = tuple(table.rows for table in self._tables)
         self.n_omitted = tuple(omitted)
 
         self._estimates = [
-            group.finish(totals.sum(axis=0))[0]
-            for group, totals in zip(self._groups, self._totals, strict=True)
+            table.finish(totals.sum(axis=0))[0]
+            for table, totals in zip(self._tables, self._totals, strict=True)
         ]
         self.estimate, self.shape = self._layout.estimate(self._estimates)
         self.outputs = self._layout.outputs
@@ -124,29 +126,29 @@ class PartitionedEvaluator:
         """Return the statistic of each resample."""
         weight = 1 / sum(map(len, self._partitions))
         parts = [
-            group.finish(
+            table.finish(
                 partitions.add_up(
-                    partial(group.draw, run.key.child(number), replicates), run, weight
+                    partial(table.draw, run.key.child(number), replicates), run, weight
                 )
             )
-            for number, (group, partitions) in enumerate(
-                zip(self._groups, self._partitions, strict=True)
+            for number, (table, partitions) in enumerate(
+                zip(self._tables, self._partitions, strict=True)
             )
         ]
         values = self._layout.combined(parts, self.estimate.size)
         return Replicates(values, np.full(len(values), float(self.rows[0])))
 
     def influences(self, plan: Plan, run: Run) -> list[Influence]:
-        """Return the jackknife of each independent group."""
+        """Return the jackknife of each independent sample."""
         influences = []
-        for number, (group, totals) in enumerate(zip(self._groups, self._totals, strict=True)):
+        for number, (table, totals) in enumerate(zip(self._tables, self._totals, strict=True)):
             visit = partial(
-                group.leave_out, _sums_of_others(totals), self._estimates, self.estimate
+                table.leave_out, _sums_of_others(totals), self._estimates, self.estimate
             )
             parts = np.array(self._partitions[number].collect(visit, run))
             norm, skewness = _pool(parts[:, :4])
             skewness *= self._layout.sign(number)
-            influences.append(Influence(group.rows, norm, skewness, parts[:, 4].max(axis=0)))
+            influences.append(Influence(table.rows, norm, skewness, parts[:, 4].max(axis=0)))
         return influences
 
 
@@ -159,35 +161,35 @@ class _Survey(NamedTuple):
 
 @dataclass(frozen=True)
 class _Reader:
-    """Lays out one partition of one group, as the whole would be."""
+    """Lays out one partition of one table, as the whole would be."""
 
     statistic: Resolved
     stand_in: Data
-    group: int
+    table: int
 
-    def lay_out(self, blocks: Sequence[RealArray]) -> Layout:
+    def lay_out(self, parts: Sequence[RealArray]) -> Layout:
         """Return the layout of the rows at which nothing is missing."""
-        samples = _to_floats(blocks)
+        samples = _to_floats(parts)
         if not all(map(is_all_finite, samples)):
-            is_kept = ~np.any([_by_row(np.isnan(own)).any(axis=1) for own in samples], axis=0)
-            samples = [own[is_kept] for own in samples]
-        groups = list(self.stand_in.groups)
-        groups[self.group] = Group(samples, samples)
-        return lay_out(self.statistic, self.stand_in._replace(groups=groups))
+            is_kept = ~np.any([_by_row(np.isnan(sample)).any(axis=1) for sample in samples], axis=0)
+            samples = [sample[is_kept] for sample in samples]
+        tables = list(self.stand_in.tables)
+        tables[self.table] = Table(samples, samples)
+        return lay_out(self.statistic, self.stand_in._replace(tables=tables))
 
-    def survey(self, index: int, blocks: Sequence[RealArray], share: Share) -> _Survey:
-        samples = _to_floats(blocks)
+    def survey(self, index: int, parts: Sequence[RealArray], share: Share) -> _Survey:
+        samples = _to_floats(parts)
         faults = {} if all(map(is_all_finite, samples)) else _find_faults(samples)
         if "infinite" in faults:
-            return _Survey(len(blocks[0]), 0, faults, None)
-        columns = self.lay_out(samples).columns(self.group)
+            return _Survey(len(parts[0]), 0, faults, None)
+        columns = self.lay_out(samples).columns(self.table)
         kept = len(columns[0])
-        return _Survey(len(blocks[0]), kept, faults, kernels.extents_of(columns) if kept else None)
+        return _Survey(len(parts[0]), kept, faults, kernels.extents_of(columns) if kept else None)
 
 
 @dataclass(frozen=True)
 class _Whole:
-    """What each partition of a group needs to know of the others."""
+    """What each partition of a table needs to know of the others."""
 
     reader: _Reader
     kind: kernels.StatisticKind
@@ -201,17 +203,17 @@ class _Whole:
     def finish(self, sums: FloatArray) -> FloatArray:
         return self._any_partition().finish(sums)
 
-    def total(self, index: int, blocks: Sequence[RealArray], share: Share) -> FloatArray:
+    def total(self, index: int, parts: Sequence[RealArray], share: Share) -> FloatArray:
         if self._is_empty(index):
             return np.zeros_like(self._any_partition().totals())
-        return self._open(self.reader.lay_out(blocks)).totals()
+        return self._open(self.reader.lay_out(parts)).totals()
 
     def draw(
-        self, key: Key, replicates: range, index: int, blocks: Sequence[RealArray], share: Share
+        self, key: Key, replicates: range, index: int, parts: Sequence[RealArray], share: Share
     ) -> FloatArray:
         if self._is_empty(index):
             return np.zeros((len(replicates), self._any_partition().totals().size))
-        return self._open(self.reader.lay_out(blocks)).draw(
+        return self._open(self.reader.lay_out(parts)).draw(
             self.bounds, index, key, replicates, share
         )
 
@@ -221,18 +223,18 @@ class _Whole:
         estimates: list[FloatArray],
         estimate: FloatArray,
         index: int,
-        blocks: Sequence[RealArray],
+        parts: Sequence[RealArray],
         share: Share,
     ) -> FloatArray:
         """Return rows of the left-out values' count, mean about the estimate, and influence."""
         if self._is_empty(index):
             return np.zeros((5, estimate.size))
-        layout, group = self.reader.lay_out(blocks), self.reader.group
+        layout, table = self.reader.lay_out(parts), self.reader.table
         values, offsets = self._open(layout).leave_out(others[index])
         if layout.is_linear:
-            deviations = values - (estimates[group] - offsets)
+            deviations = values - (estimates[table] - offsets)
         else:
-            values = layout.varied(estimates, group, values + offsets, estimate.size)
+            values = layout.varied(estimates, table, values + offsets, estimate.size)
             deviations = values - estimate
         is_finite = np.isfinite(values)
         count = is_finite.sum(axis=0)
@@ -244,15 +246,15 @@ class _Whole:
 
     def _open(self, layout: Layout) -> kernels.Partition:
         return kernels.Partition(
-            self.kind, layout.columns(self.reader.group), self.extents, self.rows
+            self.kind, layout.columns(self.reader.table), self.extents, self.rows
         )
 
     def _any_partition(self) -> kernels.Partition:
         return kernels.Partition(self.kind, [self.extents.T[:1]], self.extents, self.rows)
 
 
-def _to_floats(blocks: Sequence[RealArray]) -> list[FloatArray]:
-    return [to_measurements(own, "data").values.astype(np.float64, copy=False) for own in blocks]
+def _to_floats(parts: Sequence[RealArray]) -> list[FloatArray]:
+    return [to_measurements(block, "data").values.astype(np.float64, copy=False) for block in parts]
 
 
 def _by_row(values: RealArray) -> RealArray:
@@ -262,16 +264,16 @@ def _by_row(values: RealArray) -> RealArray:
 def _find_faults(samples: list[FloatArray]) -> dict[str, tuple[int, int]]:
     faults = {}
     for kind, test in (("infinite", np.isinf), ("missing", np.isnan)):
-        counts = np.sum([_by_row(test(own)).sum(axis=1) for own in samples], axis=0)
+        counts = np.sum([_by_row(test(sample)).sum(axis=1) for sample in samples], axis=0)
         if counts.any():
             faults[kind] = (int(counts.sum()), int((counts > 0).argmax()))
     return faults
 
 
 def _survey_whole(reader: _Reader, surveys: list[_Survey], name: str, nan_policy: str) -> _Whole:
-    starts = np.cumsum([0, *(own.rows for own in surveys)])
+    starts = np.cumsum([0, *(survey.rows for survey in surveys)])
     for kind in ("infinite", "missing") if nan_policy == "raise" else ("infinite",):
-        if faulty := [index for index, own in enumerate(surveys) if kind in own.faults]:
+        if faulty := [index for index, survey in enumerate(surveys) if kind in survey.faults]:
             first = starts[faulty[0]] + surveys[faulty[0]].faults[kind][1]
             refuse(
                 name,
@@ -279,10 +281,10 @@ def _survey_whole(reader: _Reader, surveys: list[_Survey], name: str, nan_policy
                 sum(surveys[index].faults[kind][0] for index in faulty),
                 f"position {first}",
             )
-    bounds = np.cumsum([0, *(own.kept for own in surveys)])
+    bounds = np.cumsum([0, *(survey.kept for survey in surveys)])
     if bounds[-1] < 2:
         raise ValueError(f"{name} must have at least 2 observations, but has {bounds[-1]}.")
-    lowest, highest, middle = np.array([own.extents for own in surveys if own.kept]).T
+    lowest, highest, middle = np.array([survey.extents for survey in surveys if survey.kept]).T
     typical = np.sort(middle)[:, middle.shape[1] // 2]
     extents = np.column_stack([lowest.min(axis=1), highest.max(axis=1), typical])
     return _Whole(reader, lay_out(reader.statistic, reader.stand_in).native.kind, extents, bounds)
@@ -301,5 +303,5 @@ def _pool(parts: FloatArray) -> tuple[FloatArray, FloatArray]:
     count, mean, norm, skewness = parts.swapaxes(0, 1)
     gap = (count * mean).sum(axis=0) / np.maximum(count.sum(axis=0), 1) - mean
     moved = np.hypot(norm, np.sqrt(count) * gap)
-    norm, gap = (own / np.where(moved > 0, moved, 1) for own in (norm, gap))
+    norm, gap = (values / np.where(moved > 0, moved, 1) for values in (norm, gap))
     return pool_influences(moved, skewness * norm**3 + 3 * gap * norm**2 + count * gap**3)

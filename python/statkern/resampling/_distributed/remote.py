@@ -54,7 +54,7 @@ class RemoteJob(Job):
 
         if not replicates:
             return step(self, replicates, run)
-        parts = cut_into_tasks(replicates, self._executor, self.in_memory.granule(self.plan))
+        parts = cut_into_tasks(replicates, self._executor, self.in_memory.batch_size(self.plan))
         task = functools.partial(_run_step, step, run.key, self._workers)
         results = []
         for arrays in run_tasks(self._executor, task, self, parts, run):

@@ -106,7 +106,7 @@ class _Chunks:
         import dask.array
 
         self._dask: Any = dask
-        arrays = [own if is_dask_array(own) else self._in_place(own) for own in samples]
+        arrays = [sample if is_dask_array(sample) else self._in_place(sample) for sample in samples]
         if len(arrays) > 1 and any(math.isnan(array.shape[0]) for array in arrays):
             arrays = [array.copy().compute_chunk_sizes() for array in arrays]
         _require_equal([array.shape[0] for array in arrays])

@@ -24,13 +24,13 @@ class Evaluator(Protocol):
         """Return the statistic of each resample."""
 
     def influences(self, plan: Plan, run: Run) -> list[Influence]:
-        """Return the jackknife of each independent group."""
+        """Return the jackknife of each independent sample."""
 
 
 class InMemoryEvaluator(Evaluator, Protocol):
     """One that has all its data at hand, as the studentized and iterated methods need."""
 
-    def granule(self, plan: Plan) -> int:
+    def batch_size(self, plan: Plan) -> int:
         """Return how many replicates are computed together. Their last bits may depend on it."""
 
     def replicate_nested(self, plan: Plan, replicates: range, n_inner: int, run: Run) -> Nested:

@@ -19,7 +19,7 @@ _MIN_UNITS_PER_STRATUM = 8
 
 
 class Influence(NamedTuple):
-    """The jackknife of one independent group, with d the centred leave-one-out values."""
+    """The jackknife of one independent sample, with d the centred leave-one-out values."""
 
     units: int  # How many values there were.
     norm: FloatArray  # sqrt(sum d^2)
@@ -34,18 +34,18 @@ def pool_influences(norms: FloatArray, skewnesses: FloatArray) -> tuple[FloatArr
     return total, (weights**3 * skewnesses).sum(axis=0)
 
 
-def grouped_influence(
-    plan: Plan, group: int, key: _core.Key, without: Callable[[list[IndexArray]], FloatArray]
+def delete_d_influence(
+    plan: Plan, table: int, key: _core.Key, without: Callable[[list[IndexArray]], FloatArray]
 ) -> Influence:
-    """Return one group's jackknife. `without` gives a row of outputs for each unit that it gets."""
-    stream = _core.Stream(key, group)
-    grouping = plan.groupings[group] if plan.groupings else None
+    """Return one table's jackknife. `without` gives a row of outputs for each unit that it gets."""
+    stream = _core.Stream(key, table)
+    grouping = plan.groupings[table] if plan.groupings else None
     if grouping and plan.kind == SchemeKind.clusters:
         units = _units_of_clusters(grouping, stream)
         ends = np.array([len(units)])
     else:
-        units = _units_of_rows(plan.rows[group], grouping, stream)
-        ends = np.cumsum([len(own) for own in units])
+        units = _units_of_rows(plan.rows[table], grouping, stream)
+        ends = np.cumsum([len(unit) for unit in units])
     values = without(units)
     return Influence(len(values), *influence_of(values, ends))
 
@@ -54,7 +54,7 @@ def _units_of_rows(rows: int, strata: Grouping | None, stream: _core.Stream) -> 
     """Return for each stratum the rows to leave out, as (unit, row)."""
     size = math.ceil(rows / _MAX_UNITS)
     return [
-        _partition(members, max(1, min(size, len(members) // _MIN_UNITS_PER_STRATUM)), stream)
+        _random_sets(members, max(1, min(size, len(members) // _MIN_UNITS_PER_STRATUM)), stream)
         for members in ([np.arange(rows)] if strata is None else strata.members())
     ]
 
@@ -62,10 +62,10 @@ def _units_of_rows(rows: int, strata: Grouping | None, stream: _core.Stream) -> 
 def _units_of_clusters(clusters: Grouping, stream: _core.Stream) -> list[IndexArray]:
     """Return the rows of each unit, as (1, row), since units differ in size."""
     members = clusters.members()
-    units = _partition(np.arange(len(members)), math.ceil(len(members) / _MAX_UNITS), stream)
+    units = _random_sets(np.arange(len(members)), math.ceil(len(members) / _MAX_UNITS), stream)
     return [np.concatenate([members[cluster] for cluster in unit])[None] for unit in units]
 
 
-def _partition(items: IndexArray, size: int, stream: _core.Stream) -> IndexArray:
+def _random_sets(items: IndexArray, size: int, stream: _core.Stream) -> IndexArray:
     """Return random sets of `size` items. The last wraps around, so that all are of one size."""
     return np.resize(items[stream.permutation(len(items))], (math.ceil(len(items) / size), size))

@@ -11,41 +11,41 @@ from statkern._common.execution.memory import require_floats
 from statkern._common.execution.run import Run
 from statkern._core import Key
 from statkern._core import resampling as kernels
-from statkern.resampling._evaluators.jackknife import Influence, grouped_influence
+from statkern.resampling._evaluators.jackknife import Influence, delete_d_influence
 from statkern.resampling._evaluators.layout import Layout
 from statkern.resampling._schemes.plan import Nested, Plan, Replicates
 from statkern.resampling._statistics.classes import Native
 
 # The kernels' batch. It is also a multiple of the rows that a BLAS within `OfMeans` takes together.
-_GRANULE = 32
+_BATCH_SIZE = 32
 
 
 class NativeEvaluator:
-    """A kernel for each independent group."""
+    """A kernel for each independent sample."""
 
     def __init__(self, layout: Layout) -> None:
         self._layout = layout
         self._kernels = [
-            _make_kernel(layout.native, layout.columns(group))
-            for group in range(len(layout.tables))
+            _make_kernel(layout.native, layout.columns(table))
+            for table in range(len(layout.tables))
         ]
         self._estimates = [kernel.estimate() for kernel in self._kernels]
         self.estimate, self.shape = layout.estimate(self._estimates)
         self.outputs = layout.outputs
-        self.width = max(self.estimate.size, sum(own.size for own in self._estimates))
+        self.width = max(self.estimate.size, sum(estimate.size for estimate in self._estimates))
 
     @property
     def has_errors(self) -> bool:
         """Whether the standard error of a resample has a closed form."""
         # The jackknife does not estimate the error of a quantile, and only in a difference do the
-        # errors of the groups combine exactly.
+        # errors of the tables combine exactly.
         native = self._layout.native
         is_smooth = native.compiled is None and native.kind != kernels.StatisticKind.quantile
         return is_smooth and self._layout.is_linear
 
-    def granule(self, plan: Plan) -> int:
+    def batch_size(self, plan: Plan) -> int:
         """Return how many replicates are computed together."""
-        return 1 if self._layout.native.compiled else _GRANULE
+        return 1 if self._layout.native.compiled else _BATCH_SIZE
 
     def replicate(self, plan: Plan, replicates: range, run: Run) -> Replicates:
         """Return the statistic of each resample."""
@@ -80,37 +80,37 @@ class NativeEvaluator:
         return Nested(self._joined(outer), self._joined(inner))
 
     def influences(self, plan: Plan, run: Run) -> list[Influence]:
-        """Return the jackknife of each independent group."""
-        groups = range(len(self._kernels))
+        """Return the jackknife of each independent sample."""
+        tables = range(len(self._kernels))
         if not self._layout.native.compiled:
-            return [self._influence(plan, group) for group in groups]
+            return [self._influence(plan, table) for table in tables]
         return [
-            grouped_influence(plan, group, run.key, functools.partial(self._without, group, run))
-            for group in groups
+            delete_d_influence(plan, table, run.key, functools.partial(self._without, table, run))
+            for table in tables
         ]
 
-    def _without(self, group: int, run: Run, units: list[IndexArray]) -> FloatArray:
-        ends = np.cumsum(np.concatenate([np.full(*own.shape) for own in units]))
+    def _without(self, table: int, run: Run, units: list[IndexArray]) -> FloatArray:
+        ends = np.cumsum(np.concatenate([np.full(*unit.shape) for unit in units]))
         rows = np.concatenate(units, axis=None)
-        values = self._kernels[group].leave_sets_out(rows, ends, run.share(0))
-        return self._layout.varied(self._estimates, group, values, self.estimate.size)
+        values = self._kernels[table].leave_sets_out(rows, ends, run.share(0))
+        return self._layout.varied(self._estimates, table, values, self.estimate.size)
 
-    def _influence(self, plan: Plan, group: int) -> Influence:
-        kernel, layout = self._kernels[group], self._layout
-        sign = layout.sign(group)
+    def _influence(self, plan: Plan, table: int) -> Influence:
+        kernel, layout = self._kernels[table], self._layout
+        sign = layout.sign(table)
         if layout.is_linear and plan.groupings is None:
             found = kernel.influence()  # Keeps no value unless they are skewed.
             return Influence(
-                plan.rows[group], found[0], found[1] if sign > 0 else -found[1], found[2]
+                plan.rows[table], found[0], found[1] if sign > 0 else -found[1], found[2]
             )
 
-        values, offsets = kernel.leave_out(plan.schemes[group])
+        values, offsets = kernel.leave_out(plan.schemes[table])
         if not layout.is_linear:
             values += offsets
-            values = layout.varied(self._estimates, group, values, self.estimate.size)
+            values = layout.varied(self._estimates, table, values, self.estimate.size)
         ends = np.array([len(values)])
         if plan.groupings and plan.kind == kernels.SchemeKind.strata:
-            values, ends = values[plan.groupings[group].rows], plan.groupings[group].ends
+            values, ends = values[plan.groupings[table].rows], plan.groupings[table].ends
         norm, skewness, tail = kernels.influence_of(values, ends)
         return Influence(len(values), norm, sign * skewness, tail)
 
@@ -118,8 +118,8 @@ class NativeEvaluator:
         self, plan: Plan, run: Run
     ) -> list[tuple[kernels.Kernel, tuple[kernels.Scheme, Key]]]:
         return [
-            (kernel, (plan.schemes[group], run.key.child(group)))
-            for group, kernel in enumerate(self._kernels)
+            (kernel, (plan.schemes[table], run.key.child(table)))
+            for table, kernel in enumerate(self._kernels)
         ]
 
     def _joined(self, parts: Sequence[tuple[FloatArray, FloatArray]]) -> Replicates:
@@ -132,6 +132,6 @@ def _make_kernel(native: Native, columns: list[FloatArray]) -> kernels.Kernel:
         return kernels.Kernel(native.kind, native.parameters, columns)
     outputs = math.prod(native.leading_shape)
     require_floats(
-        outputs * sum(own.shape[1] for own in columns), "The estimate", "Lower n_outputs."
+        outputs * sum(column.shape[1] for column in columns), "The estimate", "Lower n_outputs."
     )
     return kernels.Kernel(native.compiled._capsule, native.takes_table, outputs, columns)

@@ -50,18 +50,18 @@ class Value(NamedTuple):
         numbers = self.numbers
         if numbers.ndim != model.numbers.ndim:
             return numbers
-        for axis, own, wanted in (
+        for axis, found, wanted in (
             (-1, self.outputs.labels, model.outputs.labels),
             (0, self.outputs.row_labels, model.outputs.row_labels),
         ):
-            if own is None or wanted is None or own == wanted:
+            if found is None or wanted is None or found == wanted:
                 continue
-            places = {label: place for place, label in enumerate(own)}
-            is_unique = len(places) == len(own) and len(set(wanted)) == len(wanted)
-            if not is_unique or (model.may_be_positions and len(own) == len(wanted)):
+            places = {label: place for place, label in enumerate(found)}
+            is_unique = len(places) == len(found) and len(set(wanted)) == len(wanted)
+            if not is_unique or (model.may_be_positions and len(found) == len(wanted)):
                 continue
             if not (new := places.keys() - wanted):
-                padded = np.insert(numbers, len(own), np.nan, axis)
+                padded = np.insert(numbers, len(found), np.nan, axis)
                 numbers = padded.take([places.get(label, -1) for label in wanted], axis)
             elif is_strict:
                 raise ValueError(
@@ -89,7 +89,9 @@ def read_value(value: Any, *, is_strict: bool = False) -> Value:
     numbers, is_duration = to_measurements(value, _NAME)
     index = row_labels(value)
     rows = (
-        None if index is None else tuple(None if is_missing(own) else own for own in index.tolist())
+        None
+        if index is None
+        else tuple(None if is_missing(label) else label for label in index.tolist())
     )
     labels, rows = (column_labels(value), rows) if numbers.ndim == 2 else (rows, None)
     is_count = getattr(value, "name", None) in ("count", "proportion")  # From value_counts.
@@ -101,17 +103,19 @@ def read_value(value: Any, *, is_strict: bool = False) -> Value:
 
 
 def _labelled(by_key: Mapping[Hashable, Any], columns: Labels) -> Value:
-    parts = [to_measurements(np.nan if own is None else own, _NAME) for own in by_key.values()]
+    parts = [
+        to_measurements(np.nan if value is None else value, _NAME) for value in by_key.values()
+    ]
     numbers = to_measurements([part.values for part in parts], _NAME).values.astype(np.float64)
-    is_duration = [own for part in parts for own in part.is_duration]
+    is_duration = [flag for part in parts for flag in part.is_duration]
     labels, rows = (tuple(by_key), None) if numbers.ndim == 1 else (columns, tuple(by_key))
     return Value(numbers, Outputs(labels, rows, all(is_duration), any(is_duration)))
 
 
 def _split_keys(table: Any, is_strict: bool) -> tuple[dict[Hashable, Any], int] | None:
     """Return the rows of a table by its leading columns of labels, and how many those are."""
-    columns = [typed(own, _NAME) for own in read_columns(table, _NAME)]
-    count = next((at for at, own in enumerate(columns) if own.kind in REAL_KINDS + "m"), 0)
+    columns = [typed(column, _NAME) for column in read_columns(table, _NAME)]
+    count = next((at for at, column in enumerate(columns) if column.kind in REAL_KINDS + "m"), 0)
     index = row_labels(table)
     is_labelled = index is not None and not has_row_numbers(table)
     # A grouping can give its keys as plain columns, and its rows in no fixed order.
@@ -123,8 +127,10 @@ def _split_keys(table: Any, is_strict: bool) -> tuple[dict[Hashable, Any], int] 
         )
     if count == 0:
         return None
-    keys = zip(*(read_labels(own.filled(), _NAME).tolist() for own in columns[:count]), strict=True)
-    rows = zip(*(own.filled() for own in columns[count:]), strict=True)
+    keys = zip(
+        *(read_labels(column.filled(), _NAME).tolist() for column in columns[:count]), strict=True
+    )
+    rows = zip(*(column.filled() for column in columns[count:]), strict=True)
     pairs = [
         (key if count > 1 else key[0], list(row) if len(row) > 1 else row[0])
         for key, row in zip(keys, rows, strict=True)

@@ -10,7 +10,7 @@ from statkern._common.data.arrays import FloatArray, IndexArray
 from statkern._common.execution.memory import require_floats
 from statkern._common.execution.run import Run
 from statkern._core.resampling import Scheme, SchemeKind
-from statkern.resampling._evaluators.jackknife import Influence, grouped_influence
+from statkern.resampling._evaluators.jackknife import Influence, delete_d_influence
 from statkern.resampling._evaluators.user_function import BoundFunction
 from statkern.resampling._schemes.plan import Nested, Plan, Replicates
 
@@ -24,7 +24,7 @@ class CallableEvaluator:
     """The kernels draw the rows, and Python does the rest."""
 
     def __init__(self, function: BoundFunction, rows: Sequence[int], batch: int | None) -> None:
-        """`rows` counts the observations of each independent group."""
+        """`rows` counts the observations of each independent sample."""
         self._function = function
         self._rows = rows
         self._batch = batch
@@ -47,7 +47,8 @@ class CallableEvaluator:
         keys = self._keys(run)
         for position, replicate in enumerate(replicates):
             parts = [
-                own.draw_one(key, replicate) for own, key in zip(plan.schemes, keys, strict=True)
+                scheme.draw_one(key, replicate)
+                for scheme, key in zip(plan.schemes, keys, strict=True)
             ]
             populations, schemes = zip(*parts, strict=True)
             outer.values[position] = self._function([rows[None] for rows in populations])
@@ -55,43 +56,43 @@ class CallableEvaluator:
 
             inner_keys = [key.child(replicate) for key in keys]
             for where, picks in self._draw(schemes, inner_keys, range(n_inner), run):
-                drawn = [rows[own] for rows, own in zip(populations, picks, strict=True)]
+                drawn = [rows[pick] for rows, pick in zip(populations, picks, strict=True)]
                 inner.values[position, where] = self._function(drawn)
                 inner.sizes[position, where] = drawn[0].shape[1]
             run.advance(1)
         return Nested(outer, inner)
 
     def influences(self, plan: Plan, run: Run) -> list[Influence]:
-        """Return the jackknife of each independent group."""
+        """Return the jackknife of each independent sample."""
         return [
-            grouped_influence(plan, group, run.key, partial(self._without_each, group))
-            for group in range(len(self._rows))
+            delete_d_influence(plan, table, run.key, partial(self._without_each, table))
+            for table in range(len(self._rows))
         ]
 
-    def granule(self, plan: Plan) -> int:
+    def batch_size(self, plan: Plan) -> int:
         """Return how many resamples the function gets at once."""
         is_batched = self._function.is_vectorized and plan.kind not in _RAGGED
         return self._batch_size(sum(scheme.draws for scheme in plan.schemes)) if is_batched else 1
 
-    def _without_each(self, group: int, units: list[IndexArray]) -> FloatArray:
-        return np.concatenate([self._without(group, own) for own in units])
+    def _without_each(self, table: int, units: list[IndexArray]) -> FloatArray:
+        return np.concatenate([self._without(table, unit) for unit in units])
 
-    def _without(self, group: int, left_out: IndexArray) -> FloatArray:
-        """Return the statistic without each set of one group's rows, given as (unit, row)."""
+    def _without(self, table: int, left_out: IndexArray) -> FloatArray:
+        """Return the statistic without each set of one table's rows, given as (unit, row)."""
         values = np.empty((len(left_out), self.width))
         for where in self._batches(len(left_out), sum(self._rows)):
             size = len(left_out[where])
-            keep = np.ones((size, self._rows[group]), dtype=bool)
+            keep = np.ones((size, self._rows[table]), dtype=bool)
             np.put_along_axis(keep, left_out[where], False, axis=1)
             drawn = [np.broadcast_to(np.arange(rows), (size, rows)) for rows in self._rows]
-            drawn[group] = drawn[group][keep].reshape(size, -1)
+            drawn[table] = drawn[table][keep].reshape(size, -1)
             values[where] = self._function(drawn)
         return values
 
     def _draw(
         self, schemes: Sequence[Scheme], keys: Sequence[_core.Key], replicates: range, run: Run
     ) -> Iterator[tuple[slice, list[IndexArray]]]:
-        """Yield where a batch stands among `replicates`, and its rows in each group."""
+        """Yield where a batch stands among `replicates`, and its rows in each table."""
         sources = list(zip(schemes, keys, strict=True))
         if schemes[0].kind in _RAGGED:
             for position, replicate in enumerate(replicates):
@@ -118,4 +119,4 @@ class CallableEvaluator:
         return Replicates(np.empty((*counts, self.width)), np.empty(counts))
 
     def _keys(self, run: Run) -> list[_core.Key]:
-        return [run.key.child(group) for group in range(len(self._rows))]
+        return [run.key.child(table) for table in range(len(self._rows))]

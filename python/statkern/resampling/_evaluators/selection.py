@@ -65,7 +65,7 @@ def lay_out(statistic: Resolved, data: Data) -> Layout:
             layout = _native_difference(inner, data) if is_difference else _native(inner, data)
     if not any(map(any, data.is_duration)):
         return layout
-    if is_difference and len({any(own) for own in data.is_duration}) > 1:
+    if is_difference and len({any(flags) for flags in data.is_duration}) > 1:
         raise TypeError("data must hold durations in both samples of a Difference, or in neither.")
     is_duration = isinstance(inner, Native) and _gives_durations(inner, data, is_difference)
     return layout._replace(outputs=Outputs(layout.outputs.labels, None, is_duration, True))
@@ -75,7 +75,7 @@ def _gives_durations(native: Native, data: Data, is_difference: bool) -> bool:
     if not native.of_pairs:
         return native.powers == (1,) and all(map(all, data.is_duration))
     if is_difference or len(data.is_duration) == 1:  # Each table is a pair of columns.
-        return all(np.dot(native.powers, (own[0], own[-1])) == 1 for own in data.is_duration)
+        return all(np.dot(native.powers, (flags[0], flags[-1])) == 1 for flags in data.is_duration)
     return bool(np.dot(native.powers, list(map(all, data.is_duration))) == 1)
 
 
@@ -88,12 +88,12 @@ def _is_difference(statistic: Resolved, data: Data) -> bool:
 
 
 def _of_table(native: Native, data: Data, is_difference: bool) -> Layout:
-    if is_difference and len(data.groups) == 1:
+    if is_difference and len(data.tables) == 1:
         raise ValueError(
             "A Difference of a compiled function of a table needs independent samples. For paired "
             "ones, subtract within the function, which gets the columns of both."
         )
-    tables = [group.samples for group in data.groups]
+    tables = [table.samples for table in data.tables]
     return Layout(native, tables, np.subtract if is_difference else None, native.leading_shape)
 
 
@@ -121,7 +121,7 @@ def _native_difference(native: Native, data: Data) -> Layout:
     else:
         tables, labels = [[sample] for sample in broadcast_columns(data.samples)], data.labels
     shape = native.leading_shape + tables[0][0].shape[1:]
-    if len(data.groups) == 2:
+    if len(data.tables) == 2:
         return Layout(native, tables, np.subtract, shape, Outputs(labels))
 
     if native.kind in (StatisticKind.mean, StatisticKind.sum):
@@ -159,7 +159,7 @@ def _of_means(statistic: OfMeans, data: Data, is_difference: bool) -> Layout:
             return np.asarray(apply(means[..., :first_width]) - apply(means[..., first_width:]))
         return apply(means)
 
-    tables = [group.samples for group in data.groups]
+    tables = [table.samples for table in data.tables]
     return Layout(NATIVE_BY_NAME["mean"], tables, combine, shape=None)
 
 

@@ -41,7 +41,7 @@ class BoundFunction(ABC):
     def __init__(self, data: Data, first: Value) -> None:
         """`first` is the function's value for the data."""
         self._could_be_paired = data.could_be_paired
-        self._group_of_sample = [i for i, group in enumerate(data.groups) for _ in group.samples]
+        self._table_of_sample = [i for i, table in enumerate(data.tables) for _ in table.samples]
         # A copy, because the function may keep what it returns.
         self._first = first._replace(numbers=first.numbers.copy())
         self.estimate, self.outputs = self._first.numbers, first.outputs
@@ -49,9 +49,9 @@ class BoundFunction(ABC):
             raise ValueError("statistic must return at least one number, but returned none.")
 
     def __call__(self, drawn: Sequence[IndexArray]) -> FloatArray:
-        """Return a row of outputs for each resample. `drawn` is (resample, row) for each group."""
+        """Return a row of outputs for each resample. `drawn` is (resample, row) for each table."""
         try:
-            return self._evaluate([drawn[group] for group in self._group_of_sample])
+            return self._evaluate([drawn[table] for table in self._table_of_sample])
         except Exception as error:
             if self._could_be_paired and len({rows.shape[1] for rows in drawn}) > 1:
                 error.add_note(
@@ -85,7 +85,7 @@ class RowsFunction(BoundFunction):
     def __init__(self, function: Callable[..., Any], data: Data) -> None:
         self._function, self._samples = function, data.samples
         self.values_per_resample = max(sum(data.rows), _LEAST_VALUES_PER_CALL)
-        whole = [np.arange(group.rows) for group in data.groups for _ in group.samples]
+        whole = [np.arange(table.rows) for table in data.tables for _ in table.samples]
         self._renumbers = False
         first = self._call(whole)
         # Only a value for each row can have the rows' positions as its labels.
@@ -109,7 +109,7 @@ class RowsFunction(BoundFunction):
         Its resamples then get fresh ones, since pandas multiplies rows when it aligns on repeated
         labels. A function that looks something up by the index has to keep it.
         """
-        samples = [take_rows(own, np.arange(count_rows(own))) for own in self._samples]
+        samples = [take_rows(sample, np.arange(count_rows(sample))) for sample in self._samples]
         for sample in filter(has_row_numbers, samples):
             sample.index = np.arange(len(sample)) + _UNUSED_ROW_NUMBER
         try:
@@ -172,7 +172,7 @@ class ArrayFunction(BoundFunction):
             return read_value(self._function(*samples))
         by_column = [self._function(*(x[at] for x in samples)) for at in np.ndindex(self._columns)]
         is_read = isinstance(by_column[0], Value)
-        value = read_value([own.numbers for own in by_column] if is_read else by_column)
+        value = read_value([value.numbers for value in by_column] if is_read else by_column)
         numbers = np.moveaxis(value.numbers, 0, -1)
         outputs = (by_column[0] if is_read else value).outputs._replace(labels=None)
         return Value(numbers.reshape(*numbers.shape[:-1], *self._columns), outputs)
@@ -186,7 +186,7 @@ def subtracting(function: Callable[..., Any], *, is_strict: bool) -> Callable[..
         subtrahend = read_value(function(second, **options), is_strict=is_strict)
         # What only one sample has is left out, or is NaN.
         if is_strict and (labels := subtrahend.outputs.labels) and minuend.outputs.labels:
-            subtrahend = _only(subtrahend, [own in minuend.outputs.labels for own in labels])
+            subtrahend = _only(subtrahend, [label in minuend.outputs.labels for label in labels])
         numbers = minuend.numbers - subtrahend.arranged_as(minuend, is_strict=False)
         return minuend._replace(numbers=numbers)
 

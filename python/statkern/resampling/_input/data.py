@@ -1,4 +1,4 @@
-"""Reads ``data`` as groups of rows that are resampled independently of each other."""
+"""Reads ``data`` as tables, which are resampled independently of each other."""
 
 import inspect
 from collections.abc import Callable, Hashable, Sequence
@@ -24,7 +24,7 @@ from statkern.resampling._statistics.classes import (
 )
 
 
-class Group(NamedTuple):
+class Table(NamedTuple):
     """Samples that share their rows. Each has its observations along the first axis."""
 
     samples: list[Any]  # Arrays, or under `OfRows` the caller's containers.
@@ -46,7 +46,7 @@ class Group(NamedTuple):
 class Data(NamedTuple):
     """The converted and checked input of a bootstrap."""
 
-    groups: list[Group]
+    tables: list[Table]
     labels: tuple[Hashable, ...] | None  # Of the columns, where all samples agree on them.
     table_axis: int | None  # The axis of the observations, if `data` was one bare array.
     is_duration: list[tuple[bool, ...]]  # Of each sample, as in `Measurements`.
@@ -55,17 +55,20 @@ class Data(NamedTuple):
     @property
     def samples(self) -> list[Any]:
         """Every sample, in the caller's order."""
-        return [sample for group in self.groups for sample in group.samples]
+        return [sample for table in self.tables for sample in table.samples]
 
     @property
     def rows(self) -> tuple[int, ...]:
-        """The observations in each group."""
-        return tuple(group.rows for group in self.groups)
+        """The observations in each table."""
+        return tuple(table.rows for table in self.tables)
 
     @property
     def could_be_paired(self) -> bool:
         """Whether there are independent samples, and they came with equal lengths."""
-        return len(self.groups) > 1 and len({own.rows + own.n_omitted for own in self.groups}) == 1
+        return (
+            len(self.tables) > 1
+            and len({table.rows + table.n_omitted for table in self.tables}) == 1
+        )
 
 
 class _Source(NamedTuple):
@@ -81,7 +84,7 @@ class _Source(NamedTuple):
 def read_data(
     data: Any, statistic: Resolved, *, paired: bool | None, axis: int, nan_policy: str
 ) -> Data:
-    """Convert `data`, and group its samples as `statistic` and `paired` ask."""
+    """Convert `data`, and pair its samples as `statistic` and `paired` ask."""
     is_sequence = is_sequence_of_samples(data, statistic, axis)
     given = list(data) if is_sequence else [data]
     names = [f"data[{i}]" for i in range(len(given))] if len(given) > 1 else ["data"]
@@ -90,29 +93,29 @@ def read_data(
     ndim = max(sample.numbers.ndim for sample in samples)
 
     sources = []
-    for own, name, (values, numbers, _) in zip(given, names, samples, strict=True):
+    for container, name, (values, numbers, _) in zip(given, names, samples, strict=True):
         is_same = values is numbers
         if read is not read_rows:
             numbers = _rows_first(numbers, name, axis, ndim)
             values = numbers if is_same else _rows_first(values, name, axis, ndim)
-        index = _index_along(own, axis % ndim)
+        index = _index_along(container, axis % ndim)
         missing = find_missing_rows(numbers, name, nan_policy, index)
         sources.append(_Source(name, values, numbers, missing, index))
     if _is_paired(statistic, paired, len(samples)):
-        groups = [_make_group(sources, "data")]
+        tables = [_make_table(sources, "data")]
     else:
-        groups = [_make_group([source], source.name) for source in sources]
+        tables = [_make_table([source], source.name) for source in sources]
 
-    labels = [_labels(own, axis % ndim) for own in given]
-    is_shared = all(own == labels[0] for own in labels)
+    labels = [_labels(container, axis % ndim) for container in given]
+    is_shared = all(label == labels[0] for label in labels)
     if not is_shared and read is not read_rows:
         warn_if_reordered(dict(zip(names, labels, strict=True)), "columns")
     return Data(
-        groups,
+        tables,
         labels[0] if is_shared else None,
         None if is_sequence else axis,
         [sample.is_duration for sample in samples],
-        not all(isinstance(own, np.ndarray) for own in given),
+        not all(isinstance(container, np.ndarray) for container in given),
     )
 
 
@@ -178,10 +181,10 @@ def _rows_first(array: RealArray, name: str, axis: int, ndim: int) -> RealArray:
     """Move the observations to the front. `axis` counts in the `ndim` of the deepest sample."""
     if array.ndim == 0:
         raise TypeError(f"{name} must be an array of observations, not {describe(array.item())}.")
-    own_axis = 0 if array.ndim == 1 else axis % ndim - (ndim - array.ndim)
-    if not -ndim <= axis < ndim or own_axis < 0:
+    sample_axis = 0 if array.ndim == 1 else axis % ndim - (ndim - array.ndim)
+    if not -ndim <= axis < ndim or sample_axis < 0:
         raise ValueError(f"axis must name an axis of {name}, of shape {array.shape}, not {axis}.")
-    sample = np.moveaxis(array, own_axis, 0) if own_axis else array
+    sample = np.moveaxis(array, sample_axis, 0) if sample_axis else array
     if 0 in sample.shape[1:]:
         raise ValueError(f"{name} must have at least one column, but has shape {array.shape}.")
     return sample
@@ -197,30 +200,30 @@ def _is_paired(statistic: Resolved, paired: bool | None, n_samples: int) -> bool
     return of_pairs or isinstance(statistic, OfMeans | OfRows) if paired is None else paired
 
 
-def _make_group(sources: list[_Source], name: str) -> Group:
-    samples, numbers = [own.values for own in sources], [own.numbers for own in sources]
+def _make_table(sources: list[_Source], name: str) -> Table:
+    samples, numbers = [source.values for source in sources], [source.numbers for source in sources]
     if len(sources) > 1:
         if len(set(lengths := list(map(len, numbers)))) > 1:
             raise ValueError(
                 f"Paired samples must be equally long, but data has the lengths {lengths}. "
                 "Pass paired=False if they are independent."
             )
-        warn_if_reordered({own.name: own.row_labels for own in sources})
+        warn_if_reordered({source.name: source.row_labels for source in sources})
     omitted = None
-    if masks := [own.missing for own in sources if own.missing is not None]:
+    if masks := [source.missing for source in sources if source.missing is not None]:
         omitted = np.logical_or.reduce(masks)
         kept = np.flatnonzero(~omitted)
-        numbers = [own[kept] for own in numbers]
+        numbers = [value[kept] for value in numbers]
         samples = [
-            left if own.values is own.numbers else take_rows(own.values, kept)
-            for own, left in zip(sources, numbers, strict=True)
+            left if source.values is source.numbers else take_rows(source.values, kept)
+            for source, left in zip(sources, numbers, strict=True)
         ]
-    index = next((own.row_labels for own in sources if own.row_labels is not None), None)
-    group = Group(samples, numbers, omitted, index)
-    if group.rows < 2:
-        after = f" once the {group.n_omitted} with missing values are left out" if masks else ""
-        raise ValueError(f"{name} must have at least 2 observations, but has {group.rows}{after}.")
-    return group
+    index = next((source.row_labels for source in sources if source.row_labels is not None), None)
+    table = Table(samples, numbers, omitted, index)
+    if table.rows < 2:
+        after = f" once the {table.n_omitted} with missing values are left out" if masks else ""
+        raise ValueError(f"{name} must have at least 2 observations, but has {table.rows}{after}.")
+    return table
 
 
 def _index_along(source: Any, axis: int) -> Any | None:

@@ -36,8 +36,8 @@ def read_array(data: Any, name: str) -> Sample:
     """Read an array of any type, for a function."""
     data = load(data, name)
     is_table = is_mixed_table(data)
-    parts = [typed(own, name) for own in _read_parts(data, name, is_table)]
-    if all(own.kind in REAL_KINDS for own in parts) or parts[0].values.ndim == 0:
+    parts = [typed(part, name) for part in _read_parts(data, name, is_table)]
+    if all(part.kind in REAL_KINDS for part in parts) or parts[0].values.ndim == 0:
         sample = read_numbers(data if is_table else parts[0].filled(), name)
         if not _is_given_as_floats(data, is_table):
             return sample
@@ -66,7 +66,7 @@ def read_rows(data: Any, name: str) -> Sample:
         parts = _read_parts(data, name, is_table)
     except ValueError:  # Rows of any lengths, such as the words of each text.
         parts = [Cells(of_objects(data))]
-    return Sample(data, _stand_in([typed(own, name) for own in parts], is_table))
+    return Sample(data, _stand_in([typed(part, name) for part in parts], is_table))
 
 
 def _is_given_as_floats(data: Any, is_table: bool) -> bool:
@@ -99,7 +99,9 @@ def _stand_in(parts: list[Cells], is_table: bool) -> RealArray:
         numbers[~missing] = known == known[0] if is_text else 0
         return numbers
 
-    columns = [numbers_for(own) for own in parts]
+    columns = [numbers_for(part) for part in parts]
     if not is_table:
         return columns[0]
-    return np.column_stack([own.reshape(len(own), -1) if own.ndim > 1 else own for own in columns])
+    return np.column_stack(
+        [column.reshape(len(column), -1) if column.ndim > 1 else column for column in columns]
+    )

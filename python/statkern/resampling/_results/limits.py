@@ -36,7 +36,7 @@ class Limits(NamedTuple):
 
 
 def confidence_limits(distribution: Distribution, confidence: Confidence) -> Limits:
-    """Return the limits, and warn of any doubt about them."""
+    """Return the limits, and warn of any problem with them."""
     method, levels = distribution.method, confidence.probabilities(distribution.estimate.size)
     calibrated = None
     if method == "iterated":
@@ -52,8 +52,8 @@ def confidence_limits(distribution: Distribution, confidence: Confidence) -> Lim
 def _limits(
     distribution: Distribution, method: str, values: FloatArray, levels: FloatArray
 ) -> FloatArray:
-    """Return the limits that the truth lies below with the chances `levels`, as (output, limit)."""
-    limits, doubts = read_limits(
+    """Return the limits at the probabilities `levels`, as (output, limit)."""
+    limits, warnings = read_limits(
         method,
         values,
         levels,
@@ -61,8 +61,8 @@ def _limits(
         distribution.summary,
         distribution.acceleration,
     )
-    if any(doubts):
-        warn_of_limits(np.array(doubts), distribution.method, len(distribution.replicates))
+    if any(warnings):
+        warn_of_limits(np.array(warnings), distribution.method, len(distribution.replicates))
     return limits
 
 

@@ -54,11 +54,11 @@ def settle_block_length(
     # A given length is only checked, for which the start of a long series will do.
     found = [_measure(one[: _MIN_ROWS_PER_TRANSFORM if given else n]) for one in series]
     if (length := given) is None:
-        lengths = (own.optimal_length(is_stationary=is_stationary) for own in found)
+        lengths = (dependence.optimal_length(is_stationary=is_stationary) for dependence in found)
         length = min(max(1.0, *lengths), math.ceil(min(3 * math.sqrt(n), n / 3)))
         # Rounded, so that a change of units cannot move the draws through the last bits.
         length = round(length, 1) if is_stationary else math.ceil(length)
-        if not all(own.fades for own in found):
+        if not all(dependence.fades for dependence in found):
             warn(
                 f"The autocorrelation has not faded within about {math.isqrt(n)} lags, so no block "
                 "length captures it and the interval may be far too short. Remove any trend or "
@@ -66,7 +66,9 @@ def settle_block_length(
                 StrongDependenceWarning,
             )
             return length, 0.0
-    return length, max(own.share_missed(length, is_stationary=is_stationary) for own in found)
+    return length, max(
+        dependence.share_missed(length, is_stationary=is_stationary) for dependence in found
+    )
 
 
 def _measure(series: RealArray) -> _Dependence:

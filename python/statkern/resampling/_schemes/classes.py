@@ -14,7 +14,7 @@ class MOutOfN:
     """Draw m of the n rows, with replacement.
 
     This stays valid where the ordinary bootstrap fails: for extremes, at a boundary, or where the
-    statistic has no slope. The replicates are rescaled to a sample of n.
+    gradient vanishes. The replicates are rescaled to a sample of n.
 
     Parameters
     ----------

@@ -82,7 +82,7 @@ def make_plan(
 def _plan_fewer_rows(
     scheme: MOutOfN | Subsampling, data: Data, evaluator: Evaluator, run: Run, is_nested: bool
 ) -> Plan:
-    if len(data.groups) > 1:
+    if len(data.tables) > 1:
         raise ValueError(
             f"{type(scheme).__name__} cannot be used with independent samples: no one factor "
             "would rescale them all. Pass one sample, or paired ones."
@@ -94,7 +94,7 @@ def _plan_fewer_rows(
     else:
         name, kind, inner_m = "m out of n", SchemeKind.with_replacement, scheme.inner_m
 
-    n = data.groups[0].rows
+    n = data.tables[0].rows
     spare = int(kind == SchemeKind.without_replacement)  # A subsample must leave a row out.
     smallest, largest = 2 + spare * is_nested, n - spare
     if largest < smallest:
@@ -148,35 +148,35 @@ def _plan_groups(scheme: Stratified | Clustered, data: Data, is_nested: bool) ->
 
 
 def _read_groupings(scheme: Stratified | Clustered, data: Data) -> list[Grouping]:
-    if len(data.groups) == 1:
+    if len(data.tables) == 1:
         named = {"labels": scheme.labels}
-    elif isinstance(scheme.labels, tuple | list) and len(scheme.labels) == len(data.groups):
+    elif isinstance(scheme.labels, tuple | list) and len(scheme.labels) == len(data.tables):
         named = {f"labels[{i}]": labels for i, labels in enumerate(scheme.labels)}
     else:
         raise ValueError(
-            f"data has {len(data.groups)} independent samples, so labels must be a tuple with the "
+            f"data has {len(data.tables)} independent samples, so labels must be a tuple with the "
             "labels of each. Pass paired=True if the samples share their rows."
         )
     groupings = []
-    for (name, labels), group in zip(named.items(), data.groups, strict=True):
-        groupings.append(group_rows(labels, name, group.rows, group.omitted))
-        warn_if_reordered({"data": group.row_labels, name: row_labels(labels)})
+    for (name, labels), table in zip(named.items(), data.tables, strict=True):
+        groupings.append(group_rows(labels, name, table.rows, table.omitted))
+        warn_if_reordered({"data": table.row_labels, name: row_labels(labels)})
     return groupings
 
 
 def _plan_blocks(scheme: Blocks, data: Data, is_nested: bool) -> Plan:
     kind = getattr(SchemeKind, f"{scheme.kind}_blocks")
     lengths = []
-    for group in data.groups:
-        warn_if_not_in_time_order(group.row_labels, "data", may_descend=True)
-        series = (column for sample in group.numbers for column in sample.reshape(group.rows, -1).T)
+    for table in data.tables:
+        warn_if_not_in_time_order(table.row_labels, "data", may_descend=True)
+        series = (column for sample in table.numbers for column in sample.reshape(table.rows, -1).T)
         length, missed = settle_block_length(
             list(series), scheme.length, is_stationary=scheme.kind == "stationary"
         )
-        if length > group.rows:
+        if length > table.rows:
             raise ValueError(
-                f"length must be at most the {group.rows} observations, not {length:g}."
+                f"length must be at most the {table.rows} observations, not {length:g}."
             )
-        warn_of_blocks(group.rows, length, missed, is_calibrated=is_nested)
+        warn_of_blocks(table.rows, length, missed, is_calibrated=is_nested)
         lengths.append(length)
     return Plan(f"{scheme.kind} blocks", kind, data.rows, block_lengths=tuple(lengths))

@@ -17,7 +17,7 @@ class Replicates(NamedTuple):
     """The statistic of some resamples, with the outputs along the last axis."""
 
     values: FloatArray
-    sizes: FloatArray  # The rows in each resample, of the first independent group.
+    sizes: FloatArray  # The rows in each resample, of the first independent sample.
 
 
 class Nested(NamedTuple):
@@ -38,7 +38,7 @@ class Shrinkage(NamedTuple):
 
 @dataclass
 class Plan:
-    """How each independent group is resampled."""
+    """How each independent sample is resampled."""
 
     name: str
     kind: SchemeKind
@@ -51,7 +51,7 @@ class Plan:
     def __post_init__(self) -> None:
         kind = self.kind
         if self.groupings:
-            self.schemes = [Scheme.of_groups(kind, *own) for own in self.groupings]
+            self.schemes = [Scheme.of_groups(kind, *grouping) for grouping in self.groupings]
         elif self.block_lengths:
             pairs = zip(self.rows, self.block_lengths, strict=True)
             self.schemes = [Scheme.of_blocks(kind, *pair) for pair in pairs]
@@ -62,7 +62,9 @@ class Plan:
             self.schemes = [Scheme.of_rows(kind, n, n, n) for n in self.rows]
 
     def __reduce__(self) -> tuple[type["Plan"], tuple[object, ...]]:
-        return Plan, tuple(getattr(self, own.name) for own in fields(self) if own.init)
+        return Plan, tuple(
+            getattr(self, attribute.name) for attribute in fields(self) if attribute.init
+        )
 
     @property
     def is_ordinary(self) -> bool:
@@ -93,5 +95,5 @@ class Plan:
 
 
 def ordinary_plan(rows: tuple[int, ...]) -> Plan:
-    """Return the plan that draws n out of n from each group."""
+    """Return the plan that draws n out of n from each table."""
     return Plan(ORDINARY, SchemeKind.with_replacement, rows)

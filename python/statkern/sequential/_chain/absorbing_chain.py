@@ -23,23 +23,23 @@ def absorbing_chain(
     tolerance: float = 1e-12,
     max_steps: int | None = None,
 ) -> AbsorbingChainResult:
-    """Return the expected visits and the chances of absorption of a Markov chain.
+    """Return the expected visits and the probabilities of absorption of a Markov chain.
 
     These are the sums of Kharin & Tu (2017, Theorems 1 and 2, and Corollary 1).
 
     Parameters
     ----------
     Q, R : array_like or callable
-        The chances of moving from each transient state to each transient one, and to each absorbing
-        one. Together each row sums to one. Either is a constant matrix; a stack with one for each
-        step, whose last goes on for ever; or a function of the step, which counts from 1.
+        The probabilities of moving from each transient state to each transient one, and to each
+        absorbing one. Together each row sums to one. Either is a constant matrix; a stack with one
+        for each step, whose last goes on for ever; or a function of the step, which counts from 1.
         Without `R`, `Q` is the whole transition matrix, and a state is absorbing if it has a 1 on
         the diagonal, or a labelled column but no row. Labelled rows and columns are aligned.
     initial : array_like, optional
-        The chance of starting in each transient state, or in each state of a whole matrix. A series
-        or a dictionary is matched by its labels. Any rest starts absorbed.
+        The probability of starting in each transient state, or in each state of a whole matrix. A
+        series or a dictionary is matched by its labels. Any rest starts absorbed.
     tolerance : float, default 1e-12
-        The sums stop when the chance of not being absorbed is this small from every state.
+        The sums stop when the probability of not being absorbed is this small from every state.
     max_steps : int, optional
         The most steps for which to call a function. By default 100,000, and fewer for large chains.
 

@@ -41,7 +41,7 @@ class _Source:
             )
         self.stack = table.reshape(-1, *table.shape[-2:])
         if is_labelled_stack:
-            self.stack = np.array([self._like_first(own, step) for step, own in enumerate(items)])
+            self.stack = np.array([self._like_first(item, step) for step, item in enumerate(items)])
 
     def steps(self, first: int, end: int) -> FloatArray:
         """Return the matrices of these steps, counted from 0."""
@@ -87,8 +87,8 @@ class Chain:
             self._exits = _Source(second, "R", is_square=False)
             self._align()
         sources = (self._moves, self._exits)
-        self.is_single_precision = any(own.is_single_precision for own in sources)
-        self.is_function = any(own.function is not None for own in sources)
+        self.is_single_precision = any(source.is_single_precision for source in sources)
+        self.is_function = any(source.function is not None for source in sources)
 
     def last_step(self) -> int:
         """Return the step of the stacks that goes on for ever."""
@@ -121,7 +121,7 @@ class Chain:
         states, everything = _as_text(self.states), _as_text(self._all_states)
         if names is not None and len(set(names)) == len(names) and set(names) <= set(everything):
             by_name = dict(zip(names, given, strict=True))
-            probabilities = np.array([by_name.get(own, 0.0) for own in states])
+            probabilities = np.array([by_name.get(state, 0.0) for state in states])
         elif names is not None and (
             isinstance(initial, Mapping) or not (_only_count(names) or _only_count(states))
         ):
@@ -148,7 +148,9 @@ class Chain:
         self._move_columns = _order(moves.columns, moves.rows, "The rows and the columns of Q")
         # Rows that were only counted take their names from the columns.
         is_aligned = not isinstance(self._move_columns, slice)
-        named = (own for own in (moves.rows, moves.columns) if own and not _only_count(own))
+        named = (
+            labels for labels in (moves.rows, moves.columns) if labels and not _only_count(labels)
+        )
         states = moves.rows if is_aligned else next(named, moves.rows)
         self._exit_rows = _order(exits.rows, states, "The rows of Q and of R")
         if states is None or (_only_count(states) and isinstance(self._exit_rows, slice)):
@@ -161,18 +163,18 @@ class Chain:
         """Find the absorbing states: those that only lead to themselves, or have no row."""
         source = self._moves
         count, width = source.stack.shape[1:]
-        own_columns = _places(source.rows, source.columns)
-        if own_columns is None and count != width:
+        transient_columns = _places(source.rows, source.columns)
+        if transient_columns is None and count != width:
             raise ValueError(
                 f"With no R, Q must be a whole transition matrix, which is square, but has shape "
                 f"{(count, width)}."
             )
         names = source.columns or tuple(range(width))
-        if own_columns is None:
+        if transient_columns is None:
             _order(source.columns, source.rows, "The rows and the columns of Q")
-            own_columns = list(range(count))
+            transient_columns = list(range(count))
             names = source.rows if source.rows and not _only_count(source.rows) else names
-        columns = np.array(own_columns)
+        columns = np.array(transient_columns)
         stays = source.stack[:, np.arange(count), columns]
         is_only = (np.count_nonzero(source.stack, axis=2) == 1) & (np.abs(stays - 1) < 1 - _ONE)
         is_absorbing = is_only.all(axis=0)
@@ -182,9 +184,9 @@ class Chain:
         everywhere = np.append(columns, np.setdiff1d(np.arange(width), columns))
         self._exit_columns = everywhere[~np.isin(everywhere, self._move_columns)]
         self._refuse_if_not_absorbing()
-        self.states = tuple(names[own] for own in self._move_columns)
-        self.absorbing_states = tuple(names[own] for own in self._exit_columns)
-        self._all_states = tuple(names[own] for own in everywhere)
+        self.states = tuple(names[column] for column in self._move_columns)
+        self.absorbing_states = tuple(names[column] for column in self._exit_columns)
+        self._all_states = tuple(names[labels] for labels in everywhere)
 
     def _refuse_if_not_absorbing(self) -> None:
         first = self._moves.stack[0]
@@ -207,7 +209,9 @@ class Chain:
 
 def _as_text(names: Sequence[Hashable]) -> list[str]:
     """Return what labels are compared by. A file's header is text where its index is numbers."""
-    return [str(int(own) if isinstance(own, float) and own.is_integer() else own) for own in names]
+    return [
+        str(int(name) if isinstance(name, float) and name.is_integer() else name) for name in names
+    ]
 
 
 def _only_count(names: Sequence[Hashable]) -> bool:

@@ -30,7 +30,7 @@ class AbsorbingChainResult(Result):
     expected_steps : ndarray
         The sum of those: the expected number of steps to absorption.
     absorption : ndarray
-        The chance of ending in each absorbing state.
+        The probability of ending in each absorbing state.
     mean_steps : float or None
         The expected number of steps from the `initial` distribution, if one was given.
     n_steps : int

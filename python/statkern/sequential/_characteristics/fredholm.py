@@ -65,7 +65,7 @@ def solve(plan: Plan, nodes: int | None, noise_deviation: float) -> Functions:
     imbalance = np.abs(accepts_h0 + accepts_h1 - 1).max()
     if imbalance > _MAX_IMBALANCE or abs(alpha - direct) > 2 * _MAX_IMBALANCE * direct:
         warn(
-            f"With {nodes} nodes the chances of the two decisions miss a sum of one by "
+            f"With {nodes} nodes the probabilities of the two decisions miss a sum of one by "
             f"{imbalance:.2g}. Raise n_states, or use method='quadrature'.",
             ConvergenceWarning,
         )

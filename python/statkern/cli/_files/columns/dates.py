@@ -61,12 +61,12 @@ def read_dates(column: Column, order: str | None) -> NDArray[Any] | None:
                 "Write its offset instead, such as -05:00, or leave it out",
             )
     orders = [order] if order else _possible_orders(cells)
-    readings = [_parse([_to_standard(cell, own) for cell in cells]) for own in orders]
+    readings = [_parse([_to_standard(cell, order) for cell in cells]) for order in orders]
     readings.sort(key=lambda dates: np.count_nonzero(np.isnat(dates)))
     if (is_bad := np.isnat(readings[0]) & ~is_blank).any():
         column.refuse(int(is_bad[codes].argmax()), "is not a date as the others are")
-    rivals = [own for own in readings if not np.isnat(own[~is_blank]).any()]
-    if (differs := np.any([own != readings[0] for own in rivals], axis=0) & ~is_blank).any():
+    rivals = [reading for reading in readings if not np.isnat(reading[~is_blank]).any()]
+    if (differs := np.any([rival != readings[0] for rival in rivals], axis=0) & ~is_blank).any():
         column.refuse(
             int(differs[codes].argmax()),
             "can be read in more than one order. Pass --date-order dmy, mdy or ymd",
@@ -84,7 +84,7 @@ def _possible_orders(cells: list[str]) -> list[str]:
 
 def _is_date(cell: str) -> bool:
     return len(cell) <= 60 and any(
-        own.fullmatch(cell) for own in (_YEAR_FIRST, _YEAR_LAST, _MONTH_AND_YEAR, _WORDED)
+        pattern.fullmatch(cell) for pattern in (_YEAR_FIRST, _YEAR_LAST, _MONTH_AND_YEAR, _WORDED)
     )
 
 
@@ -95,7 +95,7 @@ def _to_standard(cell: str, order: str) -> str | None:
     if not (match := _YEAR_LAST.fullmatch(cell)):
         return cell if _is_date(cell) or _COMPACT.fullmatch(cell) else None
     parts = dict(zip(order, (match[1], match[3], match[4]), strict=True))
-    year, month, day = (int(parts[own]) for own in "ymd")
+    year, month, day = (int(parts[field]) for field in "ymd")
     year += 0 if len(parts["y"]) == 4 else 1900 if year >= _FIRST_SHORT_YEAR else 2000
     return (
         f"{year:04}-{month:02}-{day:02}{(match[5] or '').lstrip(',')}"

@@ -38,7 +38,7 @@ def read_durations(column: Column, *, needs_days: bool = False) -> NDArray[Any] 
             continue
         if not (match := _DURATION.fullmatch(cell)):
             column.refuse_distinct(code, "is not a duration as the others are")
-        days, hours, minutes, rest = (float(own or 0) for own in match.group(1, 3, 4, 5))
+        days, hours, minutes, rest = (float(part or 0) for part in match.group(1, 3, 4, 5))
         clock = 3600 * hours + 60 * minutes + rest
         seconds[code] = 86400 * days + (-clock if match[2] == "-" else clock)
     hours = seconds[~np.isnan(seconds)] / 3600

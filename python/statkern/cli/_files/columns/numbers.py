@@ -56,27 +56,27 @@ def find_decimal(column: Column, table: Table) -> str | None:
     None leaves it to the column's own cells.
     """
     numbers = _first_numbers(column)
-    doubtful = [number for number in numbers if AMBIGUOUS.fullmatch(number)]
-    if not doubtful or marks_in_use(numbers):
+    ambiguous = [number for number in numbers if AMBIGUOUS.fullmatch(number)]
+    if not ambiguous or marks_in_use(numbers):
         return None
     others = (table.column_at(place) for place in range(min(len(table.names), _MAX_WITNESSES)))
     marks = marks_in_use(
         number for other in others for number in _first_numbers(other) if _is_well_formed(number)
     )
-    has_commas = table.delimiter == ";" or "," in marks or "," in "".join(doubtful)
+    has_commas = table.delimiter == ";" or "," in marks or "," in "".join(ambiguous)
     if not has_commas or marks_in_use(_numbers_in(column.distinct[0])):
         return None
-    if table.delimiter == ";" and "," in "".join(doubtful):
+    if table.delimiter == ";" and "," in "".join(ambiguous):
         marks.add(",")  # So a point elsewhere, which may be a date's, leaves the doubt.
     if len(marks) == 1:
         mark = marks.pop()
         note(
-            f"Read {doubtful[0]} in column {column.name!r} with the decimal mark {mark!r}, as the "
+            f"Read {ambiguous[0]} in column {column.name!r} with the decimal mark {mark!r}, as the "
             "rest of the file suggests. If not, pass --decimal."
         )
         return mark
     cells = column.distinct[0]
-    first = next(code for code, cell in enumerate(cells) if _numbers_in([cell]) == doubtful[:1])
+    first = next(code for code, cell in enumerate(cells) if _numbers_in([cell]) == ambiguous[:1])
     return column.refuse_distinct(
         first,
         "could have decimals or thousands. Pass --decimal . or --decimal , to say which",

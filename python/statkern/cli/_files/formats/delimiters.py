@@ -30,10 +30,12 @@ def find_delimiter(data: bytes, given: str | None, decimal: str | None) -> str:
         return delimiter
     if hint := _EXCEL_HINT.match(data):
         return hint[1].decode()
-    samples = {own: _without_comments(first_rows(data, own)) for own in _DELIMITERS}
-    evenness = {own: _evenness(rows) for own, rows in samples.items()}
+    samples = {
+        candidate: _without_comments(first_rows(data, candidate)) for candidate in _DELIMITERS
+    }
+    evenness = {sample: _evenness(rows) for sample, rows in samples.items()}
     best = next(
-        (own for own in _DELIMITERS if evenness[own] > 0.9),
+        (candidate for candidate in _DELIMITERS if evenness[candidate] > 0.9),
         max(_DELIMITERS, key=evenness.__getitem__),
     )
     lines = [row[0] for row in _without_comments(first_rows(data, NO_DELIMITER))]

@@ -36,7 +36,7 @@ def shown_limit(value: float, number_format: str) -> tuple[str, float | None] | 
     if not sections:
         return None
     place, (condition, before, after) = next(
-        (own for own in enumerate(sections) if _applies(value, own[0], sections)),
+        (section for section in enumerate(sections) if _applies(value, section[0], sections)),
         (0, _Section(None, "", "")),
     )
     if after is None:  # The limit is that of the format, whatever the cell holds.

@@ -32,7 +32,7 @@ def read_parquet(data: bytes) -> Table:
 def _plain(cells: pa.ChunkedArray) -> pa.ChunkedArray:
     """Return a type that a delimited file could have had too. Bytes, as of a UUID, become text."""
     if isinstance(cells.type, pa.BaseExtensionType):
-        cells = pa.chunked_array([own.storage for own in cells.chunks], cells.type.storage_type)
+        cells = pa.chunked_array([chunk.storage for chunk in cells.chunks], cells.type.storage_type)
     cells = decode(cells)
     kind = cells.type
     if pa.types.is_binary(kind) or pa.types.is_large_binary(kind):
@@ -40,5 +40,5 @@ def _plain(cells: pa.ChunkedArray) -> pa.ChunkedArray:
             return cells.cast(pa.large_string())
     elif not pa.types.is_fixed_size_binary(kind):
         return cells
-    texts = [None if own is None else own.hex() for own in cells.to_pylist()]
+    texts = [None if cell is None else cell.hex() for cell in cells.to_pylist()]
     return pa.chunked_array([texts], pa.large_string())

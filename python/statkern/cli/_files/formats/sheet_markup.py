@@ -31,7 +31,9 @@ def read_markup(workbook: bytes, path: str) -> Markup:
     """Read the sheet at this path in the archive."""
     with zipfile.ZipFile(io.BytesIO(workbook)) as archive:
         markup = archive.read(path)
-        settings = [archive.read(own) for own in archive.namelist() if own.endswith("workbook.xml")]
+        settings = [
+            archive.read(member) for member in archive.namelist() if member.endswith("workbook.xml")
+        ]
     merges = [
         Merge(range(_place_of(left.decode()), _place_of(right.decode()) + 1), int(first), int(last))
         for left, first, right, last in _MERGE.findall(markup)
@@ -63,4 +65,4 @@ def _formulas_in(markup: bytes) -> Iterator[tuple[tuple[int, int], str, str | No
 
 
 def _place_of(letters: str) -> int:
-    return sum((ord(own) - 64) * 26**power for power, own in enumerate(reversed(letters))) - 1
+    return sum((ord(letter) - 64) * 26**power for power, letter in enumerate(reversed(letters))) - 1

@@ -59,7 +59,9 @@ def fill_merged_cells(
         top = rows[first - 1][places[0] : places[0] + 1] if first <= len(rows) else []
         if not any(top) or is_summary(top[0]):
             continue
-        targets = [own for own in across if own in places[1:]] + [places[0]] * (places[0] in down)
+        targets = [place for place in across if place in places[1:]] + [places[0]] * (
+            places[0] in down
+        )
         for row, place in product(range(first, min(last, len(rows)) + 1), targets):
             if any(rows[row - 1]) and (row, place) != (first, places[0]):
                 _put(rows, row, place, top[0])

@@ -1,4 +1,4 @@
-#include "statkern/resampling/sums/moment_estimator.hpp"
+#include "statkern/resampling/sums/of_sums.hpp"
 
 #include <algorithm>
 #include <array>
@@ -66,8 +66,7 @@ class SumsWithoutOne {
 
 }  // namespace
 
-MomentEstimator::MomentEstimator(const std::vector<StatisticKind>& kinds, const Table& table,
-                                 const Outline& outline)
+OfSums::OfSums(const std::vector<StatisticKind>& kinds, const Table& table, const Outline& outline)
     : table_{.features = {}, .rows = table.rows, .storage = nullptr},
       whole_rows_(static_cast<double>(outline.rows)) {
   for (const StatisticKind kind : kinds) {
@@ -79,11 +78,11 @@ MomentEstimator::MomentEstimator(const std::vector<StatisticKind>& kinds, const 
   }
 }
 
-void MomentEstimator::estimate(std::span<double> out, Checkpoint& checkpoint) const {
+void OfSums::estimate(std::span<double> out, Checkpoint& checkpoint) const {
   from_sums(sum_features(checkpoint), out);
 }
 
-std::vector<double> MomentEstimator::sum_features(Checkpoint& checkpoint) const {
+std::vector<double> OfSums::sum_features(Checkpoint& checkpoint) const {
   std::vector<double> sums(table_.features.size());
   std::ranges::transform(table_.features, sums.begin(), [&](const Feature& feature) {
     return sum_of(feature, {0, table_.rows}, checkpoint);
@@ -91,33 +90,32 @@ std::vector<double> MomentEstimator::sum_features(Checkpoint& checkpoint) const 
   return sums;
 }
 
-void MomentEstimator::from_sums(std::span<const double> sums, std::span<double> out) const {
+void OfSums::from_sums(std::span<const double> sums, std::span<double> out) const {
   std::ranges::transform(formulas_, out.begin(), [&](const MomentFormula& formula) {
-    const std::span own = sums.subspan(formula.features().first);
-    return formula.offset() + formula.from_sums(own, whole_rows_);
+    const std::span selected = sums.subspan(formula.features().first);
+    return formula.offset() + formula.from_sums(selected, whole_rows_);
   });
 }
 
-void MomentEstimator::leave_one_out(const LeftOutSink& sink, Checkpoint& checkpoint) const {
+void OfSums::leave_one_out(const LeftOutSink& sink, Checkpoint& checkpoint) const {
   leave_one_out_of_whole({}, sink, checkpoint);
 }
 
-void MomentEstimator::leave_one_out_of_whole(std::span<const double> outside,
-                                             const LeftOutSink& sink,
-                                             Checkpoint& checkpoint) const {
+void OfSums::leave_one_out_of_whole(std::span<const double> outside, const LeftOutSink& sink,
+                                    Checkpoint& checkpoint) const {
   const double one = 1;
   leave_units_out(table_, Column(&one, 0), outside, sink, checkpoint);
 }
 
-void MomentEstimator::leave_cluster_out(const Grouping& clusters, const LeftOutSink& sink,
-                                        Checkpoint& checkpoint) const {
+void OfSums::leave_cluster_out(const Grouping& clusters, const LeftOutSink& sink,
+                               Checkpoint& checkpoint) const {
   const FeatureTable totals = total_by_group(table_, clusters, checkpoint);
   leave_units_out(totals, Column(totals.storage->back().data()), {}, sink, checkpoint);
 }
 
-void MomentEstimator::leave_units_out(const FeatureTable& units, Column size_of,
-                                      std::span<const double> outside, const LeftOutSink& sink,
-                                      Checkpoint& checkpoint) const {
+void OfSums::leave_units_out(const FeatureTable& units, Column size_of,
+                             std::span<const double> outside, const LeftOutSink& sink,
+                             Checkpoint& checkpoint) const {
   const std::size_t rows = units.rows;
   std::vector<double> sums(std::min(rows, kChunkRows) * MomentFormula::kMaxFeatures);
   std::vector<double> values(std::min(rows, kChunkRows));
@@ -147,7 +145,7 @@ void MomentEstimator::leave_units_out(const FeatureTable& units, Column size_of,
   }
 }
 
-Engine MomentEstimator::engine(const Scheme& scheme, Checkpoint& checkpoint) const {
+Engine OfSums::engine(const Scheme& scheme, Checkpoint& checkpoint) const {
   Engine engine = make_sum_engine(table_, scheme, checkpoint);
   engine.run = [this, draw_sums = std::move(engine.run)](const Batch& batch, Checkpoint& check) {
     std::vector<double> sums(batch.size * table_.features.size());

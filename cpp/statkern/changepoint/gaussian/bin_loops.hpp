@@ -1,4 +1,4 @@
-// The hot loops of the searches. Each works on the kBlock positions of one block at once.
+// The hot loops of the searches. Each works on the kBinSize positions of one bin at once.
 #pragma once
 
 #include <cstddef>
@@ -8,10 +8,10 @@
 
 namespace statkern::changepoint {
 
-inline constexpr std::size_t kBlock = 16;
+inline constexpr std::size_t kBinSize = 16;
 
-// From 1 to kBlock consecutive times.
-struct Block {
+// From 1 to kBinSize consecutive times.
+struct Bin {
   const double* weight;
   const double* mean;
   const double* squares;
@@ -19,16 +19,16 @@ struct Block {
 };
 
 struct Lanes {
-  double weight[kBlock];
-  double mean[kBlock];
-  double squares[kBlock];
+  double weight[kBinSize];
+  double mean[kBinSize];
+  double squares[kBinSize];
 };
 
-// The positions at which the times of a block end, and the best way found so far to reach each.
+// The positions at which the times of a bin end, and the best way found so far to reach each.
 struct Targets {
-  double latest[kBlock];  // The clock of the last source that leaves a segment long enough.
-  double best[kBlock];    // Minus infinity where no way is wanted.
-  double from[kBlock];    // Negative where none has been found.
+  double latest[kBinSize];  // The clock of the last source that leaves a segment long enough.
+  double best[kBinSize];    // Minus infinity where no way is wanted.
+  double from[kBinSize];    // Negative where none has been found.
 };
 
 // A position at which a segment may start.
@@ -38,7 +38,7 @@ struct Source {
   double clock;
 };
 
-// The positions at which the times of a block start.
+// The positions at which the times of a bin start.
 struct InnerSources {
   const double* values;  // If `chained`, only the first is known: the rest are targets as well.
   const double* clocks;
@@ -47,7 +47,7 @@ struct InnerSources {
   double penalty;  // What a target costs on top, as a source.
 };
 
-// Stretches that all end at one position, as arrays padded to a multiple of kBlock.
+// Stretches that all end at one position, as arrays padded to a multiple of kBinSize.
 struct Stretches {
   double* weight;
   double* mean;
@@ -57,11 +57,11 @@ struct Stretches {
   std::size_t size;
 };
 
-struct BlockLoops {
-  // Lane i gets `before` and the times up to i. Lanes past the block's size repeat the last.
-  void (*prefixes)(const Moments& before, const Block& block, Lanes& out);
+struct BinLoops {
+  // Lane i gets `before` and the times up to i. Lanes past the bin's size repeat the last.
+  void (*prefixes)(const Moments& before, const Bin& bin, Lanes& out);
   // Lane i gets the times from i + skip on, and `after`.
-  void (*suffixes)(const Block& block, std::size_t skip, const Moments& after, Lanes& out);
+  void (*suffixes)(const Bin& bin, std::size_t skip, const Moments& after, Lanes& out);
   // Adds the cost of each lane to `totals`.
   void (*add_costs)(const Cost& cost, const Lanes& lanes, double* totals);
   // The least of base[i] + the cost of lane i.
@@ -79,12 +79,12 @@ struct BlockLoops {
   // The value below which one would, were its head empty.
   double (*break_even)(const Cost& cost, const Lanes& tails, const Targets& targets);
 
-  // Offers every source within the block, in order.
-  void (*offer_inner)(const Cost& cost, const Block& block, const InnerSources& sources,
+  // Offers every source within the bin, in order.
+  void (*offer_inner)(const Cost& cost, const Bin& bin, const InnerSources& sources,
                       Targets& targets);
 
   template <InstructionSet>
-  static const BlockLoops& build();
+  static const BinLoops& build();
 };
 
 }  // namespace statkern::changepoint

@@ -14,10 +14,10 @@
 
 namespace statkern::changepoint {
 
-class Partitioner {
+class ExactSolver {
  public:
   // Of the problem it uses only the size, the count and the penalty.
-  Partitioner(const Series& series, const Problem& problem, Checkpoint& checkpoint)
+  ExactSolver(const Series& series, const Problem& problem, Checkpoint& checkpoint)
       : series_(series), problem_(problem), checkpoint_(checkpoint) {}
 
   // Later calls start from what earlier ones have learnt.

@@ -3,13 +3,13 @@
 
 #include <utility>
 
-#include "statkern/resampling/statistics/estimator.hpp"
+#include "statkern/resampling/statistics/bound_statistic.hpp"
 
 namespace statkern::resampling {
 
-class OrderEstimator final : public Estimator {
+class OrderStatistic final : public BoundStatistic {
  public:
-  OrderEstimator(Statistic statistic, Table table)
+  OrderStatistic(Statistic statistic, Table table)
       : statistic_(std::move(statistic)), table_(std::move(table)) {}
 
   void estimate(std::span<double> out, Checkpoint& checkpoint) const override;

@@ -12,20 +12,20 @@ from typing import Any, NamedTuple
 _ALIGNMENT = 64
 
 
-class ParcelNotHereError(Exception):
+class FileNotSharedError(Exception):
     """The file is on another machine."""
 
 
-class Ticket(NamedTuple):
+class FileReference(NamedTuple):
     """Where to find the pickle, and then each of its buffers."""
 
     source: Path | bytes
     parts: list[slice]
 
-    def with_contents(self) -> "Ticket":
-        """Return a ticket that needs no file."""
+    def with_contents(self) -> "FileReference":
+        """Return a reference that needs no file."""
         assert isinstance(self.source, Path)
-        return Ticket(self.source.read_bytes(), self.parts)
+        return FileReference(self.source.read_bytes(), self.parts)
 
     def open(self) -> Any:
         """Return the object. Writing to its arrays changes only this copy."""
@@ -36,19 +36,19 @@ class Ticket(NamedTuple):
         return pickle.loads(first, buffers=buffers)
 
 
-class Parcel:
+class SharedFile:
     """The file, which only this user can read."""
 
     def __init__(self, contents: object) -> None:
         pieces = _serialise(contents)
         descriptor, name = tempfile.mkstemp(prefix="statkern-")
         self._path = Path(name)
-        self.ticket = Ticket(self._path, [])
+        self.reference = FileReference(self._path, [])
         try:
             with os.fdopen(descriptor, "wb") as file:
                 for piece in pieces:
                     start = file.seek(-file.tell() % _ALIGNMENT, io.SEEK_CUR)
-                    self.ticket.parts.append(slice(start, start + file.write(piece)))
+                    self.reference.parts.append(slice(start, start + file.write(piece)))
         except BaseException:
             self.discard()
             raise
@@ -80,4 +80,4 @@ def _map(path: Path) -> mmap.mmap:
         with path.open("rb") as file:
             return mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_COPY)
     except (FileNotFoundError, PermissionError):
-        raise ParcelNotHereError from None
+        raise FileNotSharedError from None

@@ -1,4 +1,4 @@
-#include "statkern/resampling/ranks/order_estimator.hpp"
+#include "statkern/resampling/ranks/order_statistic.hpp"
 
 #include <algorithm>
 #include <vector>
@@ -10,7 +10,7 @@
 
 namespace statkern::resampling {
 
-void OrderEstimator::estimate(std::span<double> out, Checkpoint& checkpoint) const {
+void OrderStatistic::estimate(std::span<double> out, Checkpoint& checkpoint) const {
   const OrderFormula formula(statistic_, table_.rows);
   const std::size_t columns = table_.columns.size();
   std::vector<double> results(statistic_.parameters.size());
@@ -21,7 +21,7 @@ void OrderEstimator::estimate(std::span<double> out, Checkpoint& checkpoint) con
   }
 }
 
-void OrderEstimator::leave_one_out(const LeftOutSink& sink, Checkpoint& checkpoint) const {
+void OrderStatistic::leave_one_out(const LeftOutSink& sink, Checkpoint& checkpoint) const {
   constexpr std::size_t kRowsAtOnce = 512;
   const OrderFormula formula(statistic_, table_.rows - 1);
   const std::size_t columns = table_.columns.size();
@@ -39,12 +39,12 @@ void OrderEstimator::leave_one_out(const LeftOutSink& sink, Checkpoint& checkpoi
   }
 }
 
-void OrderEstimator::leave_cluster_out(const Grouping& clusters, const LeftOutSink& sink,
+void OrderStatistic::leave_cluster_out(const Grouping& clusters, const LeftOutSink& sink,
                                        Checkpoint& checkpoint) const {
   leave_clusters_out(statistic_, table_, clusters, sink, checkpoint);
 }
 
-Engine OrderEstimator::engine(const Scheme& scheme, Checkpoint& checkpoint) const {
+Engine OrderStatistic::engine(const Scheme& scheme, Checkpoint& checkpoint) const {
   // Several columns must share their rows, which drawing order statistics directly cannot give.
   if (statistic_.kind == StatisticKind::quantile && table_.columns.size() == 1 &&
       scheme.kind == SchemeKind::with_replacement) {

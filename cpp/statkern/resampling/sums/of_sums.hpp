@@ -3,18 +3,17 @@
 
 #include <vector>
 
-#include "statkern/resampling/statistics/estimator.hpp"
+#include "statkern/resampling/statistics/bound_statistic.hpp"
 #include "statkern/resampling/statistics/moment_formula.hpp"
 #include "statkern/resampling/sums/features.hpp"
 
 namespace statkern::resampling {
 
-class MomentEstimator final : public Estimator {
+class OfSums final : public BoundStatistic {
  public:
   // The outputs of each kind follow those of the one before. `outline` is that of the table, or of
   // a larger one of which it is a partition.
-  MomentEstimator(const std::vector<StatisticKind>& kinds, const Table& table,
-                  const Outline& outline);
+  OfSums(const std::vector<StatisticKind>& kinds, const Table& table, const Outline& outline);
 
   void estimate(std::span<double> out, Checkpoint& checkpoint) const override;
   void leave_one_out(const LeftOutSink& sink, Checkpoint& checkpoint) const override;

@@ -1,4 +1,4 @@
-#include "statkern/resampling/weights/block_weights.hpp"
+#include "statkern/resampling/weights/chunk_weights.hpp"
 
 #include <algorithm>
 
@@ -12,20 +12,20 @@ constexpr std::size_t padded(std::size_t rows) {
   return divide_rounding_up(rows, kWideBytes) * kWideBytes;
 }
 
-constexpr std::size_t bytes_for(std::size_t padded_rows, BlockWeights::Form form) {
-  return form == BlockWeights::Form::bits ? padded_rows / 8 : padded_rows;
+constexpr std::size_t bytes_for(std::size_t padded_rows, ChunkWeights::Form form) {
+  return form == ChunkWeights::Form::bits ? padded_rows / 8 : padded_rows;
 }
 
 }  // namespace
 
-BlockWeights::BlockWeights(std::size_t replicates, std::size_t rows, Form form)
+ChunkWeights::ChunkWeights(std::size_t replicates, std::size_t rows, Form form)
     : form_(form),
       vectors_per_replicate_(divide_rounding_up(bytes_for(padded(rows), form), kWideBytes)),
       vectors_(
           // One more, since the loops may read a little past the last bits.
           std::make_unique_for_overwrite<Vector[]>((replicates * vectors_per_replicate_) + 1)) {}
 
-void BlockWeights::add_to(const Batch& batch, const FeatureTable& table, Range block,
+void ChunkWeights::add_to(const Batch& batch, const FeatureTable& table, Range chunk,
                           Checkpoint& checkpoint) const {
   const auto& loops = active_loops<CountLoops>();
   const auto add = form_ == Form::bits ? loops.add_marked : loops.add_weighted;
@@ -34,11 +34,11 @@ void BlockWeights::add_to(const Batch& batch, const FeatureTable& table, Range b
   for (std::size_t feature = 0; feature < batch.width; feature += kMaxPanelWidth) {
     const std::size_t width = std::min(kMaxPanelWidth, batch.width - feature);
     const std::size_t strip = kPanelValues / width / kWideBytes * kWideBytes;
-    for (std::size_t row = 0; row < block.size; row += strip) {
-      const std::size_t rows = std::min(strip, block.size - row);
+    for (std::size_t row = 0; row < chunk.size; row += strip) {
+      const std::size_t rows = std::min(strip, chunk.size - row);
       for (std::size_t j = 0; j < width; ++j) {
         const std::span values = std::span(panel).subspan(j * padded(rows), padded(rows));
-        table.features[feature + j].fill(block.first + row, values.first(rows));
+        table.features[feature + j].fill(chunk.first + row, values.first(rows));
         std::ranges::fill(values.subspan(rows), 0.0);
       }
       for (std::size_t replicate = 0; replicate < batch.size; ++replicate) {

@@ -4,13 +4,13 @@
 #include <utility>
 #include <vector>
 
-#include "statkern/resampling/statistics/estimator.hpp"
+#include "statkern/resampling/statistics/bound_statistic.hpp"
 
 namespace statkern::resampling {
 
-class CompiledEstimator final : public Estimator {
+class Compiled final : public BoundStatistic {
  public:
-  CompiledEstimator(CompiledFunction function, Table table)
+  Compiled(CompiledFunction function, Table table)
       : function_(std::move(function)), table_(std::move(table)) {}
 
   void estimate(std::span<double> out, Checkpoint& checkpoint) const override;

@@ -1,4 +1,4 @@
-#include "statkern/changepoint/search/partition.hpp"
+#include "statkern/changepoint/search/exact_solver.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -23,11 +23,11 @@ struct Answer {
 double guess_penalty(const Series& series, const Cost& cost, Checkpoint& checkpoint) {
   const double logs = 3 * std::log(static_cast<double>(series.size()));
   if (cost.logarithmic) return logs;
-  const std::span blocks = series.blocks();
-  if (blocks.empty()) return logs * series.total().squares / series.total().weight;
+  const std::span bins = series.bins();
+  if (bins.empty()) return logs * series.total().squares / series.total().weight;
   std::vector<double> variances;
-  for (std::size_t i = 0; i < blocks.size(); i += 1 + blocks.size() / 256) {
-    variances.push_back(blocks[i].squares / blocks[i].weight);
+  for (std::size_t i = 0; i < bins.size(); i += 1 + bins.size() / 256) {
+    variances.push_back(bins[i].squares / bins[i].weight);
   }
   return logs * std::max(select_quantile(variances, 0.5, checkpoint), series.floor());
 }
@@ -52,7 +52,7 @@ Changes retrace(std::span<const Layer> layers) {
 
 }  // namespace
 
-std::optional<Changes> Partitioner::solve_below(const Cost& cost, double limit) {
+std::optional<Changes> ExactSolver::solve_below(const Cost& cost, double limit) {
   if (!problem_.count) return with_penalty(cost, problem_.penalty);
   if (*problem_.count == 0) return Changes{};
   if (*problem_.count > 1) return with_count(cost, *problem_.count, limit);
@@ -60,7 +60,7 @@ std::optional<Changes> Partitioner::solve_below(const Cost& cost, double limit) 
   return Changes{best_split(series_, cost, all, places_in(all, problem_.min_size), checkpoint_)};
 }
 
-Changes Partitioner::with_penalty(const Cost& cost, double penalty) {
+Changes ExactSolver::with_penalty(const Cost& cost, double penalty) {
   penalty_ = penalty;
   sweep_penalised(series_, {cost, problem_.min_size, {}}, penalty, forward_, checkpoint_);
   Changes changes;
@@ -72,7 +72,7 @@ Changes Partitioner::with_penalty(const Cost& cost, double penalty) {
 }
 
 // Walks the lower convex hull of cost against count, by the slopes of chords across `count`.
-std::optional<Changes> Partitioner::with_count(const Cost& cost, std::size_t count, double limit) {
+std::optional<Changes> ExactSolver::with_count(const Cost& cost, std::size_t count, double limit) {
   const auto answer_for = [&](const Changes& changes) {
     return Answer{static_cast<double>(changes.size()),
                   total_cost(cost, segment_moments(series_, changes))};
@@ -102,14 +102,14 @@ std::optional<Changes> Partitioner::with_count(const Cost& cost, std::size_t cou
 }
 
 // Repeats the last sweep from the other end, and returns the reversed series.
-const Series& Partitioner::sweep_back(const Cost& cost) {
+const Series& ExactSolver::sweep_back(const Cost& cost) {
   if (!reversed_) reversed_ = series_.reversed(checkpoint_);
   sweep_penalised(*reversed_, {cost, problem_.min_size, {}}, penalty_.value_or(0), backward_,
                   checkpoint_);
   return *reversed_;
 }
 
-Changes Partitioner::close_gap(const Cost& cost, std::size_t count) {
+Changes ExactSolver::close_gap(const Cost& cost, std::size_t count) {
   sweep_back(cost);
   const double penalty = penalty_.value_or(0);
   const double bound = forward_.value[series_.size()];
@@ -123,7 +123,7 @@ Changes Partitioner::close_gap(const Cost& cost, std::size_t count) {
   }
 }
 
-std::vector<Changes> Partitioner::nearly_best_places(const Cost& cost,
+std::vector<Changes> ExactSolver::nearly_best_places(const Cost& cost,
                                                      std::span<const double> allowances) {
   const std::size_t count = allowances.size();
   const double least = total_cost(cost, segment_moments(series_, solve(cost)));

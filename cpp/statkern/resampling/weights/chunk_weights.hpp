@@ -1,4 +1,4 @@
-// The weights of one block of rows in each replicate of a batch, and the sums that they give.
+// The weights of one chunk of rows in each replicate of a batch, and the sums that they give.
 //
 // The data is read once for the whole batch: every replicate passes over a strip of it while that
 // is in the level-1 cache.
@@ -15,11 +15,11 @@
 
 namespace statkern::resampling {
 
-class BlockWeights {
+class ChunkWeights {
  public:
   enum class Form : std::uint8_t { bytes, bits };
 
-  BlockWeights(std::size_t replicates, std::size_t rows, Form form);
+  ChunkWeights(std::size_t replicates, std::size_t rows, Form form);
 
   // Where to write one replicate's weights, padded with zeros.
   [[nodiscard]] std::uint64_t* words_of(std::size_t replicate) const {
@@ -29,8 +29,8 @@ class BlockWeights {
     return reinterpret_cast<std::uint8_t*>(words_of(replicate));
   }
 
-  // Adds the weighted features of `block` to the batch's values.
-  void add_to(const Batch& batch, const FeatureTable& table, Range block,
+  // Adds the weighted features of `chunk` to the batch's values.
+  void add_to(const Batch& batch, const FeatureTable& table, Range chunk,
               Checkpoint& checkpoint) const;
 
  private:

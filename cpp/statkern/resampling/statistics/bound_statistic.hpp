@@ -25,12 +25,12 @@ struct LeftOut {
 
 using LeftOutSink = std::function<void(const LeftOut&)>;
 
-class Estimator {
+class BoundStatistic {
  public:
-  Estimator() = default;
-  Estimator(const Estimator&) = delete;
-  Estimator& operator=(const Estimator&) = delete;
-  virtual ~Estimator() = default;
+  BoundStatistic() = default;
+  BoundStatistic(const BoundStatistic&) = delete;
+  BoundStatistic& operator=(const BoundStatistic&) = delete;
+  virtual ~BoundStatistic() = default;
 
   virtual void estimate(std::span<double> out, Checkpoint& checkpoint) const = 0;
 
@@ -42,14 +42,14 @@ class Estimator {
   virtual void leave_cluster_out(const Grouping& clusters, const LeftOutSink& sink,
                                  Checkpoint& checkpoint) const;
 
-  // The fastest engine for these data. The estimator must outlive it.
+  // The fastest engine for these data. The bound must outlive it.
   [[nodiscard]] virtual Engine engine(const Scheme& scheme, Checkpoint& checkpoint) const = 0;
 };
 
 std::size_t count_outputs(const Statistic& statistic, std::size_t columns);
 
-// The table's data must be finite, and outlive the estimator.
-std::unique_ptr<Estimator> make_estimator(const Statistic& statistic, const Table& table,
-                                          Checkpoint& checkpoint);
+// The table's data must be finite, and outlive the bound.
+std::unique_ptr<BoundStatistic> bind_statistic(const Statistic& statistic, const Table& table,
+                                               Checkpoint& checkpoint);
 
 }  // namespace statkern::resampling

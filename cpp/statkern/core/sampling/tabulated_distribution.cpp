@@ -1,4 +1,4 @@
-#include "statkern/core/sampling/tabulated_law.hpp"
+#include "statkern/core/sampling/tabulated_distribution.hpp"
 
 #include <algorithm>
 #include <numeric>
@@ -6,20 +6,20 @@
 
 namespace statkern {
 
-TabulatedLaw::TabulatedLaw(std::size_t first, std::vector<double> weights)
+TabulatedDistribution::TabulatedDistribution(std::size_t first, std::vector<double> weights)
     : first_(first), cumulative_(std::move(weights)) {
   std::partial_sum(cumulative_.begin(), cumulative_.end(), cumulative_.begin());
 }
 
-TabulatedLaw poisson_law(double mean) {
-  // Outward from the mode, since the chance of zero could underflow.
+TabulatedDistribution poisson_distribution(double mean) {
+  // Outward from the mode, since the probability of zero could underflow.
   auto first = static_cast<std::size_t>(mean);
   std::vector<double> weights{1};
-  for (; first > 0 && weights.back() > kNegligibleChance; --first) {
+  for (; first > 0 && weights.back() > kNegligibleProbability; --first) {
     weights.push_back(weights.back() * (static_cast<double>(first) / mean));
   }
   std::ranges::reverse(weights);
-  while (weights.back() > kNegligibleChance) {
+  while (weights.back() > kNegligibleProbability) {
     weights.push_back(weights.back() * (mean / static_cast<double>(first + weights.size())));
   }
   return {first, std::move(weights)};

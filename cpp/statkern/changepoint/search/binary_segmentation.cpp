@@ -1,4 +1,4 @@
-#include "statkern/changepoint/search/greedy.hpp"
+#include "statkern/changepoint/search/binary_segmentation.hpp"
 
 #include <algorithm>
 #include <queue>

@@ -1,4 +1,4 @@
-// A law on consecutive whole numbers, drawn by inversion in O(log) of their count.
+// A distribution on consecutive whole numbers, drawn by inversion in O(log) of their count.
 #pragma once
 
 #include <cstddef>
@@ -8,15 +8,15 @@
 
 namespace statkern {
 
-// A chance far below what a draw resolves, at which the ends of a table may be cut.
-inline constexpr double kNegligibleChance = 1e-22;
+// A probability far below what a draw resolves, at which the ends of a table may be cut.
+inline constexpr double kNegligibleProbability = 1e-22;
 
-class TabulatedLaw {
+class TabulatedDistribution {
  public:
-  TabulatedLaw() = default;
+  TabulatedDistribution() = default;
 
-  // weights[i] is in proportion to the chance of first + i.
-  TabulatedLaw(std::size_t first, std::vector<double> weights);
+  // weights[i] is in proportion to the probability of first + i.
+  TabulatedDistribution(std::size_t first, std::vector<double> weights);
 
   std::size_t draw(Stream& stream) const {
     const double target = stream.uniform() * cumulative_.back();
@@ -34,6 +34,6 @@ class TabulatedLaw {
 };
 
 // O(sqrt(mean)) to build.
-TabulatedLaw poisson_law(double mean);
+TabulatedDistribution poisson_distribution(double mean);
 
 }  // namespace statkern

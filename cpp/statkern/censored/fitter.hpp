@@ -22,7 +22,7 @@
 namespace statkern::censored {
 
 struct Model {
-  Loss loss;  // All but Gehan's weight the detected values by their inverse chances.
+  Loss loss;  // All but Gehan's weight the detected values by their inverse probabilities.
   Hazard hazard;
   std::size_t order;
   bool is_joint;
@@ -48,14 +48,14 @@ struct Estimate {
   bool is_perfect = false;    // The detected residuals are all equal, so the lags are left at zero.
   bool has_intercept = true;  // If not, most residuals are censored, and it is an upper bound.
   double unseen =
-      0;  // For a weighted fit, the share of the response's law that no weight stands for.
+      0;  // For a weighted fit, the share of the response's distribution that no weight stands for.
 };
 
 // Keeps its working memory from one response to the next.
-class Estimator {
+class Fitter {
  public:
   // For responses at the sample's covariates and in its units. All must outlive it.
-  Estimator(const Sample& sample, const Model& model, Checkpoint& checkpoint)
+  Fitter(const Sample& sample, const Model& model, Checkpoint& checkpoint)
       : covariates_(sample.covariates),
         units_(sample.units),
         model_(model),

@@ -1,4 +1,4 @@
-#include "statkern/censored/estimator.hpp"
+#include "statkern/censored/fitter.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -23,7 +23,7 @@ void fail(Estimate& estimate, Failure failure, std::size_t culprit) {
 
 }  // namespace
 
-Estimate Estimator::fit(const Response& response, const Estimate& start) {
+Estimate Fitter::fit(const Response& response, const Estimate& start) {
   response_ = &response;
   residuals_.states = response.states;
   grow(residuals_.values, response.times(), checkpoint_);
@@ -43,7 +43,7 @@ Estimate Estimator::fit(const Response& response, const Estimate& start) {
   return estimate;
 }
 
-void Estimator::set_weights(Estimate& estimate) {
+void Fitter::set_weights(Estimate& estimate) {
   grow(weights_, response_->times(), checkpoint_);
   if (is_gehan()) {
     checkpoint_.for_each(weights_.size(), [&](std::size_t time) {
@@ -62,14 +62,14 @@ void Estimator::set_weights(Estimate& estimate) {
   estimate.unseen = 1 - total / present;
 }
 
-void Estimator::set_residuals(std::span<const double> slopes) {
+void Fitter::set_residuals(std::span<const double> slopes) {
   checkpoint_.for_each(response_->times(), [&](std::size_t time) {
     if (response_->is_missing(time)) return;
     residuals_.values[time] = response_->values[time] - covariates_.times(time, slopes);
   });
 }
 
-void Estimator::fit_slopes(Estimate& estimate, std::span<const double> start) {
+void Fitter::fit_slopes(Estimate& estimate, std::span<const double> start) {
   const auto is_left_out = [&](State state) {
     return is_gehan() ? state == State::missing : state != State::detected;
   };
@@ -98,7 +98,7 @@ void Estimator::fit_slopes(Estimate& estimate, std::span<const double> start) {
 // Calls visit(time, weight) for each time that enters the autoregression. Returns how many have
 // weight.
 template <class Visit>
-std::size_t Estimator::visit_windows(Visit visit) const {
+std::size_t Fitter::visit_windows(Visit visit) const {
   std::size_t run = 0;
   std::size_t count = 0;
   for (std::size_t time = 0; time < response_->times(); ++time) {
@@ -116,7 +116,7 @@ std::size_t Estimator::visit_windows(Visit visit) const {
 }
 
 // How far apart rounding can put equal residuals: ours, and that of the caller's numbers.
-double Estimator::rounding(const Estimate& estimate) const {
+double Fitter::rounding(const Estimate& estimate) const {
   const auto error = [](const Units& units) {
     return 0x1p-44 + 0x1p-51 * std::abs(units.centre / units.scale);
   };
@@ -127,7 +127,7 @@ double Estimator::rounding(const Estimate& estimate) const {
   return total;
 }
 
-void Estimator::fit_lags(Estimate& estimate, std::span<const double> start) {
+void Fitter::fit_lags(Estimate& estimate, std::span<const double> start) {
   const std::span<const double> residuals = residuals_.values;
   builder_.reset(model_.order, response_->times());
   double lowest = std::numeric_limits<double>::infinity();
@@ -161,7 +161,7 @@ void Estimator::fit_lags(Estimate& estimate, std::span<const double> start) {
 
 // Fills the design with the innovations, and with minus their derivatives in the slopes and the
 // lags.
-void Estimator::linearise(const Estimate& estimate, bool with_derivatives) {
+void Fitter::linearise(const Estimate& estimate, bool with_derivatives) {
   const std::size_t width = covariates_.width();
   const std::span<const double> residuals = residuals_.values;
   const std::span<const double> lags = estimate.lags;
@@ -181,7 +181,7 @@ void Estimator::linearise(const Estimate& estimate, bool with_derivatives) {
 }
 
 // Moves the slopes and the lags by a multiple of `direction`, if that lowers the joint loss.
-bool Estimator::try_move(Estimate& estimate, std::span<const double> direction, double multiple) {
+bool Fitter::try_move(Estimate& estimate, std::span<const double> direction, double multiple) {
   Estimate trial = estimate;
   add_multiple(trial.slopes, multiple, direction);
   add_multiple(trial.lags, multiple, direction.subspan(trial.slopes.size()));
@@ -193,7 +193,7 @@ bool Estimator::try_move(Estimate& estimate, std::span<const double> direction, 
   return true;
 }
 
-void Estimator::fit_jointly(Estimate& estimate) {
+void Fitter::fit_jointly(Estimate& estimate) {
   if (covariates_.width() == 0) return;
   const std::vector<double> here(covariates_.width() + model_.order);
   std::vector<double> last_move = here;
@@ -223,7 +223,7 @@ void Estimator::fit_jointly(Estimate& estimate) {
   estimate.converged = false;
 }
 
-void Estimator::fit_intercept(Estimate& estimate) {
+void Fitter::fit_intercept(Estimate& estimate) {
   if (std::ranges::all_of(response_->states,
                           [](State state) { return state == State::detected; })) {
     std::vector<double> values = residuals_.values;

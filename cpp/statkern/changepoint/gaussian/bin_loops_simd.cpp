@@ -1,4 +1,4 @@
-#include "statkern/changepoint/gaussian/block_loops.hpp"
+#include "statkern/changepoint/gaussian/bin_loops.hpp"
 
 #include "statkern/core/simd/lane_math.hpp"
 
@@ -6,12 +6,12 @@ namespace statkern::changepoint {
 namespace {
 
 struct LaneNumbers {
-  double of[kBlock];
+  double of[kBinSize];
 };
 
 constexpr LaneNumbers kLaneNumbers = [] {
   LaneNumbers numbers{};
-  for (std::size_t lane = 0; lane < kBlock; ++lane) numbers.of[lane] = static_cast<double>(lane);
+  for (std::size_t lane = 0; lane < kBinSize; ++lane) numbers.of[lane] = static_cast<double>(lane);
   return numbers;
 }();
 
@@ -68,12 +68,12 @@ struct Sums {
   double sum = 0;
   double squares = 0;
 
-  void add(const Block& block, std::size_t time, double anchor) {
-    const double deviation = block.mean[time] - anchor;
-    const double weighted = block.weight[time] * deviation;
-    weight += block.weight[time];
+  void add(const Bin& bin, std::size_t time, double anchor) {
+    const double deviation = bin.mean[time] - anchor;
+    const double weighted = bin.weight[time] * deviation;
+    weight += bin.weight[time];
     sum += weighted;
-    squares += weighted * deviation + block.squares[time];
+    squares += weighted * deviation + bin.squares[time];
   }
 
   void put(Lanes& lanes, std::size_t lane) const {
@@ -85,29 +85,29 @@ struct Sums {
 
 // Turns lanes of Sums into moments, each with `rest` merged in.
 void finish(Lanes& lanes, double anchor, const Moments& rest) {
-  for (std::size_t at = 0; at < kBlock; at += kDoubleLanes) {
+  for (std::size_t at = 0; at < kBinSize; at += kDoubleLanes) {
     const WideMoments sums = load(lanes, at);
-    const WideMoments own = centre(sums.weight, sums.mean, sums.squares, broadcast(anchor));
-    store(rest.weight == 0 ? own : join(widen(rest), own), lanes, at);
+    const WideMoments centred = centre(sums.weight, sums.mean, sums.squares, broadcast(anchor));
+    store(rest.weight == 0 ? centred : join(widen(rest), centred), lanes, at);
   }
 }
 
-void prefixes(const Moments& before, const Block& block, Lanes& out) {
-  const Block times = block;
+void prefixes(const Moments& before, const Bin& bin, Lanes& out) {
+  const Bin times = bin;
   const double anchor = times.mean[0];
   Sums sums;
-  for (std::size_t lane = 0; lane < kBlock; ++lane) {
+  for (std::size_t lane = 0; lane < kBinSize; ++lane) {
     if (lane < times.size) sums.add(times, lane, anchor);
     sums.put(out, lane);
   }
   finish(out, anchor, before);
 }
 
-void suffixes(const Block& block, std::size_t skip, const Moments& after, Lanes& out) {
-  const Block times = block;
+void suffixes(const Bin& bin, std::size_t skip, const Moments& after, Lanes& out) {
+  const Bin times = bin;
   const double anchor = times.mean[times.size - 1];
   Sums sums;
-  for (std::size_t lane = kBlock; lane-- > 0;) {
+  for (std::size_t lane = kBinSize; lane-- > 0;) {
     if (lane + skip < times.size) sums.add(times, lane + skip, anchor);
     sums.put(out, lane);
   }
@@ -115,14 +115,14 @@ void suffixes(const Block& block, std::size_t skip, const Moments& after, Lanes&
 }
 
 void add_costs(const Cost& cost, const Lanes& lanes, double* totals) {
-  for (std::size_t at = 0; at < kBlock; at += kDoubleLanes) {
+  for (std::size_t at = 0; at < kBinSize; at += kDoubleLanes) {
     store_doubles(load_doubles(totals + at) + cost_of(cost, load(lanes, at)), totals + at);
   }
 }
 
 double least_total(const Cost& cost, const Lanes& lanes, const double* base) {
   Doubles least = broadcast(kInfinity);
-  for (std::size_t at = 0; at < kBlock; at += kDoubleLanes) {
+  for (std::size_t at = 0; at < kBinSize; at += kDoubleLanes) {
     least = smaller(least, load_doubles(base + at) + cost_of(cost, load(lanes, at)));
   }
   return least_lane(least);
@@ -155,11 +155,11 @@ void offer(const Cost& cost, const Source& source, const Moments& head, const La
            Targets& targets) {
   const WideMoments wide = widen(head);
   // With no store between them, the long chains of the costs overlap.
-  Doubles costs[kBlock / kDoubleLanes];
-  for (std::size_t at = 0; at < kBlock; at += kDoubleLanes) {
+  Doubles costs[kBinSize / kDoubleLanes];
+  for (std::size_t at = 0; at < kBinSize; at += kDoubleLanes) {
     costs[at / kDoubleLanes] = cost_of(cost, join(wide, load(tails, at)));
   }
-  for (std::size_t at = 0; at < kBlock; at += kDoubleLanes) {
+  for (std::size_t at = 0; at < kBinSize; at += kDoubleLanes) {
     take_if_better(source, costs[at / kDoubleLanes], targets, at);
   }
 }
@@ -168,7 +168,7 @@ bool would_improve(const Cost& cost, double value, const Moments& head, const La
                    const Targets& targets) {
   const WideMoments wide = widen(head);
   Doubles margin = broadcast(kInfinity);
-  for (std::size_t at = 0; at < kBlock; at += kDoubleLanes) {
+  for (std::size_t at = 0; at < kBinSize; at += kDoubleLanes) {
     const Doubles total = value + cost_of(cost, join(wide, load(tails, at)));
     margin = smaller(margin, total - load_doubles(targets.best + at));
   }
@@ -177,7 +177,7 @@ bool would_improve(const Cost& cost, double value, const Moments& head, const La
 
 double break_even(const Cost& cost, const Lanes& tails, const Targets& targets) {
   Doubles least = broadcast(kInfinity);
-  for (std::size_t at = 0; at < kBlock; at += kDoubleLanes) {
+  for (std::size_t at = 0; at < kBinSize; at += kDoubleLanes) {
     least = smaller(least, cost_of(cost, load(tails, at)) - load_doubles(targets.best + at));
   }
   return -least_lane(least);
@@ -187,7 +187,7 @@ double break_even(const Cost& cost, const Lanes& tails, const Targets& targets) 
 bool is_hopeless(const InnerSources& sources, const Targets& targets) {
   Doubles cheapest = broadcast(sources.values[0]);
   Doubles dearest = broadcast(-kInfinity);
-  for (std::size_t at = 0; at < kBlock; at += kDoubleLanes) {
+  for (std::size_t at = 0; at < kBinSize; at += kDoubleLanes) {
     const Doubles best = load_doubles(targets.best + at);
     cheapest = smaller(
         cheapest, sources.chained ? best + sources.penalty : load_doubles(sources.values + at));
@@ -197,24 +197,24 @@ bool is_hopeless(const InnerSources& sources, const Targets& targets) {
 }
 
 // table[s][i] gets the cost of the times from s to i, wherever that is a segment.
-void tabulate(const Cost& cost, const Block& block, const double* clocks, const Targets& targets,
-              double (&table)[kBlock][kBlock]) {
-  double anchors[kBlock] = {};
-  for (std::size_t time = 0; time < block.size; ++time) anchors[time] = block.mean[time];
+void tabulate(const Cost& cost, const Bin& bin, const double* clocks, const Targets& targets,
+              double (&table)[kBinSize][kBinSize]) {
+  double anchors[kBinSize] = {};
+  for (std::size_t time = 0; time < bin.size; ++time) anchors[time] = bin.mean[time];
   const Doubles zero = broadcast(0);
-  for (std::size_t at = 0; at < block.size; at += kDoubleLanes) {
-    const std::size_t end = at + kDoubleLanes < block.size ? at + kDoubleLanes : block.size;
+  for (std::size_t at = 0; at < bin.size; at += kDoubleLanes) {
+    const std::size_t end = at + kDoubleLanes < bin.size ? at + kDoubleLanes : bin.size;
     const Doubles anchor = load_doubles(anchors + at);
     const Doubles lane = load_doubles(kLaneNumbers.of + at);
     WideMoments sums{zero, zero, zero};
     for (std::size_t start = end; start-- > 0;) {
       const auto is_inside = lane >= kLaneNumbers.of[start];
-      const Doubles weight = is_inside ? broadcast(block.weight[start]) : zero;
-      const Doubles deviation = block.mean[start] - anchor;
+      const Doubles weight = is_inside ? broadcast(bin.weight[start]) : zero;
+      const Doubles deviation = bin.mean[start] - anchor;
       sums.weight += weight;
       sums.mean += weight * deviation;
       sums.squares +=
-          weight * deviation * deviation + (is_inside ? broadcast(block.squares[start]) : zero);
+          weight * deviation * deviation + (is_inside ? broadcast(bin.squares[start]) : zero);
       store_doubles(clocks[start] > targets.latest[end - 1]
                         ? zero
                         : cost_of(cost, centre(sums.weight, sums.mean, sums.squares, anchor)),
@@ -223,35 +223,34 @@ void tabulate(const Cost& cost, const Block& block, const double* clocks, const 
   }
 }
 
-void offer_inner(const Cost& cost, const Block& block, const InnerSources& sources,
-                 Targets& targets) {
-  const double latest = targets.latest[block.size - 1];
+void offer_inner(const Cost& cost, const Bin& bin, const InnerSources& sources, Targets& targets) {
+  const double latest = targets.latest[bin.size - 1];
   if (sources.clocks[0] > latest || (!cost.logarithmic && is_hopeless(sources, targets))) return;
-  double table[kBlock][kBlock];
-  tabulate(cost, block, sources.clocks, targets, table);
-  for (std::size_t start = 0; start < block.size && sources.clocks[start] <= latest; ++start) {
+  double table[kBinSize][kBinSize];
+  tabulate(cost, bin, sources.clocks, targets, table);
+  for (std::size_t start = 0; start < bin.size && sources.clocks[start] <= latest; ++start) {
     const bool is_target = sources.chained && start > 0;
     if (is_target && targets.from[start - 1] < 0) continue;
     const Source source{
         .value = is_target ? targets.best[start - 1] + sources.penalty : sources.values[start],
         .position = sources.first_position + kLaneNumbers.of[start],
         .clock = sources.clocks[start]};
-    for (std::size_t at = start - start % kDoubleLanes; at < block.size; at += kDoubleLanes) {
+    for (std::size_t at = start - start % kDoubleLanes; at < bin.size; at += kDoubleLanes) {
       take_if_better(source, load_doubles(table[start] + at), targets, at);
     }
   }
 }
 
-constexpr BlockLoops kLoops{prefixes, suffixes,      add_costs,  least_total, extend,
-                            offer,    would_improve, break_even, offer_inner};
+constexpr BinLoops kLoops{prefixes, suffixes,      add_costs,  least_total, extend,
+                          offer,    would_improve, break_even, offer_inner};
 
 }  // namespace
 
 template <InstructionSet>
-const BlockLoops& BlockLoops::build() {
+const BinLoops& BinLoops::build() {
   return kLoops;
 }
 
-template const BlockLoops& BlockLoops::build<InstructionSet::STATKERN_INSTRUCTION_SET>();
+template const BinLoops& BinLoops::build<InstructionSet::STATKERN_INSTRUCTION_SET>();
 
 }  // namespace statkern::changepoint

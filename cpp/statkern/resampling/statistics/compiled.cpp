@@ -1,4 +1,4 @@
-#include "statkern/resampling/statistics/compiled_estimator.hpp"
+#include "statkern/resampling/statistics/compiled.hpp"
 
 #include <algorithm>
 #include <limits>
@@ -15,8 +15,8 @@ constexpr double kNanosecondsPerCall = 10'000;
 }  // namespace
 
 template <class ForRows>
-void CompiledEstimator::evaluate(std::size_t rows, ForRows for_rows, std::vector<double>& copy,
-                                 std::span<double> out, Checkpoint& checkpoint) const {
+void Compiled::evaluate(std::size_t rows, ForRows for_rows, std::vector<double>& copy,
+                        std::span<double> out, Checkpoint& checkpoint) const {
   const std::size_t width = function_.takes_table ? table_.columns.size() : 1;
   const std::size_t calls = table_.columns.size() / width;
   grow(copy, rows * width + function_.outputs, checkpoint);
@@ -35,7 +35,7 @@ void CompiledEstimator::evaluate(std::size_t rows, ForRows for_rows, std::vector
   }
 }
 
-void CompiledEstimator::estimate(std::span<double> out, Checkpoint& checkpoint) const {
+void Compiled::estimate(std::span<double> out, Checkpoint& checkpoint) const {
   std::vector<double> copy;
   const auto all = [&](auto take) {
     checkpoint.for_each(table_.rows, [&](std::size_t row) { take(row, row); });
@@ -43,7 +43,7 @@ void CompiledEstimator::estimate(std::span<double> out, Checkpoint& checkpoint) 
   evaluate(table_.rows, all, copy, out, checkpoint);
 }
 
-Engine CompiledEstimator::engine(const Scheme& scheme, Checkpoint& /*checkpoint*/) const {
+Engine Compiled::engine(const Scheme& scheme, Checkpoint& /*checkpoint*/) const {
   // One column needs no list of its rows, which would push the data out of the cache.
   const bool draws_directly =
       scheme.kind == SchemeKind::with_replacement && table_.columns.size() == 1;
