@@ -1,7 +1,7 @@
 find_package(Python REQUIRED COMPONENTS Interpreter Development.Module)
 find_package(pybind11 CONFIG REQUIRED)
 
-file(GLOB sources CONFIGURE_DEPENDS *.cpp ../interface/*.cpp)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp ../interface/*.cpp)
 # NO_EXTRAS: link-time optimisation could mix code from the different instruction sets.
 pybind11_add_module(_core NO_EXTRAS ${sources})
 target_include_directories(_core PRIVATE ${PROJECT_SOURCE_DIR}/python/statkern/include)

@@ -51,6 +51,14 @@ DenseArray<Value> exactly(const pybind11::object& array) {
   return pybind11::reinterpret_borrow<DenseArray<Value>>(array);
 }
 
+// The names of a table's rows, in order.
+template <class Rows>
+pybind11::tuple names_of(const Rows& rows) {
+  pybind11::list names;
+  for (const auto& row : rows) names.append(row.name);
+  return {names};
+}
+
 // From Python's range with a step of one.
 inline Range to_range(const pybind11::object& range) {
   return {range.attr("start").cast<std::size_t>(), pybind11::len(range)};

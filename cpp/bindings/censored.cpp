@@ -6,9 +6,9 @@
 #include <utility>
 #include <vector>
 
-#include "arrays.hpp"
-#include "families.hpp"
-#include "gil.hpp"
+#include "bindings/arrays.hpp"
+#include "bindings/families.hpp"
+#include "bindings/gil.hpp"
 #include "statkern/censored/analysis.hpp"
 #include "statkern/censored/leverage.hpp"
 

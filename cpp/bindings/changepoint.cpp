@@ -1,9 +1,9 @@
 #include <pybind11/numpy.h>
 #include <pybind11/stl.h>
 
-#include "arrays.hpp"
-#include "families.hpp"
-#include "gil.hpp"
+#include "bindings/arrays.hpp"
+#include "bindings/families.hpp"
+#include "bindings/gil.hpp"
 #include "statkern/changepoint/analysis.hpp"
 #include "statkern/changepoint/diagnostics/subgroups.hpp"
 

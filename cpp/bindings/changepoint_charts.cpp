@@ -1,8 +1,8 @@
 #include <pybind11/numpy.h>
 
-#include "arrays.hpp"
-#include "families.hpp"
-#include "gil.hpp"
+#include "bindings/arrays.hpp"
+#include "bindings/families.hpp"
+#include "bindings/gil.hpp"
 #include "statkern/changepoint/gaussian/series.hpp"
 #include "statkern/changepoint/online/q_chart.hpp"
 

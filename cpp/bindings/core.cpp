@@ -6,11 +6,11 @@
 #include <utility>
 #include <vector>
 
-#include "arrays.hpp"
-#include "families.hpp"
-#include "gil.hpp"
+#include "bindings/arrays.hpp"
+#include "bindings/families.hpp"
+#include "bindings/gil.hpp"
+#include "bindings/linear_algebra.hpp"
 #include "interface/table.hpp"
-#include "linear_algebra.hpp"
 #include "statkern/core/distributions.hpp"
 #include "statkern/core/number_lines.hpp"
 #include "statkern/core/numerics/normal.hpp"

@@ -11,9 +11,10 @@ void bind_changepoint_charts(pybind11::module_ module);
 void bind_core(pybind11::module_ module);
 void bind_intervals(pybind11::module_ module);
 void bind_longitudinal(pybind11::module_ module);
-void bind_resampling(pybind11::module_ module);
-void bind_resampling_partition(pybind11::module_ module);
-void bind_resampling_scheme(const pybind11::module_& module);
+void bind_resampling_analysis(pybind11::module_ module);
+void bind_resampling_partitions(pybind11::module_ module);
+void bind_resampling_schemes(pybind11::module_ module);
+void bind_resampling_statistics(pybind11::module_ module);
 void bind_sequential(pybind11::module_ module);
 void bind_sequential_chain(pybind11::module_ module);
 

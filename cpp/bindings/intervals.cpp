@@ -1,32 +1,30 @@
 #include <pybind11/numpy.h>
 #include <pybind11/stl.h>
 
-#include <optional>
 #include <vector>
 
-#include "arrays.hpp"
-#include "families.hpp"
-#include "gil.hpp"
+#include "bindings/arrays.hpp"
+#include "bindings/families.hpp"
+#include "bindings/gil.hpp"
 #include "statkern/core/intervals.hpp"
+#include "statkern/core/require.hpp"
 
 namespace py = pybind11;
 
 namespace statkern::bindings {
 namespace {
 
-// A row for each field of Summary, and a column for each column of `replicates`. Also the warnings
-// of all columns together.
-py::tuple summarise(const StridedArray& replicates, const DenseArray<>& estimates,
-                    const py::object& run) {
+// A row for each number of a Summary, and a column for each column of `replicates`.
+DenseArray<> summarise(const StridedArray& replicates, const DenseArray<>& estimates,
+                       const py::object& run) {
   const Table table = view_columns({replicates});
   const std::size_t width = table.columns.size();
   std::vector<intervals::Summary> summaries;
   without_gil(run, [&, centres = view(estimates)](const Control& control) {
     summaries = intervals::summarise_columns(table, centres, control);
   });
-  auto out = allocate(6, width);
+  auto out = allocate(5, width);
   const std::span fields = writable_view(out);
-  unsigned warnings = 0;
   for (std::size_t j = 0; j < width; ++j) {
     const intervals::Summary& summary = summaries[j];
     fields[j] = summary.defined;
@@ -34,20 +32,19 @@ py::tuple summarise(const StridedArray& replicates, const DenseArray<>& estimate
     fields[(2 * width) + j] = summary.bias;
     fields[(3 * width) + j] = summary.share_below;
     fields[(4 * width) + j] = summary.share_tied;
-    fields[(5 * width) + j] = summary.warnings;
-    warnings |= summary.warnings;
   }
-  return py::make_tuple(out, warnings);
+  return out;
 }
 
 // `levels` and the limits have a row for each column of `replicates`, and `summaries` is as from
-// summarise. Also each column's warnings.
-py::tuple confidence_limits(intervals::Method method, const StridedArray& replicates,
+// summarise. Also each column's warnings. For the percentile, basic and normal methods.
+py::tuple confidence_limits(std::string_view name, const StridedArray& replicates,
                             const DenseArray<>& levels, const DenseArray<>& estimates,
-                            const DenseArray<>& summaries,
-                            const std::optional<DenseArray<>>& accelerations) {
+                            const DenseArray<>& summaries) {
   const Table table = view_columns({replicates});
   const std::size_t width = table.columns.size();
+  const intervals::Method method = find_named(intervals::kMethods, name, "method").value;
+  require(!has_second_level(method), "The method needs a second level of replicates.");
   const std::size_t each = view(levels).size() / width;
   auto out = allocate(width, each);
   std::vector<unsigned> warnings(width);
@@ -60,8 +57,7 @@ py::tuple confidence_limits(intervals::Method method, const StridedArray& replic
                                        fields[4 * width + j],
                                        0};
       const intervals::Distribution distribution{table.columns[j], table.rows, view(estimates)[j],
-                                                 summary,
-                                                 accelerations ? view(*accelerations)[j] : 0};
+                                                 summary, 0};
       warnings[j] =
           intervals::confidence_limits(distribution, method, view(levels).subspan(j * each, each),
                                        into.subspan(j * each, each), check);
@@ -70,33 +66,12 @@ py::tuple confidence_limits(intervals::Method method, const StridedArray& replic
   return py::make_tuple(out, warnings);
 }
 
-// `probabilities` and the result have a row for each column of `values`.
-DenseArray<> quantiles(const StridedArray& values, const DenseArray<>& probabilities) {
-  const Table table = view_columns({values});
-  const auto each = static_cast<std::size_t>(probabilities.shape(1));
-  const std::span levels = view(probabilities);
-  auto out = allocate(table.columns.size(), each);
-  const std::span results = writable_view(out);
-  without_gil([&](Checkpoint& check) {
-    for (std::size_t j = 0; j < table.columns.size(); ++j) {
-      intervals::quantiles(table.columns[j], table.rows, levels.subspan(j * each, each),
-                           results.subspan(j * each, each), check);
-    }
-  });
-  return out;
-}
-
 }  // namespace
 
 void bind_intervals(py::module_ module) {
   module.def("summarise", summarise);
-  module.def("quantiles", quantiles);
   module.def("confidence_limits", confidence_limits);
-  py::enum_<intervals::Method>(module, "Method")
-      .value("percentile", intervals::Method::percentile)
-      .value("basic", intervals::Method::basic)
-      .value("normal", intervals::Method::normal)
-      .value("bca", intervals::Method::bca);
+  module.attr("METHODS") = names_of(intervals::kMethods);
   module.attr("UNDEFINED") = intervals::warning::kUndefined;
   module.attr("TIED") = intervals::warning::kTied;
   module.attr("CONSTANT") = intervals::warning::kConstant;
@@ -106,6 +81,9 @@ void bind_intervals(py::module_ module) {
   module.attr("FEW_ROWS") = intervals::warning::kFewRows;
   module.attr("THIN_TAIL") = intervals::warning::kThinTail;
   module.attr("REFLECTED") = intervals::warning::kReflected;
+  module.attr("HEAVY_TAIL") = intervals::warning::kHeavyTail;
+  module.attr("NOT_STUDENTIZED") = intervals::warning::kNotStudentized;
+  module.attr("NOT_CALIBRATED") = intervals::warning::kNotCalibrated;
 }
 
 }  // namespace statkern::bindings

@@ -3,9 +3,9 @@
 
 #include <optional>
 
-#include "arrays.hpp"
-#include "families.hpp"
-#include "gil.hpp"
+#include "bindings/arrays.hpp"
+#include "bindings/families.hpp"
+#include "bindings/gil.hpp"
 #include "statkern/longitudinal/analysis.hpp"
 
 namespace py = pybind11;

@@ -1,12 +1,13 @@
-#include "families.hpp"
+#include "bindings/families.hpp"
 
 PYBIND11_MODULE(_core, module) {
   statkern::bindings::bind_core(module);
   statkern::bindings::bind_intervals(module.def_submodule("intervals"));
   const pybind11::module_ resampling = module.def_submodule("resampling");
-  statkern::bindings::bind_resampling_scheme(resampling);
-  statkern::bindings::bind_resampling(resampling);
-  statkern::bindings::bind_resampling_partition(resampling);
+  statkern::bindings::bind_resampling_schemes(resampling);
+  statkern::bindings::bind_resampling_statistics(resampling);
+  statkern::bindings::bind_resampling_partitions(resampling);
+  statkern::bindings::bind_resampling_analysis(resampling);
   const pybind11::module_ changepoint = module.def_submodule("changepoint");
   statkern::bindings::bind_changepoint(changepoint);
   statkern::bindings::bind_changepoint_charts(changepoint);

@@ -4,9 +4,9 @@
 #include <numeric>
 #include <utility>
 
-#include "arrays.hpp"
-#include "families.hpp"
-#include "gil.hpp"
+#include "bindings/arrays.hpp"
+#include "bindings/families.hpp"
+#include "bindings/gil.hpp"
 #include "statkern/sequential/bounds.hpp"
 #include "statkern/sequential/markov.hpp"
 #include "statkern/sequential/quadrature/paired_quadrature.hpp"

@@ -3,10 +3,10 @@
 #include <optional>
 #include <tuple>
 
-#include "arrays.hpp"
-#include "families.hpp"
-#include "gil.hpp"
-#include "linear_algebra.hpp"
+#include "bindings/arrays.hpp"
+#include "bindings/families.hpp"
+#include "bindings/gil.hpp"
+#include "bindings/linear_algebra.hpp"
 #include "statkern/sequential/chain/absorbing_chain.hpp"
 
 namespace py = pybind11;

@@ -11,6 +11,7 @@
 #include <string_view>
 #include <utility>
 
+#include "statkern/core/names.hpp"
 #include "statkern/core/parallel.hpp"
 #include "statkern/core/random.hpp"
 #include "statkern/sequential/chain/absorbing_chain.hpp"
@@ -27,16 +28,7 @@ std::size_t count_values(std::initializer_list<std::size_t> shape);
 std::span<const double> finite_values(const double* values, std::size_t size,
                                       Checkpoint& checkpoint);
 
-template <class Value>
-Value choose(const char* name, const char* argument,
-             std::initializer_list<std::pair<std::string_view, Value>> choices) {
-  std::string message = std::string(argument) + " must be one of:";
-  for (const auto& [known, value] : choices) {
-    if (name != nullptr && known == name) return value;
-    message.append(" ").append(known);
-  }
-  throw std::invalid_argument(message);
-}
+inline std::string_view text_of(const char* option) { return option == nullptr ? "" : option; }
 
 statkern_bootstrap_options bootstrap_defaults();
 int bootstrap(const double* data, std::size_t rows, std::size_t columns,

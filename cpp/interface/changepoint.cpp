@@ -12,6 +12,11 @@ namespace {
 
 namespace cp = changepoint;
 
+template <class Value>
+Value choose(const char* name, const char* argument, std::initializer_list<Named<Value>> choices) {
+  return find_named(choices, text_of(name), argument).value;
+}
+
 cp::Request read_request(const statkern_changes_options& options, std::size_t rows) {
   using enum cp::Change;
   using enum cp::Method;

@@ -1,42 +1,29 @@
 #include <algorithm>
+#include <iterator>
+#include <vector>
 
 #include "interface/calls.hpp"
 #include "statkern/core/require.hpp"
 #include "statkern/resampling/analysis.hpp"
-#include "statkern/resampling/statistics/bound_statistic.hpp"
 
 namespace statkern::c_interface {
 namespace {
 
 namespace rs = resampling;
 
-rs::Request read_request(const statkern_bootstrap_options& options) {
-  using enum rs::StatisticKind;
-  using enum rs::Method;
-  using enum rs::Alternative;
-  const auto [kind, parameter] = choose<std::pair<rs::StatisticKind, double>>(
-      options.statistic, "statistic",
-      {{"mean", {mean, 0}},
-       {"sum", {sum, 0}},
-       {"var", {variance, 0}},
-       {"std", {standard_deviation, 0}},
-       {"median", {quantile, 0.5}},
-       {"min", {quantile, 0}},
-       {"max", {quantile, 1}},
-       {"ratio", {ratio, 0}},
-       {"correlation", {correlation, 0}},
-       {"weighted_mean", {weighted_mean, 0}},
-       {"quantile", {quantile, options.parameter}},
-       {"trimmed_mean", {trimmed_mean, options.parameter}}});
+rs::Statistic read_statistic(const statkern_bootstrap_options& options) {
+  std::vector<rs::StatisticTraits> nameable;
+  std::ranges::copy_if(rs::statistic_table(), std::back_inserter(nameable),
+                       [](const auto& row) { return row.argument != rs::Argument::function; });
   return {
-      {kind, {parameter}, {}},
-      choose<rs::Method>(
-          options.method, "method",
-          {{"bca", bca}, {"percentile", percentile}, {"basic", basic}, {"normal", normal}}),
-      options.n_resamples,
-      options.confidence_level,
-      choose<rs::Alternative>(options.alternative, "alternative",
-                              {{"two-sided", two_sided}, {"less", less}, {"greater", greater}})};
+      find_named(nameable, text_of(options.statistic), "statistic").name, {options.parameter}, {}};
+}
+
+rs::Request read_request(const statkern_bootstrap_options& options) {
+  return {read_statistic(options),
+          find_named(intervals::kMethods, text_of(options.method), "method").value,
+          options.n_resamples, options.confidence_level,
+          find_named(rs::kAlternatives, text_of(options.alternative), "alternative").value};
 }
 
 unsigned translate(unsigned warnings) {
@@ -66,7 +53,7 @@ int bootstrap(const double* data, std::size_t rows, std::size_t columns,
   return guarded(run, [&](Key key, const Control& control) {
     require(options != nullptr && intervals != nullptr, "options and intervals must not be NULL.");
     const rs::Request request = read_request(*options);
-    require(rs::count_outputs(request.statistic, 2) == 2 || columns == 2,
+    require(request.statistic.traits().samples == 1 || columns == 2,
             "A statistic of pairs takes two columns.");
     Checkpoint checkpoint(control);
     const std::span values = finite_values(data, count_values({rows, columns}), checkpoint);

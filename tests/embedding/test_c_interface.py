@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import statkern as sk
-from statkern.resampling._statistics.classes import NATIVE_BY_NAME
+from statkern.resampling._statistics.native import NATIVE_BY_NAME
 
 TABLE = np.random.default_rng(0).exponential(size=(300, 2))
 STEPS = np.random.default_rng(0).normal(np.repeat([0, 2, 1], 120), np.repeat([1, 3], 180))

@@ -4,6 +4,8 @@
 #include <array>
 #include <cmath>
 #include <limits>
+#include <stdexcept>
+#include <utility>
 #include <vector>
 
 #include "statkern/core/numerics/normal.hpp"
@@ -53,6 +55,70 @@ unsigned warnings_of(const Summary& summary, std::size_t size, double estimate) 
          (summary.defined < static_cast<double>(size) ? warning::kUndefined : 0) |
          (summary.share_tied > kDegenerateShare ? warning::kTied : 0) |
          (summary.standard_error <= 4 * spacing ? warning::kConstant : 0);
+}
+
+// Quantiles of value_of(i), over the finite replicates i at which it is not NaN.
+template <class ValueOf>
+void quantiles(const Distribution& distribution, ValueOf value_of, std::span<const double> levels,
+               std::span<double> out, Checkpoint& checkpoint) {
+  std::vector<double> ordered;
+  ordered.reserve(distribution.size);
+  checkpoint.for_each(distribution.size, [&](std::size_t i) {
+    const double value = value_of(i);
+    if (std::isfinite(distribution.replicates[i]) && !std::isnan(value)) ordered.push_back(value);
+  });
+  std::ranges::transform(levels, out.begin(), [&](double level) {
+    if (ordered.empty() || std::isnan(level)) return kNaN;
+    return select_quantile(ordered, std::clamp(level, 0.0, 1.0), checkpoint);
+  });
+}
+
+unsigned warn_if_out_of_reach(const Summary& summary, std::span<const double> levels) {
+  const auto is_out = [&](double level) {
+    return std::min(level, 1 - level) * (summary.defined + 1) < 1 - 1e-9;
+  };
+  return std::ranges::any_of(levels, is_out) ? warning::kOutOfReach : 0;
+}
+
+unsigned percentile_limits(const Distribution& distribution, std::span<const double> levels,
+                           std::span<double> out, Checkpoint& checkpoint) {
+  const auto replicate = [column = distribution.replicates](std::size_t i) { return column[i]; };
+  quantiles(distribution, replicate, levels, out, checkpoint);
+  return warn_if_out_of_reach(distribution.summary, levels);
+}
+
+unsigned basic_limits(const Distribution& distribution, std::vector<double> levels,
+                      std::span<double> out, Checkpoint& checkpoint) {
+  for (double& level : levels) level = 1 - level;
+  const unsigned warnings = percentile_limits(distribution, levels, out, checkpoint);
+  for (double& limit : out) limit = distribution.estimate - (limit - distribution.estimate);
+  return warnings;
+}
+
+unsigned bca_limits(const Distribution& distribution, std::vector<double> levels,
+                    std::span<double> out, Checkpoint& checkpoint) {
+  const double share_below = distribution.summary.share_below;
+  if (share_below == 0 || share_below == 1) {
+    return warning::kOneSided | percentile_limits(distribution, levels, out, checkpoint);
+  }
+  for (double& level : levels) level = bca_level(level, share_below, distribution.acceleration);
+  return percentile_limits(distribution, levels, out, checkpoint);
+}
+
+unsigned studentized_limits(const Distribution& distribution, std::span<const double> levels,
+                            std::span<double> out, Checkpoint& checkpoint) {
+  const auto pivot = [&](std::size_t i) {
+    const double deviation = distribution.replicates[i] - distribution.estimate;
+    return deviation == 0 ? 0 : deviation / distribution.second_level[i];
+  };
+  std::vector<double> opposite(levels.size());
+  std::ranges::transform(levels, opposite.begin(), [](double level) { return 1 - level; });
+  quantiles(distribution, pivot, opposite, out, checkpoint);
+  for (double& limit : out) limit = distribution.estimate - distribution.standard_error * limit;
+  if (std::ranges::all_of(out, [](double limit) { return std::isfinite(limit); })) {
+    return warn_if_out_of_reach(distribution.summary, opposite);
+  }
+  return warning::kNotStudentized | percentile_limits(distribution, levels, out, checkpoint);
 }
 
 }  // namespace
@@ -111,44 +177,39 @@ std::vector<Summary> summarise_columns(const Table& replicates, std::span<const 
   return summaries;
 }
 
-void quantiles(Column values, std::size_t size, std::span<const double> probabilities,
-               std::span<double> out, Checkpoint& checkpoint) {
-  std::vector<double> ordered;
-  ordered.reserve(size);
-  checkpoint.for_each(size, [&](std::size_t i) {
-    if (!std::isnan(values[i])) ordered.push_back(values[i]);
-  });
-  std::ranges::transform(probabilities, out.begin(), [&](double probability) {
-    if (ordered.empty() || std::isnan(probability)) return kNaN;
-    return select_quantile(ordered, std::clamp(probability, 0.0, 1.0), checkpoint);
-  });
-}
-
 unsigned confidence_limits(const Distribution& distribution, Method method,
                            std::span<const double> probabilities, std::span<double> out,
                            Checkpoint& checkpoint) {
-  const auto& [replicates, size, estimate, summary, acceleration] = distribution;
-  if (method == Method::normal) {
-    for (std::size_t i = 0; i < out.size(); ++i) {
-      out[i] = estimate + summary.standard_error * normal_quantile(probabilities[i]);
-    }
-    return 0;
-  }
-  const bool is_one_sided = summary.share_below == 0 || summary.share_below == 1;
-  unsigned warnings = method == Method::bca && is_one_sided ? warning::kOneSided : 0;
   std::vector<double> levels(probabilities.begin(), probabilities.end());
-  for (double& level : levels) {
-    if (method == Method::basic) level = 1 - level;
-    if (method == Method::bca && !is_one_sided)
-      level = bca_level(level, summary.share_below, acceleration);
-    if (std::min(level, 1 - level) * (summary.defined + 1) < 1 - 1e-9)
-      warnings |= warning::kOutOfReach;
+  switch (method) {
+    case Method::percentile:
+      return percentile_limits(distribution, levels, out, checkpoint);
+    case Method::basic:
+      return basic_limits(distribution, std::move(levels), out, checkpoint);
+    case Method::normal:
+      std::ranges::transform(levels, out.begin(), [&](double level) {
+        return distribution.estimate + distribution.summary.standard_error * normal_quantile(level);
+      });
+      return 0;
+    case Method::bca:
+      return bca_limits(distribution, std::move(levels), out, checkpoint);
+    case Method::studentized:
+      return studentized_limits(distribution, levels, out, checkpoint);
+    case Method::iterated:
+      levels = calibrated_levels(distribution, probabilities, checkpoint);
+      return (std::isnan(levels.front()) ? warning::kNotCalibrated : 0) |
+             confidence_limits(distribution, distribution.calibrates, levels, out, checkpoint);
   }
-  quantiles(replicates, size, levels, out, checkpoint);
-  if (method == Method::basic) {
-    for (double& limit : out) limit = estimate - (limit - estimate);
-  }
-  return warnings;
+  throw std::invalid_argument("method is not a Method.");
+}
+
+std::vector<double> calibrated_levels(const Distribution& distribution,
+                                      std::span<const double> probabilities,
+                                      Checkpoint& checkpoint) {
+  std::vector<double> levels(probabilities.size());
+  const auto covering_level = [&](std::size_t i) { return distribution.second_level[i]; };
+  quantiles(distribution, covering_level, probabilities, levels, checkpoint);
+  return levels;
 }
 
 }  // namespace statkern::intervals

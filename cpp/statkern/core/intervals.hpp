@@ -1,4 +1,5 @@
-// Reads a bootstrap distribution: everything that an interval needs, in O(replicates) each.
+// Confidence limits from bootstrap replicates, in O(replicates) each: percentile, basic, normal,
+// BCa (Efron 1987), bootstrap-t or studentized, and the iterated or double bootstrap (Beran 1987).
 #pragma once
 
 #include <cstddef>
@@ -6,6 +7,7 @@
 #include <span>
 #include <vector>
 
+#include "statkern/core/names.hpp"
 #include "statkern/core/parallel.hpp"
 #include "statkern/core/table.hpp"
 
@@ -24,7 +26,12 @@ inline constexpr unsigned kFewRows = 64;
 inline constexpr unsigned kThinTail = 128;   // Few rows lie beyond a quantile.
 inline constexpr unsigned kReflected = 256;  // The basic method does not suit a quantile.
 inline constexpr unsigned kHeavyTail = 512;
+inline constexpr unsigned kNotStudentized = 1024;  // Too few standard errors: percentiles served.
+inline constexpr unsigned kNotCalibrated =
+    2048;  // No inner replicate is finite: there is no limit.
 }  // namespace warning
+
+namespace doubt = warning;  // After the field `doubts` of an Interval, which holds these bits.
 
 // Of the finite replicates alone. What they are too few to give is NaN.
 struct Summary {
@@ -42,19 +49,33 @@ Summary summarise(Column replicates, std::size_t size, double estimate, Checkpoi
 std::vector<Summary> summarise_columns(const Table& replicates, std::span<const double> estimates,
                                        const Control& control);
 
-// Quantiles of the values that are not NaN; NaN if there are none.
-void quantiles(Column values, std::size_t size, std::span<const double> probabilities,
-               std::span<double> out, Checkpoint& checkpoint);
+enum class Method : std::uint8_t { percentile, basic, normal, bca, studentized, iterated };
 
-enum class Method : std::uint8_t { percentile, basic, normal, bca };
+inline constexpr Named<Method> kMethods[] = {{"bca", Method::bca},
+                                             {"percentile", Method::percentile},
+                                             {"basic", Method::basic},
+                                             {"normal", Method::normal},
+                                             {"studentized", Method::studentized},
+                                             {"iterated", Method::iterated}};
 
-// The replicates of one output, with NaN for those that are undefined.
+// Whether a method needs more of each resample than its statistic.
+constexpr bool has_second_level(Method method) {
+  return method == Method::studentized || method == Method::iterated;
+}
+
+// The replicates of one output. Those that are not finite are left out.
 struct Distribution {
   Column replicates;
   std::size_t size;
   double estimate;
   Summary summary;
   double acceleration;  // For BCa.
+
+  // For bootstrap-t, each replicate's standard error. For the iterated method, the level at which
+  // its own upper limit would just cover the estimate.
+  Column second_level = Column();
+  double standard_error = 0;               // Of the estimate, for bootstrap-t.
+  Method calibrates = Method::percentile;  // For the iterated method. It has no second level.
 };
 
 // Writes the limits that the true value lies below with these probabilities. Returns the warnings
@@ -62,5 +83,11 @@ struct Distribution {
 unsigned confidence_limits(const Distribution& distribution, Method method,
                            std::span<const double> probabilities, std::span<double> out,
                            Checkpoint& checkpoint);
+
+// The levels whose limits cover with these probabilities among the resamples, which the iterated
+// method uses in their place. NaN if no inner replicate is finite.
+std::vector<double> calibrated_levels(const Distribution& distribution,
+                                      std::span<const double> probabilities,
+                                      Checkpoint& checkpoint);
 
 }  // namespace statkern::intervals

@@ -1,7 +1,6 @@
 #include "statkern/resampling/analysis.hpp"
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 #include <limits>
 #include <stdexcept>
@@ -9,89 +8,144 @@
 #include "statkern/core/buffers.hpp"
 #include "statkern/core/require.hpp"
 #include "statkern/resampling/intervals/coverage.hpp"
-#include "statkern/resampling/intervals/jackknife.hpp"
 #include "statkern/resampling/replicates.hpp"
 
 namespace statkern::resampling {
 namespace {
 
-void check_statistic(const Statistic& statistic, std::size_t columns) {
-  const std::vector<double>& parameters = statistic.parameters;
-  const auto is_probability = [](double q) { return q >= 0 && q <= 1; };
-  switch (statistic.kind) {
-    case StatisticKind::ratio:
-    case StatisticKind::correlation:
-    case StatisticKind::weighted_mean:
-      require(columns % 2 == 0, "A statistic of pairs needs an even number of columns.");
-      break;
-    case StatisticKind::quantile:
-      require(std::ranges::all_of(parameters, is_probability), "A quantile must lie from 0 to 1.");
-      break;
-    case StatisticKind::trimmed_mean:
-      require(parameters.size() == 1 && parameters[0] >= 0 && parameters[0] < 0.5,
-              "The trimmed proportion must be at least 0 and below 0.5.");
-      break;
-    default:
-      break;
-  }
-}
+constexpr double kInfinity = std::numeric_limits<double>::infinity();
 
-void check(const Table& table, const Request& request, std::size_t outputs) {
-  check_statistic(request.statistic, table.columns.size());
+void check(const Table& table, const Request& request) {
   require(table.rows >= 2, "The data must have at least 2 rows.");
-  require(outputs >= 1 && !table.columns.empty(),
-          "The data must have a column, and the statistic an output.");
+  require(!table.columns.empty(), "The data must have a column.");
   require(request.n_resamples >= 2, "n_resamples must be at least 2.");
   require(request.confidence_level > 0 && request.confidence_level < 1,
           "confidence_level must lie between 0 and 1.");
-  require(request.method != Method::bca || request.statistic.kind != StatisticKind::compiled,
-          "BCa needs a native statistic here.");
-  if (request.n_resamples > std::numeric_limits<std::size_t>::max() / outputs) {
-    throw std::length_error("too many replicates");
-  }
+  require(!has_second_level(request.method),
+          "The method needs inner resamples, which only Python draws.");
+  require(
+      request.method != Method::bca || request.statistic.traits().argument != Argument::function,
+      "BCa needs a native statistic here.");
 }
 
-Interval read_interval(const intervals::Distribution& distribution, const Request& request,
-                       Checkpoint& checkpoint) {
-  constexpr double kInfinity = std::numeric_limits<double>::infinity();
-  const double level = request.confidence_level;
+// Sets the limits and their levels, and returns their warnings.
+unsigned take_limits(const intervals::Distribution& distribution, Method method, double level,
+                     Alternative alternative, Inference& out, Checkpoint& checkpoint) {
   std::array levels{(1 - level) / 2, (1 + level) / 2};
-  if (request.alternative == Alternative::less) levels.fill(level);
-  if (request.alternative == Alternative::greater) levels.fill(1 - level);
+  if (alternative == Alternative::less) levels.fill(level);
+  if (alternative == Alternative::greater) levels.fill(1 - level);
   // A level within rounding of 0 or 1 must still give finite limits.
   for (double& probability : levels) probability = std::min(probability, 1 - 0x1p-53);
 
   std::array<double, 2> limits{};
-  const unsigned warnings =
-      confidence_limits(distribution, request.method, levels, limits, checkpoint);
-  if (request.alternative == Alternative::less) limits[0] = -kInfinity;
-  if (request.alternative == Alternative::greater) limits[1] = kInfinity;
-  const intervals::Summary& summary = distribution.summary;
-  return {distribution.estimate,  limits[0],    limits[1],
-          summary.standard_error, summary.bias, summary.warnings | warnings};
+  const unsigned warnings = confidence_limits(distribution, method, levels, limits, checkpoint);
+  if (method == Method::iterated) {
+    std::ranges::copy(calibrated_levels(distribution, levels, checkpoint), levels.begin());
+  }
+  const bool has_low = alternative != Alternative::less;
+  const bool has_high = alternative != Alternative::greater;
+  out.interval.low = has_low ? limits[0] : -kInfinity;
+  out.interval.high = has_high ? limits[1] : kInfinity;
+  out.levels = {has_low ? levels[0] : 0, has_high ? levels[1] : 1};
+  return warnings;
 }
 
-Evidence evidence_of(const Request& request, const Table& table, const Influence& influence) {
-  Evidence evidence{.rows = static_cast<double>(table.rows),
-                    .skewness = influence.skewness,
-                    .tail = influence.tail};
-  if (request.method == Method::basic) evidence.correction = Correction::reflected;
-  if (request.method == Method::bca) evidence.correction = Correction::accelerated;
-  if (request.statistic.kind != StatisticKind::quantile) return evidence;
-  for (const double q : request.statistic.parameters) {
-    evidence.rows_beyond = std::min(evidence.rows_beyond, evidence.rows * std::min(q, 1 - q));
+// What all outputs share of the evidence on coverage, or nothing if coverage is not to be judged.
+std::optional<Evidence> common_evidence(const Design& design, const Draws& draws,
+                                        std::span<const intervals::Summary> summaries) {
+  const auto is_degenerate = [](const intervals::Summary& summary) {
+    return (summary.warnings & (intervals::warning::kTied | intervals::warning::kConstant)) != 0;
+  };
+  // Ties are already the finding, and fewer rows are meant for what is not regular.
+  if (std::ranges::any_of(summaries, is_degenerate) || (design.rate && draws.influences.empty())) {
+    return std::nullopt;
   }
-  return evidence;
+  return Evidence{.rows = design.resamples_rows
+                              ? equivalent_size(design.rows, variance_shares(draws.influences))
+                              : kInfinity,
+                  .rows_beyond = std::ranges::min(design.rows) * design.tail_probability,
+                  .method = design.method};
 }
 
 }  // namespace
 
+bool needs_jackknife(const Design& design) {
+  // The jackknife also shows a heavy tail, and so is taken wherever it has a closed form. Fewer
+  // rows cope with that tail only when calibrated, or at the rate that it calls for.
+  const bool copes = design.rate && (has_second_level(design.method) || *design.rate != 0.5);
+  return design.method == Method::bca || (design.has_closed_form_errors && !copes);
+}
+
+void reduce_inner(const Design& design, std::span<const double> estimates,
+                  std::span<const double> outer, std::span<const double> inner,
+                  std::span<double> out, const Control& control) {
+  if (outer.empty()) return;
+  const std::size_t width = estimates.size();
+  Table table{.columns = {}, .rows = inner.size() / outer.size()};
+  // Rescaled roots are compared with the outer root, and plain replicates with the estimate.
+  std::vector<double> references(outer.size());
+  for (std::size_t i = 0; i < outer.size(); ++i) {
+    table.columns.emplace_back(&inner[i / width * width * table.rows + i % width],
+                               static_cast<std::ptrdiff_t>(width));
+    references[i] = design.rate ? outer[i] : estimates[i % width];
+  }
+  std::ranges::transform(intervals::summarise_columns(table, references, control), out.begin(),
+                         [&](const intervals::Summary& summary) {
+                           if (design.method == Method::studentized) return summary.standard_error;
+                           // The share is the Z of Beyaztas, Alin & Bandyopadhyay. A basic upper
+                           // limit comes from the lower tail of the root.
+                           return design.rate ? 1 - summary.share_below : summary.share_below;
+                         });
+}
+
+std::vector<Inference> infer(const Design& design, const Draws& draws, double confidence_level,
+                             Alternative alternative, const Control& control) {
+  const std::vector summaries =
+      intervals::summarise_columns(draws.replicates, draws.estimates, control);
+  std::optional evidence = common_evidence(design, draws, summaries);
+  Checkpoint checkpoint(control);
+  std::vector<Inference> inferences(summaries.size());
+  for (std::size_t j = 0; j < inferences.size(); ++j) {
+    const intervals::Summary& summary = summaries[j];
+    const Influence influence =
+        draws.influences.empty() ? Influence{} : pool_samples(draws.influences, j);
+    const intervals::Distribution distribution{
+        .replicates = draws.replicates.columns[j],
+        .size = draws.replicates.rows,
+        .estimate = draws.estimates[j],
+        .summary = summary,
+        .acceleration = influence.skewness / 6,
+        .second_level =
+            has_second_level(design.method) ? draws.second_level.columns.at(j) : Column(),
+        .standard_error = draws.has_jackknife_errors ? jackknife_standard_error(draws.influences, j)
+                                                     : summary.standard_error,
+        .calibrates = design.rate ? Method::basic : Method::percentile};
+    Inference& out = inferences[j];
+    out = {{distribution.estimate, 0, 0, summary.standard_error, summary.bias, summary.warnings},
+           summary.defined,
+           summary.share_tied,
+           distribution.acceleration,
+           {}};
+    out.interval.doubts |=
+        take_limits(distribution, design.method, confidence_level, alternative, out, checkpoint);
+    if (!evidence) continue;
+    evidence->skewness = influence.skewness;
+    evidence->tail = influence.tail;
+    out.interval.doubts |= coverage_warning(*evidence);
+  }
+  return inferences;
+}
+
 Analysis bootstrap(const Table& table, const Request& request, Key key, const Control& control) {
-  const std::size_t outputs = count_outputs(request.statistic, table.columns.size());
-  const std::size_t count = request.n_resamples;
-  check(table, request, outputs);
+  check(table, request);
   Checkpoint checkpoint(control);
   const auto bound = bind_statistic(request.statistic, table, checkpoint);
+  const std::size_t outputs = bound->outputs();
+  const std::size_t count = request.n_resamples;
+  require(outputs >= 1, "The statistic must have an output.");
+  if (count > std::numeric_limits<std::size_t>::max() / outputs) {
+    throw std::length_error("too many replicates");
+  }
   std::vector<double> estimates(outputs);
   bound->estimate(estimates, checkpoint);
   if (!std::ranges::all_of(estimates, [](double value) { return std::isfinite(value); })) {
@@ -111,24 +165,18 @@ Analysis bootstrap(const Table& table, const Request& request, Key key, const Co
     if (std::isinf(value)) value = std::numeric_limits<double>::quiet_NaN();
   }
 
-  const StatisticKind kind = request.statistic.kind;
-  const bool is_smooth = kind != StatisticKind::quantile && kind != StatisticKind::compiled;
-  const std::vector<Influence> influences = request.method == Method::bca || is_smooth
-                                                ? jackknife(*bound, outputs, checkpoint)
-                                                : std::vector<Influence>(outputs);
-  for (std::size_t j = 0; j < outputs; ++j) {
-    const Column replicates(&analysis.replicates[j], static_cast<std::ptrdiff_t>(outputs));
-    const intervals::Summary summary =
-        intervals::summarise(replicates, count, estimates[j], checkpoint);
-    if (summary.defined < 2)
+  const auto rows = static_cast<double>(table.rows);
+  const Design design{.method = request.method,
+                      .rows = {rows},
+                      .has_closed_form_errors = request.statistic.traits().has_closed_form_errors,
+                      .tail_probability = request.statistic.tail_probability()};
+  Draws draws{estimates, row_major(analysis.replicates, outputs), {}, false, {}};
+  if (needs_jackknife(design)) draws.influences.push_back({rows, jackknife(*bound, checkpoint)});
+  for (const Inference& inference : infer(design, draws, request.confidence_level,
+                                          request.alternative, without_progress(control))) {
+    if (inference.defined < 2)
       throw std::domain_error("The statistic is not finite in the resamples.");
-    analysis.intervals.push_back(
-        read_interval({replicates, count, estimates[j], summary, influences[j].skewness / 6},
-                      request, checkpoint));
-    if ((summary.warnings & (intervals::warning::kTied | intervals::warning::kConstant)) == 0) {
-      analysis.intervals.back().doubts |=
-          coverage_warning(evidence_of(request, table, influences[j]));
-    }
+    analysis.intervals.push_back(inference.interval);
   }
   return analysis;
 }

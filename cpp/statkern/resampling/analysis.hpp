@@ -1,15 +1,20 @@
-// The ordinary bootstrap from end to end, for callers without Python. A key gives the same bits
-// here as it does there.
+// The entry to the bootstrap. `bootstrap` runs the ordinary one from end to end. Python draws
+// replicates in more ways, and then calls the same `infer`, so a key gives the same bits in both.
 #pragma once
 
+#include <array>
 #include <cstddef>
 #include <cstdint>
+#include <limits>
+#include <optional>
+#include <span>
 #include <vector>
 
 #include "statkern/core/intervals.hpp"
 #include "statkern/core/parallel.hpp"
 #include "statkern/core/random.hpp"
-#include "statkern/resampling/statistics/statistic.hpp"
+#include "statkern/resampling/intervals/jackknife.hpp"
+#include "statkern/resampling/statistic.hpp"
 
 namespace statkern::resampling {
 
@@ -17,9 +22,13 @@ using intervals::Method;
 
 enum class Alternative : std::uint8_t { two_sided, less, greater };
 
+inline constexpr Named<Alternative> kAlternatives[] = {{"two-sided", Alternative::two_sided},
+                                                       {"less", Alternative::less},
+                                                       {"greater", Alternative::greater}};
+
 struct Request {
   Statistic statistic;
-  Method method = Method::bca;  // Any other, for a compiled statistic.
+  Method method = Method::bca;  // One with no second level. Not BCa for a compiled statistic.
   std::size_t n_resamples = 9999;
   double confidence_level = 0.95;
   Alternative alternative = Alternative::two_sided;
@@ -31,7 +40,7 @@ struct Interval {
   double high;
   double standard_error;
   double bias;
-  unsigned doubts;
+  unsigned doubts;  // Bits of intervals::warning.
 };
 
 struct Analysis {
@@ -42,5 +51,45 @@ struct Analysis {
 // The table must be finite. Throws std::invalid_argument for a bad request, and std::domain_error
 // if the statistic is undefined on the data, or in all resamples but one.
 Analysis bootstrap(const Table& table, const Request& request, Key key, const Control& control);
+
+// How replicates are drawn, as far as their intervals depend on it.
+struct Design {
+  Method method;
+  std::vector<double> rows;    // Of each independent sample.
+  bool resamples_rows = true;  // And not clusters or blocks.
+  // The rate of convergence, if resamples have fewer rows and were rescaled by it.
+  std::optional<double> rate = std::nullopt;
+  bool has_closed_form_errors = false;
+  double tail_probability = std::numeric_limits<double>::infinity();  // As in Statistic.
+};
+
+bool needs_jackknife(const Design& design);
+
+// Reduces the inner replicates of each resample to the second level of intervals::Distribution.
+// `outer` and `out` are (resample, output), and `inner` is (resample, inner resample, output).
+void reduce_inner(const Design& design, std::span<const double> estimates,
+                  std::span<const double> outer, std::span<const double> inner,
+                  std::span<double> out, const Control& control);
+
+// The tables have a column for each output.
+struct Draws {
+  std::span<const double> estimates;
+  Table replicates;
+  Table second_level;                       // If the method has one.
+  bool has_jackknife_errors = false;        // In the second level, in place of inner resamples'.
+  std::vector<SampleInfluence> influences;  // If the design needs_jackknife.
+};
+
+struct Inference {
+  Interval interval;
+  double defined;  // These two as in intervals::Summary.
+  double share_tied;
+  double acceleration;
+  std::array<double, 2> levels;  // Of the limits, after any calibration. 0 or 1 at an open end.
+};
+
+// One for each output. O(replicates) each.
+std::vector<Inference> infer(const Design& design, const Draws& draws, double confidence_level,
+                             Alternative alternative, const Control& control);
 
 }  // namespace statkern::resampling

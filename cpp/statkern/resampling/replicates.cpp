@@ -4,6 +4,7 @@
 #include <cmath>
 #include <vector>
 
+#include <array>
 #include "statkern/core/sorting/selection.hpp"
 #include "statkern/resampling/intervals/jackknife.hpp"
 #include "statkern/resampling/schemes/row_sampler.hpp"
@@ -76,18 +77,18 @@ void build_resamples(const Job& job, double nanoseconds_per_value, const Replica
   });
 }
 
-// The jackknife error of a mean or a sum is a multiple of the standard deviation, which is itself a
-// statistic of sums. So these resamples need not be built.
+// The jackknife error of a linear statistic is a multiple of the standard deviation, which is
+// itself a statistic of sums. So these resamples need not be built.
 void replicate_with_deviations(const Job& job, const Replicates& out, std::span<double> errors,
                                const Control& control) {
   Checkpoint serial(control);
-  const OfSums bound({job.statistic.kind, StatisticKind::standard_deviation}, job.table,
+  const OfSums bound(std::array<StatisticName, 2>{job.statistic.kind, "std"}, job.table,
                      outline_of(job.table, serial));
   std::vector<double> both(2 * errors.size());
   run_engine(bound.engine(job.resamples.scheme, serial), job.resamples, {both, out.sizes}, control);
 
   const auto rows = static_cast<double>(job.table.rows);
-  const double factor = (job.statistic.kind == StatisticKind::sum ? rows : 1) / std::sqrt(rows - 1);
+  const double factor = (job.statistic.traits().grows_with_rows ? rows : 1) / std::sqrt(rows - 1);
   const std::size_t width = job.table.columns.size();
   serial.for_each(errors.size(), [&](std::size_t i) {
     const std::size_t from = i + (i / width * width);
@@ -105,14 +106,14 @@ void replicate(const Job& job, const Replicates& out, const Control& control) {
 
 void replicate_with_errors(const Job& job, const Replicates& out, std::span<double> errors,
                            const Control& control) {
-  if (job.statistic.kind == StatisticKind::mean || job.statistic.kind == StatisticKind::sum) {
+  if (job.statistic.traits().is_linear) {
     replicate_with_deviations(job, out, errors, control);
     return;
   }
   const double factor = std::sqrt(1 - (1 / static_cast<double>(job.table.rows)));
   build_resamples(job, 15, out, control, [&](const Built& built, Checkpoint& checkpoint) {
     const std::span row = rows_of(errors, out.sizes.size(), {built.position, 1});
-    std::ranges::transform(jackknife(built.bound, row.size(), checkpoint), row.begin(),
+    std::ranges::transform(jackknife(built.bound, checkpoint), row.begin(),
                            [&](const Influence& influence) { return factor * influence.norm; });
   });
 }

@@ -11,9 +11,9 @@
 #include "statkern/core/parallel.hpp"
 #include "statkern/core/random.hpp"
 #include "statkern/core/table.hpp"
+#include "statkern/resampling/bound_statistic.hpp"
 #include "statkern/resampling/schemes/scheme.hpp"
-#include "statkern/resampling/statistics/bound_statistic.hpp"
-#include "statkern/resampling/statistics/statistic.hpp"
+#include "statkern/resampling/statistic.hpp"
 
 namespace statkern::resampling {
 

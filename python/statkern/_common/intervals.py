@@ -4,7 +4,6 @@ from collections.abc import Callable
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
 
 from statkern import _core
 from statkern._common.data.arrays import FloatArray
@@ -15,8 +14,6 @@ from statkern._core import intervals as kernels
 Ends: TypeAlias = tuple[FloatArray, FloatArray]
 
 ALTERNATIVES = ("two-sided", "less", "greater")
-
-_METHODS = kernels.Method.__members__
 
 
 class Confidence(NamedTuple):
@@ -67,7 +64,6 @@ class Summary(NamedTuple):
     """Of the finite replicates. Each property has a value for every output."""
 
     rows: FloatArray
-    warnings: int  # The bits of all outputs together.
 
     @property
     def defined(self) -> FloatArray:
@@ -84,24 +80,10 @@ class Summary(NamedTuple):
         """Their mean less the estimate."""
         return self.rows[2, :]
 
-    @property
-    def share_below(self) -> FloatArray:
-        """The share below the estimate, with half of the ties."""
-        return self.rows[3, :]
-
-    @property
-    def share_tied(self) -> FloatArray:
-        """The share that equal the estimate, within rounding."""
-        return self.rows[4, :]
-
-    def having(self, warning: int) -> NDArray[np.bool_]:
-        """Tell which outputs have a warning."""
-        return np.asarray(self.rows[5].astype(int) & warning, dtype=bool)
-
 
 def summarise(replicates: FloatArray, estimate: FloatArray, share: Share) -> Summary:
     """Return the summary of replicates that are laid out as (replicate, output)."""
-    return Summary(*kernels.summarise(replicates, estimate, share))
+    return Summary(kernels.summarise(replicates, estimate, share))
 
 
 def read_limits(
@@ -110,9 +92,6 @@ def read_limits(
     probabilities: FloatArray,
     estimate: FloatArray,
     summary: Summary,
-    acceleration: FloatArray | None = None,
 ) -> tuple[FloatArray, list[int]]:
     """Return a limit for each of `probabilities`, and the bits of each output's warnings."""
-    return kernels.confidence_limits(
-        _METHODS[method], replicates, probabilities, estimate, summary.rows, acceleration
-    )
+    return kernels.confidence_limits(method, replicates, probabilities, estimate, summary.rows)

@@ -1,7 +1,7 @@
-from enum import Enum
 
 from statkern._core._types import FloatArray, Share
 
+METHODS: tuple[str, ...]
 UNDEFINED: int
 TIED: int
 CONSTANT: int
@@ -11,23 +11,16 @@ OFF_CENTRE: int
 FEW_ROWS: int
 THIN_TAIL: int
 REFLECTED: int
+HEAVY_TAIL: int
+NOT_STUDENTIZED: int
+NOT_CALIBRATED: int
 
-class Method(Enum):
-    percentile = ...
-    basic = ...
-    normal = ...
-    bca = ...
-
-def summarise(
-    replicates: FloatArray, estimates: FloatArray, share: Share, /
-) -> tuple[FloatArray, int]: ...
-def quantiles(values: FloatArray, probabilities: FloatArray, /) -> FloatArray: ...
+def summarise(replicates: FloatArray, estimates: FloatArray, share: Share, /) -> FloatArray: ...
 def confidence_limits(
-    method: Method,
+    method: str,
     replicates: FloatArray,
     levels: FloatArray,
     estimates: FloatArray,
     summaries: FloatArray,
-    accelerations: FloatArray | None,
     /,
 ) -> tuple[FloatArray, list[int]]: ...

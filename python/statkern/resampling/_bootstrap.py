@@ -1,35 +1,19 @@
 """The entry point of the bootstrap."""
 
-from functools import partial
 from typing import Any
 
 import numpy as np
 
-from statkern._common import options
-from statkern._common.data.arrays import FloatArray, to_floats, to_measurements
-from statkern._common.data.missing import check_nan_policy, is_all_finite
-from statkern._common.execution.memory import require_floats
-from statkern._common.execution.run import Progress, Run, check_executor, workers_per_task
+from statkern._common.execution.run import Progress, Run
 from statkern._common.intervals import check_confidence
-from statkern.resampling._diagnosis.pairing import warn_if_time_series, warn_if_unpaired
-from statkern.resampling._diagnosis.replicates import which_outputs
-from statkern.resampling._diagnosis.undercoverage import warn_of_rows
-from statkern.resampling._distributed.out_of_core import PartitionedEvaluator, find_partitioned
-from statkern.resampling._distributed.remote import Job, RemoteJob
-from statkern.resampling._draws import (
-    DEFAULT_INNER_RESAMPLES,
-    METHODS,
-    Request,
-    draw_distribution,
-)
-from statkern.resampling._evaluators.evaluator import Evaluator
-from statkern.resampling._evaluators.selection import bind
-from statkern.resampling._input.data import read_data
-from statkern.resampling._results.result import BootstrapResult, make_result
+from statkern.resampling._draws import check_feasible, draw_distribution
+from statkern.resampling._options import check_handling, check_request
+from statkern.resampling._results.result import BootstrapResult
+from statkern.resampling._results.summary import earlier_replicates, summarise
 from statkern.resampling._schemes.classes import Scheme
-from statkern.resampling._schemes.configuration import check_combination, make_plan
-from statkern.resampling._schemes.plan import Plan, ordinary_plan
-from statkern.resampling._statistics.classes import Statistic, name_of, native_in, resolve
+from statkern.resampling._schemes.configuration import make_plan
+from statkern.resampling._sources import read_source
+from statkern.resampling._statistics.classes import Statistic, resolve
 
 
 def bootstrap(
@@ -139,138 +123,47 @@ def bootstrap(
     >>> print(f"{result.estimate:.0f}, from {round(low, -1):.0f} to {round(high, -1):.0f}")
     105, from 90 to 120
     """
-    resolved = resolve(statistic)
+    request = check_request(
+        resolve(statistic),
+        scheme,
+        method,
+        n_resamples,
+        n_inner_resamples,
+        extends=bootstrap_result is not None,
+    )
     confidence = check_confidence(confidence_level, alternative)
-    method = None if method is None else options.check_choice(method, "method", METHODS)
-    method = check_combination(scheme, resolved, method)
-    request = _check_request(method, n_resamples, n_inner_resamples, bootstrap_result is not None)
-    if rng is not None and random_state is not None:
-        raise TypeError("rng and random_state are two names for one argument. Pass only rng.")
-    run = Run(
-        request.n_resamples,
-        "resamples",
-        rng=_as_in_scipy(random_state) if rng is None else rng,
+    handling = check_handling(
+        paired=paired,
+        axis=axis,
+        nan_policy=nan_policy,
+        vectorized=vectorized,
+        batch=batch,
+        executor=executor,
         workers=workers,
-        progress=progress,
     )
-    check_executor(executor)
-    task_workers = workers_per_task(workers)
-    paired = None if paired is None else options.check_flag(paired, "paired")
-    axis = options.check_integer(axis, "axis")
-    nan_policy = check_nan_policy(nan_policy)
-    vectorized = None if vectorized is None else options.check_flag(vectorized, "vectorized")
-    batch = None if batch is None else options.check_integer(batch, "batch", 1)
+    rng = _choose_rng(rng, random_state)
 
-    is_nested = request.n_inner > 0
-    samples = None
-    with run:
-        if large := find_partitioned(data, resolved, axis, is_plain=not (scheme or is_nested)):
-            whole = PartitionedEvaluator(
-                large,
-                resolved,
-                run,
-                paired=paired,
-                nan_policy=nan_policy,
-                executor=executor,
-                task_workers=task_workers,
-            )
-            _check_feasible(whole, request, run.workers)
-            job, n_omitted = Job(whole, ordinary_plan(whole.rows)), whole.n_omitted
-        else:
-            samples = read_data(data, resolved, paired=paired, axis=axis, nan_policy=nan_policy)
-            bind_here = partial(bind, resolved, samples, vectorized=vectorized, batch=batch)
-            evaluator = bind_here()
-            _check_feasible(evaluator, request, run.workers)
-            job = Job(
-                evaluator, make_plan(scheme, resolved, samples, evaluator, run, is_nested=is_nested)
-            )
-            job = job if executor is None else RemoteJob(job, bind_here, executor, task_workers)
-            n_omitted = tuple(table.n_omitted for table in samples.tables)
-        if bootstrap_result is not None:
-            earlier = _earlier(bootstrap_result, job.evaluator, job.plan, request)
-            request = request._replace(earlier=earlier)
-        distribution = draw_distribution(job, request, run)
-    was_left_unsaid = paired is None and scheme is None
-    warn_if_unpaired(distribution, samples, was_left_unsaid=was_left_unsaid)
-    if samples and scheme is None:
-        warn_if_time_series(samples)
-    warn_of_rows(distribution, job.plan, native_in(resolved))
-    return make_result(
-        distribution,
-        job.evaluator,
-        job.plan,
-        n_omitted=n_omitted,
-        statistic=name_of(resolved),
-        confidence=confidence,
-    )
+    with Run(request.n_resamples, "resamples", rng=rng, workers=workers, progress=progress) as run:
+        # Read the data.
+        source = read_source(data, request, handling, run)
+        # Bind the statistic to it.
+        evaluator = source.bind(run)
+        check_feasible(evaluator, request, run.workers)
+        # Plan the resamples.
+        plan = make_plan(request, source.data, evaluator.replicate_rescaled, run)
+        # Draw the replicates.
+        earlier = earlier_replicates(bootstrap_result, evaluator, plan, request.n_resamples)
+        distribution = draw_distribution(evaluator, plan, request, earlier, run)
+    # Summarise them.
+    return summarise(distribution, confidence, request, source.data, evaluator, plan, run)
 
 
-def _as_in_scipy(random_state: Any) -> Any:
-    """Return the source that a seed means under the older name."""
+def _choose_rng(rng: Any, random_state: Any) -> Any:
+    """Return the source of randomness. Under SciPy's older name, a seed means a RandomState."""
+    if random_state is None:
+        return rng
+    if rng is not None:
+        raise TypeError("rng and random_state are two names for one argument. Pass only rng.")
     if isinstance(random_state, int | np.integer) and 0 <= random_state < 2**32:
         return np.random.RandomState(random_state)
     return random_state
-
-
-def _check_request(
-    method: str, n_resamples: int, n_inner_resamples: int | None, extends: bool
-) -> Request:
-    is_nested = method in DEFAULT_INNER_RESAMPLES
-    if n_inner_resamples is not None:
-        n_inner_resamples = options.check_integer(n_inner_resamples, "n_inner_resamples", 2)
-        if not is_nested:
-            raise ValueError(
-                f"n_inner_resamples has no use with method={method!r}. Leave it out, or choose "
-                "'iterated' or 'studentized'."
-            )
-    if extends and is_nested:
-        raise ValueError(
-            f"bootstrap_result cannot be extended with method={method!r}, which needs more than "
-            "the replicates. Use the result's interval() for another level, or start anew."
-        )
-    n_resamples = options.check_integer(n_resamples, "n_resamples", 0 if extends else 2)
-    return Request(method, n_resamples, n_inner_resamples, None)
-
-
-def _check_feasible(evaluator: Evaluator, request: Request, workers: int) -> None:
-    if not is_all_finite(evaluator.estimate):
-        undefined = ~np.isfinite(evaluator.estimate)
-        raise ValueError(
-            f"The statistic of the data is {evaluator.estimate[undefined][0]}"
-            f"{which_outputs(undefined)}, so there is nothing to bootstrap. Look for a constant "
-            "column, a denominator of zero, or overflow."
-        )
-    # The replicates, and the copies that sorting and studentizing make of them.
-    held = 3 * request.n_resamples + 16 * workers * request.n_inner
-    require_floats(
-        held * evaluator.width, "The replicates", "Lower n_resamples or n_inner_resamples."
-    )
-
-
-def _earlier(result: Any, evaluator: Evaluator, plan: Plan, request: Request) -> FloatArray:
-    if not hasattr(result, "bootstrap_distribution"):
-        raise TypeError(
-            f"bootstrap_result must be the result of a bootstrap, not {options.describe(result)}."
-        )
-    values = to_floats(
-        to_measurements(result.bootstrap_distribution, "bootstrap_result").values,
-        "bootstrap_result",
-    )
-    if values.ndim == 0 or values.shape[:-1] != evaluator.shape:
-        raise ValueError(
-            f"bootstrap_result has replicates of shape {values.shape[:-1]}, but the statistic has "
-            f"shape {evaluator.shape}. It must come from the same data and statistic."
-        )
-    if isinstance(result, BootstrapResult):  # SciPy's result does not say what it is of.
-        earlier = result._distribution
-        if result.scheme != plan.name or np.any(
-            np.abs(earlier.estimate - evaluator.estimate)
-            > 1e-3 * earlier.summary.standard_error + 4 * np.spacing(np.abs(earlier.estimate))
-        ):
-            raise ValueError(
-                f"bootstrap_result has the estimate {result.estimate} and the scheme "
-                f"{result.scheme!r}, which are not those of this call. It must come from the same "
-                "data, statistic and scheme."
-            )
-    options.check_integer(request.n_resamples, "n_resamples", 2 - values.shape[-1])
-    return values.reshape(evaluator.estimate.size, -1).T

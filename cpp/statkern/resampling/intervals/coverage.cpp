@@ -6,7 +6,6 @@
 #include <numeric>
 #include <vector>
 
-#include "statkern/core/intervals.hpp"
 #include "statkern/core/sorting/selection.hpp"
 
 namespace statkern::resampling {
@@ -25,6 +24,18 @@ constexpr double kMaxLoss = 0.03;
 constexpr double kMinRowsOfQuantile = 10;
 constexpr double kMinRowsBeyond = 2.75;
 constexpr double kMinRowsBeyondIfBasic = 250;
+
+// What a 95% interval loses for each share of its variance that is missed, and for an error of that
+// variance as from one degree of freedom.
+constexpr double kLossByBias = 0.115;
+constexpr double kLossByNoise = 0.277;
+// The most that blocks may lose by those two terms, which make up about half of their true loss.
+constexpr double kMaxLossOfBlocks = 0.019;
+constexpr double kMaxLossOfBlocksIfCalibrated = 0.06;
+
+// With fewer clusters or blocks than this, even a normal mean covers under 0.9 for 0.95.
+constexpr double kMinUnits = 8;
+constexpr double kMinClustersUnlessCalibrated = 28;
 
 // Mid-ranks about their mean, or nothing for a column that is sorted.
 std::vector<double> centred_ranks(Column column, std::size_t rows) {
@@ -78,10 +89,11 @@ double tail_shape(std::span<double> values, Checkpoint& checkpoint) {
 unsigned coverage_warning(const Evidence& evidence) {
   namespace warning = intervals::warning;
   if (evidence.rows_beyond < kMinRowsBeyond) return warning::kThinTail;
-  const Correction correction = evidence.correction;
-  const bool is_calibrated = correction == Correction::calibrated;
+  const intervals::Method method = evidence.method;
+  const bool is_calibrated = has_second_level(method);
   if (std::isfinite(evidence.rows_beyond)) {  // The jackknife says nothing of a quantile.
-    if (correction == Correction::reflected && evidence.rows_beyond < kMinRowsBeyondIfBasic)
+    if (method == intervals::Method::basic && std::isfinite(evidence.rows) &&
+        evidence.rows_beyond < kMinRowsBeyondIfBasic)
       return warning::kReflected;
     return evidence.rows < kMinRowsOfQuantile ? warning::kFewRows : 0;
   }
@@ -90,12 +102,56 @@ unsigned coverage_warning(const Evidence& evidence) {
     return warning::kHeavyTail;
 
   // BCa copes with skewness that has no tail beyond the data, as that of a rare event.
-  const bool is_mended = correction == Correction::accelerated && evidence.tail < 0;
+  const bool is_mended = method == intervals::Method::bca && evidence.tail < 0;
   const double by_skewness =
       is_mended ? 0 : kLossPerSkewness * evidence.skewness * evidence.skewness;
   const double by_rows = kLossPerRow / evidence.rows;
   if (is_calibrated || by_rows + by_skewness <= kMaxLoss) return 0;
   return by_rows > kMaxLoss / 2 ? warning::kFewRows : warning::kHeavyTail;
+}
+
+double equivalent_size(std::span<const double> sizes, std::span<const double> shares) {
+  if (sizes.size() == 1) return sizes[0];
+  double reciprocals = 0;
+  for (const double size : sizes) reciprocals += 1 / size;
+  double loss = 0;
+  for (std::size_t i = 0; i < sizes.size(); ++i) {
+    const double share = shares.empty() ? 1 / sizes[i] / reciprocals : shares[i];
+    loss += (kLossByBias + kLossByNoise * share) * share / sizes[i];
+  }
+  return (kLossByBias + kLossByNoise) / loss;
+}
+
+ClusterCheck check_clusters(std::span<const std::vector<std::size_t>> ends, bool is_calibrated) {
+  std::vector<double> counts;
+  std::vector<double> effective_counts;
+  for (const std::vector<std::size_t>& sample : ends) {
+    double squares = 0;
+    double rows = 0;
+    for (const std::size_t end : sample) {
+      const double size = static_cast<double>(end) - rows;
+      squares += size * size;
+      rows += size;
+    }
+    counts.push_back(static_cast<double>(sample.size()));
+    effective_counts.push_back(rows * rows / squares);
+  }
+  const double effective = equivalent_size(effective_counts);
+  const double needed = is_calibrated ? kMinUnits : kMinClustersUnlessCalibrated;
+  return {.are_too_few = effective < needed - 1e-9 || std::ranges::min(counts) < kMinUnits,
+          .are_unequal = effective < 0.8 * equivalent_size(counts),
+          .effective = effective};
+}
+
+BlockFault check_blocks(double blocks, double missed_share, bool is_calibrated) {
+  if (blocks < kMinUnits) return BlockFault::too_few;
+  const double by_length = kLossByBias * missed_share;
+  const double by_count = (2 * kLossByBias + kLossByNoise) / blocks;
+  const double allowed = is_calibrated ? kMaxLossOfBlocksIfCalibrated : kMaxLossOfBlocks;
+  if (by_length + by_count <= allowed || (missed_share == 0 && blocks >= 2 * kMinUnits)) {
+    return BlockFault::none;
+  }
+  return by_count > 2 * by_length ? BlockFault::too_few : BlockFault::too_short;
 }
 
 double rank_association(Column first, Column second, std::size_t rows) {

@@ -8,7 +8,9 @@
 #include <cstdint>
 #include <limits>
 #include <span>
+#include <vector>
 
+#include "statkern/core/intervals.hpp"
 #include "statkern/core/parallel.hpp"
 #include "statkern/core/table.hpp"
 
@@ -23,20 +25,36 @@ inline constexpr double kNotableSkewness = 0.16;
 // as ones among zeros do. Reorders `values`. O(n).
 double tail_shape(std::span<double> values, Checkpoint& checkpoint);
 
-// What an interval method does about skewness. Studentized and iterated ones are calibrated.
-enum class Correction : std::uint8_t { none, reflected, accelerated, calibrated };
-
 // Of one output.
 struct Evidence {
   double rows = std::numeric_limits<double>::infinity();  // If they are what is resampled.
   double skewness = 0;                                    // These two as in Influence.
   double tail = 0;
   double rows_beyond = std::numeric_limits<double>::infinity();  // Of a quantile.
-  Correction correction = Correction::none;
+  intervals::Method method = intervals::Method::percentile;
 };
 
 // Returns one of the bits of intervals::warning, or none.
 unsigned coverage_warning(const Evidence& evidence);
+
+// The size of one sample whose interval loses as much coverage as that of these independent ones.
+// Without their `shares` of the variance, the samples are taken to have equal variances.
+double equivalent_size(std::span<const double> sizes, std::span<const double> shares = {});
+
+struct ClusterCheck {
+  bool are_too_few;
+  bool are_unequal;  // In size, enough to matter.
+  double effective;  // How many of equal size they count as (Kish 1965).
+};
+
+// `ends` has, for each independent sample, where each cluster ends. Bootstrap-t and the iterated
+// method are calibrated.
+ClusterCheck check_clusters(std::span<const std::vector<std::size_t>> ends, bool is_calibrated);
+
+enum class BlockFault : std::uint8_t { none, too_few, too_short };
+
+// For so many `blocks` in a resample, which miss this share of the variance.
+BlockFault check_blocks(double blocks, double missed_share, bool is_calibrated);
 
 // Spearman's correlation of a few rows, in standard errors. Zero if either column is sorted,
 // since its order then says nothing of pairs.

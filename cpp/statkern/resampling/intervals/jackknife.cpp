@@ -13,10 +13,11 @@ namespace {
 
 Influence pool(const Influence& first, const Influence& second) {
   const double norm = std::hypot(first.norm, second.norm);
-  if (norm == 0) return {};
+  if (norm == 0) return {.tail = std::max(first.tail, second.tail)};
   return {.norm = norm,
           .skewness = (first.skewness * std::pow(first.norm / norm, 3)) +
-                      (second.skewness * std::pow(second.norm / norm, 3))};
+                      (second.skewness * std::pow(second.norm / norm, 3)),
+          .tail = std::max(first.tail, second.tail)};
 }
 
 bool is_skewed(const Influence& influence) {
@@ -83,8 +84,8 @@ Influence InfluenceSums::result() const {
   return {.norm = std::ldexp(norm, exponent_), .skewness = -cubes / (squares * norm)};
 }
 
-std::vector<Influence> jackknife(const BoundStatistic& bound, std::size_t outputs,
-                                 Checkpoint& checkpoint) {
+std::vector<Influence> jackknife(const BoundStatistic& bound, Checkpoint& checkpoint) {
+  const std::size_t outputs = bound.outputs();
   std::vector<InfluenceSums> sums(outputs);
   bound.leave_one_out(
       [&](const LeftOut& chunk) { sums[chunk.output].add(chunk.values, checkpoint); }, checkpoint);
@@ -124,6 +125,81 @@ std::vector<Influence> jackknife(const Table& left_out, std::span<const std::siz
     return pooled;
   });
   return influences;
+}
+
+Influence pool_samples(std::span<const SampleInfluence> samples, std::size_t output) {
+  if (samples.size() == 1) return samples[0].outputs[output];
+  Influence pooled{.tail = -1};
+  for (const SampleInfluence& sample : samples) {
+    Influence influence = sample.outputs[output];
+    influence.norm *= 1 - 1 / sample.units;
+    pooled = pool(pooled, influence);
+  }
+  return pooled;
+}
+
+double jackknife_standard_error(std::span<const SampleInfluence> samples, std::size_t output) {
+  double error = 0;
+  for (const SampleInfluence& sample : samples) {
+    error = std::hypot(error, std::sqrt(1 - 1 / sample.units) * sample.outputs[output].norm);
+  }
+  return error;
+}
+
+std::vector<double> variance_shares(std::span<const SampleInfluence> samples) {
+  std::vector<double> shares(samples.size());
+  double varying = 0;
+  for (std::size_t output = 0; !samples.empty() && output < samples[0].outputs.size(); ++output) {
+    double total = 0;
+    for (const auto& sample : samples) total = std::hypot(total, sample.outputs[output].norm);
+    if (total == 0) continue;
+    varying += 1;
+    for (std::size_t i = 0; i < shares.size(); ++i) {
+      shares[i] += std::pow(samples[i].outputs[output].norm / total, 2);
+    }
+  }
+  if (varying == 0) return {};
+  for (double& share : shares) share /= varying;
+  return shares;
+}
+
+std::vector<PartitionInfluence> jackknife_partition(const Table& left_out,
+                                                    std::span<const double> centres,
+                                                    Checkpoint& checkpoint) {
+  const std::vector influences = jackknife(left_out, {&left_out.rows, 1}, checkpoint);
+  std::vector<PartitionInfluence> parts(influences.size());
+  for (std::size_t j = 0; j < parts.size(); ++j) {
+    double count = 0;
+    double sum = 0;
+    checkpoint.for_each(left_out.rows, [&, column = left_out.columns[j]](std::size_t row) {
+      if (!std::isfinite(column[row])) return;
+      count += 1;
+      sum += column[row] - centres[j];
+    });
+    parts[j] = {count, sum / std::max(count, 1.0), influences[j]};
+  }
+  return parts;
+}
+
+Influence pool_partitions(std::span<const PartitionInfluence> partitions) {
+  double count = 0;
+  double sum = 0;
+  for (const PartitionInfluence& part : partitions) {
+    count += part.count;
+    sum += part.count * part.mean;
+  }
+  Influence pooled{.tail = -1};
+  for (const PartitionInfluence& part : partitions) {
+    // Moves the second and third moments from the partition's mean to that of all.
+    const double shift = sum / std::max(count, 1.0) - part.mean;
+    const double moved = std::hypot(part.influence.norm, std::sqrt(part.count) * shift);
+    const double norm = moved > 0 ? part.influence.norm / moved : 0;
+    const double gap = moved > 0 ? shift / moved : 0;
+    const double skewness =
+        (part.influence.skewness * norm + 3 * gap) * norm * norm + part.count * gap * gap * gap;
+    pooled = pool(pooled, {moved, skewness, part.influence.tail});
+  }
+  return pooled;
 }
 
 void leave_sets_out(const Statistic& statistic, const Table& table, const Grouping& sets,

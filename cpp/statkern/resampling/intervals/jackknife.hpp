@@ -1,4 +1,5 @@
-// What the jackknife says of a statistic: its spread, and the skewness behind BCa's acceleration.
+// The jackknife: a statistic's standard error, and the skewness of its influence values, from which
+// BCa takes its acceleration.
 #pragma once
 
 #include <cmath>
@@ -6,7 +7,7 @@
 #include <span>
 #include <vector>
 
-#include "statkern/resampling/statistics/bound_statistic.hpp"
+#include "statkern/resampling/bound_statistic.hpp"
 
 namespace statkern::resampling {
 
@@ -40,13 +41,41 @@ class InfluenceSums {
 };
 
 // One for each output, in O(n). A notable skewness takes a second pass, and O(n) memory.
-std::vector<Influence> jackknife(const BoundStatistic& bound, std::size_t outputs,
-                                 Checkpoint& checkpoint);
+std::vector<Influence> jackknife(const BoundStatistic& bound, Checkpoint& checkpoint);
 
 // One for each column of leave-one-out values that were computed elsewhere. The rows are in strata
 // that end at `ends`, and each value is measured from the mean of its own stratum.
 std::vector<Influence> jackknife(const Table& left_out, std::span<const std::size_t> ends,
                                  Checkpoint& checkpoint);
+
+// The jackknife of one independent sample.
+struct SampleInfluence {
+  double units;  // How many rows, clusters or sets were left out in turn.
+  std::vector<Influence> outputs;
+};
+
+// For an output of several independent samples (Efron & Tibshirani 1993, equation 15.36). The tail
+// is the heaviest of theirs.
+Influence pool_samples(std::span<const SampleInfluence> samples, std::size_t output);
+double jackknife_standard_error(std::span<const SampleInfluence> samples, std::size_t output);
+
+// Each sample's share of the variance, on average over the outputs that vary. Empty if none does.
+std::vector<double> variance_shares(std::span<const SampleInfluence> samples);
+
+// Of the finite leave-one-out values of one partition, for one output.
+struct PartitionInfluence {
+  double count;
+  double mean;  // Less a centre that all partitions share.
+  Influence influence;
+};
+
+// One for each column, which has its own centre.
+std::vector<PartitionInfluence> jackknife_partition(const Table& left_out,
+                                                    std::span<const double> centres,
+                                                    Checkpoint& checkpoint);
+
+// The influence about the mean of all the partitions.
+Influence pool_partitions(std::span<const PartitionInfluence> partitions);
 
 // The statistic without each of these sets of rows, which may overlap, as a row of `out` for each.
 // O(n) a set.

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "statkern/core/distributions.hpp"
-#include "statkern/resampling/statistics/order_formula.hpp"
+#include "statkern/core/sorting/selection.hpp"
 
 namespace statkern::resampling {
 namespace {
@@ -26,16 +26,15 @@ Range reachable_ranks(std::span<const std::size_t> ranks, std::size_t rows, std:
 
 }  // namespace
 
-Engine beta_quantiles(const Statistic& statistic, const Table& table, std::size_t draws,
+Engine beta_quantiles(const RankedFormula& formula, const Table& table, std::size_t draws,
                       Checkpoint& checkpoint) {
-  const OrderFormula formula(statistic, draws);
-  const Range window = reachable_ranks(formula.ranks(), table.rows, draws);
+  const Range window = reachable_ranks(formula.ranks, table.rows, draws);
   std::vector<double> values = copy_column(table.columns[0], table.rows, checkpoint);
   sort_window(values, window, checkpoint);
 
   auto run = [formula, window, draws, sorted = std::move(values)](const Batch& batch,
                                                                   Checkpoint& check) {
-    const std::span ranks = formula.ranks();
+    const std::span ranks = formula.ranks;
     std::vector<double> ranked(ranks.size());
     for (std::size_t replicate = 0; replicate < batch.size; ++replicate) {
       Stream& stream = batch.generator(replicate).scalar;
@@ -52,12 +51,12 @@ Engine beta_quantiles(const Statistic& statistic, const Table& table, std::size_
             static_cast<std::size_t>(value / total * static_cast<double>(sorted.size()));
         value = sorted[std::clamp(row, window.first, window.end() - 1)];
       }
-      formula.from_ranked(ranked, batch.row(replicate));
+      formula.evaluate(ranked, batch.row(replicate));
       check.pass(100 * ranks.size());
     }
   };
   return {.run = std::move(run),
-          .nanoseconds_per_replicate = 200 + (100 * static_cast<double>(formula.ranks().size()))};
+          .nanoseconds_per_replicate = 200 + (100 * static_cast<double>(formula.ranks.size()))};
 }
 
 }  // namespace statkern::resampling

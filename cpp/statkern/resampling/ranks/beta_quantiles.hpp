@@ -6,14 +6,23 @@
 #pragma once
 
 #include <cstddef>
+#include <functional>
+#include <span>
+#include <vector>
 
+#include "statkern/core/table.hpp"
 #include "statkern/resampling/engine.hpp"
-#include "statkern/resampling/statistics/statistic.hpp"
 
 namespace statkern::resampling {
 
+// A function of a few order statistics.
+struct RankedFormula {
+  std::vector<std::size_t> ranks;  // Ascending and distinct.
+  std::function<void(std::span<const double> ranked, std::span<double> out)> evaluate;
+};
+
 // Preparation takes O(n) expected time for one quantile, since only its neighbourhood is sorted.
-Engine beta_quantiles(const Statistic& statistic, const Table& table, std::size_t draws,
+Engine beta_quantiles(const RankedFormula& formula, const Table& table, std::size_t draws,
                       Checkpoint& checkpoint);
 
 }  // namespace statkern::resampling

@@ -3,33 +3,31 @@
 #include <algorithm>
 #include <vector>
 
-#include "statkern/resampling/ranks/beta_quantiles.hpp"
-#include "statkern/resampling/ranks/cluster_jackknife.hpp"
+#include "statkern/core/sorting/selection.hpp"
+#include "statkern/core/sorting/sorted_column.hpp"
 #include "statkern/resampling/ranks/rank_engines.hpp"
-#include "statkern/resampling/statistics/order_formula.hpp"
 
 namespace statkern::resampling {
 
 void OrderStatistic::estimate(std::span<double> out, Checkpoint& checkpoint) const {
-  const OrderFormula formula(statistic_, table_.rows);
-  const std::size_t columns = table_.columns.size();
-  std::vector<double> results(statistic_.parameters.size());
-  for (std::size_t column = 0; column < columns; ++column) {
+  const auto of_all = formula(table_.rows);
+  std::vector<double> results(results_);
+  for (std::size_t column = 0; column < table_.columns.size(); ++column) {
     std::vector<double> values = copy_column(table_.columns[column], table_.rows, checkpoint);
-    formula.from_values(values, results, checkpoint);
+    of_all->from_values(values, results, checkpoint);
     store_column(results, column, out);
   }
 }
 
 void OrderStatistic::leave_one_out(const LeftOutSink& sink, Checkpoint& checkpoint) const {
   constexpr std::size_t kRowsAtOnce = 512;
-  const OrderFormula formula(statistic_, table_.rows - 1);
+  const auto of_others = formula(table_.rows - 1);
   const std::size_t columns = table_.columns.size();
   std::vector<double> chunk;
-  for (std::size_t output = 0; output < count_outputs(statistic_, columns); ++output) {
+  for (std::size_t output = 0; output < outputs(); ++output) {
     const Column column = table_.columns[output % columns];
     std::vector<double> values = copy_column(column, table_.rows, checkpoint);
-    const auto without = formula.without_one(values, output / columns, checkpoint);
+    const auto without = of_others->without_one(values, output / columns, checkpoint);
     for (std::size_t first = 0; first < table_.rows; first += kRowsAtOnce) {
       chunk.resize(std::min(kRowsAtOnce, table_.rows - first));
       for (std::size_t i = 0; i < chunk.size(); ++i) chunk[i] = without.value(column[first + i]);
@@ -41,17 +39,34 @@ void OrderStatistic::leave_one_out(const LeftOutSink& sink, Checkpoint& checkpoi
 
 void OrderStatistic::leave_cluster_out(const Grouping& clusters, const LeftOutSink& sink,
                                        Checkpoint& checkpoint) const {
-  leave_clusters_out(statistic_, table_, clusters, sink, checkpoint);
+  std::vector<std::size_t> position_of_row(table_.rows);
+  std::vector<std::size_t> removed;
+  std::vector<double> results(results_);
+  for (std::size_t column = 0; column < table_.columns.size(); ++column) {
+    SortedColumn sorted = sort_column(table_.columns[column], table_.rows, checkpoint);
+    checkpoint.for_each(table_.rows, [&](std::size_t i) { position_of_row[sorted.rows[i]] = i; });
+    const SortedSample sample(std::move(sorted.values), checkpoint);
+
+    for (std::size_t cluster = 0; cluster < clusters.size(); ++cluster) {
+      removed.clear();
+      for (const std::size_t row : clusters.members(cluster))
+        removed.push_back(position_of_row[row]);
+      std::ranges::sort(removed, checked_less(checkpoint));
+      formula(table_.rows - removed.size())->from_remainder(sample, removed, results);
+      for (std::size_t i = 0; i < results.size(); ++i) {
+        sink({.output = (i * table_.columns.size()) + column,
+              .first = cluster,
+              .offset = sample.median(),
+              .values = {&results[i], 1}});
+      }
+      checkpoint.pass(100);
+    }
+  }
 }
 
 Engine OrderStatistic::engine(const Scheme& scheme, Checkpoint& checkpoint) const {
-  // Several columns must share their rows, which drawing order statistics directly cannot give.
-  if (statistic_.kind == StatisticKind::quantile && table_.columns.size() == 1 &&
-      scheme.kind == SchemeKind::with_replacement) {
-    return beta_quantiles(statistic_, table_, scheme.draws, checkpoint);
-  }
-  if (scheme.is_sparse()) return listed_ranks(statistic_, table_, scheme);
-  return counted_ranks(statistic_, table_, scheme, checkpoint);
+  return scheme.is_sparse() ? listed_ranks(*this, scheme)
+                            : counted_ranks(*this, scheme, checkpoint);
 }
 
 }  // namespace statkern::resampling

@@ -1,26 +1,36 @@
-// Statistics of sorted values: quantiles, extremes and trimmed means.
+// The base of the statistics of sorted values. It applies an OrderFormula to each column, and
+// supplies the estimate, the jackknife, and an engine for every scheme.
 #pragma once
 
+#include <cstddef>
+#include <memory>
 #include <utility>
 
-#include "statkern/resampling/statistics/bound_statistic.hpp"
+#include "statkern/resampling/bound_statistic.hpp"
+#include "statkern/resampling/ranks/order_formula.hpp"
 
 namespace statkern::resampling {
 
-class OrderStatistic final : public BoundStatistic {
+class OrderStatistic : public BoundStatistic {
  public:
-  OrderStatistic(Statistic statistic, Table table)
-      : statistic_(std::move(statistic)), table_(std::move(table)) {}
+  // The outputs run through the columns for each of the formula's `results` in turn.
+  OrderStatistic(Table table, std::size_t results) : table_(std::move(table)), results_(results) {}
 
-  void estimate(std::span<double> out, Checkpoint& checkpoint) const override;
-  void leave_one_out(const LeftOutSink& sink, Checkpoint& checkpoint) const override;
+  [[nodiscard]] virtual std::unique_ptr<OrderFormula> formula(std::size_t size) const = 0;
+  [[nodiscard]] const Table& table() const { return table_; }
+  [[nodiscard]] std::size_t results() const { return results_; }
+
+  [[nodiscard]] std::size_t outputs() const final { return results_ * table_.columns.size(); }
+  void estimate(std::span<double> out, Checkpoint& checkpoint) const final;
+  void leave_one_out(const LeftOutSink& sink, Checkpoint& checkpoint) const final;
+  // O(n log n) for all the clusters.
   void leave_cluster_out(const Grouping& clusters, const LeftOutSink& sink,
-                         Checkpoint& checkpoint) const override;
+                         Checkpoint& checkpoint) const final;
   [[nodiscard]] Engine engine(const Scheme& scheme, Checkpoint& checkpoint) const override;
 
  private:
-  Statistic statistic_;
   Table table_;
+  std::size_t results_;
 };
 
 }  // namespace statkern::resampling

@@ -1,17 +1,16 @@
-// Order statistics of a resample, under any scheme.
+// Order statistics of a resample, under any scheme. The statistic must outlive its engine.
 #pragma once
 
 #include "statkern/resampling/engine.hpp"
+#include "statkern/resampling/ranks/order_statistic.hpp"
 #include "statkern/resampling/schemes/scheme.hpp"
-#include "statkern/resampling/statistics/statistic.hpp"
 
 namespace statkern::resampling {
 
 // Sorts each column once. A replicate then walks its counts in that order, in O(rows).
-Engine counted_ranks(const Statistic& statistic, const Table& table, const Scheme& scheme,
-                     Checkpoint& checkpoint);
+Engine counted_ranks(const OrderStatistic& statistic, const Scheme& scheme, Checkpoint& checkpoint);
 
 // Selects among the drawn values, in O(draws) expected time.
-Engine listed_ranks(const Statistic& statistic, const Table& table, const Scheme& scheme);
+Engine listed_ranks(const OrderStatistic& statistic, const Scheme& scheme);
 
 }  // namespace statkern::resampling

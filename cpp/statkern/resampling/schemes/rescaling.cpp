@@ -1,7 +1,11 @@
 #include "statkern/resampling/schemes/rescaling.hpp"
 
+#include <algorithm>
 #include <array>
 #include <cmath>
+#include <vector>
+
+#include "statkern/core/sorting/selection.hpp"
 
 namespace statkern::resampling {
 namespace {
@@ -34,6 +38,14 @@ void rescale_one(const Rescaling& rescaling, std::span<const double> estimate,
   });
 }
 
+std::vector<double> sorted_finite(Column column, std::size_t rows, Checkpoint& checkpoint) {
+  std::vector<double> values = copy_column(column, rows, checkpoint);
+  std::erase_if(values, [](double value) { return !std::isfinite(value); });
+  std::ranges::sort(values);
+  checkpoint.pass(50 * rows);
+  return values;
+}
+
 }  // namespace
 
 void rescale(const Rescaling& rescaling, std::span<const double> estimate,
@@ -53,6 +65,22 @@ void rescale(const Rescaling& rescaling, std::span<const double> estimate,
                   sizes.subspan(i * count, count), out.subspan(i * count * width), checkpoint);
     }
   });
+}
+
+double kolmogorov_distance(const Table& first, const Table& second, Checkpoint& checkpoint) {
+  std::size_t largest = 0;
+  for (std::size_t column = 0; column < first.columns.size(); ++column) {
+    const std::vector left = sorted_finite(first.columns[column], first.rows, checkpoint);
+    const std::vector right = sorted_finite(second.columns[column], second.rows, checkpoint);
+    largest = std::max(largest, first.rows - std::min(left.size(), right.size()));
+    for (std::size_t i = 0, j = 0; i < left.size() && j < right.size();) {
+      const double point = std::min(left[i], right[j]);
+      while (i < left.size() && left[i] == point) ++i;
+      while (j < right.size() && right[j] == point) ++j;
+      largest = std::max(largest, std::max(i, j) - std::min(i, j));
+    }
+  }
+  return static_cast<double>(largest) / static_cast<double>(first.rows);
 }
 
 }  // namespace statkern::resampling

@@ -7,6 +7,7 @@
 #include <span>
 
 #include "statkern/core/parallel.hpp"
+#include "statkern/core/table.hpp"
 
 namespace statkern::resampling {
 
@@ -27,5 +28,9 @@ struct Populations {
 void rescale(const Rescaling& rescaling, std::span<const double> estimate,
              const Populations& populations, std::span<const double> values,
              std::span<const double> sizes, std::span<double> out, const Control& control);
+
+// The largest Kolmogorov distance between matching columns of replicates, by which Bickel & Sakov
+// (2008) choose m. A replicate that is not finite counts as a difference.
+double kolmogorov_distance(const Table& first, const Table& second, Checkpoint& checkpoint);
 
 }  // namespace statkern::resampling

@@ -35,8 +35,11 @@ std::span<const std::size_t> RowSampler::draw(Stream& stream, Checkpoint& checkp
     case SchemeKind::clusters:
       draw_clusters(stream, checkpoint);
       break;
-    default:
+    case SchemeKind::moving_blocks:
+    case SchemeKind::circular_blocks:
+    case SchemeKind::stationary_blocks:
       draw_blocks(stream, checkpoint);
+      break;
   }
   return rows_;
 }

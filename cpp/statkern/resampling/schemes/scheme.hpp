@@ -61,7 +61,10 @@ struct Scheme {
   std::size_t block_length = 0;                    // Of moving and circular blocks.
   std::shared_ptr<const Geometric> block_lengths;  // Of stationary blocks.
 
-  [[nodiscard]] bool has_blocks() const { return kind >= SchemeKind::moving_blocks; }
+  [[nodiscard]] bool has_blocks() const {
+    return kind == SchemeKind::moving_blocks || kind == SchemeKind::circular_blocks ||
+           kind == SchemeKind::stationary_blocks;
+  }
 
   // Whether visiting the drawn rows beats a pass over the counts of all rows.
   [[nodiscard]] bool is_sparse() const { return draws < rows / 24; }

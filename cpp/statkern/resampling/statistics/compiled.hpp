@@ -4,14 +4,18 @@
 #include <utility>
 #include <vector>
 
-#include "statkern/resampling/statistics/bound_statistic.hpp"
+#include "statkern/resampling/bound_statistic.hpp"
 
 namespace statkern::resampling {
 
 class Compiled final : public BoundStatistic {
  public:
-  Compiled(CompiledFunction function, Table table)
-      : function_(std::move(function)), table_(std::move(table)) {}
+  Compiled(const Statistic& statistic, Table table)
+      : function_(statistic.function), table_(std::move(table)) {}
+
+  [[nodiscard]] std::size_t outputs() const override {
+    return function_.outputs * (function_.takes_table ? 1 : table_.columns.size());
+  }
 
   void estimate(std::span<double> out, Checkpoint& checkpoint) const override;
   [[nodiscard]] Engine engine(const Scheme& scheme, Checkpoint& checkpoint) const override;

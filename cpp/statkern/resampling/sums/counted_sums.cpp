@@ -20,10 +20,10 @@ std::uint16_t drop_repeats(std::span<std::uint8_t> counts) {
   return distinct;
 }
 
-using Draws = std::array<std::size_t, kMaxBatch>;
+using DrawCounts = std::array<std::size_t, kMaxBatch>;
 
-void draw_sums(const FeatureTable& table, const CountPlan& plan, Repeats repeats, Draws draws_left,
-               const Batch& batch, Checkpoint& checkpoint) {
+void draw_sums(const FeatureTable& table, const CountPlan& plan, Repeats repeats,
+               DrawCounts draws_left, const Batch& batch, Checkpoint& checkpoint) {
   std::ranges::fill(batch.values, 0.0);
   if (repeats == Repeats::dropped) std::ranges::fill(batch.sizes, 0.0);
   const ChunkWeights counts(batch.size, plan.chunk(0).size, ChunkWeights::Form::bytes);
@@ -48,7 +48,7 @@ double nanoseconds_for(const FeatureTable& table) {
 Engine counted_sums(const FeatureTable& table, std::size_t draws, Repeats repeats) {
   auto run = [table, repeats, plan = CountPlan(table.rows, draws)](const Batch& batch,
                                                                    Checkpoint& checkpoint) {
-    Draws each{};
+    DrawCounts each{};
     each.fill(plan.draws());
     draw_sums(table, plan, repeats, each, batch, checkpoint);
   };
@@ -58,7 +58,7 @@ Engine counted_sums(const FeatureTable& table, std::size_t draws, Repeats repeat
 Engine counted_sums_of_sizes(const FeatureTable& table) {
   auto run = [table, plan = CountPlan(table.rows, table.rows)](const Batch& batch,
                                                                Checkpoint& checkpoint) {
-    Draws each{};
+    DrawCounts each{};
     std::ranges::transform(batch.sizes, each.begin(),
                            [](double size) { return static_cast<std::size_t>(size); });
     draw_sums(table, plan, Repeats::kept, each, batch, checkpoint);

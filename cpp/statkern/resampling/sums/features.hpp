@@ -49,6 +49,7 @@ class Factor {
 
   [[nodiscard]] double centre() const { return centre_; }
   [[nodiscard]] int exponent() const { return exponent_; }
+  [[nodiscard]] double unit() const { return 1 / scale_; }
 
  private:
   Column column_;
@@ -58,13 +59,16 @@ class Factor {
   double scaled_centre_ = 0;
 };
 
-// A factor, or the product of two.
+// The product of one to three factors.
 struct Feature {
   Factor first;
   std::optional<Factor> second = std::nullopt;
+  std::optional<Factor> third = std::nullopt;
 
   double operator[](std::size_t row) const {
-    return second ? first[row] * (*second)[row] : first[row];
+    if (!second) return first[row];
+    const double product = first[row] * (*second)[row];
+    return third ? product * (*third)[row] : product;
   }
 
   void fill(std::size_t first_row, std::span<double> out) const;

@@ -4,6 +4,8 @@
 #include <array>
 #include <numeric>
 
+#include <utility>
+#include "statkern/core/require.hpp"
 #include "statkern/resampling/sums/sum_engines.hpp"
 
 namespace statkern::resampling {
@@ -66,15 +68,35 @@ class SumsWithoutOne {
 
 }  // namespace
 
-OfSums::OfSums(const std::vector<StatisticKind>& kinds, const Table& table, const Outline& outline)
+OfSums::OfSums(std::span<const StatisticName> names, const Table& table, const Outline& outline)
     : table_{.features = {}, .rows = table.rows, .storage = nullptr},
       whole_rows_(static_cast<double>(outline.rows)) {
-  for (const StatisticKind kind : kinds) {
-    const std::size_t outputs =
-        count_outputs({.kind = kind, .parameters = {}, .function = {}}, table.columns.size());
-    for (std::size_t output = 0; output < outputs; ++output) {
-      formulas_.emplace_back(kind, table, outline, output, table_.features);
+  for (const StatisticName& name : names) {
+    const StatisticTraits& traits = name.traits();
+    require(traits.of_sums != nullptr, "The statistic is not one of sums.");
+    const std::size_t columns = table.columns.size() / traits.samples;
+    for (std::size_t column = 0; column < columns; ++column) {
+      auto statistic = traits.of_sums({table, outline, column, columns});
+      const std::vector<Feature> features = statistic->features();
+      const Range summed{table_.features.size(), features.size()};
+      const Range outputs{offsets_.size(), statistic->outputs()};
+      table_.features.insert(table_.features.end(), features.begin(), features.end());
+      for (std::size_t k = 0; k < outputs.size; ++k) offsets_.push_back(statistic->offset(k));
+      parts_.push_back({std::move(statistic), summed, outputs});
     }
+  }
+}
+
+void OfSums::evaluate(std::span<const double> sums, std::span<const double> sizes,
+                      std::span<double> out) const {
+  const std::size_t width = offsets_.size();
+  for (const Part& part : parts_) {
+    part.statistic->evaluate({&sums[part.features.first], table_.features.size()}, sizes,
+                             {&out[part.outputs.first], width});
+  }
+  for (std::size_t k = 0; k < width; ++k) {
+    const double offset = offsets_[k];
+    for (std::size_t i = 0; i < sizes.size(); ++i) out[i * width + k] += offset;
   }
 }
 
@@ -91,10 +113,7 @@ std::vector<double> OfSums::sum_features(Checkpoint& checkpoint) const {
 }
 
 void OfSums::from_sums(std::span<const double> sums, std::span<double> out) const {
-  std::ranges::transform(formulas_, out.begin(), [&](const MomentFormula& formula) {
-    const std::span selected = sums.subspan(formula.features().first);
-    return formula.offset() + formula.from_sums(selected, whole_rows_);
-  });
+  evaluate(sums, {&whole_rows_, 1}, out);
 }
 
 void OfSums::leave_one_out(const LeftOutSink& sink, Checkpoint& checkpoint) const {
@@ -117,29 +136,31 @@ void OfSums::leave_units_out(const FeatureTable& units, Column size_of,
                              std::span<const double> outside, const LeftOutSink& sink,
                              Checkpoint& checkpoint) const {
   const std::size_t rows = units.rows;
-  std::vector<double> sums(std::min(rows, kChunkRows) * MomentFormula::kMaxFeatures);
-  std::vector<double> values(std::min(rows, kChunkRows));
-  for (std::size_t output = 0; output < formulas_.size(); ++output) {
-    const MomentFormula& formula = formulas_[output];
-    const std::size_t width = formula.features().size;
+  const std::size_t most = std::min(rows, kChunkRows);
+  std::vector<double> sizes(most);
+  std::vector<double> sums;
+  std::vector<double> values;
+  for (const auto& [statistic, features, outputs] : parts_) {
+    const std::size_t width = features.size;
+    sums.resize(most * width);
+    values.resize(most * outputs.size);
     std::vector<SumsWithoutOne> sources;
     sources.reserve(width);
-    for (std::size_t j = 0; j < width; ++j) {
-      const std::size_t feature = formula.features().first + j;
-      sources.emplace_back(units.features[feature], rows, outside.empty() ? 0 : outside[feature],
-                           checkpoint);
+    for (std::size_t j = features.first; j < features.end(); ++j) {
+      sources.emplace_back(units.features[j], rows, outside.empty() ? 0 : outside[j], checkpoint);
     }
     for (std::size_t first = 0; first < rows; first += kChunkRows) {
       const Range chunk{first, std::min(kChunkRows, rows - first)};
       for (std::size_t j = 0; j < width; ++j) sources[j].next(chunk, &sums[j], width);
-      for (std::size_t i = 0; i < chunk.size; ++i) {
-        values[i] = formula.from_sums(std::span(sums).subspan(i * width, width),
-                                      whole_rows_ - size_of[first + i]);
+      for (std::size_t i = 0; i < chunk.size; ++i) sizes[i] = whole_rows_ - size_of[first + i];
+      statistic->evaluate({sums.data(), width}, std::span(sizes).first(chunk.size),
+                          {values.data(), 1, most});
+      for (std::size_t k = 0; k < outputs.size; ++k) {
+        sink({.output = outputs.first + k,
+              .first = first,
+              .offset = offsets_[outputs.first + k],
+              .values = std::span(values).subspan(k * most, chunk.size)});
       }
-      sink({.output = output,
-            .first = first,
-            .offset = formula.offset(),
-            .values = std::span(values).first(chunk.size)});
       checkpoint.pass(chunk.size * width);
     }
   }
@@ -149,9 +170,8 @@ Engine OfSums::engine(const Scheme& scheme, Checkpoint& checkpoint) const {
   Engine engine = make_sum_engine(table_, scheme, checkpoint);
   engine.run = [this, draw_sums = std::move(engine.run)](const Batch& batch, Checkpoint& check) {
     std::vector<double> sums(batch.size * table_.features.size());
-    const Batch summed = batch.writing_to(sums);
-    draw_sums(summed, check);
-    for (std::size_t j = 0; j < formulas_.size(); ++j) formulas_[j].finish(summed, j, batch);
+    draw_sums(batch.writing_to(sums), check);
+    evaluate(sums, batch.sizes, batch.values);
   };
   return engine;
 }

@@ -1,20 +1,22 @@
-// Statistics that are functions of sums: means, variances, ratios and correlations.
+// Binds statistics of sums to a table. One pass of a sum engine serves all their features.
 #pragma once
 
 #include <vector>
 
-#include "statkern/resampling/statistics/bound_statistic.hpp"
-#include "statkern/resampling/statistics/moment_formula.hpp"
+#include <memory>
+#include "statkern/resampling/bound_statistic.hpp"
 #include "statkern/resampling/sums/features.hpp"
+#include "statkern/resampling/sums/sum_statistic.hpp"
 
 namespace statkern::resampling {
 
 class OfSums final : public BoundStatistic {
  public:
-  // The outputs of each kind follow those of the one before. `outline` is that of the table, or of
-  // a larger one of which it is a partition.
-  OfSums(const std::vector<StatisticKind>& kinds, const Table& table, const Outline& outline);
+  // The outputs of each statistic follow those of the one before. `outline` is that of the table,
+  // or of a larger one of which it is a partition.
+  OfSums(std::span<const StatisticName> names, const Table& table, const Outline& outline);
 
+  [[nodiscard]] std::size_t outputs() const override { return offsets_.size(); }
   void estimate(std::span<double> out, Checkpoint& checkpoint) const override;
   void leave_one_out(const LeftOutSink& sink, Checkpoint& checkpoint) const override;
   void leave_cluster_out(const Grouping& clusters, const LeftOutSink& sink,
@@ -33,6 +35,17 @@ class OfSums final : public BoundStatistic {
                               Checkpoint& checkpoint) const;
 
  private:
+  // One statistic of one column, or of one pair of them.
+  struct Part {
+    std::unique_ptr<SumStatistic> statistic;
+    Range features;
+    Range outputs;
+  };
+
+  // A row of outputs for each row of sums, which are over `sizes` rows.
+  void evaluate(std::span<const double> sums, std::span<const double> sizes,
+                std::span<double> out) const;
+
   // Leaves out each row of `units`, which has the features of table_. `size_of` says how many rows
   // of the data one of them stands for.
   void leave_units_out(const FeatureTable& units, Column size_of, std::span<const double> outside,
@@ -40,7 +53,8 @@ class OfSums final : public BoundStatistic {
 
   FeatureTable table_;
   double whole_rows_;
-  std::vector<MomentFormula> formulas_;
+  std::vector<Part> parts_;
+  std::vector<double> offsets_;  // Of each output.
 };
 
 }  // namespace statkern::resampling

@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING
 
 import statkern
 from statkern._common.presentation.result import Result
+from statkern._core.intervals import METHODS
 from statkern.cli._flags import add_interval_arguments, count, one_of
 from statkern.cli._input import add_input_arguments, open_sheet
 from statkern.cli._running import add_run_arguments, given, running
-from statkern.resampling._draws import METHODS
 from statkern.resampling._schemes.classes import Scheme
-from statkern.resampling._statistics.classes import NATIVE_BY_NAME
+from statkern.resampling._statistics.native import NATIVE_BY_NAME
 
 if TYPE_CHECKING:
     from statkern.cli._files.sheet import Sheet
@@ -20,12 +20,13 @@ EXAMPLE = "statkern bootstrap flights.csv --column arr_delay --statistic median 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Add this command's flags."""
+    of_pairs = ", ".join(name for name, native in NATIVE_BY_NAME.items() if native.of_pairs)
     add_input_arguments(parser, "a column to use; may be repeated")
     add = parser.add_mutually_exclusive_group().add_argument
     add(
         "--statistic",
         **one_of(NATIVE_BY_NAME),
-        help="the last three take two columns (default: mean)",
+        help=f"two columns for {of_pairs} (default: mean)",
     )
     add("--quantile", type=float, metavar="Q", help="the statistic is this quantile, from 0 to 1")
     add = parser.add_mutually_exclusive_group().add_argument

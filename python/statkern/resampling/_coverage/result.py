@@ -9,10 +9,11 @@ from statkern._common.data.arrays import FloatArray
 from statkern._common.presentation.drawing import draw_intervals
 from statkern._common.presentation.rendering import Report, format_number
 from statkern._common.presentation.result import ConfidenceInterval, Result
-from statkern.resampling._results import plots
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+_MAX_SIMULATIONS = 100
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
@@ -63,7 +64,7 @@ class CoverageResult(Result):
     def _draw(self, ax: "Axes") -> None:
         if np.size(self.coverage) == 1:
             low, high = map(np.ravel, self.intervals)
-            plots.draw_simulated_intervals(ax, low, high, np.ravel(self.truth)[0])
+            _draw_simulated_intervals(ax, low, high, np.ravel(self.truth)[0])
             ax.set_title(f"Coverage {np.ravel(self.coverage)[0]:.1%}")
         else:
             coverage, margin = np.ravel(self.coverage), 1.96 * np.ravel(self.standard_error)
@@ -90,3 +91,15 @@ def summarise_coverage(limits: FloatArray, truth: FloatArray, n_simulations: int
         n_simulations=n_simulations,
         n_failed=n_simulations - len(limits),
     )
+
+
+def _draw_simulated_intervals(ax: "Axes", low: FloatArray, high: FloatArray, truth: float) -> None:
+    """Draw the first intervals of a study, and mark those that miss."""
+    limits = np.array([low[:_MAX_SIMULATIONS], high[:_MAX_SIMULATIONS]])
+    covers = (limits[0] <= truth) & (truth <= limits[1])
+    finite = np.append(limits[np.isfinite(limits)], truth)
+    low, high = np.clip(limits, finite.min(), finite.max())
+    for chosen, color, label in ((covers, "C0", "covers"), (~covers, "C3", "misses")):
+        ax.vlines(np.flatnonzero(chosen) + 1, low[chosen], high[chosen], color=color, label=label)
+    ax.axhline(truth, color="black", label="truth")
+    ax.set_xlabel(f"the first {len(covers)} simulations")

@@ -8,8 +8,8 @@ from statkern._common.warnings import BiasedEstimatorWarning, StrongDependenceWa
 from statkern._core import intervals
 from statkern._core.resampling import rank_association
 from statkern.resampling._diagnosis.replicates import which_outputs
+from statkern.resampling._distribution import Inference
 from statkern.resampling._input.data import Data, Table
-from statkern.resampling._results.limits import Distribution
 
 _ROWS_TO_COMPARE = 1000
 _SIGNIFICANT_ASSOCIATION = 3.5
@@ -23,23 +23,24 @@ _OTHER_CAUSES = (
 
 
 def warn_if_unpaired(
-    distribution: Distribution, data: Data | None, *, was_left_unsaid: bool
+    estimates: FloatArray, inference: Inference, data: Data, *, has_scheme: bool
 ) -> None:
-    """Warn of an estimate far outside its replicates, or else of samples that look paired.
-
-    `was_left_unsaid` tells that the samples are independent only by default, and have no scheme.
-    """
-    summary = distribution.summary
-    if summary.warnings & intervals.OFF_CENTRE:
-        affected = summary.having(intervals.OFF_CENTRE)
-        estimate, bias = distribution.estimate[affected][0], summary.bias[affected][0]
+    """Warn of an estimate far outside its replicates, or else of samples that look paired."""
+    could_be_paired = data.could_be_paired
+    if inference.warnings & intervals.OFF_CENTRE:
+        affected = inference.having(intervals.OFF_CENTRE)
+        estimate, bias = estimates[affected][0], inference.bias[affected][0]
         warn(
             f"The estimate {estimate:.3g} lies far outside its replicates, which are around "
             f"{estimate + bias:.3g}{which_outputs(affected)}, so the interval means little. "
-            + (_PAIR if data and data.could_be_paired else _OTHER_CAUSES),
+            + (_PAIR if could_be_paired else _OTHER_CAUSES),
             BiasedEstimatorWarning,
         )
-    elif data and data.could_be_paired and was_left_unsaid and _go_together(*data.tables[:2]):
+    elif (
+        could_be_paired
+        and not (has_scheme or data.is_pairing_given)
+        and _go_together(*data.tables[:2])
+    ):
         warn(
             f"The samples are equally long, and correlated row by row. {_PAIR} If they do not, "
             "pass paired=False.",

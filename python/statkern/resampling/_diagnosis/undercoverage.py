@@ -1,12 +1,11 @@
 """Warns where a 95% interval is likely to cover less than 92% of the time, and says what helps.
 
-docs/warnings.md gives the measured coverage behind each rule and each piece of advice.
+The rules are in the kernels. docs/warnings.md gives the measured coverage behind each of them and
+each piece of advice.
 """
 
 import math
 from collections.abc import Sequence
-
-import numpy as np
 
 from statkern._common.data.grouping import Grouping
 from statkern._common.warnings import (
@@ -19,61 +18,63 @@ from statkern._common.warnings import (
 from statkern._core import intervals
 from statkern._core import resampling as kernels
 from statkern.resampling._diagnosis.replicates import which_outputs
-from statkern.resampling._results.limits import Distribution
-from statkern.resampling._schemes.plan import Plan
-from statkern.resampling._statistics.classes import Native
+from statkern.resampling._distribution import Design, Inference
+from statkern.resampling._statistics.native import Native
 
 _TOO_SHORT = "so the interval is likely to cover less often than it claims (under 92% for 95%)"
 _STUDENTIZE = "method='studentized' comes closer."
 
-# With fewer clusters or blocks than this, even a normal mean covers under 0.9 for 0.95.
-_MIN_UNITS = 8
-_MIN_CLUSTERS_UNLESS_CALIBRATED = 28
+# With fewer rows beyond it, a quantile of m rows behaves as an extreme does.
+_MIN_ROWS_IN_TAIL = 3
 
-# What a 95% interval loses for each share of its variance that is missed, and for an error of that
-# variance as from one degree of freedom.
-_LOSS_BY_BIAS, _LOSS_BY_NOISE = 0.115, 0.277
-# The most that blocks may lose by those two terms, which make up about half of their true loss.
-_MAX_LOSS_OF_BLOCKS = {False: 0.019, True: 0.06}  # By whether the method is calibrated.
 
-_CORRECTIONS = {
-    "basic": kernels.Correction.reflected,
-    "bca": kernels.Correction.accelerated,
-    "studentized": kernels.Correction.calibrated,
-    "iterated": kernels.Correction.calibrated,
-}
+def warn_if_tail_is_thin(native: Native | None, m: int) -> None:
+    """Warn of a quantile with few of m rows beyond it."""
+    if native is None or not native.traits.is_quantile:
+        return
+    tail = min((min(q, 1 - q) for q in native.parameters if 0 < q < 1), default=math.inf)
+    if m * tail < _MIN_ROWS_IN_TAIL:
+        warn(
+            f"A resample of {m} rows has only about {m * tail:.2g} beyond the {native.name}, so "
+            "the interval may cover far less often than it claims. Raise m, or leave scheme out.",
+            SmallSampleWarning,
+        )
 
 
 def warn_of_clusters(groupings: Sequence[Grouping], *, is_calibrated: bool) -> None:
     """Warn of few clusters, or of a few that hold most of the rows."""
-    counts = [len(grouping.ends) for grouping in groupings]
-    sizes = [np.diff(grouping.ends, prepend=0).astype(float) for grouping in groupings]
-    effective = _as_one_sample([size.sum() ** 2 / (size @ size) for size in sizes])
-    needed = _MIN_UNITS if is_calibrated else _MIN_CLUSTERS_UNLESS_CALIBRATED
-    if round(effective, 9) >= needed and min(counts) >= _MIN_UNITS:
+    ends = [grouping.ends for grouping in groupings]
+    are_too_few, are_unequal, effective = kernels.check_clusters(ends, is_calibrated)
+    if not are_too_few:
         return
-    seen = f"A resample has only {' + '.join(map(str, counts))} clusters"
-    if effective < 0.8 * _as_one_sample(counts):
+    seen = f"A resample has only {' + '.join(map(str, map(len, ends)))} clusters"
+    if are_unequal:
         seen += f", of such unequal sizes that they count as about {effective:.2g}"
     remedy = "Only more clusters can mend that." if is_calibrated else _STUDENTIZE
     warn(f"{seen}, {_TOO_SHORT}. {remedy}", SmallSampleWarning)
 
 
-def warn_of_blocks(rows: int, length: float, missed: float, *, is_calibrated: bool) -> None:
+def warn_of_blocks(
+    rows: int, length: float, missed: float, *, fades: bool, is_calibrated: bool
+) -> None:
     """Warn of few blocks, or of short ones, which miss so large a share of the variance."""
+    if not fades:
+        warn(
+            f"The autocorrelation has not faded within about {math.isqrt(rows)} lags, so no block "
+            "length captures it and the interval may be far too short. Remove any trend or season "
+            "first.",
+            StrongDependenceWarning,
+        )
     blocks = rows / length
-    by_length, by_count = _LOSS_BY_BIAS * missed, (2 * _LOSS_BY_BIAS + _LOSS_BY_NOISE) / blocks
-    is_enough = by_length + by_count <= _MAX_LOSS_OF_BLOCKS[is_calibrated]
-    if blocks >= _MIN_UNITS and (is_enough or (missed == 0 and blocks >= 2 * _MIN_UNITS)):
-        return
+    fault = kernels.check_blocks(blocks, missed, is_calibrated)
     advice = "" if is_calibrated else f" {_STUDENTIZE}"
-    if blocks < _MIN_UNITS or by_count > 2 * by_length:
+    if fault == kernels.BlockFault.too_few:
         warn(
             f"A resample has only {blocks:.2g} blocks, {_TOO_SHORT}. Use shorter blocks, or a "
             f"longer series.{advice}",
             SmallSampleWarning,
         )
-    else:
+    elif fault == kernels.BlockFault.too_short:
         warn(
             f"Blocks of length {length:g} miss about {missed:.0%} of the variance that the "
             f"autocorrelation gives, and a resample has {blocks:.0f} of them, {_TOO_SHORT}. "
@@ -82,61 +83,31 @@ def warn_of_blocks(rows: int, length: float, missed: float, *, is_calibrated: bo
         )
 
 
-def warn_of_rows(distribution: Distribution, plan: Plan, native: Native | None) -> None:
-    """Warn of few rows, of few beyond a quantile, and of a few that decide the statistic."""
-    if distribution.summary.warnings & (intervals.TIED | intervals.CONSTANT):
-        return
-    correction = _CORRECTIONS.get(distribution.method, kernels.Correction.none)
-    if plan.shrinkage and distribution.shape is None:  # It is meant for what is not regular.
-        return
-    rows = math.inf
-    if plan.block_lengths is None and plan.kind != kernels.SchemeKind.clusters:
-        rows = _as_one_sample(plan.rows, distribution.variance_shares)
-    elif correction == kernels.Correction.reflected:
-        correction = kernels.Correction.none
-    beyond = min(plan.rows) * native.share_beyond if native else math.inf
-    shape = distribution.shape or (np.zeros(distribution.estimate.size),) * 2
-    warnings = kernels.coverage_warnings(rows, *shape, beyond, correction)
-    if not any(warnings):
-        return
-    counts = " + ".join(map(str, plan.rows))
-    if intervals.THIN_TAIL in warnings:
+def warn_of_rows(inference: Inference, design: Design, *, units: str, can_draw_fewer: bool) -> None:
+    """Warn of few rows, of few beyond a quantile, and of a few `units` that decide all."""
+    counts = " + ".join(map(str, design.rows))
+    beyond = min(design.rows) * design.tail_probability
+    if inference.warnings & intervals.THIN_TAIL:
         warn(
-            f"Only about {beyond:.2g} of the {min(plan.rows)} rows lie beyond the quantile, "
+            f"Only about {beyond:.2g} of the {min(design.rows)} rows lie beyond the quantile, "
             f"{_TOO_SHORT}. No resample reaches past the data, so only more rows can mend that.",
             SmallSampleWarning,
         )
-    elif intervals.REFLECTED in warnings:
+    elif inference.warnings & intervals.REFLECTED:
         warn(
             f"method='basic' reflects the random gaps between the {counts} rows about a quantile, "
             f"{_TOO_SHORT}. method='percentile' comes closer.",
             BiasedEstimatorWarning,
         )
-    elif intervals.FEW_ROWS in warnings:
+    elif inference.warnings & intervals.FEW_ROWS:
         advice = "Only more rows can mend that." if math.isfinite(beyond) else _STUDENTIZE
         warn(f"There are only {counts} observations, {_TOO_SHORT}. {advice}", SmallSampleWarning)
-    else:
-        units = "clusters" if plan.kind == kernels.SchemeKind.clusters else "observations"
-        can_shrink = (plan.is_ordinary or plan.shrinkage is not None) and len(plan.rows) == 1
+    elif inference.warnings & intervals.HEAVY_TAIL:
         warn(
             f"A few extreme {units} in a heavy tail decide the statistic"
-            f"{which_outputs(np.array(warnings) > 0)}, {_TOO_SHORT}. "
-            + "For a mean, scheme=MOutOfN() with method='studentized' comes closer. " * can_shrink
+            f"{which_outputs(inference.having(intervals.HEAVY_TAIL))}, {_TOO_SHORT}. "
+            + "For a mean, scheme=MOutOfN() with method='studentized' comes closer. "
+            * can_draw_fewer
             + "A median or a TrimmedMean does not depend on the tail.",
             HeavyTailWarning,
         )
-
-
-def _as_one_sample(counts: Sequence[float], shares: Sequence[float] | None = None) -> float:
-    """Return the size of one sample whose interval loses as much as that of these together.
-
-    Without their `shares` of the variance, the samples are taken to vary alike.
-    """
-    if len(counts) == 1:
-        return counts[0]
-    shares = shares or [1 / count / sum(1 / count for count in counts) for count in counts]
-    loss = sum(
-        (_LOSS_BY_BIAS + _LOSS_BY_NOISE * share) * share / count
-        for share, count in zip(shares, counts, strict=True)
-    )
-    return (_LOSS_BY_BIAS + _LOSS_BY_NOISE) / loss

@@ -18,36 +18,23 @@ from statkern._common.execution.memory import require_floats
 from statkern._common.execution.run import Run, Share
 from statkern._core import Key
 from statkern._core import resampling as kernels
-from statkern.resampling._distributed.storage import cut, has_partitions
-from statkern.resampling._evaluators.jackknife import Influence, pool_influences
-from statkern.resampling._evaluators.layout import Layout
-from statkern.resampling._evaluators.selection import lay_out
+from statkern.resampling._distributed.storage import Partitions, cut, has_partitions
+from statkern.resampling._distribution import Influence
+from statkern.resampling._evaluators.evaluator import Evaluator
+from statkern.resampling._evaluators.layout import Layout, lay_out
 from statkern.resampling._input.data import Data, Table, is_sequence_of_samples, read_data
+from statkern.resampling._options import Handling, Request
 from statkern.resampling._schemes.plan import Plan, Replicates
-from statkern.resampling._statistics.classes import Native, OfMeans, Resolved, inner_of
-
-# A longer list is one of values, and is not worth searching.
-_MAX_SAMPLES = 16
-
-_NOT_OF_SUMS = (
-    kernels.StatisticKind.quantile,
-    kernels.StatisticKind.trimmed_mean,
-    kernels.StatisticKind.compiled,
-)
+from statkern.resampling._statistics.classes import OfMeans, Resolved, inner_of
+from statkern.resampling._statistics.native import Native
 
 
-def find_partitioned(
-    data: Any, statistic: Resolved, axis: int, *, is_plain: bool
-) -> list[Any] | None:
-    """Return the samples if they are to be read in partitions, or None if they are to be loaded.
-
-    `is_plain` says that the scheme and the method allow it.
-    """
-    if type(data) is np.ndarray:
-        return None
-    samples = list(data) if isinstance(data, tuple | list) and len(data) <= _MAX_SAMPLES else [data]
-    if not any(map(_is_large, samples)):
-        return None
+def read_partitioned(
+    data: Any, samples: list[Any], request: Request, handling: Handling, run: Run
+) -> "PartitionedSource | None":
+    """Survey the samples in `data` a partition at a time, or return None if they must be loaded."""
+    statistic, axis = request.statistic, handling.axis
+    is_plain = request.scheme is None and request.n_inner == 0
     if isinstance(data, list):
         is_plain = is_plain and is_sequence_of_samples(data, statistic, axis)
     large = [sample for sample in samples if _is_large(sample)]
@@ -55,7 +42,7 @@ def find_partitioned(
         raise ValueError("data has an unknown number of columns. Call its compute_chunk_sizes().")
     inner = inner_of(statistic)
     is_of_sums = isinstance(inner, OfMeans) or (
-        isinstance(inner, Native) and inner.kind not in _NOT_OF_SUMS
+        isinstance(inner, Native) and inner.traits.is_of_sums
     )
     if is_plain and is_of_sums and any(map(has_partitions, large)):
         samples = [
@@ -63,7 +50,7 @@ def find_partitioned(
             for sample in samples
         ]
         if all(sample.ndim > 0 and axis in (0, -sample.ndim) for sample in samples):
-            return samples
+            return PartitionedSource(samples, statistic, handling, run)
     loaded = sum(
         sample.size for sample in large if is_dask_array(sample) or sample.dtype != np.float64
     )
@@ -80,40 +67,50 @@ def _is_large(sample: Any) -> bool:
     return isinstance(sample, np.memmap) or is_dask_array(sample)
 
 
-class PartitionedEvaluator:
-    """Draws n out of n from each independent sample."""
+class PartitionedSource:
+    """Data of which each partition has been surveyed once."""
 
     def __init__(
-        self,
-        samples: list[Any],
-        statistic: Resolved,
-        run: Run,
-        *,
-        paired: bool | None,
-        nan_policy: str,
-        executor: Any,
-        task_workers: int,
+        self, samples: list[Any], statistic: Resolved, handling: Handling, run: Run
     ) -> None:
         # Two rows of zeros settle the tables and the layout, and meet the usual checks.
-        stand_ins = tuple(np.zeros((2, *sample.shape[1:]), sample.dtype) for sample in samples)
-        stand_in = read_data(stand_ins, statistic, paired=paired, axis=0, nan_policy=nan_policy)
+        zeros = tuple(np.zeros((2, *sample.shape[1:]), sample.dtype) for sample in samples)
+        stand_in = read_data(
+            zeros, statistic, paired=handling.paired, axis=0, nan_policy=handling.nan_policy
+        )
         self._layout = lay_out(statistic, stand_in)
-        tables = [samples] if len(stand_in.tables) == 1 else [[sample] for sample in samples]
-        self._partitions = [cut(table, executor, task_workers) for table in tables]
+        paired = [samples] if len(stand_in.tables) == 1 else [[sample] for sample in samples]
+        self._partitions = [
+            cut(together, handling.executor, handling.task_workers) for together in paired
+        ]
 
-        self._tables, self._totals, omitted = [], [], []
+        self._wholes, tables = [], []
         for number, partitions in enumerate(self._partitions):
             reader = _Reader(statistic, stand_in, number)
             surveys = partitions.collect(reader.survey, run)
-            table = _survey_whole(
-                reader, surveys, "data" if len(tables) == 1 else f"data[{number}]", nan_policy
-            )
-            self._tables.append(table)
-            self._totals.append(np.array(partitions.collect(table.total, run)))
-            omitted.append(sum(survey.rows - survey.kept for survey in surveys))
-        self.rows = tuple(table.rows for table in self._tables)
-        self.n_omitted = tuple(omitted)
+            name = "data" if len(paired) == 1 else f"data[{number}]"
+            whole = _survey_whole(reader, surveys, name, handling.nan_policy)
+            self._wholes.append(whole)
+            n_omitted = sum(survey.rows - survey.kept for survey in surveys)
+            tables.append(stand_in.tables[number]._replace(rows=whole.rows, n_omitted=n_omitted))
+        self.data = stand_in._replace(tables=tables)
 
+    def bind(self, run: Run) -> Evaluator:
+        """Return the statistic, bound to the data."""
+        return _PartitionedEvaluator(self._layout, self._wholes, self._partitions, run)
+
+
+class _PartitionedEvaluator(Evaluator):
+    """Draws n out of n from each independent sample."""
+
+    def __init__(
+        self, layout: Layout, tables: list["_Whole"], partitions: list[Partitions], run: Run
+    ) -> None:
+        self._layout, self._tables, self._partitions = layout, tables, partitions
+        self._totals = [
+            np.array(parts.collect(table.total, run))
+            for table, parts in zip(tables, partitions, strict=True)
+        ]
         self._estimates = [
             table.finish(totals.sum(axis=0))[0]
             for table, totals in zip(self._tables, self._totals, strict=True)
@@ -136,7 +133,7 @@ class PartitionedEvaluator:
             )
         ]
         values = self._layout.combined(parts, self.estimate.size)
-        return Replicates(values, np.full(len(values), float(self.rows[0])))
+        return Replicates(values, np.full(len(values), float(plan.rows[0])))
 
     def influences(self, plan: Plan, run: Run) -> list[Influence]:
         """Return the jackknife of each independent sample."""
@@ -146,9 +143,10 @@ class PartitionedEvaluator:
                 table.leave_out, _sums_of_others(totals), self._estimates, self.estimate
             )
             parts = np.array(self._partitions[number].collect(visit, run))
-            norm, skewness = _pool(parts[:, :4])
-            skewness *= self._layout.sign(number)
-            influences.append(Influence(table.rows, norm, skewness, parts[:, 4].max(axis=0)))
+            influence = Influence(table.rows, kernels.pool_partitions(parts))
+            influences.append(
+                influence.negated() if self._layout.is_subtracted(number) else influence
+            )
         return influences
 
 
@@ -174,7 +172,7 @@ class _Reader:
             is_kept = ~np.any([_by_row(np.isnan(sample)).any(axis=1) for sample in samples], axis=0)
             samples = [sample[is_kept] for sample in samples]
         tables = list(self.stand_in.tables)
-        tables[self.table] = Table(samples, samples)
+        tables[self.table] = Table(samples, samples, len(samples[0]))
         return lay_out(self.statistic, self.stand_in._replace(tables=tables))
 
     def survey(self, index: int, parts: Sequence[RealArray], share: Share) -> _Survey:
@@ -192,7 +190,7 @@ class _Whole:
     """What each partition of a table needs to know of the others."""
 
     reader: _Reader
-    kind: kernels.StatisticKind
+    name: str  # Of the statistic, in the kernels' table.
     extents: FloatArray
     bounds: IndexArray  # Where each partition starts, and the last ends.
 
@@ -226,31 +224,26 @@ class _Whole:
         parts: Sequence[RealArray],
         share: Share,
     ) -> FloatArray:
-        """Return rows of the left-out values' count, mean about the estimate, and influence."""
+        """Return this partition's share of the jackknife, as (output, field)."""
         if self._is_empty(index):
-            return np.zeros((5, estimate.size))
+            return np.zeros((estimate.size, 5))
         layout, table = self.reader.lay_out(parts), self.reader.table
         values, offsets = self._open(layout).leave_out(others[index])
         if layout.is_linear:
-            deviations = values - (estimates[table] - offsets)
-        else:
-            values = layout.varied(estimates, table, values + offsets, estimate.size)
-            deviations = values - estimate
-        is_finite = np.isfinite(values)
-        count = is_finite.sum(axis=0)
-        mean = deviations.sum(axis=0, where=is_finite) / np.maximum(count, 1)
-        return np.array([count, mean, *kernels.influence_of(values, np.array([len(values)]))])
+            return kernels.jackknife_partition(values, estimates[table] - offsets)
+        values = layout.varied(estimates, table, values + offsets, estimate.size)
+        return kernels.jackknife_partition(values, estimate)
 
     def _is_empty(self, index: int) -> bool:
         return bool(self.bounds[index] == self.bounds[index + 1])
 
     def _open(self, layout: Layout) -> kernels.Partition:
         return kernels.Partition(
-            self.kind, layout.columns(self.reader.table), self.extents, self.rows
+            self.name, layout.columns(self.reader.table), self.extents, self.rows
         )
 
     def _any_partition(self) -> kernels.Partition:
-        return kernels.Partition(self.kind, [self.extents.T[:1]], self.extents, self.rows)
+        return kernels.Partition(self.name, [self.extents.T[:1]], self.extents, self.rows)
 
 
 def _to_floats(parts: Sequence[RealArray]) -> list[FloatArray]:
@@ -287,7 +280,9 @@ def _survey_whole(reader: _Reader, surveys: list[_Survey], name: str, nan_policy
     lowest, highest, middle = np.array([survey.extents for survey in surveys if survey.kept]).T
     typical = np.sort(middle)[:, middle.shape[1] // 2]
     extents = np.column_stack([lowest.min(axis=1), highest.max(axis=1), typical])
-    return _Whole(reader, lay_out(reader.statistic, reader.stand_in).native.kind, extents, bounds)
+    return _Whole(
+        reader, lay_out(reader.statistic, reader.stand_in).native.traits.name, extents, bounds
+    )
 
 
 def _sums_of_others(totals: FloatArray) -> FloatArray:
@@ -296,12 +291,3 @@ def _sums_of_others(totals: FloatArray) -> FloatArray:
     others[1:] += np.cumsum(totals[:-1], axis=0)
     others[:-1] += np.cumsum(totals[:0:-1], axis=0)[::-1]
     return others
-
-
-def _pool(parts: FloatArray) -> tuple[FloatArray, FloatArray]:
-    """Return the norm and the skewness about the mean of all partitions, from those of each."""
-    count, mean, norm, skewness = parts.swapaxes(0, 1)
-    gap = (count * mean).sum(axis=0) / np.maximum(count.sum(axis=0), 1) - mean
-    moved = np.hypot(norm, np.sqrt(count) * gap)
-    norm, gap = (values / np.where(moved > 0, moved, 1) for values in (norm, gap))
-    return pool_influences(moved, skewness * norm**3 + 3 * gap * norm**2 + count * gap**3)

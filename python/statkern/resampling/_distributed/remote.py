@@ -1,86 +1,73 @@
-"""A bound statistic with its plan, which draws its replicates here or on an executor."""
+"""Draws the replicates as tasks on an executor."""
 
-import functools
 from collections.abc import Callable, Sequence
-from typing import Any, TypeAlias, cast
+from functools import partial
+from typing import TypeAlias
 
 import numpy as np
 
 from statkern import _core
 from statkern._common.data.arrays import FloatArray
+from statkern._common.execution.executors import cut_into_tasks, run_tasks
 from statkern._common.execution.run import Run
-from statkern.resampling._evaluators.evaluator import Evaluator, InMemoryEvaluator
-from statkern.resampling._schemes.plan import Plan
+from statkern.resampling._distribution import Influence
+from statkern.resampling._evaluators.evaluator import Evaluator, Step
+from statkern.resampling._schemes.plan import Plan, Replicates
 
-# Returns arrays with a row for each of some replicates. Each replicate has its own random stream,
-# so it does not matter where the step runs.
-Step: TypeAlias = Callable[["Job", range, Run], Sequence[FloatArray]]
+Bind: TypeAlias = Callable[[], Evaluator]
 
 
-class Job:
-    """Runs each step in this process."""
+class RemoteEvaluator(Evaluator):
+    """Runs each step as tasks. The estimate, the jackknife and the trials for m stay here."""
 
-    def __init__(self, evaluator: Evaluator, plan: Plan) -> None:
-        self.evaluator = evaluator
-        self.plan = plan
+    def __init__(self, bind: Bind, executor: object, workers: int) -> None:
+        self._bind, self._executor, self._workers = bind, executor, workers
+        self._local = local = bind()
+        self.shape, self.outputs = local.shape, local.outputs
+        self.estimate, self.width = local.estimate, local.width
+        self.has_closed_form_errors = local.has_closed_form_errors
+        self.tail_probability = local.tail_probability
 
-    @property
-    def in_memory(self) -> InMemoryEvaluator:
-        """The evaluator, for a method that is never given partitioned data."""
-        return cast("InMemoryEvaluator", self.evaluator)
+    def replicate(self, plan: Plan, replicates: range, run: Run) -> Replicates:
+        """Return the statistic of each resample."""
+        return self._local.replicate(plan, replicates, run)
 
-    def spread(self, step: Step, replicates: range, run: Run) -> Sequence[FloatArray]:
+    def influences(self, plan: Plan, run: Run) -> list[Influence]:
+        """Return the jackknife of each independent sample."""
+        return self._local.influences(plan, run)
+
+    def run_step(self, step: Step, plan: Plan, replicates: range, run: Run) -> Sequence[FloatArray]:
         """Return the step's arrays for all these replicates."""
-        return step(self, replicates, run)
-
-
-class RemoteJob(Job):
-    """Runs each step as tasks. Another process gets the data, and binds the statistic again."""
-
-    def __init__(
-        self, job: Job, bind: Callable[[], Evaluator], executor: Any, workers: int
-    ) -> None:
-        super().__init__(job.evaluator, job.plan)
-        self._bind = bind
-        self._executor = executor
-        self._workers = workers
-
-    def __reduce__(self) -> tuple[Callable[..., Job], tuple[object, ...]]:
-        return _ArrivedJob, (self._bind, self.plan)
-
-    def spread(self, step: Step, replicates: range, run: Run) -> Sequence[FloatArray]:
-        """Return the step's arrays for all these replicates."""
-        from statkern._common.execution.executors import cut_into_tasks, run_tasks
-
         if not replicates:
-            return step(self, replicates, run)
-        parts = cut_into_tasks(replicates, self._executor, self.in_memory.batch_size(self.plan))
-        task = functools.partial(_run_step, step, run.key, self._workers)
+            return step(self._local, plan, replicates, run)
+        parts = cut_into_tasks(replicates, self._executor, self._local.batch_size(plan))
+        task = partial(_run_task, step, run.key, self._workers)
         results = []
-        for arrays in run_tasks(self._executor, task, self, parts, run):
+        for arrays in run_tasks(
+            self._executor, task, _Job(self._bind, plan, self._local), parts, run
+        ):
             results.append(arrays)
             run.advance(len(arrays[0]))
         return [np.concatenate(arrays) for arrays in zip(*results, strict=True)]
 
 
-class _ArrivedJob(Job):
-    """Binds when a task first needs it, so that unpickling stays quick."""
+class _Job:
+    """What the tasks share. Another process gets the data, and binds the statistic again."""
 
-    def __init__(self, bind: Callable[[], Evaluator], plan: Plan) -> None:
-        self._bind = bind
-        self.plan = plan
+    def __init__(self, bind: Bind, plan: Plan, evaluator: Evaluator | None = None) -> None:
+        self._bind, self.plan, self._evaluator = bind, plan, evaluator
 
-    def __reduce__(self) -> tuple[type["_ArrivedJob"], tuple[object, ...]]:
-        return _ArrivedJob, (self._bind, self.plan)
+    def __reduce__(self) -> tuple[type["_Job"], tuple[object, ...]]:
+        return _Job, (self._bind, self.plan)
 
-    @functools.cached_property
-    def evaluator(self) -> Evaluator:  # type: ignore[override]
-        return self._bind()
+    def evaluator(self) -> Evaluator:
+        """Bind when a task first needs it, so that unpickling stays quick."""
+        self._evaluator = self._evaluator or self._bind()
+        return self._evaluator
 
 
-def _run_step(
-    step: Step, key: _core.Key, workers: int, job: Job, replicates: range
+def _run_task(
+    step: Step, key: _core.Key, workers: int, job: _Job, replicates: range
 ) -> Sequence[FloatArray]:
-    return step(
-        job, replicates, Run(len(replicates), "resamples", rng=key, workers=workers, progress=False)
-    )
+    run = Run(len(replicates), "resamples", rng=key, workers=workers, progress=False)
+    return step(job.evaluator(), job.plan, replicates, run)

@@ -1,8 +1,7 @@
-"""What a jackknife finds, and the sets of rows that it leaves out of a caller's function."""
+"""The delete-d jackknife of a caller's function, which leaves out random sets of rows."""
 
 import math
 from collections.abc import Callable
-from typing import NamedTuple
 
 import numpy as np
 
@@ -10,28 +9,13 @@ from statkern import _core
 from statkern._common.data.arrays import FloatArray, IndexArray
 from statkern._common.data.grouping import Grouping
 from statkern._core.resampling import SchemeKind, influence_of
+from statkern.resampling._distribution import Influence
 from statkern.resampling._schemes.plan import Plan
 
 # Beyond this many rows or clusters, random sets of them are left out together. That adds noise of
 # about 0.4 / units to the acceleration, far below what an interval shows.
 _MAX_UNITS = 500
 _MIN_UNITS_PER_STRATUM = 8
-
-
-class Influence(NamedTuple):
-    """The jackknife of one independent sample, with d the centred leave-one-out values."""
-
-    units: int  # How many values there were.
-    norm: FloatArray  # sqrt(sum d^2)
-    skewness: FloatArray  # sum (-d)^3 / norm^3
-    tail: FloatArray  # The shape of the tail on the side of a notable skewness, and else zero.
-
-
-def pool_influences(norms: FloatArray, skewnesses: FloatArray) -> tuple[FloatArray, FloatArray]:
-    """Return the norm and the skewness of several sets of d together. Each set is a row."""
-    total = np.hypot.reduce(norms)
-    weights = np.divide(norms, total, out=np.zeros_like(norms), where=total > 0)
-    return total, (weights**3 * skewnesses).sum(axis=0)
 
 
 def delete_d_influence(
@@ -47,7 +31,7 @@ def delete_d_influence(
         units = _units_of_rows(plan.rows[table], grouping, stream)
         ends = np.cumsum([len(unit) for unit in units])
     values = without(units)
-    return Influence(len(values), *influence_of(values, ends))
+    return Influence(len(values), influence_of(values, ends))
 
 
 def _units_of_rows(rows: int, strata: Grouping | None, stream: _core.Stream) -> list[IndexArray]:

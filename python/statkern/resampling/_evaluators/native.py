@@ -11,16 +11,18 @@ from statkern._common.execution.memory import require_floats
 from statkern._common.execution.run import Run
 from statkern._core import Key
 from statkern._core import resampling as kernels
-from statkern.resampling._evaluators.jackknife import Influence, delete_d_influence
+from statkern.resampling._distribution import Influence
+from statkern.resampling._evaluators.evaluator import Evaluator
+from statkern.resampling._evaluators.jackknife import delete_d_influence
 from statkern.resampling._evaluators.layout import Layout
 from statkern.resampling._schemes.plan import Nested, Plan, Replicates
-from statkern.resampling._statistics.classes import Native
+from statkern.resampling._statistics.native import Native
 
 # The kernels' batch. It is also a multiple of the rows that a BLAS within `OfMeans` takes together.
 _BATCH_SIZE = 32
 
 
-class NativeEvaluator:
+class NativeEvaluator(Evaluator):
     """A kernel for each independent sample."""
 
     def __init__(self, layout: Layout) -> None:
@@ -33,15 +35,11 @@ class NativeEvaluator:
         self.estimate, self.shape = layout.estimate(self._estimates)
         self.outputs = layout.outputs
         self.width = max(self.estimate.size, sum(estimate.size for estimate in self._estimates))
-
-    @property
-    def has_errors(self) -> bool:
-        """Whether the standard error of a resample has a closed form."""
-        # The jackknife does not estimate the error of a quantile, and only in a difference do the
-        # errors of the tables combine exactly.
-        native = self._layout.native
-        is_smooth = native.compiled is None and native.kind != kernels.StatisticKind.quantile
-        return is_smooth and self._layout.is_linear
+        # Only in a difference do the errors of independent samples combine exactly.
+        self.has_closed_form_errors = (
+            layout.native.traits.has_closed_form_errors and layout.is_linear
+        )
+        self.tail_probability = self._kernels[0].tail_probability()
 
     def batch_size(self, plan: Plan) -> int:
         """Return how many replicates are computed together."""
@@ -60,7 +58,7 @@ class NativeEvaluator:
     def replicate_with_errors(
         self, plan: Plan, replicates: range, run: Run
     ) -> tuple[FloatArray, FloatArray]:
-        """Also return each one's jackknife standard error, if it `has_errors`."""
+        """Also return each one's jackknife standard error, if it `has_closed_form_errors`."""
         share = run.share(1 / len(self._kernels))
         parts = [
             kernel.replicate_with_errors(*source, replicates, share)
@@ -97,22 +95,18 @@ class NativeEvaluator:
 
     def _influence(self, plan: Plan, table: int) -> Influence:
         kernel, layout = self._kernels[table], self._layout
-        sign = layout.sign(table)
         if layout.is_linear and plan.groupings is None:
-            found = kernel.influence()  # Keeps no value unless they are skewed.
-            return Influence(
-                plan.rows[table], found[0], found[1] if sign > 0 else -found[1], found[2]
-            )
-
-        values, offsets = kernel.leave_out(plan.schemes[table])
-        if not layout.is_linear:
-            values += offsets
-            values = layout.varied(self._estimates, table, values, self.estimate.size)
-        ends = np.array([len(values)])
-        if plan.groupings and plan.kind == kernels.SchemeKind.strata:
-            values, ends = values[plan.groupings[table].rows], plan.groupings[table].ends
-        norm, skewness, tail = kernels.influence_of(values, ends)
-        return Influence(len(values), norm, sign * skewness, tail)
+            influence = Influence(plan.rows[table], kernel.influence())  # In O(1) memory.
+        else:
+            values, offsets = kernel.leave_out(plan.schemes[table])
+            if not layout.is_linear:
+                values += offsets
+                values = layout.varied(self._estimates, table, values, self.estimate.size)
+            ends = np.array([len(values)])
+            if plan.groupings and plan.kind == kernels.SchemeKind.strata:
+                values, ends = values[plan.groupings[table].rows], plan.groupings[table].ends
+            influence = Influence(len(values), kernels.influence_of(values, ends))
+        return influence.negated() if layout.is_subtracted(table) else influence
 
     def _sources(
         self, plan: Plan, run: Run
@@ -129,7 +123,7 @@ class NativeEvaluator:
 
 def _make_kernel(native: Native, columns: list[FloatArray]) -> kernels.Kernel:
     if native.compiled is None:
-        return kernels.Kernel(native.kind, native.parameters, columns)
+        return kernels.Kernel(native.traits.name, native.parameters, columns)
     outputs = math.prod(native.leading_shape)
     require_floats(
         outputs * sum(column.shape[1] for column in columns), "The estimate", "Lower n_outputs."

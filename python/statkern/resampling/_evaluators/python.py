@@ -10,7 +10,9 @@ from statkern._common.data.arrays import FloatArray, IndexArray
 from statkern._common.execution.memory import require_floats
 from statkern._common.execution.run import Run
 from statkern._core.resampling import Scheme, SchemeKind
-from statkern.resampling._evaluators.jackknife import Influence, delete_d_influence
+from statkern.resampling._distribution import Influence
+from statkern.resampling._evaluators.evaluator import Evaluator
+from statkern.resampling._evaluators.jackknife import delete_d_influence
 from statkern.resampling._evaluators.user_function import BoundFunction
 from statkern.resampling._schemes.plan import Nested, Plan, Replicates
 
@@ -20,7 +22,7 @@ _VALUES_PER_BATCH = 2**17
 _RAGGED = (SchemeKind.distinct, SchemeKind.clusters)
 
 
-class CallableEvaluator:
+class PythonEvaluator(Evaluator):
     """The kernels draw the rows, and Python does the rest."""
 
     def __init__(self, function: BoundFunction, rows: Sequence[int], batch: int | None) -> None:

@@ -10,8 +10,10 @@ import numpy as np
 
 from statkern._common.containers import count_rows, has_row_numbers, take_rows
 from statkern._common.data.arrays import FloatArray, IndexArray, RealArray
+from statkern.resampling._evaluators.layout import is_difference_of
 from statkern.resampling._evaluators.outputs import Value, read_value
 from statkern.resampling._input.data import Data, broadcast_columns
+from statkern.resampling._statistics.classes import OfRows, Resolved, inner_of
 
 _ROWS_AT_ONCE = 2**19  # Ctrl-C waits for each NumPy step.
 
@@ -23,7 +25,25 @@ _UNUSED_ROW_NUMBER = 2**53
 _USE_ROWS = "Pass statistic as OfRows(function) for it to get the rows in their own type and shape."
 
 
-def takes_axis(function: Callable[..., Any]) -> bool:
+def bind_function(statistic: Resolved, data: Data, vectorized: bool | None) -> "BoundFunction":
+    """Bind a function, an `OfRows` or a `Difference` of either to the data."""
+    inner = inner_of(statistic)
+    function = inner.f if isinstance(inner, OfRows) else inner
+    assert callable(function)
+    of_rows = isinstance(inner, OfRows)
+    if of_rows and vectorized:
+        raise ValueError("OfRows gets one resample at a time. Leave vectorized out.")
+    vectorized = _takes_axis(function) if vectorized is None else vectorized
+    if is_difference_of(statistic, data):
+        function = _subtracting(function, is_strict=of_rows)
+    return (
+        RowsFunction(function, data)
+        if of_rows
+        else ArrayFunction(function, data, vectorized=vectorized)
+    )
+
+
+def _takes_axis(function: Callable[..., Any]) -> bool:
     """Tell whether a function is vectorised, by SciPy's rule."""
     try:
         return "axis" in inspect.signature(function).parameters
@@ -178,7 +198,7 @@ class ArrayFunction(BoundFunction):
         return Value(numbers.reshape(*numbers.shape[:-1], *self._columns), outputs)
 
 
-def subtracting(function: Callable[..., Any], *, is_strict: bool) -> Callable[..., Value]:
+def _subtracting(function: Callable[..., Any], *, is_strict: bool) -> Callable[..., Value]:
     """Return the function of a first sample less that of a second, label by label."""
 
     def difference(first: Any, second: Any, **options: int) -> Value:

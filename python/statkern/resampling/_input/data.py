@@ -15,13 +15,13 @@ from statkern._common.options import describe
 from statkern.resampling._input.samples import Sample, read_array, read_numbers, read_rows
 from statkern.resampling._statistics.classes import (
     Difference,
-    Native,
     OfMeans,
     OfRows,
     Resolved,
     inner_of,
     name_of,
 )
+from statkern.resampling._statistics.native import Native
 
 
 class Table(NamedTuple):
@@ -29,18 +29,10 @@ class Table(NamedTuple):
 
     samples: list[Any]  # Arrays, or under `OfRows` the caller's containers.
     numbers: list[RealArray]  # The same, or what stands for them where they are not numbers.
+    rows: int
+    n_omitted: int = 0
     omitted: NDArray[np.bool_] | None = None  # Which of the caller's rows were left out.
     row_labels: Any | None = None  # Of the caller's rows.
-
-    @property
-    def rows(self) -> int:
-        """The number of observations."""
-        return len(self.numbers[0])
-
-    @property
-    def n_omitted(self) -> int:
-        """The number of observations that were left out."""
-        return 0 if self.omitted is None else int(np.count_nonzero(self.omitted))
 
 
 class Data(NamedTuple):
@@ -51,6 +43,7 @@ class Data(NamedTuple):
     table_axis: int | None  # The axis of the observations, if `data` was one bare array.
     is_duration: list[tuple[bool, ...]]  # Of each sample, as in `Measurements`.
     was_converted: bool  # Whether a sample came as something other than a NumPy array.
+    is_pairing_given: bool  # Whether the caller said if the samples are paired.
 
     @property
     def samples(self) -> list[Any]:
@@ -71,7 +64,7 @@ class Data(NamedTuple):
         )
 
 
-class _Source(NamedTuple):
+class _Oriented(NamedTuple):
     """One sample with its rows first, before those with missing values are left out."""
 
     name: str
@@ -100,7 +93,7 @@ def read_data(
             values = numbers if is_same else _rows_first(values, name, axis, ndim)
         index = _index_along(container, axis % ndim)
         missing = find_missing_rows(numbers, name, nan_policy, index)
-        sources.append(_Source(name, values, numbers, missing, index))
+        sources.append(_Oriented(name, values, numbers, missing, index))
     if _is_paired(statistic, paired, len(samples)):
         tables = [_make_table(sources, "data")]
     else:
@@ -116,6 +109,7 @@ def read_data(
         None if is_sequence else axis,
         [sample.is_duration for sample in samples],
         not all(isinstance(container, np.ndarray) for container in given),
+        paired is not None,
     )
 
 
@@ -200,7 +194,7 @@ def _is_paired(statistic: Resolved, paired: bool | None, n_samples: int) -> bool
     return of_pairs or isinstance(statistic, OfMeans | OfRows) if paired is None else paired
 
 
-def _make_table(sources: list[_Source], name: str) -> Table:
+def _make_table(sources: list[_Oriented], name: str) -> Table:
     samples, numbers = [source.values for source in sources], [source.numbers for source in sources]
     if len(sources) > 1:
         if len(set(lengths := list(map(len, numbers)))) > 1:
@@ -209,17 +203,18 @@ def _make_table(sources: list[_Source], name: str) -> Table:
                 "Pass paired=False if they are independent."
             )
         warn_if_reordered({source.name: source.row_labels for source in sources})
-    omitted = None
+    omitted, n_omitted = None, 0
     if masks := [source.missing for source in sources if source.missing is not None]:
         omitted = np.logical_or.reduce(masks)
         kept = np.flatnonzero(~omitted)
+        n_omitted = len(omitted) - len(kept)
         numbers = [value[kept] for value in numbers]
         samples = [
             left if source.values is source.numbers else take_rows(source.values, kept)
             for source, left in zip(sources, numbers, strict=True)
         ]
     index = next((source.row_labels for source in sources if source.row_labels is not None), None)
-    table = Table(samples, numbers, omitted, index)
+    table = Table(samples, numbers, len(numbers[0]), n_omitted, omitted, index)
     if table.rows < 2:
         after = f" once the {table.n_omitted} with missing values are left out" if masks else ""
         raise ValueError(f"{name} must have at least 2 observations, but has {table.rows}{after}.")

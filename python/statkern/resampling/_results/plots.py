@@ -1,4 +1,4 @@
-"""Draws bootstraps and coverage studies."""
+"""Draws a bootstrap distribution, or the intervals of several outputs."""
 
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
@@ -8,13 +8,12 @@ import numpy as np
 from statkern._common.data.arrays import FloatArray
 from statkern._common.presentation.drawing import draw_intervals
 from statkern._common.presentation.rendering import plot_label
-from statkern.resampling._results.limits import Distribution
+from statkern.resampling._distribution import Distribution
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _MAX_BINS = 60
-_MAX_SIMULATIONS = 100
 
 
 def draw_bootstrap(
@@ -50,15 +49,3 @@ def _draw_histogram(ax: "Axes", distribution: Distribution, low: float, high: fl
     ax.axvline(distribution.estimate[0], color="black", label="estimate")
     ax.set_ylim(bottom=0)
     ax.set_ylabel("resamples")
-
-
-def draw_simulated_intervals(ax: "Axes", low: FloatArray, high: FloatArray, truth: float) -> None:
-    """Draw the first intervals of a study, and mark those that miss."""
-    limits = np.array([low[:_MAX_SIMULATIONS], high[:_MAX_SIMULATIONS]])
-    covers = (limits[0] <= truth) & (truth <= limits[1])
-    finite = np.append(limits[np.isfinite(limits)], truth)
-    low, high = np.clip(limits, finite.min(), finite.max())
-    for chosen, color, label in ((covers, "C0", "covers"), (~covers, "C3", "misses")):
-        ax.vlines(np.flatnonzero(chosen) + 1, low[chosen], high[chosen], color=color, label=label)
-    ax.axhline(truth, color="black", label="truth")
-    ax.set_xlabel(f"the first {len(covers)} simulations")

@@ -7,21 +7,22 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from statkern._common.data.arrays import FloatArray
-from statkern._common.data.times import IN_SECONDS, duration_unit, to_durations
-from statkern._common.intervals import Confidence, Ends, check_confidence
+from statkern._common.data.times import IN_SECONDS, to_durations
+from statkern._common.execution.run import share_of
+from statkern._common.intervals import Ends, check_confidence
 from statkern._common.presentation.rendering import Report, format_number
 from statkern._common.presentation.result import ConfidenceInterval, Result
-from statkern.resampling._evaluators.evaluator import Evaluator
+from statkern.resampling._diagnosis.replicates import check_limits
+from statkern.resampling._distribution import Distribution, Inference
 from statkern.resampling._evaluators.outputs import Outputs
 from statkern.resampling._results import plots
-from statkern.resampling._results.limits import Distribution, confidence_limits
-from statkern.resampling._schemes.plan import ORDINARY, Plan
+from statkern.resampling._schemes.plan import ORDINARY_KEY
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-class _Form(NamedTuple):
+class Form(NamedTuple):
     """How a flat array of outputs is given to the caller."""
 
     shape: tuple[int, ...]
@@ -103,9 +104,10 @@ class BootstrapResult(Result):
     n_omitted: tuple[int, ...]
     labels: tuple[Hashable, ...] | None
     _distribution: Distribution
-    _limits: Ends
+    _inference: Inference
     _outputs: Outputs
-    _form: _Form
+    _form: Form
+    _scheme_key: tuple[int, bool]
 
     def interval(
         self, confidence_level: float = 0.95, alternative: str = "two-sided"
@@ -130,14 +132,20 @@ class BootstrapResult(Result):
         >>> print(result.interval(0.5).high < result.confidence_interval.high)
         True
         """
-        limits = confidence_limits(
-            self._distribution, check_confidence(confidence_level, alternative)
-        )
-        return self._form.pair(limits.interval)
+        confidence = check_confidence(confidence_level, alternative)
+        inference = self._distribution.infer(confidence, share_of(1))
+        check_limits(inference, self.method, self.n_resamples)
+        return self._form.pair((inference.low, inference.high))
 
     def _report(self) -> Report:
-        estimates, summary = self._distribution.estimate, self._distribution.summary
-        columns = (estimates, *self._limits, summary.standard_error, summary.bias)
+        found = self._inference
+        columns = (
+            self._distribution.estimate,
+            found.low,
+            found.high,
+            found.standard_error,
+            found.bias,
+        )
         rows = [
             [
                 name,
@@ -160,7 +168,7 @@ class BootstrapResult(Result):
         if undefined := np.max(self.n_failed):
             counts += f"; undefined in up to {undefined:,} resamples"
         notes = [counts]
-        if self.scheme != ORDINARY:
+        if self._scheme_key != ORDINARY_KEY:
             settings = {name: getattr(self, name) for name in ("m", "inner_m", "block_length")}
             used = [f"{name} = {value}" for name, value in settings.items() if value is not None]
             notes.append(", ".join([f"Scheme: {self.scheme}", *used]))
@@ -171,7 +179,7 @@ class BootstrapResult(Result):
 
     def _draw(self, ax: "Axes") -> None:
         plots.draw_bootstrap(
-            ax, self._distribution, self._limits, self._output_names(), self._title()
+            ax, self._distribution, self._inference[:2], self._output_names(), self._title()
         )
 
     def _title(self) -> str:
@@ -193,49 +201,3 @@ class BootstrapResult(Result):
             for at in np.ndindex(leading)
             for label in self.labels
         ]
-
-
-def make_result(
-    distribution: Distribution,
-    evaluator: Evaluator,
-    plan: Plan,
-    *,
-    n_omitted: tuple[int, ...],
-    statistic: str,
-    confidence: Confidence,
-) -> BootstrapResult:
-    """Return the result, with every value in the statistic's shape."""
-    outputs, summary, total = evaluator.outputs, distribution.summary, len(distribution.replicates)
-    plain = _Form(evaluator.shape)
-    form = (
-        _Form(plain.shape, duration_unit(distribution.replicates)) if outputs.is_duration else plain
-    )
-    limits, levels = confidence_limits(distribution, confidence)
-    acceleration, lengths = distribution.acceleration, plan.block_lengths
-    return BootstrapResult(
-        estimate=form.of(distribution.estimate),
-        confidence_interval=form.pair(limits),
-        standard_error=form.of(summary.standard_error),
-        bias=form.of(summary.bias),
-        bootstrap_distribution=form.of(distribution.replicates.T, total),
-        acceleration=None if acceleration is None else plain.of(acceleration),
-        calibrated_levels=None if levels is None else plain.pair(levels),
-        statistic=statistic,
-        scheme=plan.name,
-        method=distribution.method,
-        alternative=confidence.alternative,
-        confidence_level=confidence.level,
-        n_resamples=total,
-        n_inner_resamples=distribution.n_inner,
-        m=plan.shrinkage.m if plan.shrinkage else None,
-        inner_m=plan.shrinkage.inner_m if plan.shrinkage else None,
-        block_length=lengths[0] if lengths and len(lengths) == 1 else lengths,
-        n_failed=plain.of(total - summary.defined.astype(np.int64)),
-        n_observations=plan.rows,
-        n_omitted=n_omitted,
-        labels=outputs.labels,
-        _distribution=distribution,
-        _limits=limits,
-        _outputs=outputs,
-        _form=form,
-    )

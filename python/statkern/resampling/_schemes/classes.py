@@ -5,8 +5,13 @@ from typing import Any, Literal, TypeAlias
 
 from statkern._common.data.grouping import check_labels
 from statkern._common.options import check_choice, check_flag, check_integer, check_real
+from statkern._core.resampling import SchemeKind
 
-BLOCK_KINDS = ("stationary", "circular", "moving")
+BLOCK_KINDS = {
+    "stationary": SchemeKind.stationary_blocks,
+    "circular": SchemeKind.circular_blocks,
+    "moving": SchemeKind.moving_blocks,
+}
 
 
 @dataclass(frozen=True)

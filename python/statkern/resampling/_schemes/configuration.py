@@ -1,78 +1,46 @@
-"""Checks a scheme against the method, the statistic and the data, and settles its sizes."""
+"""Checks a scheme against the data, and settles its sizes."""
 
 import math
+
+import numpy as np
 
 from statkern._common.containers import row_labels
 from statkern._common.data.alignment import warn_if_not_in_time_order, warn_if_reordered
 from statkern._common.data.grouping import Grouping, group_rows
 from statkern._common.execution.run import Run
-from statkern._common.options import describe
 from statkern._common.warnings import SmallSampleWarning, warn
-from statkern._core.resampling import SchemeKind, StatisticKind
-from statkern.resampling._diagnosis.replicates import (
+from statkern._core.resampling import SchemeKind, settle_block_length
+from statkern.resampling._diagnosis.undercoverage import (
     warn_if_tail_is_thin,
+    warn_of_blocks,
+    warn_of_clusters,
 )
-from statkern.resampling._diagnosis.undercoverage import warn_of_blocks, warn_of_clusters
-from statkern.resampling._evaluators.evaluator import Evaluator
 from statkern.resampling._input.data import Data
-from statkern.resampling._schemes.block_length import settle_block_length
+from statkern.resampling._options import Request
 from statkern.resampling._schemes.classes import (
+    BLOCK_KINDS,
     Blocks,
     Clustered,
     MOutOfN,
-    Scheme,
     Stratified,
     Subsampling,
 )
-from statkern.resampling._schemes.plan import Plan, Shrinkage, ordinary_plan
-from statkern.resampling._schemes.resample_size import choose_m
-from statkern.resampling._statistics.classes import Resolved, native_in
+from statkern.resampling._schemes.plan import Plan, Rescaling, ordinary_plan
+from statkern.resampling._schemes.resample_size import Replicate, choose_m
+from statkern.resampling._statistics.classes import native_in
 
 # Resampling within strata loses about this share of the variance: strata / rows.
 _MAX_LOST_VARIANCE = 0.2
 
 
-def check_combination(scheme: Scheme | None, statistic: Resolved, method: str | None) -> str:
-    """Return the method to use, or say why the three do not go together."""
-    if scheme is None:
-        return method or "bca"
-    if not isinstance(scheme, Scheme):
-        raise TypeError(
-            "scheme must be None, or an object such as MOutOfN() or Blocks(), "
-            f"not {describe(scheme)}."
-        )
-    native = native_in(statistic)
-    if native and native.kind == StatisticKind.sum and isinstance(scheme, MOutOfN | Subsampling):
-        raise ValueError(
-            f"The statistic 'sum' cannot be used with {type(scheme).__name__}: a sum of m rows "
-            "does not estimate a sum of n. Bootstrap the mean, and multiply by n."
-        )
-    if not isinstance(scheme, MOutOfN | Subsampling | Blocks):
-        return method or "bca"
-    if method == "bca":
-        assumption = "independent rows" if isinstance(scheme, Blocks) else "resamples of all n rows"
-        raise ValueError(
-            f"method='bca' cannot be used with {type(scheme).__name__}: its corrections assume "
-            f"{assumption}. Use 'basic', the default here, or 'iterated'."
-        )
-    return method or "basic"
-
-
-def make_plan(
-    scheme: Scheme | None,
-    statistic: Resolved,
-    data: Data,
-    evaluator: Evaluator,
-    run: Run,
-    *,
-    is_nested: bool,
-) -> Plan:
-    """Return the plan of `scheme` for `data`. `is_nested` asks for inner resamples too."""
+def make_plan(request: Request, data: Data, replicate: Replicate, run: Run) -> Plan:
+    """Return the plan of the request's scheme for `data`. `replicate` serves to choose m."""
+    scheme, is_nested = request.scheme, request.n_inner > 0
     if scheme is None:
         return ordinary_plan(data.rows)
     if isinstance(scheme, MOutOfN | Subsampling):
-        plan = _plan_fewer_rows(scheme, data, evaluator, run, is_nested)
-        warn_if_tail_is_thin(native_in(statistic), plan.schemes[0].draws)
+        plan = _plan_fewer_rows(scheme, data, replicate, run, is_nested)
+        warn_if_tail_is_thin(native_in(request.statistic), plan.schemes[0].draws)
         return plan
     if isinstance(scheme, Stratified | Clustered):
         return _plan_groups(scheme, data, is_nested)
@@ -80,7 +48,7 @@ def make_plan(
 
 
 def _plan_fewer_rows(
-    scheme: MOutOfN | Subsampling, data: Data, evaluator: Evaluator, run: Run, is_nested: bool
+    scheme: MOutOfN | Subsampling, data: Data, replicate: Replicate, run: Run, is_nested: bool
 ) -> Plan:
     if len(data.tables) > 1:
         raise ValueError(
@@ -101,11 +69,11 @@ def _plan_fewer_rows(
         raise ValueError(f"data must have at least {smallest + spare} observations here, not {n}.")
 
     def plan(m: int, inner_m: int | None = None) -> Plan:
-        return Plan(name, kind, (n,), shrinkage=Shrinkage(n, m, inner_m, scheme.rate))
+        return Plan(name, kind, (n,), rescaling=Rescaling(n, m, inner_m, scheme.rate))
 
     smallest_chosen = min(max(smallest, inner_m or 0), largest)
     if scheme.m == "auto":
-        m = choose_m(plan, smallest_chosen, largest, evaluator, run)
+        m = choose_m(plan, smallest_chosen, largest, replicate, run)
     elif scheme.m is None:
         # Rounded first, so that an exact root is not pushed up by its last bit.
         m = math.ceil(round(n ** (0.75 if is_nested else 0.5), 9))
@@ -165,18 +133,21 @@ def _read_groupings(scheme: Stratified | Clustered, data: Data) -> list[Grouping
 
 
 def _plan_blocks(scheme: Blocks, data: Data, is_nested: bool) -> Plan:
-    kind = getattr(SchemeKind, f"{scheme.kind}_blocks")
+    kind = BLOCK_KINDS[scheme.kind]
+    is_stationary = kind == SchemeKind.stationary_blocks
     lengths = []
     for table in data.tables:
         warn_if_not_in_time_order(table.row_labels, "data", may_descend=True)
-        series = (column for sample in table.numbers for column in sample.reshape(table.rows, -1).T)
-        length, missed = settle_block_length(
-            list(series), scheme.length, is_stationary=scheme.kind == "stationary"
-        )
+        columns = [
+            sample.reshape(table.rows, -1).astype(np.float64, copy=False)
+            for sample in table.numbers
+        ]
+        found, missed, fades = settle_block_length(columns, scheme.length, is_stationary)
+        length = scheme.length or (found if is_stationary else int(found))
         if length > table.rows:
             raise ValueError(
                 f"length must be at most the {table.rows} observations, not {length:g}."
             )
-        warn_of_blocks(table.rows, length, missed, is_calibrated=is_nested)
+        warn_of_blocks(table.rows, length, missed, fades=fades, is_calibrated=is_nested)
         lengths.append(length)
     return Plan(f"{scheme.kind} blocks", kind, data.rows, block_lengths=tuple(lengths))

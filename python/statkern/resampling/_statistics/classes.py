@@ -2,14 +2,19 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from statkern._common.data.arrays import FloatArray, to_floats
 from statkern._common.options import check_choice, check_real, describe
-from statkern._core.resampling import StatisticKind
 from statkern.resampling._statistics.compiled import Compiled
+from statkern.resampling._statistics.native import (
+    NATIVE_BY_FUNCTION_ID,
+    NATIVE_BY_NAME,
+    TRAITS,
+    Native,
+)
 
 
 @dataclass(frozen=True)
@@ -148,52 +153,7 @@ Statistic: TypeAlias = (
 )
 
 
-class Native(NamedTuple):
-    """A statistic that the kernels compute."""
-
-    name: str
-    kind: StatisticKind
-    parameters: tuple[float, ...] = ()
-    of_pairs: bool = False
-    leading_shape: tuple[int, ...] = ()  # Of the results for one column.
-    compiled: Compiled | None = None
-    powers: tuple[int, ...] = (1,)  # Of each sample's unit, in that of the result, if known.
-
-    @property
-    def takes_table(self) -> bool:
-        """Whether it is a compiled function of whole rows."""
-        return self.compiled is not None and self.compiled._takes_table
-
-    @property
-    def share_beyond(self) -> float:
-        """The share of the rows beyond its outermost quantile, or infinity if it has none."""
-        if not self.parameters or self.kind != StatisticKind.quantile:
-            return np.inf
-        return min(min(q, 1 - q) for q in self.parameters)
-
-
 Resolved: TypeAlias = Native | OfMeans | OfRows | Difference | Callable[..., Any]
-
-NATIVE_BY_NAME = {
-    native.name: native
-    for native in (
-        Native("mean", StatisticKind.mean),
-        Native("sum", StatisticKind.sum),
-        Native("var", StatisticKind.variance, powers=(2,)),
-        Native("std", StatisticKind.standard_deviation),
-        Native("median", StatisticKind.quantile, (0.5,)),
-        Native("min", StatisticKind.quantile, (0.0,)),
-        Native("max", StatisticKind.quantile, (1.0,)),
-        Native("ratio", StatisticKind.ratio, of_pairs=True, powers=(1, -1)),
-        Native("correlation", StatisticKind.correlation, of_pairs=True, powers=(0, 0)),
-        Native("weighted_mean", StatisticKind.weighted_mean, of_pairs=True, powers=(1, 0)),
-    )
-}
-
-_NATIVE_BY_FUNCTION_ID = {
-    id(getattr(np, function)): NATIVE_BY_NAME[function.removeprefix("a")]
-    for function in ("mean", "sum", "var", "std", "median", "min", "max", "amin", "amax")
-}
 
 
 def resolve(statistic: Statistic) -> Resolved:
@@ -203,13 +163,15 @@ def resolve(statistic: Statistic) -> Resolved:
     if isinstance(statistic, Quantile):
         q = np.asarray(statistic.q)
         name = f"quantile {statistic.q}"
-        return Native(name, StatisticKind.quantile, tuple(q.ravel().tolist()), False, q.shape)
+        return Native(name, TRAITS["quantile"], tuple(q.ravel().tolist()), q.shape)
     if isinstance(statistic, TrimmedMean):
         name = f"trimmed mean {statistic.proportion}"
-        return Native(name, StatisticKind.trimmed_mean, (statistic.proportion,))
+        return Native(name, TRAITS["trimmed_mean"], (statistic.proportion,))
     if isinstance(statistic, Compiled):
         shape = () if statistic._n_outputs is None else (statistic._n_outputs,)
-        return Native(statistic._name, StatisticKind.compiled, (), False, shape, statistic, ())
+        return Native(
+            statistic._name, TRAITS["compiled"], (), shape, statistic, statistic._takes_table
+        )
     if isinstance(statistic, OfMeans | OfRows | Difference):
         return statistic
     if type(statistic).__name__ in ("CFunc", "LowLevelCallable"):
@@ -222,7 +184,7 @@ def resolve(statistic: Statistic) -> Resolved:
         Difference,
         Compiled,
     ):
-        return _NATIVE_BY_FUNCTION_ID.get(id(statistic), statistic)
+        return NATIVE_BY_FUNCTION_ID.get(id(statistic), statistic)
     raise TypeError(
         "statistic must be a name such as 'mean', an object such as Quantile(0.9), or a "
         f"function, not {describe(statistic)}."

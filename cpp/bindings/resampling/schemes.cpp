@@ -1,9 +1,12 @@
+#include <pybind11/stl.h>
+
 #include <memory>
 
-#include "arrays.hpp"
-#include "families.hpp"
-#include "gil.hpp"
+#include "bindings/arrays.hpp"
+#include "bindings/families.hpp"
+#include "bindings/gil.hpp"
 #include "statkern/resampling/replicates.hpp"
+#include "statkern/resampling/schemes/block_length.hpp"
 #include "statkern/resampling/schemes/rescaling.hpp"
 #include "statkern/resampling/schemes/row_sampler.hpp"
 
@@ -80,9 +83,26 @@ DenseArray<> rescale(const resampling::Rescaling& rescaling, const DenseArray<>&
   return out;
 }
 
+double kolmogorov_distance(const StridedArray& first, const StridedArray& second) {
+  double distance = 0;
+  without_gil([&, left = view_columns({first}), right = view_columns({second})](Checkpoint& check) {
+    distance = resampling::kolmogorov_distance(left, right, check);
+  });
+  return distance;
+}
+
+py::tuple settle_block_length(const std::vector<StridedArray>& arrays, std::optional<double> given,
+                              bool is_stationary) {
+  resampling::BlockLength found{};
+  without_gil([&, table = view_columns(arrays)](Checkpoint& check) {
+    found = resampling::settle_block_length(table, given, is_stationary, check);
+  });
+  return py::make_tuple(found.length, found.missed_share, found.fades);
+}
+
 }  // namespace
 
-void bind_resampling_scheme(const py::module_& module) {
+void bind_resampling_schemes(py::module_ module) {
   py::enum_<SchemeKind>(module, "SchemeKind")
       .value("with_replacement", SchemeKind::with_replacement)
       .value("distinct", SchemeKind::distinct)
@@ -100,9 +120,11 @@ void bind_resampling_scheme(const py::module_& module) {
       .def_readonly("draws", &Scheme::draws)
       .def("draw", draw)
       .def("draw_one", draw_one);
-  py::class_<resampling::Rescaling>(module, "Rescaling")
+  py::class_<resampling::Rescaling>(module, "Rescaler")
       .def(py::init<double, double, bool>())
       .def("apply", rescale);
+  module.def("kolmogorov_distance", kolmogorov_distance);
+  module.def("settle_block_length", settle_block_length);
 }
 
 }  // namespace statkern::bindings

@@ -1,12 +1,14 @@
 #include <pybind11/stl.h>
 
+#include <array>
+#include <string_view>
 #include <utility>
 #include <vector>
 
-#include "arrays.hpp"
-#include "families.hpp"
-#include "gil.hpp"
-#include "left_out.hpp"
+#include "bindings/arrays.hpp"
+#include "bindings/families.hpp"
+#include "bindings/gil.hpp"
+#include "bindings/resampling/left_out.hpp"
 #include "statkern/resampling/sums/of_sums.hpp"
 #include "statkern/resampling/sums/partition.hpp"
 
@@ -39,11 +41,11 @@ Outline to_outline(std::span<const double> extents, std::size_t rows) {
 // A statistic of sums, on some of the rows of a table that has these extents and `rows`.
 class Partition {
  public:
-  Partition(resampling::StatisticKind kind, std::vector<StridedArray> arrays,
-            const DenseArray<>& extents, std::size_t rows)
+  Partition(std::string_view name, std::vector<StridedArray> arrays, const DenseArray<>& extents,
+            std::size_t rows)
       : arrays_(std::move(arrays)),
-        outputs_(resampling::count_outputs({kind, {}, {}}, view(extents).size() / 3)),
-        bound_({kind}, view_columns(arrays_), to_outline(view(extents), rows)) {}
+        bound_(std::array{resampling::StatisticName(name)}, view_columns(arrays_),
+               to_outline(view(extents), rows)) {}
 
   [[nodiscard]] DenseArray<> totals() const {
     std::vector<double> sums;
@@ -85,17 +87,49 @@ class Partition {
 
  private:
   std::vector<StridedArray> arrays_;  // Keeps alive what bound_ views.
-  std::size_t outputs_;
   resampling::OfSums bound_;
+  std::size_t outputs_ = bound_.outputs();
 };
+
+// The numbers that stand for one resampling::PartitionInfluence.
+constexpr std::size_t kPartitionFields = 5;
+
+// As (output, field).
+DenseArray<> jackknife_partition(const StridedArray& left_out, const DenseArray<>& centres) {
+  std::vector<double> fields;
+  without_gil([&, table = view_columns({left_out})](Checkpoint& check) {
+    for (const auto& [count, mean, influence] :
+         resampling::jackknife_partition(table, view(centres), check)) {
+      fields.insert(fields.end(),
+                    {count, mean, influence.norm, influence.skewness, influence.tail});
+    }
+  });
+  return to_array(fields).reshape({view(centres).size(), kPartitionFields});
+}
+
+// From (partition, output, field).
+DenseArray<> pool_partitions(const DenseArray<>& parts) {
+  std::vector<resampling::Influence> pooled;
+  std::vector<resampling::PartitionInfluence> partitions;
+  for (py::ssize_t output = 0; output < parts.shape(1); ++output) {
+    partitions.clear();
+    for (py::ssize_t partition = 0; partition < parts.shape(0); ++partition) {
+      const double* const fields = parts.data(partition, output, 0);
+      partitions.push_back({fields[0], fields[1], {fields[2], fields[3], fields[4]}});
+    }
+    pooled.push_back(resampling::pool_partitions(partitions));
+  }
+  return tabulate_influences(pooled);
+}
 
 }  // namespace
 
-void bind_resampling_partition(py::module_ module) {
+void bind_resampling_partitions(py::module_ module) {
   module.def("extents_of", extents_of);
+  module.def("jackknife_partition", jackknife_partition);
+  module.def("pool_partitions", pool_partitions);
   py::class_<Partition>(module, "Partition")
-      .def(py::init<resampling::StatisticKind, std::vector<StridedArray>, DenseArray<>,
-                    std::size_t>())
+      .def(py::init<std::string_view, std::vector<StridedArray>, DenseArray<>, std::size_t>())
       .def("totals", &Partition::totals)
       .def("draw", &Partition::draw)
       .def("leave_out", &Partition::leave_out)

@@ -7,14 +7,13 @@
 #include <utility>
 #include <vector>
 
-#include "arrays.hpp"
-#include "families.hpp"
-#include "gil.hpp"
-#include "left_out.hpp"
-#include "statkern/resampling/intervals/coverage.hpp"
+#include "bindings/arrays.hpp"
+#include "bindings/families.hpp"
+#include "bindings/gil.hpp"
+#include "bindings/resampling/left_out.hpp"
+#include "statkern/resampling/bound_statistic.hpp"
 #include "statkern/resampling/intervals/jackknife.hpp"
 #include "statkern/resampling/replicates.hpp"
-#include "statkern/resampling/statistics/bound_statistic.hpp"
 
 namespace py = pybind11;
 
@@ -24,19 +23,6 @@ namespace {
 
 using resampling::Influence;
 using resampling::Scheme;
-using resampling::StatisticKind;
-
-// As rows of norms, of skewnesses and of tails.
-DenseArray<> tabulate_influences(const std::vector<Influence>& influences) {
-  auto out = allocate(3, influences.size());
-  const std::span values = writable_view(out);
-  for (std::size_t j = 0; j < influences.size(); ++j) {
-    values[j] = influences[j].norm;
-    values[influences.size() + j] = influences[j].skewness;
-    values[2 * influences.size() + j] = influences[j].tail;
-  }
-  return out;
-}
 
 // The arrays behind a resampling::Replicates, for one or for two levels of resamples.
 struct ReplicateArrays {
@@ -78,22 +64,23 @@ resampling::CompiledFunction wrap(const py::capsule& capsule, bool takes_table,
 // A statistic of one table.
 class Kernel {
  public:
-  Kernel(StatisticKind kind, std::vector<double> parameters, std::vector<StridedArray> arrays)
-      : Kernel({kind, std::move(parameters), {}}, std::move(arrays)) {}
+  Kernel(std::string_view name, std::vector<double> parameters, std::vector<StridedArray> arrays)
+      : Kernel({name, std::move(parameters), {}}, std::move(arrays)) {}
 
   // The caller keeps the function alive.
   Kernel(const py::capsule& function, bool takes_table, std::size_t outputs,
          std::vector<StridedArray> arrays)
-      : Kernel({StatisticKind::compiled, {}, wrap(function, takes_table, outputs)},
-               std::move(arrays)) {}
+      : Kernel({"compiled", {}, wrap(function, takes_table, outputs)}, std::move(arrays)) {}
 
   Kernel(resampling::Statistic statistic, std::vector<StridedArray> arrays)
       : arrays_(std::move(arrays)),
         statistic_(std::move(statistic)),
-        table_(view_columns(arrays_)),
-        outputs_(resampling::count_outputs(statistic_, table_.columns.size())) {
+        table_(view_columns(arrays_)) {
     without_gil([&](Checkpoint& check) { bound_ = bind_statistic(statistic_, table_, check); });
+    outputs_ = bound_->outputs();
   }
+
+  [[nodiscard]] double tail_probability() const { return statistic_.tail_probability(); }
 
   [[nodiscard]] DenseArray<> estimate() const {
     auto out = allocate(outputs_);
@@ -104,7 +91,7 @@ class Kernel {
 
   [[nodiscard]] DenseArray<> influence() const {
     std::vector<Influence> influences;
-    without_gil([&](Checkpoint& check) { influences = jackknife(*bound_, outputs_, check); });
+    without_gil([&](Checkpoint& check) { influences = jackknife(*bound_, check); });
     return tabulate_influences(influences);
   }
 
@@ -178,7 +165,7 @@ class Kernel {
   std::vector<StridedArray> arrays_;  // Keeps alive what table_ views.
   resampling::Statistic statistic_;
   Table table_;
-  std::size_t outputs_;
+  std::size_t outputs_ = 0;
   std::unique_ptr<resampling::BoundStatistic> bound_;
 };
 
@@ -191,47 +178,27 @@ DenseArray<> influence_of(const StridedArray& left_out, const DenseArray<std::in
   return tabulate_influences(influences);
 }
 
-std::vector<unsigned> coverage_warnings(double rows, const DenseArray<>& skewnesses,
-                                        const DenseArray<>& tails, double rows_beyond,
-                                        resampling::Correction correction) {
-  std::vector<unsigned> warnings(view(tails).size());
-  for (std::size_t j = 0; j < warnings.size(); ++j) {
-    warnings[j] = resampling::coverage_warning(
-        {rows, view(skewnesses)[j], view(tails)[j], rows_beyond, correction});
+// The fields of statkern.resampling._statistics.native.Traits, for each row of the table.
+py::list list_statistics() {
+  py::list rows;
+  for (const resampling::StatisticTraits& row : resampling::statistic_table()) {
+    rows.append(py::make_tuple(row.name, row.samples,
+                               py::make_tuple(row.unit_powers[0], row.unit_powers[1]),
+                               row.argument != resampling::Argument::none, row.fixed_parameter,
+                               row.of_sums != nullptr, row.has_closed_form_errors, row.is_linear,
+                               row.grows_with_rows, row.is_quantile, row.is_in_numpy));
   }
-  return warnings;
-}
-
-// Of the first column of each.
-double rank_association(const StridedArray& first, const StridedArray& second) {
-  const Table left = view_columns({first});
-  const Table right = view_columns({second});
-  return resampling::rank_association(left.columns[0], right.columns[0],
-                                      std::min(left.rows, right.rows));
+  return rows;
 }
 
 }  // namespace
 
-void bind_resampling(py::module_ module) {
-  py::enum_<StatisticKind>(module, "StatisticKind")
-      .value("mean", StatisticKind::mean)
-      .value("sum", StatisticKind::sum)
-      .value("variance", StatisticKind::variance)
-      .value("standard_deviation", StatisticKind::standard_deviation)
-      .value("ratio", StatisticKind::ratio)
-      .value("correlation", StatisticKind::correlation)
-      .value("weighted_mean", StatisticKind::weighted_mean)
-      .value("quantile", StatisticKind::quantile)
-      .value("trimmed_mean", StatisticKind::trimmed_mean)
-      .value("compiled", StatisticKind::compiled);
-  py::enum_<resampling::Correction>(module, "Correction")
-      .value("none", resampling::Correction::none)
-      .value("reflected", resampling::Correction::reflected)
-      .value("accelerated", resampling::Correction::accelerated)
-      .value("calibrated", resampling::Correction::calibrated);
+void bind_resampling_statistics(py::module_ module) {
+  module.def("list_statistics", list_statistics);
   py::class_<Kernel>(module, "Kernel")
-      .def(py::init<StatisticKind, std::vector<double>, std::vector<StridedArray>>())
+      .def(py::init<std::string_view, std::vector<double>, std::vector<StridedArray>>())
       .def(py::init<py::capsule, bool, std::size_t, std::vector<StridedArray>>())
+      .def("tail_probability", &Kernel::tail_probability)
       .def("estimate", &Kernel::estimate)
       .def("influence", &Kernel::influence)
       .def("leave_out", &Kernel::leave_out)
@@ -240,8 +207,6 @@ void bind_resampling(py::module_ module) {
       .def("replicate_with_errors", &Kernel::replicate_with_errors)
       .def("replicate_nested", &Kernel::replicate_nested);
   module.def("influence_of", influence_of);
-  module.def("coverage_warnings", coverage_warnings);
-  module.def("rank_association", rank_association);
 }
 
 }  // namespace statkern::bindings

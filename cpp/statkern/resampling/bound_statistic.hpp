@@ -1,4 +1,5 @@
-// A statistic bound to its data.
+// The interface of a statistic that is bound to its data: its estimate, its jackknife, and an
+// engine that draws its replicates.
 #pragma once
 
 #include <cstddef>
@@ -10,7 +11,7 @@
 #include "statkern/core/table.hpp"
 #include "statkern/resampling/engine.hpp"
 #include "statkern/resampling/schemes/scheme.hpp"
-#include "statkern/resampling/statistics/statistic.hpp"
+#include "statkern/resampling/statistic.hpp"
 
 namespace statkern::resampling {
 
@@ -32,6 +33,7 @@ class BoundStatistic {
   BoundStatistic& operator=(const BoundStatistic&) = delete;
   virtual ~BoundStatistic() = default;
 
+  [[nodiscard]] virtual std::size_t outputs() const = 0;
   virtual void estimate(std::span<double> out, Checkpoint& checkpoint) const = 0;
 
   // Every leave-one-out value, output by output, in closed form: O(n) in all. A compiled function
@@ -42,13 +44,12 @@ class BoundStatistic {
   virtual void leave_cluster_out(const Grouping& clusters, const LeftOutSink& sink,
                                  Checkpoint& checkpoint) const;
 
-  // The fastest engine for these data. The bound must outlive it.
+  // The fastest engine for these data. This object must outlive it.
   [[nodiscard]] virtual Engine engine(const Scheme& scheme, Checkpoint& checkpoint) const = 0;
 };
 
-std::size_t count_outputs(const Statistic& statistic, std::size_t columns);
-
-// The table's data must be finite, and outlive the bound.
+// The table's data must be finite, and outlive the result. Throws std::invalid_argument if the
+// statistic's arguments do not fit.
 std::unique_ptr<BoundStatistic> bind_statistic(const Statistic& statistic, const Table& table,
                                                Checkpoint& checkpoint);
 

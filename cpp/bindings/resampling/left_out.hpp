@@ -1,9 +1,9 @@
-// Collects a kernel's left-out values in arrays.
+// Collects a kernel's leave-one-out values and their influence in arrays.
 #pragma once
 
-#include "arrays.hpp"
-#include "gil.hpp"
-#include "statkern/resampling/statistics/bound_statistic.hpp"
+#include "bindings/arrays.hpp"
+#include "bindings/gil.hpp"
+#include "statkern/resampling/intervals/jackknife.hpp"
 
 namespace statkern::bindings {
 
@@ -22,6 +22,18 @@ pybind11::tuple collect_left_out(std::size_t units, std::size_t outputs, LeaveOu
       };
   without_gil([&](Checkpoint& check) { leave_out(sink, check); });
   return pybind11::make_tuple(out, offsets_out);
+}
+
+// As rows of norms, of skewnesses and of tails.
+inline DenseArray<> tabulate_influences(const std::vector<resampling::Influence>& influences) {
+  auto out = allocate(3, influences.size());
+  const std::span values = writable_view(out);
+  for (std::size_t j = 0; j < influences.size(); ++j) {
+    values[j] = influences[j].norm;
+    values[influences.size() + j] = influences[j].skewness;
+    values[2 * influences.size() + j] = influences[j].tail;
+  }
+  return out;
 }
 
 }  // namespace statkern::bindings

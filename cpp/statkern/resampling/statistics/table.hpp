@@ -1,0 +1,50 @@
+// The table of native statistics. Python, the command line and the C interface take their names and
+// traits from it. docs/architecture.md shows how to add a row.
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <span>
+#include <string_view>
+
+#include "statkern/core/parallel.hpp"
+#include "statkern/core/table.hpp"
+
+namespace statkern::resampling {
+
+class BoundStatistic;
+class SumInputs;
+class SumStatistic;
+struct Statistic;
+
+// What a caller must give beside the name.
+enum class Argument : std::uint8_t { none, parameters, function };
+
+struct StatisticTraits {
+  std::string_view name;
+
+  // Exactly one of these two makes the statistic. One of sums also runs on partitioned data.
+  std::unique_ptr<SumStatistic> (*of_sums)(const SumInputs&) = nullptr;
+  std::unique_ptr<BoundStatistic> (*bind)(const Statistic&, const Table&) = nullptr;
+
+  // The paired samples that it takes. With two, column j of a table of 2k goes with column k + j.
+  std::size_t samples = 1;
+  // The power of each sample's unit in that of the result. Zero where it is not known.
+  std::array<int, 2> unit_powers{1, 0};
+
+  Argument argument = Argument::none;
+  std::optional<double> fixed_parameter = std::nullopt;
+
+  bool has_closed_form_errors = true;  // Its jackknife takes O(n), and gives its standard error.
+  bool is_linear = false;              // In the values, with equal coefficients.
+  bool grows_with_rows = false;        // So fewer rows do not estimate it.
+  bool is_quantile = false;            // At the probabilities that its parameters give.
+  bool is_in_numpy = false;            // NumPy's function of this name gives the same.
+};
+
+std::span<const StatisticTraits> statistic_table();
+
+}  // namespace statkern::resampling

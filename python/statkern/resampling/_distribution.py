@@ -1,0 +1,81 @@
+"""A bootstrap distribution as the kernels take it, and what they infer from it."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from statkern._common.data.arrays import FloatArray
+from statkern._common.execution.run import Share
+from statkern._common.intervals import Confidence
+from statkern._core import resampling as kernels
+
+
+class Design(NamedTuple):
+    """How the replicates are drawn. The kernels' ``analysis.hpp`` describes the fields."""
+
+    method: str
+    rows: tuple[int, ...]
+    resamples_rows: bool
+    rate: float | None
+    has_closed_form_errors: bool
+    tail_probability: float
+
+
+class Influence(NamedTuple):
+    """The jackknife of one independent sample."""
+
+    units: int  # How many rows, clusters or sets were left out in turn.
+    moments: FloatArray  # The norm, skewness and tail shape of the influence, as (3, output).
+
+    def negated(self) -> "Influence":
+        """Return that of a sample which is subtracted, and so pulls the other way."""
+        return Influence(self.units, self.moments * [[1], [-1], [1]])
+
+
+class Inference(NamedTuple):
+    """Each array has a value for every output."""
+
+    low: FloatArray
+    high: FloatArray
+    standard_error: FloatArray
+    bias: FloatArray
+    defined: FloatArray  # How many replicates are finite.
+    share_tied: FloatArray  # With the estimate.
+    acceleration: FloatArray
+    low_level: FloatArray  # These two after any calibration.
+    high_level: FloatArray
+    warnings_by_output: FloatArray
+    warnings: int  # The bits of all outputs together.
+
+    def having(self, warning: int) -> NDArray[np.bool_]:
+        """Tell which outputs have any of these bits."""
+        return np.asarray(self.warnings_by_output.astype(int) & warning, dtype=bool)
+
+
+class Distribution(NamedTuple):
+    """Replicates, as (replicate, output), with all that their method needs at any level."""
+
+    design: Design
+    estimate: FloatArray
+    replicates: FloatArray
+    second_level: (
+        FloatArray | None
+    )  # Bootstrap-t's standard errors, or the iterated method's levels.
+    n_inner: int | None  # None if those errors come from the jackknife.
+    influences: list[Influence]
+
+    def infer(self, confidence: Confidence, share: Share) -> Inference:
+        """Return the limits, the summaries and the warnings."""
+        fields, warnings = kernels.infer(
+            self.design,
+            self.estimate,
+            self.replicates,
+            self.second_level,
+            self.second_level is not None and self.n_inner is None,
+            self.influences,
+            confidence.level,
+            confidence.alternative,
+            share,
+        )
+        return Inference._make([*fields, warnings])
