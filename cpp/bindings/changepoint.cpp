@@ -39,7 +39,7 @@ std::pair<cp::Analysis, DenseArray<>> single_change(const DenseArray<>& values, 
   return {analysis, profile};
 }
 
-py::list confidence_sets(const DenseArray<>& values, const Ends& ends, cp::Change change,
+py::list confidence_sets(const DenseArray<>& values, const Ends& ends, std::string_view change,
                          std::size_t min_size, const Ends& changes, double level, double inflation,
                          bool has_outliers, bool is_counted) {
   const cp::Observations observations{view(values), view(ends)};
@@ -62,15 +62,23 @@ bool columns_differ(const StridedArray& values) {
   return differ;
 }
 
+py::dict parameters_of(const cp::Analysis& analysis) {
+  py::dict parameters;
+  for (const auto& [name, values] : analysis.fit.parameters)
+    parameters[py::str(name)] = to_array(values);
+  return parameters;
+}
+
 void bind_options(const py::module_& module) {
   py::enum_<cp::Change>(module, "Change")
       .value("mean", cp::Change::mean)
       .value("variance", cp::Change::variance)
       .value("both", cp::Change::both);
-  py::enum_<cp::Method>(module, "Method")
-      .value("exact", cp::Method::exact)
-      .value("greedy", cp::Method::greedy)
-      .value("genetic", cp::Method::genetic);
+  py::enum_<cp::Degeneracy>(module, "Degeneracy")
+      .value("none", cp::Degeneracy::none)
+      .value("rounding", cp::Degeneracy::rounding)
+      .value("constant_series", cp::Degeneracy::constant_series)
+      .value("constant_segment", cp::Degeneracy::constant_segment);
   py::enum_<cp::Estimator>(module, "Estimator")
       .value("mle", cp::Estimator::mle)
       .value("cusum", cp::Estimator::cusum)
@@ -85,8 +93,13 @@ void bind_options(const py::module_& module) {
   py::class_<cp::GeneticSettings>(module, "GeneticSettings")
       .def(py::init<Size, Size, Size, Size, Size, double, double, Size>());
   py::class_<cp::Request>(module, "Request")
-      .def(py::init<cp::Change, cp::Method, Size, std::optional<Size>, std::optional<double>,
-                    cp::GeneticSettings>());
+      .def(py::init([](std::string_view change, std::string_view method, Size min_size,
+                       std::optional<Size> count, std::optional<double> penalty,
+                       const cp::GeneticSettings& genetic) {
+        return cp::Request{change,   find_named(cp::kMethods, method, "method").value,
+                           min_size, count,
+                           penalty,  genetic};
+      }));
   py::class_<cp::SingleProblem>(module, "SingleProblem")
       .def(py::init<cp::Estimator, cp::Change, Size>());
 }
@@ -105,8 +118,10 @@ void bind_analysis(const py::module_& module) {
       .def_property_readonly("means", [](Self a) { return to_array(a.fit.means); })
       .def_property_readonly("variances", [](Self a) { return to_array(a.fit.observed); })
       .def_property_readonly("log_likelihood", [](Self a) { return a.fit.log_likelihood; })
-      .def_property_readonly("is_floored", [](Self a) { return a.fit.is_floored; })
-      .def_property_readonly("is_rounded", [](Self a) { return a.fit.is_rounded; })
+      .def_property_readonly("parameters", parameters_of)
+      .def_readonly("degeneracy", &cp::Analysis::degeneracy)
+      .def_readonly("drifts", &cp::Analysis::drifts)
+      .def_readonly("is_cut_short", &cp::Analysis::is_cut_short)
       .def_property_readonly("misfit", [](Self a) { return a.diagnosis.misfit; })
       .def_property_readonly("closing_run", [](Self a) { return a.diagnosis.closing_run; })
       .def_property_readonly("residual_correlation",
@@ -120,7 +135,11 @@ void bind_analysis(const py::module_& module) {
 void bind_changepoint(py::module_ module) {
   bind_options(module);
   bind_analysis(module);
-  module.attr("MAX_AUTOCORRELATION") = cp::kMaxAutocorrelation;
+  const py::dict subjects;
+  for (const cp::ModelTraits& model : cp::model_table())
+    subjects[py::str(model.name)] = model.subject;
+  module.attr("SUBJECT_OF_CHANGE") = subjects;
+  module.attr("METHODS") = names_of(cp::kMethods);
   module.def("find_changes", find_changes);
   module.def("single_change", single_change);
   module.def("confidence_sets", confidence_sets);

@@ -3,7 +3,7 @@
 #include "bindings/arrays.hpp"
 #include "bindings/families.hpp"
 #include "bindings/gil.hpp"
-#include "statkern/changepoint/gaussian/series.hpp"
+#include "statkern/changepoint/observations.hpp"
 #include "statkern/changepoint/online/q_chart.hpp"
 
 namespace py = pybind11;

@@ -12,23 +12,13 @@ namespace {
 
 namespace cp = changepoint;
 
-template <class Value>
-Value choose(const char* name, const char* argument, std::initializer_list<Named<Value>> choices) {
-  return find_named(choices, text_of(name), argument).value;
-}
-
 cp::Request read_request(const statkern_changes_options& options, std::size_t rows) {
-  using enum cp::Change;
-  using enum cp::Method;
-  cp::Request request{
-      choose<cp::Change>(options.change, "change",
-                         {{"mean", mean}, {"variance", variance}, {"both", both}}),
-      choose<cp::Method>(options.method, "method",
-                         {{"exact", exact}, {"greedy", greedy}, {"genetic", genetic}}),
-      options.min_size,
-      std::nullopt,
-      std::nullopt,
-      {}};
+  cp::Request request{text_of(options.change),
+                      find_named(cp::kMethods, text_of(options.method), "method").value,
+                      options.min_size,
+                      std::nullopt,
+                      std::nullopt,
+                      {}};
   require(std::isfinite(options.penalty), "penalty must be finite.");
   require(options.n_changes < 0 || options.penalty < 0, "Give n_changes or penalty, and not both.");
   if (options.n_changes >= 0) request.count = static_cast<std::size_t>(options.n_changes);
@@ -39,15 +29,11 @@ cp::Request read_request(const statkern_changes_options& options, std::size_t ro
   return request;
 }
 
-unsigned warnings_of(const cp::Analysis& analysis, cp::Change change,
-                     std::span<const double> values) {
-  const bool rests_on_ties =
-      analysis.fit.is_floored && !analysis.changes.empty() &&
-      (change != cp::Change::mean || std::ranges::count(values, values[0]) == std::ssize(values));
+unsigned warnings_of(const cp::Analysis& analysis) {
   unsigned bits = 0;
-  if (analysis.fit.is_rounded || rests_on_ties) bits |= STATKERN_DEGENERATE_DATA;
-  if (analysis.noise.autocorrelation > cp::kMaxAutocorrelation) bits |= STATKERN_STRONG_DEPENDENCE;
-  if (!analysis.converged) bits |= STATKERN_CONVERGENCE;
+  if (analysis.degeneracy != cp::Degeneracy::none) bits |= STATKERN_DEGENERATE_DATA;
+  if (analysis.drifts) bits |= STATKERN_STRONG_DEPENDENCE;
+  if (analysis.is_cut_short) bits |= STATKERN_CONVERGENCE;
   if (const cp::Misfit misfit = analysis.diagnosis.misfit; misfit != cp::Misfit::none) {
     bits |= misfit == cp::Misfit::autocorrelation ? STATKERN_STRONG_DEPENDENCE
                                                   : STATKERN_MISSPECIFIED_MODEL;
@@ -76,7 +62,7 @@ int find_changes(const double* x, std::size_t rows, std::size_t subgroup_size,
 
     const cp::Analysis analysis = cp::find_changes({values, ends}, request, key, control);
     *result = {analysis.changes.size(), analysis.fit.log_likelihood, analysis.is_optimal ? 1 : 0,
-               warnings_of(analysis, request.change, values)};
+               warnings_of(analysis)};
     if (subgroup_size > 1 && cp::columns_differ(row_major(values, subgroup_size), checkpoint)) {
       result->doubts |= STATKERN_MISSPECIFIED_MODEL;
     }

@@ -1,4 +1,5 @@
-// The change-point analyses from end to end, in the caller's units.
+// The entry to the change-point analyses, for Python and the C interface. They run from end to end,
+// in the caller's units.
 #pragma once
 
 #include <cstddef>
@@ -7,28 +8,33 @@
 #include <span>
 #include <vector>
 
-#include "statkern/changepoint/diagnostics/diagnosis.hpp"
-#include "statkern/changepoint/gaussian/fit.hpp"
 #include "statkern/changepoint/inference/default_penalty.hpp"
 #include "statkern/changepoint/inference/profile.hpp"
+#include "statkern/changepoint/models/table.hpp"
 #include "statkern/changepoint/search/genetic.hpp"
 
 namespace statkern::changepoint {
 
 enum class Method : std::uint8_t { exact, greedy, genetic };
 
+inline constexpr Named<Method> kMethods[] = {
+    {"exact", Method::exact}, {"greedy", Method::greedy}, {"genetic", Method::genetic}};
+
 // Above this the noise drifts so slowly that steps in it cannot be told from changes.
 inline constexpr double kMaxAutocorrelation = 0.95;
 
 // With neither a count nor a penalty, outliers are set aside and the series sets the penalty.
 struct Request {
-  Change change;
+  ModelName change;
   Method method;
   std::size_t min_size;
   std::optional<std::size_t> count;
   std::optional<double> penalty;
   GeneticSettings genetic;
 };
+
+// What the places of the changes rest on, where that is not the model.
+enum class Degeneracy : std::uint8_t { none, rounding, constant_series, constant_segment };
 
 struct Analysis {
   Changes changes;
@@ -42,6 +48,10 @@ struct Analysis {
   std::vector<std::size_t> outliers;
   std::vector<double> history;
   std::size_t as_extreme = 0;  // Permutations, for a single change.
+  // With the diagnosis, these three are what a caller should be warned of.
+  Degeneracy degeneracy = Degeneracy::none;
+  bool drifts = false;        // The autocorrelation is above kMaxAutocorrelation.
+  bool is_cut_short = false;  // The genetic search was still improving.
 };
 
 Analysis find_changes(const Observations& observations, const Request& request, Key key,
@@ -51,6 +61,13 @@ Analysis find_changes(const Observations& observations, const Request& request, 
 Analysis single_change(const Observations& observations, const SingleProblem& problem,
                        std::size_t permutations, Key key, std::span<double> profile,
                        const Control& control);
+
+struct Problem {
+  ModelName change;
+  std::size_t min_size;
+  std::optional<std::size_t> count;
+  double penalty = 0;
+};
 
 // For changes that one of those found. `inflation` is that of its noise.
 std::vector<Changes> confidence_sets(const Observations& observations, const Problem& problem,

@@ -1,24 +1,21 @@
-// What a search is asked, and how its answers are scored (Garza Venegas, section 3.3).
+// What a search for changes is asked, and what it answers.
 #pragma once
 
 #include <cstddef>
-#include <cstdint>
 #include <optional>
 #include <span>
 #include <vector>
 
-#include "statkern/changepoint/gaussian/series.hpp"
+#include "statkern/changepoint/constants.hpp"
+#include "statkern/core/table.hpp"
 
 namespace statkern::changepoint {
-
-enum class Change : std::uint8_t { mean, variance, both };
 
 // Ascending positions. A change at t splits the times before t from the rest.
 using Changes = std::vector<std::size_t>;
 
 // The series must have room for the changes: (count + 1) * min_size times.
-struct Problem {
-  Change change;
+struct SearchProblem {
   std::size_t min_size;
   std::optional<std::size_t> count;
   double penalty = 0;  // For each change. Zero if their count is given.
@@ -27,7 +24,7 @@ struct Problem {
 struct Segmentation {
   Changes changes;
   double objective = kInfinity;  // The costs of the segments, and the penalties.
-  double common_mean = 0;        // For Change::variance.
+  double shared = 0;             // The value of the model's SharedParameter, if it has one.
 };
 
 // Segment `index`, counted from zero, of a series of `size` times.
@@ -43,17 +40,10 @@ inline Range span_around(std::span<const std::size_t> changes, std::size_t index
   return {first, segment_of(changes, index + 1, size).end() - first};
 }
 
-std::vector<Moments> segment_moments(const Series& series, std::span<const std::size_t> changes);
-
-Cost cost_for(Change change, const Series& series, double common_mean = 0);
-
-double total_cost(const Cost& cost, std::span<const Moments> segments);
-
-// O(k). For Change::variance, at the nearest minimum to the common mean `start`.
-Segmentation score(const Series& series, const Problem& problem, Changes changes, double start);
-
-// The same, but looking further afield for the common mean.
-Segmentation score_thoroughly(const Series& series, const Problem& problem, Changes changes,
-                              double start, Checkpoint& checkpoint);
+// The splits that leave `min_size` times on each side. There may be none.
+inline Range places_in(Range segment, std::size_t min_size) {
+  return {segment.first + min_size,
+          segment.size < 2 * min_size ? 0 : segment.size - 2 * min_size + 1};
+}
 
 }  // namespace statkern::changepoint

@@ -3,13 +3,17 @@ from typing import ClassVar
 from statkern._core import Key
 from statkern._core._types import FloatArray, IndexArray, Share
 
-MAX_AUTOCORRELATION: float
+SUBJECT_OF_CHANGE: dict[str, str]
+METHODS: tuple[str, ...]
 
 class Change:
     __members__: ClassVar[dict[str, Change]]
 
-class Method:
-    __members__: ClassVar[dict[str, Method]]
+class Degeneracy:
+    none: ClassVar[Degeneracy]
+    rounding: ClassVar[Degeneracy]
+    constant_series: ClassVar[Degeneracy]
+    constant_segment: ClassVar[Degeneracy]
 
 class Estimator:
     __members__: ClassVar[dict[str, Estimator]]
@@ -38,8 +42,8 @@ class GeneticSettings:
 class Request:
     def __init__(
         self,
-        change: Change,
-        method: Method,
+        change: str,
+        method: str,
         min_size: int,
         count: int | None,
         penalty: float | None,
@@ -62,8 +66,10 @@ class Analysis:
     means: FloatArray
     variances: FloatArray
     log_likelihood: float
-    is_floored: bool
-    is_rounded: bool
+    parameters: dict[str, FloatArray]
+    degeneracy: Degeneracy
+    drifts: bool
+    is_cut_short: bool
     inflation: float
     autocorrelation: float
     misfit: Misfit
@@ -90,7 +96,7 @@ def single_change(
 def confidence_sets(
     values: FloatArray,
     ends: IndexArray,
-    change: Change,
+    change: str,
     min_size: int,
     changes: IndexArray,
     level: float,

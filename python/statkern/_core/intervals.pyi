@@ -1,4 +1,3 @@
-
 from statkern._core._types import FloatArray, Share
 
 METHODS: tuple[str, ...]

@@ -16,20 +16,17 @@ from statkern.changepoint._genetic import Genetic
 from statkern.changepoint._input import Series
 
 
-def warn_if_degenerate(analysis: kernels.Analysis, series: Series, change: str) -> None:
+def warn_if_degenerate(analysis: kernels.Analysis) -> None:
     """Warn where the places of the changes rest on ties, or on rounding."""
-    if analysis.is_rounded:
+    if (degeneracy := analysis.degeneracy) == kernels.Degeneracy.rounding:
         warn(
             "The range of x is so far above its noise that rounding hides smaller changes and "
             "spoils the likelihood. Look for fill values or gross errors.",
             DegenerateDataWarning,
         )
-        return
-    if not analysis.is_floored or len(analysis.changes) == 0:
-        return
-    if series.values.min() == series.values.max():
+    elif degeneracy == kernels.Degeneracy.constant_series:
         warn("x is constant, so the places of its changes are arbitrary.", DegenerateDataWarning)
-    elif change != "mean":
+    elif degeneracy == kernels.Degeneracy.constant_segment:
         warn(
             "A segment is constant or nearly so. Its likelihood is that of rounding to the "
             "smallest step in x. If it is a random run of ties, raise min_size.",
@@ -39,14 +36,13 @@ def warn_if_degenerate(analysis: kernels.Analysis, series: Series, change: str) 
 
 def warn_of_problems(analysis: kernels.Analysis, genetic: Genetic) -> None:
     """Warn of residuals that drift, and of a genetic search that was cut short."""
-    if analysis.autocorrelation > kernels.MAX_AUTOCORRELATION:
+    if analysis.drifts:
         warn(
             f"The residuals have autocorrelation {analysis.autocorrelation:.2f}, so changes cannot "
             "be told from drift. Remove the trend or take differences, or give n_changes.",
             StrongDependenceWarning,
         )
-    # A caller whose patience exceeds the generations has asked for all of them.
-    if not analysis.converged and genetic.patience < genetic.max_generations:
+    if analysis.is_cut_short:
         warn(
             f"The genetic search was still improving after {genetic.max_generations} generations. "
             "Raise max_generations, or use method='exact'.",

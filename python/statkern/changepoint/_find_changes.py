@@ -10,9 +10,8 @@ from statkern.changepoint import _genetic
 from statkern.changepoint._diagnosis import warn_if_degenerate, warn_of_misfit, warn_of_problems
 from statkern.changepoint._genetic import Genetic
 from statkern.changepoint._input import read_series, require_room
-from statkern.changepoint._results import CHANGES, ChangePointResult, segment_fields
+from statkern.changepoint._results import ChangePointResult, segment_fields
 
-_METHODS = kernels.Method.__members__
 _DEFAULT_GENETIC = Genetic()
 
 
@@ -44,7 +43,7 @@ def find_changes(
     change : {"mean", "variance", "both"}, default "mean"
         What differs between the segments. They share the other parameter.
     method : {"exact", "greedy", "genetic"} or Genetic, default "exact"
-        Pruned dynamic programming; adding the best change each time; or a genetic algorithm.
+        Dynamic programming with PELT's pruning; binary segmentation; or a genetic algorithm.
     penalty : float, optional
         The price of each change. For "mean" it is added to the residual sum of squares, and
         otherwise to minus twice the log-likelihood.
@@ -77,9 +76,9 @@ def find_changes(
     >>> result.change_points.tolist(), result.means.round(1).tolist()
     ([200, 301], [0.0, 2.9, 1.0])
     """
-    change = check_choice(change, "change", CHANGES)
+    change = check_choice(change, "change", kernels.SUBJECT_OF_CHANGE)
     genetic = method if isinstance(method, Genetic) else _DEFAULT_GENETIC
-    method = "genetic" if method is genetic else check_choice(method, "method", _METHODS)
+    method = "genetic" if method is genetic else check_choice(method, "method", kernels.METHODS)
     min_size = check_integer(min_size, "min_size", 1)
     n_changes, penalty = _check_count_or_penalty(n_changes, penalty)
     series = read_series(x, nan_policy)
@@ -89,14 +88,14 @@ def find_changes(
         require_floats(floats, "The population", "Lower population_size.")
 
     request = kernels.Request(
-        CHANGES[change], _METHODS[method], min_size, n_changes, penalty, _genetic.to_kernel(genetic)
+        change, method, min_size, n_changes, penalty, _genetic.to_kernel(genetic)
     )
     total, unit = (genetic.max_generations, "generations") if method == "genetic" else (1, "search")
     with Run(total, unit, rng=rng, workers=workers, progress=progress) as run:
         share = run.share(1 / (genetic.population_size - genetic.n_elite))
         analysis = kernels.find_changes(series.values, series.ends, request, run.key, share)
 
-    warn_if_degenerate(analysis, series, change)
+    warn_if_degenerate(analysis)
     warn_of_problems(analysis, genetic)
     warn_of_misfit(analysis, series, min_size)
     return ChangePointResult(

@@ -19,15 +19,12 @@ from statkern.changepoint._input import Series
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-CHANGES = kernels.Change.__members__
-
-_SUBJECTS = {"mean": "the mean", "variance": "the variance", "both": "the mean and variance"}
 _ESTIMATORS = {"mle": "maximum likelihood", "cusum": "CUSUM", "bartlett": "Bartlett's statistic"}
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
 class _Segments(Result):
-    """A series cut into normal segments."""
+    """A series cut into segments."""
 
     change_points: IndexArray
     labels: tuple[Hashable, ...] | None
@@ -39,11 +36,17 @@ class _Segments(Result):
     change: str
     min_size: int
     n_omitted: int
+    _parameters: dict[str, FloatArray]
     _series: Series
     _inflation: float
     _has_outliers: bool
     _is_counted: bool = True
     _ends_at_signal: bool = False
+
+    @property
+    def parameters(self) -> dict[str, FloatArray]:
+        """The model's parameters by name, each with a value for every segment."""
+        return dict(self._parameters)
 
     def confidence_sets(self, confidence_level: float = 0.95) -> list[IndexArray]:
         """Return, for each change, the places at which it could lie.
@@ -65,7 +68,7 @@ class _Segments(Result):
         sets = kernels.confidence_sets(
             series.values,
             series.ends,
-            CHANGES[self.change],
+            self.change,
             self.min_size,
             series.to_times(self.change_points),
             check_confidence_level(confidence_level),
@@ -95,9 +98,14 @@ class _Segments(Result):
         columns = {
             "segment": [f"{edges[j]}:{edges[j + 1]}" for j in range(len(self.means))],
             "from": [str(label) for label in self._series.labels_at(np.array(edges[:-1])) or ()],
-            "mean": [format_number(mean, finest, digits=5) for mean in self.means.tolist()],
-            "std. dev.": [format_number(value, digits=4) for value in deviations.tolist()],
         }
+        for name, values in self._parameters.items():
+            if name == "variance":
+                columns["std. dev."] = [format_number(sd, digits=4) for sd in deviations.tolist()]
+            else:
+                columns[name] = [
+                    format_number(value, finest, digits=5) for value in values.tolist()
+                ]
         if columns["from"] in ([], [str(edge) for edge in edges[:-1]]):
             del columns["from"]
         notes = [f"Log-likelihood {format_number(self.log_likelihood)}", *self._notes()]
@@ -125,6 +133,8 @@ class ChangePointResult(_Segments):
         The pandas index at those positions.
     means, variances : ndarray
         The maximum-likelihood estimates for each segment. What the segments share is repeated.
+    parameters : dict
+        The model's own parameters for each segment, by name: "mean" and "variance".
     log_likelihood : float
         Of all the values under those estimates, but with a floor on the variance of ties.
     objective : float
@@ -158,7 +168,7 @@ class ChangePointResult(_Segments):
     def _title(self) -> str:
         count = len(self.change_points)
         changes = {0: "No change", 1: "One change"}.get(count, f"{count:,} changes")
-        return f"{changes} in {_SUBJECTS[self.change]}"
+        return f"{changes} in {kernels.SUBJECT_OF_CHANGE[self.change]}"
 
     def _notes(self) -> list[str]:
         search = f"{self.method.capitalize()} search"
@@ -194,8 +204,10 @@ class SingleChangeResult(_Segments):
         What differs between `means` and `variances` on the two sides: "both" for "bartlett".
     optimal : bool
         Whether the estimate maximises the likelihood, which is known only of "mle".
-    change_points, labels, means, variances, log_likelihood, objective, min_size, n_omitted
+    change_points, labels, means, variances, parameters
         As in `ChangePointResult`.
+    log_likelihood, objective, min_size, n_omitted
+        Likewise.
     """
 
     change_point: int
@@ -205,7 +217,9 @@ class SingleChangeResult(_Segments):
     estimator: str
 
     def _title(self) -> str:
-        subject = _SUBJECTS["variance" if self.estimator == "bartlett" else self.change]
+        subject = kernels.SUBJECT_OF_CHANGE[
+            "variance" if self.estimator == "bartlett" else self.change
+        ]
         return f"One change in {subject}, by {_ESTIMATORS[self.estimator]}"
 
     def _notes(self) -> list[str]:
@@ -230,6 +244,7 @@ def segment_fields(
         "change": change,
         "min_size": min_size,
         "n_omitted": series.n_omitted,
+        "_parameters": analysis.parameters,
         "_series": series,
         "_inflation": analysis.inflation,
         "_has_outliers": len(analysis.outliers) > 0,

@@ -7,8 +7,9 @@ from statkern._common.options import MAX_COUNT, check_choice, check_integer
 from statkern._core import changepoint as kernels
 from statkern.changepoint._diagnosis import warn_if_degenerate, warn_of_misfit
 from statkern.changepoint._input import Series, read_series, require_room
-from statkern.changepoint._results import CHANGES, SingleChangeResult, segment_fields
+from statkern.changepoint._results import SingleChangeResult, segment_fields
 
+_CHANGES = kernels.Change.__members__
 _ESTIMATORS = kernels.Estimator.__members__
 
 
@@ -67,7 +68,7 @@ def single_change(
     (60, 0.001)
     """
     estimator = check_choice(estimator, "estimator", _ESTIMATORS)
-    change = check_choice(change, "change", CHANGES)
+    change = check_choice(change, "change", _CHANGES)
     if estimator == "cusum" and change != "mean":
         raise ValueError(
             f"estimator='cusum' finds a change in the mean, but change is {change!r}. "
@@ -85,12 +86,12 @@ def estimate_change(
     series: Series, estimator: str, change: str, min_size: int, n_resamples: int, run: Run
 ) -> SingleChangeResult:
     """Do as `single_change`, with options that have been checked."""
-    problem = kernels.SingleProblem(_ESTIMATORS[estimator], CHANGES[change], min_size)
+    problem = kernels.SingleProblem(_ESTIMATORS[estimator], _CHANGES[change], min_size)
     analysis, profile = kernels.single_change(
         series.values, series.ends, problem, n_resamples, run.key, run.share(1)
     )
     fitted = "both" if estimator == "bartlett" else change
-    warn_if_degenerate(analysis, series, fitted)
+    warn_if_degenerate(analysis)
     warn_of_misfit(analysis, series, min_size)
     fields = segment_fields(analysis, series, fitted, min_size)
     return SingleChangeResult(

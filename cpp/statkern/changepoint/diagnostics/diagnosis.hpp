@@ -5,30 +5,11 @@
 #pragma once
 
 #include <cstddef>
-#include <cstdint>
 
-#include "statkern/changepoint/segmentation.hpp"
+#include "statkern/changepoint/gaussian/gaussian_cost.hpp"
+#include "statkern/changepoint/segment_model.hpp"
 
 namespace statkern::changepoint {
-
-// The first that applies, since each can also cause those after it.
-enum class Misfit : std::uint8_t {
-  none,
-  trend,            // Lines fit better than levels.
-  unequal_means,    // Where the segments should share one.
-  unequal_spreads,  // Likewise.
-  autocorrelation,  // It could explain the weakest change.
-};
-
-struct Diagnosis {
-  Misfit misfit = Misfit::none;
-  double autocorrelation = 0;
-  std::size_t closing_run =
-      0;  // The last times, if they stand apart but are too few for a segment.
-};
-
-// How far the number of changes has already been defended against autocorrelation.
-enum class Allowance : std::uint8_t { none, estimated, not_needed };
 
 // `searched` is the series without any outliers that were set aside, and `whole` has them.
 Diagnosis diagnose(const Series& searched, const Series& whole, Change change, std::size_t min_size,

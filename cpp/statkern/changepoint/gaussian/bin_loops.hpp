@@ -63,24 +63,24 @@ struct BinLoops {
   // Lane i gets the times from i + skip on, and `after`.
   void (*suffixes)(const Bin& bin, std::size_t skip, const Moments& after, Lanes& out);
   // Adds the cost of each lane to `totals`.
-  void (*add_costs)(const Cost& cost, const Lanes& lanes, double* totals);
+  void (*add_costs)(const MomentCost& cost, const Lanes& lanes, double* totals);
   // The least of base[i] + the cost of lane i.
-  double (*least_total)(const Cost& cost, const Lanes& lanes, const double* base);
+  double (*least_total)(const MomentCost& cost, const Lanes& lanes, const double* base);
   // Appends `more` to each stretch, and sets its value to its base plus its cost.
-  void (*extend)(const Cost& cost, const Moments& more, const Stretches& stretches);
+  void (*extend)(const MomentCost& cost, const Moments& more, const Stretches& stretches);
 
   // In these three, the segment to target i is `head` and then lane i of `tails`.
   // Takes the way from `source` wherever it is better.
-  void (*offer)(const Cost& cost, const Source& source, const Moments& head, const Lanes& tails,
-                Targets& targets);
+  void (*offer)(const MomentCost& cost, const Source& source, const Moments& head,
+                const Lanes& tails, Targets& targets);
   // Whether a source of this value would be better anywhere.
-  bool (*would_improve)(const Cost& cost, double value, const Moments& head, const Lanes& tails,
-                        const Targets& targets);
+  bool (*would_improve)(const MomentCost& cost, double value, const Moments& head,
+                        const Lanes& tails, const Targets& targets);
   // The value below which one would, were its head empty.
-  double (*break_even)(const Cost& cost, const Lanes& tails, const Targets& targets);
+  double (*break_even)(const MomentCost& cost, const Lanes& tails, const Targets& targets);
 
   // Offers every source within the bin, in order.
-  void (*offer_inner)(const Cost& cost, const Bin& bin, const InnerSources& sources,
+  void (*offer_inner)(const MomentCost& cost, const Bin& bin, const InnerSources& sources,
                       Targets& targets);
 
   template <InstructionSet>

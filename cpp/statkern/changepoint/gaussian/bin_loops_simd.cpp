@@ -52,8 +52,8 @@ WideMoments centre(Doubles weight, Doubles sum, Doubles squares, Doubles anchor)
   return {weight, anchor + shift, larger(squares - sum * shift, broadcast(0))};
 }
 
-// As Cost::of.
-[[gnu::always_inline]] inline Doubles cost_of(const Cost& cost, const WideMoments& moments) {
+// As MomentCost::of.
+[[gnu::always_inline]] inline Doubles cost_of(const MomentCost& cost, const WideMoments& moments) {
   if (!cost.logarithmic) return moments.squares;
   const Doubles miss = moments.mean - smaller(larger(moments.mean, broadcast(cost.lowest_mean)),
                                               broadcast(cost.highest_mean));
@@ -114,13 +114,13 @@ void suffixes(const Bin& bin, std::size_t skip, const Moments& after, Lanes& out
   finish(out, anchor, after);
 }
 
-void add_costs(const Cost& cost, const Lanes& lanes, double* totals) {
+void add_costs(const MomentCost& cost, const Lanes& lanes, double* totals) {
   for (std::size_t at = 0; at < kBinSize; at += kDoubleLanes) {
     store_doubles(load_doubles(totals + at) + cost_of(cost, load(lanes, at)), totals + at);
   }
 }
 
-double least_total(const Cost& cost, const Lanes& lanes, const double* base) {
+double least_total(const MomentCost& cost, const Lanes& lanes, const double* base) {
   Doubles least = broadcast(kInfinity);
   for (std::size_t at = 0; at < kBinSize; at += kDoubleLanes) {
     least = smaller(least, load_doubles(base + at) + cost_of(cost, load(lanes, at)));
@@ -128,7 +128,7 @@ double least_total(const Cost& cost, const Lanes& lanes, const double* base) {
   return least_lane(least);
 }
 
-void extend(const Cost& cost, const Moments& more, const Stretches& stretches) {
+void extend(const MomentCost& cost, const Moments& more, const Stretches& stretches) {
   const auto [weight, mean, squares, base, value, size] = stretches;
   const WideMoments wide = widen(more);
   for (std::size_t at = 0; at < size; at += kDoubleLanes) {
@@ -151,7 +151,7 @@ void take_if_better(const Source& source, Doubles segment_cost, Targets& targets
   store_doubles(smaller(total, best), targets.best + at);
 }
 
-void offer(const Cost& cost, const Source& source, const Moments& head, const Lanes& tails,
+void offer(const MomentCost& cost, const Source& source, const Moments& head, const Lanes& tails,
            Targets& targets) {
   const WideMoments wide = widen(head);
   // With no store between them, the long chains of the costs overlap.
@@ -164,7 +164,7 @@ void offer(const Cost& cost, const Source& source, const Moments& head, const La
   }
 }
 
-bool would_improve(const Cost& cost, double value, const Moments& head, const Lanes& tails,
+bool would_improve(const MomentCost& cost, double value, const Moments& head, const Lanes& tails,
                    const Targets& targets) {
   const WideMoments wide = widen(head);
   Doubles margin = broadcast(kInfinity);
@@ -175,7 +175,7 @@ bool would_improve(const Cost& cost, double value, const Moments& head, const La
   return least_lane(margin) < 0;
 }
 
-double break_even(const Cost& cost, const Lanes& tails, const Targets& targets) {
+double break_even(const MomentCost& cost, const Lanes& tails, const Targets& targets) {
   Doubles least = broadcast(kInfinity);
   for (std::size_t at = 0; at < kBinSize; at += kDoubleLanes) {
     least = smaller(least, cost_of(cost, load(tails, at)) - load_doubles(targets.best + at));
@@ -197,7 +197,7 @@ bool is_hopeless(const InnerSources& sources, const Targets& targets) {
 }
 
 // table[s][i] gets the cost of the times from s to i, wherever that is a segment.
-void tabulate(const Cost& cost, const Bin& bin, const double* clocks, const Targets& targets,
+void tabulate(const MomentCost& cost, const Bin& bin, const double* clocks, const Targets& targets,
               double (&table)[kBinSize][kBinSize]) {
   double anchors[kBinSize] = {};
   for (std::size_t time = 0; time < bin.size; ++time) anchors[time] = bin.mean[time];
@@ -223,7 +223,8 @@ void tabulate(const Cost& cost, const Bin& bin, const double* clocks, const Targ
   }
 }
 
-void offer_inner(const Cost& cost, const Bin& bin, const InnerSources& sources, Targets& targets) {
+void offer_inner(const MomentCost& cost, const Bin& bin, const InnerSources& sources,
+                 Targets& targets) {
   const double latest = targets.latest[bin.size - 1];
   if (sources.clocks[0] > latest || (!cost.logarithmic && is_hopeless(sources, targets))) return;
   double table[kBinSize][kBinSize];

@@ -6,8 +6,6 @@
 #include <optional>
 #include <vector>
 
-#include "statkern/changepoint/segmentation.hpp"
-
 namespace statkern::changepoint {
 namespace {
 
@@ -53,7 +51,7 @@ double common_mean_of_pair(const Moments& left, const Moments& right, double flo
   if (!first || !second) return first.value_or(second.value_or(merge(left, right).mean));
   if (std::abs(*first - *second) <= 1e-12 * std::abs(left.mean - right.mean)) return *first;
   const auto cost_at = [&](double mean) {
-    const Cost cost = cost_about(mean, floor);
+    const MomentCost cost = cost_about(mean, floor);
     return cost.of(left) + cost.of(right);
   };
   return cost_at(*first) <= cost_at(*second) ? *first : *second;

@@ -8,7 +8,7 @@
 
 namespace statkern::changepoint {
 
-inline Cost cost_about(double mean, double floor) {
+inline MomentCost cost_about(double mean, double floor) {
   return {.logarithmic = true, .floor = floor, .lowest_mean = mean, .highest_mean = mean};
 }
 

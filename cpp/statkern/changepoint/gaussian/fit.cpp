@@ -29,7 +29,7 @@ Fit fit_segments(const Series& series, Change change, const Segmentation& segmen
   const double rounding = series.units().resolution * series.units().resolution / 12;
   Fit fit;
   for (const Moments& segment : segments) {
-    const double mean = change == Change::variance ? segmentation.common_mean : segment.mean;
+    const double mean = change == Change::variance ? segmentation.shared : segment.mean;
     const double miss = segment.mean - mean;
     const double mean_square = segment.squares / segment.weight + miss * miss;
     const double unbounded = change == Change::mean ? pooled : mean_square;
@@ -41,6 +41,8 @@ Fit fit_segments(const Series& series, Change change, const Segmentation& segmen
     fit.log_likelihood -=
         segment.weight * (std::log(2 * std::numbers::pi * variance) + mean_square / variance) / 2;
   }
+  fit.has_constant_segment = fit.is_floored && change != Change::mean;
+  fit.dispersion = change == Change::mean ? fit.variances[0] : 1;
   fit.is_rounded = fit.is_floored && series.floor() > rounding;
   return fit;
 }

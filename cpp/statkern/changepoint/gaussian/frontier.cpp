@@ -5,7 +5,8 @@
 
 namespace statkern::changepoint {
 
-Frontier::Frontier(const Series& series, const Cost& cost, const double* sources, std::size_t gap)
+Frontier::Frontier(const Series& series, const MomentCost& cost, const double* sources,
+                   std::size_t gap)
     : series_(series),
       cost_(cost),
       loops_(active_loops<BinLoops>()),

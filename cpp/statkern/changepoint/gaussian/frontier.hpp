@@ -26,7 +26,7 @@ class Frontier {
 
   // `sources` has the value of each position, and need be filled only as far as has been planted.
   // A pivot lies `gap` bins past the end of its bundle.
-  Frontier(const Series& series, const Cost& cost, const double* sources, std::size_t gap);
+  Frontier(const Series& series, const MomentCost& cost, const double* sources, std::size_t gap);
 
   // Every entry is carried along to this position, the anchor.
   [[nodiscard]] std::size_t anchor() const { return anchor_; }
@@ -72,7 +72,7 @@ class Frontier {
   [[nodiscard]] double least_at(std::size_t pivot, std::size_t first) const;
 
   const Series& series_;
-  const Cost& cost_;
+  const MomentCost& cost_;
   const BinLoops& loops_;
   const double* sources_;
   std::size_t gap_;

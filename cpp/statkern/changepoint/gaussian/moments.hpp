@@ -3,12 +3,11 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
+#include <span>
+
+#include "statkern/changepoint/constants.hpp"
 
 namespace statkern::changepoint {
-
-inline constexpr double kInfinity = std::numeric_limits<double>::infinity();
-inline constexpr double kUndefined = std::numeric_limits<double>::quiet_NaN();
 
 struct Moments {
   double weight = 0;  // The number of values.
@@ -27,7 +26,7 @@ inline Moments merge(const Moments& left, const Moments& right) {
 
 // Each form is the least, over a segment's parameters, of a sum over its values. So splitting a
 // segment never raises its cost, and every bound in the searches rests on that.
-struct Cost {
+struct MomentCost {
   // If false, the sum of squares. If true, N log(variance): minus twice the log-likelihood, less a
   // constant, of a normal distribution whose variance is at least `floor`.
   bool logarithmic = false;
@@ -47,5 +46,11 @@ struct Cost {
            (variance >= floor ? std::log(variance) : std::log(floor) + variance / floor - 1);
   }
 };
+
+inline double total_cost(const MomentCost& cost, std::span<const Moments> segments) {
+  double total = 0;
+  for (const Moments& segment : segments) total += cost.of(segment);
+  return total;
+}
 
 }  // namespace statkern::changepoint

@@ -45,20 +45,20 @@ std::vector<double> find_tolerances(const Observations& observations, const Unit
   return tolerances;
 }
 
-struct Stray {
+struct Outlier {
   std::size_t time;
   std::size_t index;  // Among all values.
   double replacement;
 };
 
-std::vector<Stray> find_strays(const Observations& observations, const Series& series,
-                               std::size_t half_width, Checkpoint& checkpoint) {
+std::vector<Outlier> find_candidates(const Observations& observations, const Series& series,
+                                     std::size_t half_width, Checkpoint& checkpoint) {
   const std::size_t size = series.size();
   const std::size_t width = 2 * half_width + 1;
   const std::size_t parts = std::max<std::size_t>(size / kTimesPerScale, 1);
   const Units& units = series.units();
   const std::vector tolerances = find_tolerances(observations, units, parts, checkpoint);
-  std::vector<Stray> strays;
+  std::vector<Outlier> candidates;
   std::vector<double> sorted;
   std::size_t index = 0;
   for (std::size_t part = 0; part < parts; ++part) {
@@ -78,14 +78,14 @@ std::vector<Stray> find_strays(const Observations& observations, const Series& s
           const double median = select_quantile(sorted, 0.5, checkpoint);
           // The median itself would tie with a neighbour.
           const double offset = std::copysign(tolerances[part] / kDeviations, value - median);
-          strays.push_back({time, index, units.centre + units.scale * (median + offset)});
+          candidates.push_back({time, index, units.centre + units.scale * (median + offset)});
         }
         ++index;
         checkpoint.pass(width);
       }
     }
   }
-  return strays;
+  return candidates;
 }
 
 }  // namespace
@@ -94,12 +94,13 @@ Outliers find_outliers(const Observations& observations, const Series& series, s
                        Checkpoint& checkpoint) {
   const std::size_t half_width = std::min({min_size - 1, kMaxHalfWidth, (series.size() - 1) / 2});
   if (half_width == 0) return {};
-  const std::vector strays = find_strays(observations, series, half_width, checkpoint);
+  const std::vector candidates = find_candidates(observations, series, half_width, checkpoint);
   Outliers outliers;
-  for (std::size_t first = 0, end = 0; first < strays.size(); first = end) {
-    std::vector times{strays[first].time};
-    for (; end < strays.size() && strays[end].time <= times.back() + half_width + 1; ++end) {
-      if (strays[end].time != times.back()) times.push_back(strays[end].time);
+  for (std::size_t first = 0, end = 0; first < candidates.size(); first = end) {
+    std::vector times{candidates[first].time};
+    for (; end < candidates.size() && candidates[end].time <= times.back() + half_width + 1;
+         ++end) {
+      if (candidates[end].time != times.back()) times.push_back(candidates[end].time);
     }
     if (times.size() > half_width && 3 * times.size() > times.back() - times.front()) continue;
     if (outliers.times.empty()) {
@@ -107,7 +108,7 @@ Outliers find_outliers(const Observations& observations, const Series& series, s
     }
     outliers.times.insert(outliers.times.end(), times.begin(), times.end());
     for (std::size_t i = first; i < end; ++i)
-      outliers.cleaned[strays[i].index] = strays[i].replacement;
+      outliers.cleaned[candidates[i].index] = candidates[i].replacement;
   }
   return outliers;
 }

@@ -85,7 +85,7 @@ class LevelScan {
 
 }  // namespace
 
-std::array<double, kBinSize> Splits::costs(const Cost& cost) const {
+std::array<double, kBinSize> Splits::costs(const MomentCost& cost) const {
   const auto& loops = active_loops<BinLoops>();
   std::array<double, kBinSize> totals{};
   loops.add_costs(cost, left, totals.data());
@@ -93,20 +93,18 @@ std::array<double, kBinSize> Splits::costs(const Cost& cost) const {
   return totals;
 }
 
-double split_cost(const Series& series, const Cost& cost, Range segment, std::size_t place) {
-  return cost.of(series.between(segment.first, place)) +
-         cost.of(series.between(place, segment.end()));
-}
-
-std::size_t best_split(const Series& series, const Cost& cost, Range segment, Range places,
+std::size_t best_split(const Series& series, const MomentCost& cost, Range segment, Range places,
                        Checkpoint& checkpoint) {
   if (!cost.logarithmic) return LevelScan(series, segment).run(places, checkpoint);
   std::size_t best = places.first;
   double least = kInfinity;
-  visit_costs(series, cost, segment, places, checkpoint, [&](std::size_t place, double total) {
-    if (total < least) {
-      least = total;
-      best = place;
+  visit_splits(series, segment, places, checkpoint, [&](const Splits& splits) {
+    const std::array totals = splits.costs(cost);
+    for (std::size_t lane = 0; lane < splits.places.size; ++lane) {
+      if (totals[lane] < least) {
+        least = totals[lane];
+        best = splits.places.first + lane;
+      }
     }
   });
   return best;

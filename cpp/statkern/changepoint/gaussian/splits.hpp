@@ -6,6 +6,7 @@
 #include <cstddef>
 
 #include "statkern/changepoint/gaussian/series.hpp"
+#include "statkern/changepoint/segmentation.hpp"
 #include "statkern/core/parallel.hpp"
 
 namespace statkern::changepoint {
@@ -16,17 +17,11 @@ struct Splits {
   Lanes left;
   Lanes right;
 
-  [[nodiscard]] std::array<double, kBinSize> costs(const Cost& cost) const;
+  [[nodiscard]] std::array<double, kBinSize> costs(const MomentCost& cost) const;
 };
 
 inline Moments lane_of(const Lanes& lanes, std::size_t lane) {
   return {lanes.weight[lane], lanes.mean[lane], lanes.squares[lane]};
-}
-
-// The splits that leave `min_size` times on each side. There may be none.
-inline Range places_in(Range segment, std::size_t min_size) {
-  return {segment.first + min_size,
-          segment.size < 2 * min_size ? 0 : segment.size - 2 * min_size + 1};
 }
 
 // Calls visit(Splits&) for all `places`, in order. They must lie strictly inside the segment.
@@ -54,22 +49,8 @@ void visit_splits(const Series& series, Range segment, Range places, Checkpoint&
   }
 }
 
-// Calls visit(place, the cost of the two sides).
-template <class Visit>
-void visit_costs(const Series& series, const Cost& cost, Range segment, Range places,
-                 Checkpoint& checkpoint, Visit visit) {
-  visit_splits(series, segment, places, checkpoint, [&](const Splits& splits) {
-    const std::array costs = splits.costs(cost);
-    for (std::size_t lane = 0; lane < splits.places.size; ++lane) {
-      visit(splits.places.first + lane, costs[lane]);
-    }
-  });
-}
-
-double split_cost(const Series& series, const Cost& cost, Range segment, std::size_t place);
-
 // The first of the cheapest `places`, of which there must be one.
-std::size_t best_split(const Series& series, const Cost& cost, Range segment, Range places,
+std::size_t best_split(const Series& series, const MomentCost& cost, Range segment, Range places,
                        Checkpoint& checkpoint);
 
 }  // namespace statkern::changepoint

@@ -29,15 +29,14 @@ void begin_paths(const Series& series, double first_value, Paths& paths) {
 class Sweep {
  public:
   // Without ceilings the sweep is chained: `sources` are the values that it appends to its paths.
-  Sweep(const Series& series, const Rules& rules, const double* sources,
-        std::span<const double> ceilings, double penalty)
+  Sweep(const Series& series, const MomentCost& cost, const SweepTask& task, const double* sources)
       : series_(series),
-        rules_(rules),
-        cost_(rules.cost),
-        min_size_(to_double(rules.min_size)),
+        clock_(task.clock),
+        cost_(cost),
+        min_size_(to_double(task.min_size)),
         sources_(sources),
-        ceilings_(ceilings),
-        penalty_(penalty),
+        ceilings_(task.ceilings),
+        penalty_(task.penalty),
         // The logarithm of the variance of one or two values is far too low to make a useful bound,
         // so then a bin is kept clear on either side of every pivot.
         gap_(cost_.logarithmic ? 1 : 0),
@@ -56,7 +55,7 @@ class Sweep {
 
  private:
   [[nodiscard]] double clock(std::size_t position) const {
-    return to_double(rules_.clock.empty() ? position : rules_.clock[position]);
+    return to_double(clock_.empty() ? position : clock_[position]);
   }
 
   [[nodiscard]] Source source(std::size_t position) const {
@@ -66,7 +65,7 @@ class Sweep {
   // Returns whether any is wanted.
   bool set_targets() {
     const std::size_t size = bin_.size;
-    if (rules_.clock.empty()) {
+    if (clock_.empty()) {
       const double start = to_double(first_);
       // From a 32-bit integer, which every instruction set converts a vector at a time.
       for (std::size_t lane = 0; lane <= kBinSize; ++lane)
@@ -183,8 +182,8 @@ class Sweep {
   }
 
   const Series& series_;
-  const Rules& rules_;
-  const Cost& cost_;
+  std::span<const std::size_t> clock_;
+  const MomentCost& cost_;
   const BinLoops& loops_ = active_loops<BinLoops>();
   double min_size_;
   const double* sources_;
@@ -205,22 +204,13 @@ class Sweep {
 
 }  // namespace
 
-void sweep_penalised(const Series& series, const Rules& rules, double penalty, Paths& out,
-                     Checkpoint& checkpoint) {
-  begin_paths(series, 0, out);
-  Sweep(series, rules, out.value.data(), {}, penalty).run(out, checkpoint);
-}
-
-std::vector<double> starting_values(const Series& series) {
-  std::vector<double> values{0};
-  values.resize(padded_size(series), kInfinity);
-  return values;
-}
-
-void sweep_layer(const Series& series, const Rules& rules, std::span<const double> sources,
-                 std::span<const double> ceilings, Paths& out, Checkpoint& checkpoint) {
-  begin_paths(series, kInfinity, out);
-  Sweep(series, rules, sources.data(), ceilings, 0).run(out, checkpoint);
+void sweep_by_bins(const Series& series, const MomentCost& cost, const SweepTask& task, Paths& out,
+                   Checkpoint& checkpoint) {
+  static_assert(kBinSize <= kSweepPadding);
+  const bool is_chained = task.sources.empty();
+  begin_paths(series, is_chained ? 0 : kInfinity, out);
+  Sweep(series, cost, task, is_chained ? out.value.data() : task.sources.data())
+      .run(out, checkpoint);
 }
 
 }  // namespace statkern::changepoint

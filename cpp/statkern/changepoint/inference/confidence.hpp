@@ -13,12 +13,12 @@
 #include <cstddef>
 #include <vector>
 
-#include "statkern/changepoint/segmentation.hpp"
+#include "statkern/changepoint/segment_model.hpp"
 
 namespace statkern::changepoint {
 
 // Each set ascends, and holds its estimate. `inflation` widens them for dependent noise.
-std::vector<Changes> confidence_sets(const Series& series, const Problem& problem,
+std::vector<Changes> confidence_sets(const SegmentModel& model, const SearchProblem& problem,
                                      const Changes& changes, double level, double inflation,
                                      Checkpoint& checkpoint);
 

@@ -33,7 +33,8 @@ class SplitStatistic {
       if (problem_.change == Change::variance && unsplit_ - costs[lane] >= wanted) {
         const Moments left = lane_of(splits.left, lane);
         const Moments right = lane_of(splits.right, lane);
-        const Cost cost = cost_about(common_mean_of_pair(left, right, free_.floor), free_.floor);
+        const MomentCost cost =
+            cost_about(common_mean_of_pair(left, right, free_.floor), free_.floor);
         costs[lane] = cost.of(left) + cost.of(right);
       }
       costs[lane] = std::max(unsplit_ - costs[lane], 0.0);
@@ -74,7 +75,7 @@ class SplitStatistic {
 
   SingleProblem problem_;
   Moments total_;
-  Cost free_;
+  MomentCost free_;
   double unsplit_;
 };
 

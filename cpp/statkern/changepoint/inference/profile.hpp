@@ -5,7 +5,7 @@
 #include <cstdint>
 #include <span>
 
-#include "statkern/changepoint/segmentation.hpp"
+#include "statkern/changepoint/gaussian/gaussian_cost.hpp"
 
 namespace statkern::changepoint {
 

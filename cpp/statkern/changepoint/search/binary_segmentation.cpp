@@ -4,9 +4,6 @@
 #include <queue>
 #include <utility>
 
-#include "statkern/changepoint/gaussian/splits.hpp"
-#include "statkern/changepoint/inference/profile.hpp"
-
 namespace statkern::changepoint {
 namespace {
 
@@ -22,12 +19,13 @@ struct Proposal {
 
 class GreedySearch {
  public:
-  GreedySearch(const Series& series, const Problem& problem, Checkpoint& checkpoint)
-      : series_(series),
+  GreedySearch(const SegmentModel& model, const SearchProblem& problem, Checkpoint& checkpoint)
+      : model_(model),
         problem_(problem),
         checkpoint_(checkpoint),
-        mean_(series.total().mean),
-        spare_(series.size() / problem.min_size - problem.count.value_or(0) - 1) {}
+        shared_(model.overall_shared()),
+        cost_(model.cost_given(shared_)),
+        spare_(model.size() / problem.min_size - problem.count.value_or(0) - 1) {}
 
   Segmentation run() {
     if (!is_finished()) propose_first();
@@ -52,35 +50,36 @@ class GreedySearch {
 
   Segmentation scored() {
     std::ranges::sort(changes_);
-    return score_thoroughly(series_, problem_, changes_, mean_, checkpoint_);
+    return model_.score_thoroughly(problem_, changes_, shared_, checkpoint_);
   }
 
-  // For the first change in a variance, the cubic gives the common mean at every place.
   void propose_first() {
-    const Range all{0, series_.size()};
-    if (problem_.change != Change::variance || is_tight() || all.size < 2 * problem_.min_size) {
+    const Range all{0, model_.size()};
+    const SharedParameter* const shared = model_.shared_parameter();
+    if (shared == nullptr || is_tight() || all.size < 2 * problem_.min_size) {
       propose(all);
       return;
     }
-    const auto [place, gain] = best_single_change(
-        series_, {Estimator::mle, Change::variance, problem_.min_size}, {}, checkpoint_);
+    const auto [place, gain] = shared->first_split(problem_.min_size, checkpoint_);
     proposals_.push({all, place, gain});
   }
 
   void propose(Range segment) {
     const Range places = places_in(segment, problem_.min_size);
     if (places.size == 0 || is_finished()) return;
-    const Cost cost = cost_for(problem_.change, series_, mean_);
-    const std::size_t place = is_tight() ? best_thrifty_split(cost, segment, places)
-                                         : best_split(series_, cost, segment, places, checkpoint_);
-    const double whole = cost.of(series_.between(segment.first, segment.end()));
-    proposals_.push({segment, place, whole - split_cost(series_, cost, segment, place)});
+    const std::size_t place = is_tight() ? best_thrifty_split(segment, places)
+                                         : cost_->best_split(segment, places, checkpoint_);
+    proposals_.push({segment, place, cost_->cost(segment) - cost_->split_cost(segment, place)});
   }
 
-  std::size_t best_thrifty_split(const Cost& cost, Range segment, Range places) {
+  // Among those that waste no room.
+  std::size_t best_thrifty_split(Range segment, Range places) {
     std::pair best{kInfinity, places.first};
-    visit_costs(series_, cost, segment, places, checkpoint_, [&](std::size_t place, double total) {
-      if (total < best.first && !wastes_room(segment, place)) best = {total, place};
+    cost_->visit_splits(segment, places, checkpoint_, [&](Range some, const double* totals) {
+      for (std::size_t i = 0; i < some.size; ++i) {
+        if (totals[i] < best.first && !wastes_room(segment, some.first + i))
+          best = {totals[i], some.first + i};
+      }
     });
     return best.second;
   }
@@ -90,10 +89,11 @@ class GreedySearch {
     changes_.push_back(place);
     bool is_stale = false;
     if (problem_.count && wastes_room(segment, place)) is_stale = --spare_ == 0;
-    // A new common mean costs a scan of the whole series, and moves less and less.
-    if (problem_.change == Change::variance && changes_.size() >= next_refit_) {
+    // A new shared parameter costs a scan of the whole series, and moves less and less.
+    if (model_.shared_parameter() != nullptr && changes_.size() >= next_refit_) {
       next_refit_ = changes_.size() + 1 + changes_.size() / 8;
-      mean_ = scored().common_mean;
+      shared_ = scored().shared;
+      cost_ = model_.cost_given(shared_);
       is_stale = true;
     }
     if (is_stale) {
@@ -108,14 +108,15 @@ class GreedySearch {
     proposals_ = {};
     std::ranges::sort(changes_);
     for (std::size_t j = 0; j <= changes_.size(); ++j) {
-      propose(segment_of(changes_, j, series_.size()));
+      propose(segment_of(changes_, j, model_.size()));
     }
   }
 
-  const Series& series_;
-  const Problem& problem_;
+  const SegmentModel& model_;
+  const SearchProblem& problem_;
   Checkpoint& checkpoint_;
-  double mean_;
+  double shared_;
+  std::shared_ptr<const SegmentCost> cost_;
   std::size_t spare_;  // How many more segments would fit than are asked for.
   std::size_t next_refit_ = 1;
   Changes changes_;
@@ -124,8 +125,9 @@ class GreedySearch {
 
 }  // namespace
 
-Segmentation search_greedily(const Series& series, const Problem& problem, Checkpoint& checkpoint) {
-  return GreedySearch(series, problem, checkpoint).run();
+Segmentation search_greedily(const SegmentModel& model, const SearchProblem& problem,
+                             Checkpoint& checkpoint) {
+  return GreedySearch(model, problem, checkpoint).run();
 }
 
 }  // namespace statkern::changepoint

@@ -1,17 +1,16 @@
 #include "statkern/changepoint/search/chromosome.hpp"
 
 #include <algorithm>
+#include <array>
 #include <bit>
 #include <utility>
-
-#include "statkern/changepoint/gaussian/splits.hpp"
 
 namespace statkern::changepoint {
 namespace {
 
 constexpr int kMaxRefinements = 3;
 constexpr int kInsertionTries = 16;
-constexpr int kSegmentTries = 32;
+constexpr std::size_t kSegmentTries = 32;
 constexpr std::size_t kWorkPerCost = 100;
 
 template <class Values>
@@ -23,19 +22,10 @@ std::size_t count_before(const Changes& changes, std::size_t place) {
   return static_cast<std::size_t>(std::ranges::lower_bound(changes, place) - changes.begin());
 }
 
-// This can cancel, so it serves only to rank guesses.
-Moments without(const Moments& whole, const Moments& part) {
-  const double weight = whole.weight - part.weight;
-  const double step = part.mean - whole.mean;
-  const double between = step * step * part.weight * whole.weight / weight;
-  return {weight, whole.mean - step * part.weight / weight,
-          std::max(whole.squares - part.squares - between, 0.0)};
-}
-
 }  // namespace
 
 void Editor::scatter(std::size_t count) {
-  const std::size_t slack = series_.size() - (count + 1) * problem_.min_size;
+  const std::size_t slack = cost_->size() - (count + 1) * problem_.min_size;
   changes_.resize(count);
   for (std::size_t& change : changes_) change = stream_.below(slack + 1);
   std::ranges::sort(changes_);
@@ -44,7 +34,7 @@ void Editor::scatter(std::size_t count) {
 }
 
 void Editor::cross(const Chromosome& other) {
-  const std::size_t cut = stream_.below(series_.size());
+  const std::size_t cut = stream_.below(cost_->size());
   const std::size_t kept = count_before(changes_, cut);
   const std::size_t earliest = kept == 0 ? 0 : changes_[kept - 1] + problem_.min_size;
   const std::size_t skipped = count_before(other.changes, std::max(cut, earliest));
@@ -105,24 +95,21 @@ bool Editor::refine(std::size_t radius) {
   return !has_moved;
 }
 
-Cost Editor::cost() const { return cost_for(problem_.change, series_, chromosome_.common_mean); }
-
 Range Editor::around(std::size_t index) const {
-  return span_around(changes_, index, series_.size());
+  return span_around(changes_, index, cost_->size());
 }
 
 // What the cost would rise by without the `count` changes from `index` on.
 double Editor::worth(std::size_t index, std::size_t count) const {
-  const Cost segment_cost = cost();
-  Moments whole;
+  const std::size_t first = segment_of(changes_, index, cost_->size()).first;
+  std::size_t end = first;
   double apart = 0;
   for (std::size_t j = index; j <= index + count; ++j) {
-    const Range segment = segment_of(changes_, j, series_.size());
-    const Moments part = series_.between(segment.first, segment.end());
-    whole = merge(whole, part);
-    apart += segment_cost.of(part);
+    const Range segment = segment_of(changes_, j, cost_->size());
+    apart += cost_->cost(segment);
+    end = segment.end();
   }
-  return segment_cost.of(whole) - apart;
+  return cost_->cost({first, end - first}) - apart;
 }
 
 std::size_t Editor::least_useful(std::size_t count) const {
@@ -142,7 +129,7 @@ std::size_t Editor::draw_distance(std::size_t limit) {
 
 bool Editor::insert(std::size_t place) {
   const std::size_t index = count_before(changes_, place);
-  const Range places = places_in(segment_of(changes_, index, series_.size()), problem_.min_size);
+  const Range places = places_in(segment_of(changes_, index, cost_->size()), problem_.min_size);
   if (place < places.first || place >= places.end()) return false;
   changes_.insert(at(changes_, index), place);
   settled_.insert(at(settled_, index), 0);
@@ -152,7 +139,7 @@ bool Editor::insert(std::size_t place) {
 
 bool Editor::insert_anywhere() {
   for (int attempt = 0; attempt < kInsertionTries; ++attempt) {
-    if (insert(stream_.below(series_.size()))) return true;
+    if (insert(stream_.below(cost_->size()))) return true;
   }
   return false;
 }
@@ -160,24 +147,16 @@ bool Editor::insert_anywhere() {
 // Neither end of a short segment is worth adding alone. This adds the most unusual of a few.
 void Editor::insert_segment(std::size_t radius) {
   const std::size_t min_size = problem_.min_size;
-  const std::size_t index = count_before(changes_, stream_.below(series_.size()));
-  const Range host = segment_of(changes_, index, series_.size());
+  const std::size_t index = count_before(changes_, stream_.below(cost_->size()));
+  const Range host = segment_of(changes_, index, cost_->size());
   if (host.size < 3 * min_size) return;
-  const Cost segment_cost = cost();
-  const Moments whole = series_.between(host.first, host.end());
   const std::size_t slack = host.size - 3 * min_size;
-  Range best{};
-  double least = kInfinity;
-  for (int attempt = 0; attempt < kSegmentTries; ++attempt) {
+  std::array<Range, kSegmentTries> candidates{};
+  for (Range& candidate : candidates) {
     const std::size_t extra = draw_distance(std::min(slack, 4 * min_size));
-    const Range inner{host.first + min_size + stream_.below(slack - extra + 1), min_size + extra};
-    const Moments inside = series_.between(inner.first, inner.end());
-    const double total = segment_cost.of(inside) + segment_cost.of(without(whole, inside));
-    if (total < least) {
-      least = total;
-      best = inner;
-    }
+    candidate = {host.first + min_size + stream_.below(slack - extra + 1), min_size + extra};
   }
+  const Range best = cost_->best_insertion(host, candidates);
   checkpoint_.pass(kSegmentTries * kWorkPerCost);
   if (insert(best.first) && insert(best.end())) refine(radius);
 }
@@ -203,8 +182,7 @@ bool Editor::settle(std::size_t index, std::size_t radius) {
   const std::size_t old = changes_[index];
   const std::size_t first = old - std::min(radius, old - places.first);
   const std::size_t last = old + std::min(radius, places.end() - 1 - old);
-  const std::size_t best =
-      best_split(series_, cost(), segment, {first, last + 1 - first}, checkpoint_);
+  const std::size_t best = cost_->best_split(segment, {first, last + 1 - first}, checkpoint_);
   checkpoint_.pass(3 * kWorkPerCost);
   if (best != old) unsettle(index, index + 1);
   changes_[index] = best;

@@ -2,9 +2,10 @@
 #pragma once
 
 #include <cstddef>
+#include <memory>
 #include <vector>
 
-#include "statkern/changepoint/segmentation.hpp"
+#include "statkern/changepoint/segment_model.hpp"
 #include "statkern/core/random.hpp"
 
 namespace statkern::changepoint {
@@ -17,11 +18,10 @@ struct Chromosome : Segmentation {
 // Every operation keeps the segments at least `min_size` long. None updates the objective.
 class Editor {
  public:
-  Editor(const Series& series, const Problem& problem, Chromosome& chromosome, Stream& stream,
-         Checkpoint& checkpoint)
-      : series_(series),
+  Editor(const SegmentModel& model, const SearchProblem& problem, Chromosome& chromosome,
+         Stream& stream, Checkpoint& checkpoint)
+      : cost_(model.cost_given(chromosome.shared)),
         problem_(problem),
-        chromosome_(chromosome),
         changes_(chromosome.changes),
         settled_(chromosome.settled),
         stream_(stream),
@@ -45,7 +45,6 @@ class Editor {
   bool refine(std::size_t radius);
 
  private:
-  [[nodiscard]] Cost cost() const;
   [[nodiscard]] Range around(std::size_t index) const;
   [[nodiscard]] double worth(std::size_t index, std::size_t count) const;
   [[nodiscard]] std::size_t least_useful(std::size_t count) const;
@@ -59,9 +58,8 @@ class Editor {
   bool settle(std::size_t index, std::size_t radius);
   void unsettle(std::size_t first, std::size_t end);
 
-  const Series& series_;
-  const Problem& problem_;
-  Chromosome& chromosome_;
+  std::shared_ptr<const SegmentCost> cost_;
+  const SearchProblem& problem_;
   Changes& changes_;
   std::vector<std::size_t>& settled_;
   Stream& stream_;

@@ -15,9 +15,9 @@ constexpr int kMaxPolishes = 8;
 
 class GeneticSearch {
  public:
-  GeneticSearch(const Series& series, const Problem& problem, const GeneticSettings& settings,
-                Key key, const Control& control)
-      : series_(series),
+  GeneticSearch(const SegmentModel& model, const SearchProblem& problem,
+                const GeneticSettings& settings, Key key, const Control& control)
+      : model_(model),
         problem_(problem),
         settings_(settings),
         key_(key),
@@ -25,33 +25,33 @@ class GeneticSearch {
         checkpoint_(control) {}
 
   Evolution run() {
-    found_population();
+    start_population();
     std::vector history{best_.objective};
     std::size_t idle = 0;
     while (idle < settings_.patience && history.size() < settings_.generations) {
       breed(history.size());
-      idle = crown() ? 0 : idle + 1;
+      idle = rank_population() ? 0 : idle + 1;
       history.push_back(best_.objective);
     }
-    return {{best_.changes, best_.objective, best_.common_mean},
+    return {{best_.changes, best_.objective, best_.shared},
             std::move(history),
             idle >= settings_.patience};
   }
 
  private:
-  void found_population() {
-    best_ = {search_greedily(series_, problem_, checkpoint_), {}};
+  void start_population() {
+    best_ = {search_greedily(model_, problem_, checkpoint_), {}};
     best_.settled.resize(best_.changes.size());
     polish(best_);
-    const std::size_t most = series_.size() / problem_.min_size - 1;
+    const std::size_t most = model_.size() / problem_.min_size - 1;
     const std::size_t counts = std::min(2 * best_.changes.size() + 3, most) + 1;
     population_.assign(settings_.population, best_);
     make_children(0, 1, population_, [&](Chromosome& child, Stream& stream, Checkpoint& check) {
-      Editor editor(series_, problem_, child, stream, check);
+      Editor editor(model_, problem_, child, stream, check);
       editor.scatter(problem_.count ? *problem_.count : stream.below(counts));
       editor.refine(settings_.radius);
     });
-    crown();
+    rank_population();
   }
 
   void breed(std::size_t generation) {
@@ -59,7 +59,7 @@ class GeneticSearch {
     const auto make = [&](Chromosome& child, Stream& stream, Checkpoint& check) {
       const Chromosome& parent = select(stream, check);
       child = parent;
-      Editor editor(series_, problem_, child, stream, check);
+      Editor editor(model_, problem_, child, stream, check);
       if (stream.uniform() < settings_.crossover_rate) editor.cross(select(stream, check));
       // A copy of its parent would only crowd out the rest.
       const bool is_copy = settings_.mutation_rate > 0 && child.changes == parent.changes;
@@ -74,12 +74,12 @@ class GeneticSearch {
   template <class Make>
   void make_children(std::size_t generation, std::size_t first, std::vector<Chromosome>& out,
                      Make make) const {
-    const auto scanned = static_cast<double>(std::min(6 * settings_.radius, series_.size()));
+    const auto scanned = static_cast<double>(std::min(6 * settings_.radius, model_.size()));
     const Workload workload{
         .items = out.size() - first,
         .max_batch = 4,
         .nanoseconds_per_item = 300 * static_cast<double>(best_.changes.size() + 4) +
-                                scanned * (problem_.change == Change::mean ? 3 : 30)};
+                                scanned * model_.cost_given(best_.shared)->nanoseconds_per_split()};
     const Key key = key_.child(generation);
     parallel_for(workload, control_, [&](Range batch, Checkpoint& check) {
       for (std::size_t i = first + batch.first; i < first + batch.end(); ++i) {
@@ -87,7 +87,7 @@ class GeneticSearch {
         Chromosome& child = out[i];
         make(child, stream, check);
         static_cast<Segmentation&>(child) =
-            score(series_, problem_, std::move(child.changes), child.common_mean);
+            model_.score(problem_, std::move(child.changes), child.shared);
         check.pass(100 * child.changes.size());
       }
     });
@@ -103,9 +103,9 @@ class GeneticSearch {
   }
 
   // Ranks the population, with repeats last. Returns whether it holds a new best.
-  bool crown() {
+  bool rank_population() {
     std::ranges::sort(population_, {}, [](const Chromosome& member) {
-      return std::tie(member.objective, member.changes, member.settled, member.common_mean);
+      return std::tie(member.objective, member.changes, member.settled, member.shared);
     });
     std::vector<Chromosome> distinct;
     std::vector<Chromosome> repeats;
@@ -127,18 +127,18 @@ class GeneticSearch {
   void polish(Chromosome& chromosome) {
     Chromosome polished = chromosome;
     Stream unused(key_, 0);
-    Editor editor(series_, problem_, polished, unused, checkpoint_);
-    const std::size_t radius = settings_.radius == 0 ? 0 : 2 * series_.size();
+    Editor editor(model_, problem_, polished, unused, checkpoint_);
+    const std::size_t radius = settings_.radius == 0 ? 0 : 2 * model_.size();
     for (int round = 0; round < kMaxPolishes; ++round) {
       if (editor.refine(radius)) break;
     }
-    static_cast<Segmentation&>(polished) = score_thoroughly(
-        series_, problem_, std::move(polished.changes), polished.common_mean, checkpoint_);
+    static_cast<Segmentation&>(polished) = model_.score_thoroughly(
+        problem_, std::move(polished.changes), polished.shared, checkpoint_);
     if (polished.objective <= chromosome.objective) chromosome = std::move(polished);
   }
 
-  const Series& series_;
-  const Problem& problem_;
+  const SegmentModel& model_;
+  const SearchProblem& problem_;
   const GeneticSettings& settings_;
   Key key_;
   const Control& control_;
@@ -149,9 +149,9 @@ class GeneticSearch {
 
 }  // namespace
 
-Evolution search_genetically(const Series& series, const Problem& problem,
+Evolution search_genetically(const SegmentModel& model, const SearchProblem& problem,
                              const GeneticSettings& settings, Key key, const Control& control) {
-  return GeneticSearch(series, problem, settings, key, control).run();
+  return GeneticSearch(model, problem, settings, key, control).run();
 }
 
 }  // namespace statkern::changepoint

@@ -8,7 +8,7 @@
 #include <cstddef>
 #include <vector>
 
-#include "statkern/changepoint/segmentation.hpp"
+#include "statkern/changepoint/segment_model.hpp"
 #include "statkern/core/random.hpp"
 
 namespace statkern::changepoint {
@@ -31,7 +31,7 @@ struct Evolution {
 };
 
 // The monitor is told of each child.
-Evolution search_genetically(const Series& series, const Problem& problem,
+Evolution search_genetically(const SegmentModel& model, const SearchProblem& problem,
                              const GeneticSettings& settings, Key key, const Control& control);
 
 }  // namespace statkern::changepoint

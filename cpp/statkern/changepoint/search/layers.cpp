@@ -4,9 +4,9 @@
 
 namespace statkern::changepoint {
 
-std::vector<Layer> sweep_layers(const Series& series, const Cost& cost, std::size_t min_size,
-                                std::size_t count, const Bounds& bounds, Checkpoint& checkpoint) {
-  const std::size_t size = series.size();
+std::vector<Layer> sweep_layers(const SegmentCost& cost, std::size_t min_size, std::size_t count,
+                                const Bounds& bounds, Checkpoint& checkpoint) {
+  const std::size_t size = cost.size();
   const auto least_after = [&](std::size_t place) { return bounds.from_end[size - place]; };
   std::vector<std::size_t> cuts{0};
   checkpoint.for_each(size - 1, [&](std::size_t i) {
@@ -14,8 +14,9 @@ std::vector<Layer> sweep_layers(const Series& series, const Cost& cost, std::siz
   });
   cuts.push_back(size);
 
-  const Series coarse = series.coarsened(cuts, checkpoint);
-  std::vector<double> sources = starting_values(coarse);
+  const auto coarse = cost.coarsened(cuts, checkpoint);
+  std::vector<double> sources{0};
+  sources.resize(cuts.size() + kSweepPadding, kInfinity);
   std::vector<double> ceilings(cuts.size());
   std::vector<Layer> layers(count + 1);
   Paths paths;
@@ -26,7 +27,7 @@ std::vector<Layer> sweep_layers(const Series& series, const Cost& cost, std::siz
       const bool fits = j == count ? rest == 0 : rest >= (count - j) * min_size;
       ceilings[i] = fits ? allowed - least_after(cuts[i]) : -kInfinity;
     });
-    sweep_layer(coarse, {cost, min_size, cuts}, sources, ceilings, paths, checkpoint);
+    coarse->sweep({min_size, 0, cuts, sources, ceilings}, paths, checkpoint);
     checkpoint.for_each(cuts.size(), [&](std::size_t i) {
       if (paths.value[i] == kInfinity) return;
       layers[j].push_back({cuts[i], cuts[paths.from[i]], paths.value[i]});

@@ -1,4 +1,5 @@
-// The dynamic programme for a given count of changes, on only those positions that can matter.
+// Segment neighbourhood search (Auger & Lawrence 1989) for a given count of changes, on only
+// those positions that can matter.
 //
 // Penalised sweeps from the two ends bound from below what any answer through a position costs,
 // whatever the penalty. Positions whose bound passes a limit are dropped, and one sweep for each
@@ -9,7 +10,7 @@
 #include <span>
 #include <vector>
 
-#include "statkern/changepoint/gaussian/sweep.hpp"
+#include "statkern/changepoint/search/segment_cost.hpp"
 
 namespace statkern::changepoint {
 
@@ -30,8 +31,8 @@ struct Step {
 // Layer j has, in order, the positions at which j + 1 segments can end within the limit. The last
 // of the count + 1 layers has the end of the series, or nothing.
 using Layer = std::vector<Step>;
-std::vector<Layer> sweep_layers(const Series& series, const Cost& cost, std::size_t min_size,
-                                std::size_t count, const Bounds& bounds, Checkpoint& checkpoint);
+std::vector<Layer> sweep_layers(const SegmentCost& cost, std::size_t min_size, std::size_t count,
+                                const Bounds& bounds, Checkpoint& checkpoint);
 
 // Null if the layer does not have the position.
 const Step* find_step(const Layer& layer, std::size_t position);

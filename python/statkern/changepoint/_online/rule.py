@@ -17,7 +17,7 @@ from statkern.changepoint._input import (
     Series,
 )
 from statkern.changepoint._online.results import QChartResult
-from statkern.changepoint._results import CHANGES, SingleChangeResult
+from statkern.changepoint._results import SingleChangeResult
 from statkern.changepoint._single_change import estimate_change
 
 _Scores = TypeVar("_Scores", float, FloatArray)
@@ -62,7 +62,7 @@ def check_rule(monitor: object, limit: object, min_size: object) -> Rule:
     if size <= 0:
         raise ValueError(f"limit must be above 0, not {size}.")
     fewest = None if min_size is None else check_integer(min_size, "min_size", 1)
-    return Rule(check_choice(monitor, "monitor", CHANGES), size, fewest)
+    return Rule(check_choice(monitor, "monitor", kernels.Change.__members__), size, fewest)
 
 
 def make_result(

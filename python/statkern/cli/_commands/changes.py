@@ -4,6 +4,7 @@ import argparse
 
 import statkern
 from statkern._common.presentation.result import Result
+from statkern._core import changepoint as kernels
 from statkern.cli._flags import count, one_of
 from statkern.cli._input import add_series_arguments, read_series
 from statkern.cli._running import add_run_arguments, given, refuse_unused, running
@@ -15,14 +16,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Add this command's flags."""
     add_series_arguments(parser)
     add = parser.add_argument
-    add("--change", **one_of(["mean", "variance", "both"]), help="what changes (default: mean)")
+    add("--change", **one_of(kernels.SUBJECT_OF_CHANGE), help="what changes (default: mean)")
     add("--n-changes", type=count, metavar="K", help="how many there are, if that is known")
     add("--penalty", type=float, help="the price of a change (default: chosen from the noise)")
-    add("--method", **one_of(["exact", "greedy", "genetic"]), help="of the search (default: exact)")
+    add("--method", **one_of(kernels.METHODS), help="of the search (default: exact)")
     add("--min-size", type=count, metavar="N", help="the fewest times in a segment (default: 5)")
     add(
         "--estimator",
-        **one_of(["mle", "cusum", "bartlett"]),
+        **one_of(kernels.Estimator.__members__),
         help="estimate one change with this, and test it",
     )
     add(

@@ -1,11 +1,11 @@
-#include "statkern/changepoint/search/exact.hpp"
+#include "statkern/changepoint/models/variance.hpp"
 
 #include <algorithm>
 #include <cmath>
 #include <cstdint>
-#include <utility>
 
 #include "statkern/changepoint/gaussian/common_mean.hpp"
+#include "statkern/changepoint/inference/profile.hpp"
 #include "statkern/changepoint/search/exact_solver.hpp"
 
 namespace statkern::changepoint {
@@ -16,18 +16,19 @@ constexpr double kTolerance = 0x1p-32;
 
 class VarianceSearch {
  public:
-  VarianceSearch(const Series& series, const Problem& problem, Checkpoint& checkpoint)
+  VarianceSearch(const Series& series, const CommonMean& mean, const SearchProblem& problem,
+                 Checkpoint& checkpoint)
       : series_(series),
+        common_mean_(mean),
         problem_(problem),
         checkpoint_(checkpoint),
-        solver_(series, problem, checkpoint),
+        solver_(problem, checkpoint),
         tolerance_(kTolerance * series.total().weight),
         searches_left_(
             static_cast<int>(std::clamp<std::size_t>(4'000'000 / series.size(), 60, 4000))) {
     // Segments that are free to choose their means suggest a start that no one level can hide.
     for (const Change change : {Change::variance, Change::both}) {
-      const double mean = series.total().mean;
-      try_changes(solve(cost_for(change, series, mean)), mean);
+      try_changes(solve(cost_for(change, series, mean.overall())), mean.overall());
     }
     alternate();
   }
@@ -46,14 +47,15 @@ class VarianceSearch {
  private:
   enum class Outcome : std::uint8_t { holds, fails, improved };
 
-  Changes solve(const Cost& cost) {
+  Changes solve(const MomentCost& cost) {
     --searches_left_;
-    return solver_.solve(cost);
+    return solver_.solve(GaussianCost(series_, cost));
   }
 
   bool try_changes(Changes changes, double mean) {
     if (changes == best_.changes && best_.objective < kInfinity) return false;
-    Segmentation other = score_thoroughly(series_, problem_, std::move(changes), mean, checkpoint_);
+    Segmentation other =
+        common_mean_.score_thoroughly(problem_, std::move(changes), mean, checkpoint_);
     if (other.objective >= best_.objective - tolerance_ / 16) return false;
     best_ = std::move(other);
     return true;
@@ -61,16 +63,16 @@ class VarianceSearch {
 
   void alternate() {
     while (searches_left_ > 0) {
-      const double mean = best_.common_mean;
+      const double mean = best_.shared;
       if (!try_changes(solve(cost_about(mean, series_.floor())), mean)) return;
     }
   }
 
   // Whether the least objective under a cost that is never too high leaves no room to improve.
-  Outcome check(const Cost& bound, double mean) {
+  Outcome check(const MomentCost& bound, double mean) {
     const double limit = best_.objective - tolerance_;
     --searches_left_;
-    std::optional changes = solver_.solve_below(bound, limit);
+    std::optional changes = solver_.solve_below(GaussianCost(series_, bound), limit);
     if (!changes) return Outcome::holds;
     const double least = total_cost(bound, segment_moments(series_, *changes)) +
                          problem_.penalty * static_cast<double>(changes->size());
@@ -80,7 +82,7 @@ class VarianceSearch {
 
   // Lets each segment choose its own mean in the interval. Good far from the best.
   Outcome check_loosened(double near, double far) {
-    Cost bound = cost_about(near, series_.floor());
+    MomentCost bound = cost_about(near, series_.floor());
     (far < near ? bound.lowest_mean : bound.highest_mean) = far;
     return check(bound, near);
   }
@@ -88,7 +90,7 @@ class VarianceSearch {
   // Puts the tangent at `near` in place of each squared deviation. The least objective is then
   // concave in the mean, and so is lowest at an end. Good close to the best.
   Outcome check_tangent(double near, double far) {
-    Cost bound = cost_about(far, series_.floor());
+    MomentCost bound = cost_about(far, series_.floor());
     bound.discount = (far - near) * (far - near);
     return check(bound, far);
   }
@@ -96,12 +98,12 @@ class VarianceSearch {
   // Covers the means on one side of the best, in steps that grow while they hold.
   Outcome cover(double side) {
     const auto [first_step, long_step] = step_sizes();
-    double near = best_.common_mean;
+    double near = best_.shared;
     double step = first_step;
     double growth = 64;
     double next_leap = long_step / 2;
     while (searches_left_ > 0) {
-      const double distance = std::abs(near - best_.common_mean);
+      const double distance = std::abs(near - best_.shared);
       if (distance >= next_leap) {
         const Outcome rest = check_loosened(near, side * kInfinity);
         if (rest != Outcome::fails) return rest;
@@ -126,7 +128,7 @@ class VarianceSearch {
     double precision = 0;
     double bend = 0;
     for (const Moments& segment : segment_moments(series_, best_.changes)) {
-      const double miss = segment.mean - best_.common_mean;
+      const double miss = segment.mean - best_.shared;
       const double variance =
           std::max(segment.squares / segment.weight + miss * miss, series_.floor());
       precision += segment.weight / variance;
@@ -138,7 +140,8 @@ class VarianceSearch {
   }
 
   const Series& series_;
-  const Problem& problem_;
+  const CommonMean& common_mean_;
+  const SearchProblem& problem_;
   Checkpoint& checkpoint_;
   ExactSolver solver_;
   double tolerance_;
@@ -148,21 +151,33 @@ class VarianceSearch {
 
 }  // namespace
 
-Segmentation search_unproven(const Series& series, const Problem& problem, Checkpoint& checkpoint) {
-  if (problem.change == Change::variance) {
-    return VarianceSearch(series, problem, checkpoint).take_best();
-  }
-  const Cost cost = cost_for(problem.change, series);
-  return score(series, problem, ExactSolver(series, problem, checkpoint).solve(cost), 0);
+Segmentation CommonMean::score(const SearchProblem& problem, Changes changes, double start) const {
+  const std::vector segments = segment_moments(*series_, changes);
+  const double mean = nearest_common_mean(segments, series_->floor(), start);
+  const double objective = total_cost(cost_about(mean, series_->floor()), segments) +
+                           problem.penalty * static_cast<double>(changes.size());
+  return {std::move(changes), objective, mean};
 }
 
-ExactAnswer search_exactly(const Series& series, const Problem& problem, Checkpoint& checkpoint) {
-  if (problem.change != Change::variance) {
-    return {search_unproven(series, problem, checkpoint), true};
-  }
-  VarianceSearch search(series, problem, checkpoint);
-  const bool is_optimal = search.prove();
-  return {search.take_best(), is_optimal};
+Segmentation CommonMean::score_thoroughly(const SearchProblem& problem, Changes changes,
+                                          double start, Checkpoint& checkpoint) const {
+  start = best_common_mean(segment_moments(*series_, changes), series_->floor(), start, checkpoint);
+  return score(problem, std::move(changes), start);
+}
+
+// A cubic gives the common mean at every place.
+std::pair<std::size_t, double> CommonMean::first_split(std::size_t min_size,
+                                                       Checkpoint& checkpoint) const {
+  const Peak peak =
+      best_single_change(*series_, {Estimator::mle, Change::variance, min_size}, {}, checkpoint);
+  return {peak.place, peak.height};
+}
+
+ExactAnswer CommonMean::search(const SearchProblem& problem, bool wants_proof,
+                               Checkpoint& checkpoint) const {
+  VarianceSearch alternation(*series_, *this, problem, checkpoint);
+  const bool is_optimal = wants_proof && alternation.prove();
+  return {alternation.take_best(), is_optimal};
 }
 
 }  // namespace statkern::changepoint

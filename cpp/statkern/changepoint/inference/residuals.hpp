@@ -1,0 +1,57 @@
+// The long-run variance of residuals, as that of an AR(1) process with their lag-one correlation.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+
+#include "statkern/changepoint/segment_model.hpp"
+
+namespace statkern::changepoint {
+
+// Of terms with mean zero.
+class LongRunVariance {
+ public:
+  void add(double term) {
+    count_ += 1;
+    squares_ += term * term;
+    products_ += term * last_;
+    last_ = term;
+  }
+
+  [[nodiscard]] double correlation() const {
+    return squares_ > 0 ? std::clamp(products_ / squares_, 0.0, 0.999) : 0;
+  }
+
+  // Each fitted parameter lowers the correlation by about (1 + 3r) / n (Kendall 1954). The place of
+  // a change is chosen to fit, and counts as two.
+  [[nodiscard]] double variance(std::size_t changes) const {
+    const auto parameters = static_cast<double>(3 * changes + 1);
+    const double bias = std::min(parameters / count_, 0.25) * (1 + 3 * correlation());
+    // As a factor on the odds, the correction cannot carry the correlation past one.
+    const double growth = 1 + 2 * bias / (1 - correlation() * correlation());
+    return squares_ / count_ * growth * (1 + correlation()) / (1 - correlation());
+  }
+
+  // For Pearson residuals, whose variance is at least one: a quasi-likelihood's dispersion.
+  [[nodiscard]] double dispersion() const {
+    return count_ > 0 ? std::max(squares_ / count_, 1.0) : 1;
+  }
+
+  // Likewise, for a fit with so many changes to so many times, and this deviance.
+  [[nodiscard]] NoiseEstimate estimate(std::size_t changes, double times, double deviance) const {
+    const double r = correlation();
+    const double inflation = count_ > 0 ? std::max(variance(changes) / dispersion(), 1.0) : 1;
+    // The extended quasi-likelihood of Nelder & Pregibon (1987).
+    const double scale = std::max(deviance / times, 1.0);
+    return {{inflation, r}, dispersion(), deviance / scale + times * std::log(scale * (1 - r * r))};
+  }
+
+ private:
+  double count_ = 0;
+  double squares_ = 0;
+  double products_ = 0;
+  double last_ = 0;
+};
+
+}  // namespace statkern::changepoint

@@ -1,0 +1,39 @@
+// The table of the kinds of change. Python, the command line and the C interface take their names
+// from it. docs/architecture.md shows how to add a row.
+#pragma once
+
+#include <memory>
+#include <span>
+#include <string_view>
+
+#include "statkern/changepoint/gaussian/gaussian_cost.hpp"
+#include "statkern/changepoint/segment_model.hpp"
+
+namespace statkern::changepoint {
+
+struct ModelTraits {
+  std::string_view name;
+  std::string_view subject;  // What changes, as a result's title says it.
+  // Throws std::invalid_argument for values that the model cannot have. They must outlive it.
+  std::unique_ptr<SegmentModel> (*make)(const Observations&, Checkpoint&);
+};
+
+std::span<const ModelTraits> model_table();
+
+// Refers to a row of the table. An unknown name throws std::invalid_argument.
+class ModelName {
+ public:
+  // NOLINTBEGIN(misc-explicit-constructor): a request is written as {"mean", ...}.
+  ModelName(std::string_view name) : traits_(&find_named(model_table(), name, "change")) {}
+  ModelName(const char* name) : ModelName(std::string_view(name)) {}
+  ModelName(Change change = Change::mean);
+  // NOLINTEND(misc-explicit-constructor)
+
+  [[nodiscard]] const ModelTraits& traits() const { return *traits_; }
+  bool operator==(const ModelName&) const = default;
+
+ private:
+  const ModelTraits* traits_;
+};
+
+}  // namespace statkern::changepoint

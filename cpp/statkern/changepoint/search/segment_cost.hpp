@@ -1,0 +1,86 @@
+// The interface between a model and the searches: the cost of calling some times one segment.
+//
+// A cost must be the least, over a segment's parameters, of a sum over its values, as a negative
+// log-likelihood is. Splitting a segment then never raises it, and all pruning rests on that.
+#pragma once
+
+#include <cstddef>
+#include <functional>
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "statkern/changepoint/segmentation.hpp"
+#include "statkern/core/parallel.hpp"
+
+namespace statkern::changepoint {
+
+// How many values past the last position a sweep may read in its sources, or write in its paths.
+inline constexpr std::size_t kSweepPadding = 16;
+
+// One pass of dynamic programming. For each target position t, it finds the least over source
+// positions s of value(s) + cost(s, t) + penalty, among segments of at least `min_size` times.
+struct SweepTask {
+  std::size_t min_size;
+  double penalty = 0;  // It may be negative.
+  // The time of each position, in which `min_size` is measured. If empty, the position itself.
+  std::span<const std::size_t> clock{};
+  // If these two are empty, each target is in turn a source, starting from zero at position 0.
+  // Otherwise the sweep adds exactly one segment, and only totals below the ceilings count.
+  std::span<const double> sources{};
+  std::span<const double> ceilings{};
+};
+
+// For each position from 0 to n.
+struct Paths {
+  std::vector<double> value;  // Infinite where the position is not reached.
+  std::vector<std::size_t> from;
+};
+
+// Gets some consecutive places, and for each the cost of the two sides of a split there.
+using SplitVisitor = std::function<void(Range places, const double* totals)>;
+
+class SegmentCost {
+ public:
+  SegmentCost() = default;
+  SegmentCost(const SegmentCost&) = delete;
+  SegmentCost& operator=(const SegmentCost&) = delete;
+  virtual ~SegmentCost() = default;
+
+  [[nodiscard]] virtual std::size_t size() const = 0;          // The times in the series.
+  [[nodiscard]] virtual double cost(Range segment) const = 0;  // Of at least one time.
+
+  [[nodiscard]] double total(std::span<const std::size_t> changes) const;
+  [[nodiscard]] double split_cost(Range segment, std::size_t place) const;
+
+  // The rest follows from cost(). Override one only to make it faster.
+
+  // Of many segments with one end.
+  virtual void costs(std::span<const std::size_t> starts, std::size_t end,
+                     std::span<double> out) const;
+
+  virtual void sweep(const SweepTask& task, Paths& out, Checkpoint& checkpoint) const;
+
+  // Visits `places` in order. They lie strictly inside the segment.
+  virtual void visit_splits(Range segment, Range places, Checkpoint& checkpoint,
+                            const SplitVisitor& visit) const;
+
+  // The first of the cheapest `places`, of which there must be one.
+  virtual std::size_t best_split(Range segment, Range places, Checkpoint& checkpoint) const;
+
+  // The candidate that is most worth cutting out of `host`. A guess will do.
+  [[nodiscard]] virtual Range best_insertion(Range host, std::span<const Range> candidates) const;
+
+  // The same cost with time running backward, or with one time for each stretch between the
+  // ascending `cuts`. This object and the cuts must outlive the result.
+  virtual std::unique_ptr<SegmentCost> reversed(Checkpoint& checkpoint) const;
+  virtual std::unique_ptr<SegmentCost> coarsened(std::span<const std::size_t> cuts,
+                                                 Checkpoint& checkpoint) const;
+
+  // These two guesses decide the speed, and not the answer. The penalty is about what noise alone
+  // cannot gain.
+  virtual double typical_penalty(Checkpoint& checkpoint) const;
+  [[nodiscard]] virtual double nanoseconds_per_split() const { return 30; }
+};
+
+}  // namespace statkern::changepoint
