@@ -1,7 +1,6 @@
 #include <pybind11/stl.h>
 
 #include <algorithm>
-#include <memory>
 #include <string_view>
 #include <utility>
 #include <vector>
@@ -12,7 +11,6 @@
 #include "bindings/linear_algebra.hpp"
 #include "interface/table.hpp"
 #include "statkern/core/distributions.hpp"
-#include "statkern/core/number_lines.hpp"
 #include "statkern/core/numerics/normal.hpp"
 #include "statkern/core/random.hpp"
 #include "statkern/core/sampling/geometric.hpp"
@@ -76,19 +74,6 @@ void bind_stream(const py::module_& module) {
       });
 }
 
-py::object read_number_lines(const py::bytes& data, std::size_t start, const py::object& run) {
-  const std::string_view text = std::string_view(data).substr(start);
-  std::unique_ptr<NumberLines> lines;
-  without_gil(
-      run, [&](const Control& control) { lines = std::make_unique<NumberLines>(text, control); });
-  auto out = allocate(lines->size());
-  bool is_plain = false;
-  without_gil(run, [&, into = writable_view(out)](const Control& control) {
-    is_plain = lines->read(into, control);
-  });
-  return is_plain ? py::object(out) : py::none();
-}
-
 }  // namespace
 
 void bind_core(py::module_ module) {
@@ -101,7 +86,6 @@ void bind_core(py::module_ module) {
                       }));
   bind_stream(module);
 
-  module.def("read_number_lines", read_number_lines);
   module.def("signal_at_every_poll", signal_at_every_poll);
   module.def("normal_quantile", normal_quantile);
   module.def("c_interface", [] {

@@ -319,3 +319,17 @@ def test_a_formulas_error_cannot_be_filtered_and_clock_times_are_doubted(command
         "error of a formula" in command("bootstrap", path, "--column", "x", "--where", "site=A")[2]
     )
     assert "side of midnight" in command("bootstrap", path, "--column", "x")[2]
+
+
+@pytest.mark.parametrize("form", ["{!r}", "{:.3f}", "{:.25E}", '"{!r}"', " {!r}"])
+@pytest.mark.parametrize("last", ["1", "", "1\N{NO-BREAK SPACE}"])
+def test_a_mapped_file_is_rounded_as_python_rounds_it(form, last, tmp_path, monkeypatch):
+    monkeypatch.setattr(archives, "_MIN_MAPPED_BYTES", 100)
+    rng = np.random.default_rng(0)
+    lines = list(
+        map(form.format, (rng.normal(size=99) * 10.0 ** rng.integers(-99, 99, 99)).tolist())
+    )
+    path = tmp_path / "large.csv"
+    path.write_bytes("\r\n".join(["x", *lines, last]).encode())
+    expected = [float(line.strip('"')) for line in [*lines, last] if line]
+    assert sheet_of(path, "").values().tolist() == expected

@@ -12,7 +12,6 @@
 #include "statkern/censored/analysis.hpp"
 #include "statkern/changepoint/analysis.hpp"
 #include "statkern/core/intervals.hpp"
-#include "statkern/core/number_lines.hpp"
 #include "statkern/core/sampling/ziggurat.hpp"
 #include "statkern/longitudinal/analysis.hpp"
 #include "statkern/resampling/intervals/jackknife.hpp"
@@ -49,16 +48,6 @@ Numbers normal_values(std::size_t size, std::uint64_t seed = 0) {
 Table table_of(const Numbers& values) { return {{Column(values.data())}, values.size()}; }
 
 // Core
-
-Numbers read_lines(const Control& control) {
-  std::string text;
-  for (int line = 0; line < 9000; ++line)
-    text += std::to_string(line) + std::string(60, '0') + "\n";
-  const NumberLines lines(text, control);
-  Numbers values(lines.size());
-  values.push_back(lines.read(std::span(values), control) ? 1 : 0);
-  return values;
-}
 
 Numbers summarise_columns(const Control& control) {
   const Numbers values = normal_values(kRows);
@@ -274,7 +263,6 @@ Numbers fit_cohort(lg::Method method, std::size_t subjects, const Control& contr
 
 std::vector<Call> every_call() {
   std::vector<Call> calls{
-      {"lines of numbers", read_lines},
       {"summaries of columns", summarise_columns},
       {"a mean of tied values", resample_ties},
       {"jackknife errors", jackknife_errors},

@@ -3,7 +3,7 @@
 import argparse
 import io
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -12,7 +12,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from statkern.cli._files.formats import delimited
-from statkern.cli._files.formats.archives import is_workbook, read_bytes
+from statkern.cli._files.formats.archives import is_workbook, map_plain_text, read_bytes
 from statkern.cli._files.formats.delimiters import find_delimiter
 from statkern.cli._files.formats.encodings import to_utf8
 from statkern.cli._files.formats.parquet import read_parquet
@@ -39,7 +39,7 @@ def load_table(flags: argparse.Namespace, wanted: Sequence[str]) -> Table:
     conditions = [condition.partition("=")[::2] for condition in flags.where]
     table = _read(flags, [*wanted, *(name for name, _ in conditions)])
     if flags.data_row is not None:
-        table = table.take(np.flatnonzero(table.rows >= flags.data_row))
+        table = table.take(np.flatnonzero(np.asarray(table.rows) >= flags.data_row))
     if flags.skip_footer:
         table = table.take(np.arange(max(0, len(table.rows) - flags.skip_footer)))
     if len(table.rows) == 0:
@@ -60,6 +60,8 @@ def load_table(flags: argparse.Namespace, wanted: Sequence[str]) -> Table:
 
 
 def _read(flags: argparse.Namespace, wanted: Sequence[str]) -> Table:
+    if flags.encoding is None and (mapped := map_plain_text(flags.file)):
+        return _from_text(mapped, flags, wanted)
     data = read_bytes(flags.file)
     if data.startswith(b"PAR1") and data.endswith(b"PAR1"):
         return read_parquet(data)
@@ -69,24 +71,35 @@ def _read(flags: argparse.Namespace, wanted: Sequence[str]) -> Table:
         raise ValueError(
             "The file is an old .xls workbook, or has a password. Save it as .xlsx or CSV."
         )
-    if is_workbook(data):
-        rows, markup = read_sheet(data, flags.sheet, wanted)
-        header = find_header(rows[:SAMPLE_ROWS], wanted, flags.header_row)
-        _complete_sheet(rows, markup, header, flags, wanted)
-        delimiter, formulas = None, markup.formulas
-        columns = delimited.to_columns(iter(rows), header, is_text=False)
-    else:
-        data = to_utf8(data, flags.encoding, wanted)
-        delimiter, formulas = find_delimiter(data, flags.delimiter, flags.decimal), {}
-        header = find_header(delimited.first_rows(data, delimiter), wanted, flags.header_row)
-        numeric = (
-            [] if flags.decimal == "," else _only_for_values(header.names, flags.column, wanted)
-        )
-        columns = delimited.read_columns(data, delimiter, header, numeric)
+    if not is_workbook(data):
+        return _from_text(to_utf8(data, flags.encoding, wanted), flags, wanted)
+    rows, markup = read_sheet(data, flags.sheet, wanted)
+    header = find_header(rows[:SAMPLE_ROWS], wanted, flags.header_row)
+    _complete_sheet(rows, markup, header, flags, wanted)
+    columns = delimited.to_columns(iter(rows), header, is_text=False)
+    return _from_cells(columns, header, flags, None, markup.formulas)
+
+
+def _from_text(text: delimited.Text, flags: argparse.Namespace, wanted: Sequence[str]) -> Table:
+    start = text[: delimited.SAMPLE_BYTES + 1]
+    delimiter = find_delimiter(start, flags.delimiter, flags.decimal)
+    header = find_header(delimited.first_rows(start, delimiter), wanted, flags.header_row)
+    numeric = [] if flags.decimal == "," else _only_for_values(header.names, flags.column, wanted)
+    columns = delimited.read_columns(text, delimiter, header, numeric)
+    return _from_cells(columns, header, flags, delimiter, ())
+
+
+def _from_cells(
+    columns: list[pa.ChunkedArray],
+    header: Header,
+    flags: argparse.Namespace,
+    delimiter: str | None,
+    formulas: Collection[tuple[int, int]],
+) -> Table:
     table = Table(
         header.names,
         columns.__getitem__,
-        np.arange(header.skipped + 1, header.skipped + 1 + len(columns[0])),
+        range(header.skipped + 1, header.skipped + 1 + len(columns[0])),
         delimiter,
         formulas,
     )
@@ -143,6 +156,8 @@ def _from_npy(data: bytes) -> Table:
 def _without_empty_rows(
     table: Table, columns: list[pa.ChunkedArray], *, keeps_inner: bool
 ) -> Table:
+    if any(column.type != pa.string() and column.null_count == 0 for column in columns):
+        return table
     # pandas writes a lone missing value as "", which is then no empty row.
     is_lone = len(columns) == 1 and table.delimiter is not None
     is_empty = np.ones(len(table.rows), dtype=bool)

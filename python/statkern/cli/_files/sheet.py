@@ -17,7 +17,7 @@ from statkern.cli._files.columns.durations import read_durations
 from statkern.cli._files.columns.numbers import is_number, read_numbers
 from statkern.cli._files.layout import fold
 from statkern.cli._files.loading import load_table
-from statkern.cli._files.table import Column
+from statkern.cli._files.table import Column, numbers_at
 from statkern.cli._messages import listing, note, quote, warn
 
 
@@ -113,7 +113,8 @@ class Sheet:
         """Apply ``--nan-policy``, which cannot excuse a column that `is_vital`."""
         is_missing = pd.isna(values)
         if is_missing.any() and (is_vital or self._flags.nan_policy == "raise"):
-            if (units := column.unit_rows) and (row := column.rows[is_missing].min()) <= units.last:
+            row = numbers_at(column.rows, np.flatnonzero(is_missing)).min()
+            if (units := column.unit_rows) and row <= units.last:
                 raise ValueError(
                     f"Row {row} looks like a row of units, with {quote(units.example)} and no "
                     f"value. {units.remedy()}."
@@ -121,7 +122,7 @@ class Sheet:
             remedy = "Fill them in." if is_vital else "Pass --nan-policy omit to leave them out."
             raise ValueError(
                 f"Column {column.name!r} is missing {is_missing.sum()} of its values, the first in "
-                f"row {column.rows[is_missing].min()}. {remedy}"
+                f"row {row}. {remedy}"
             )
         has_name = not (len(self.table.names) == 1 and column.name == "1")
         return pd.Series(

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, NamedTuple, NoReturn
+from typing import Any, NamedTuple, NoReturn, TypeAlias
 
 import numpy as np
 import pyarrow as pa
@@ -20,6 +20,10 @@ _FORMULA = re.compile(r"=(\.\.\.|.*[A-Za-z*/(].*|.+[-+].+)", re.DOTALL)
 _NO_VALUE = (
     "is a formula with no saved value. Open the file in a spreadsheet program, and save it again"
 )
+
+
+# As a spreadsheet numbers them. A range spares a large file as much memory as a column takes.
+RowNumbers: TypeAlias = range | IndexArray
 
 
 class UnitRows(NamedTuple):
@@ -41,13 +45,18 @@ def is_formula_error(cell: str) -> bool:
     return _FORMULA_ERROR.fullmatch(cell) is not None
 
 
+def numbers_at(rows: RowNumbers, positions: NDArray[Any]) -> IndexArray:
+    """Return the numbers of the rows at these positions."""
+    return np.asarray(positions + rows.start if isinstance(rows, range) else rows[positions])
+
+
 @dataclass(frozen=True)
 class Column:
     """Text, or values of the type that the file gave them."""
 
     name: str
     cells: pa.ChunkedArray
-    rows: IndexArray  # As a spreadsheet numbers them.
+    rows: RowNumbers
     unit_rows: UnitRows | None = None
 
     @property
@@ -94,7 +103,7 @@ class Table:
 
     names: Sequence[str]
     fetch: Callable[[int], pa.ChunkedArray]
-    rows: IndexArray
+    rows: RowNumbers
     delimiter: str | None = None
     formulas: Collection[tuple[int, int]] = ()  # The row and place of each that has no value.
     unit_rows: UnitRows | None = None
@@ -137,5 +146,7 @@ class Table:
     def take(self, positions: NDArray[Any]) -> "Table":
         """Return these rows, in this order."""
         return replace(
-            self, fetch=lambda place: self.fetch(place).take(positions), rows=self.rows[positions]
+            self,
+            fetch=lambda place: self.fetch(place).take(positions),
+            rows=numbers_at(self.rows, positions),
         )

@@ -4,14 +4,17 @@ import bz2
 import gzip
 import io
 import lzma
+import mmap
 import os
 import sys
 import zipfile
 import zlib
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pyarrow as pa
 
 MAX_BYTES = 4 * 10**9
@@ -21,6 +24,7 @@ _MAX_EXPANSION = 500
 _ANY_EXPANSION_BYTES = 2 * 10**8
 
 _CHUNK_BYTES = 2**24
+_MIN_MAPPED_BYTES = 2**20
 _ZIP = b"PK\x03\x04"
 _OPENERS: dict[bytes, Callable[[io.BytesIO], Any]] = {
     b"\x1f\x8b": gzip.open,
@@ -28,6 +32,17 @@ _OPENERS: dict[bytes, Callable[[io.BytesIO], Any]] = {
     b"\xfd7zXZ": lzma.open,
     b"\x28\xb5\x2f\xfd": lambda file: pa.CompressedInputStream(file, "zstd"),
 }
+
+
+def map_plain_text(file: str) -> mmap.mmap | None:
+    """Map a large file of ASCII text, whose copy would take a fifth of the time to load it."""
+    with suppress(OSError, ValueError):
+        if file != "-" and _MIN_MAPPED_BYTES <= Path(file).stat().st_size <= MAX_BYTES:
+            with Path(file).open("rb") as source:
+                mapped = mmap.mmap(source.fileno(), 0, access=mmap.ACCESS_READ)
+            is_text = mapped.find(b"\0", 0, _MIN_MAPPED_BYTES) < 0
+            return mapped if is_text and np.frombuffer(mapped, np.uint8).max() < 128 else None
+    return None
 
 
 def read_bytes(file: str) -> bytes:

@@ -2,46 +2,48 @@
 
 import csv
 import io
+import mmap
 import re
 from collections.abc import Collection, Iterator
 from itertools import islice, pairwise
+from typing import TypeAlias
 
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
-from statkern import _core
-from statkern._common.execution.run import share_of
 from statkern.cli._files.layout import SAMPLE_ROWS, Header, Row, is_comment
 from statkern.cli._messages import note, quote
 
 # No text has it, so it leaves each line whole.
 NO_DELIMITER = "\x1f"
 
+SAMPLE_BYTES = 2**22
+
+Text: TypeAlias = bytes | mmap.mmap  # In UTF-8.
+
 _LINE_END = re.compile(rb"\r\n|\r|\n")
-_SAMPLE_BYTES = 2**22
 
 
 def first_rows(data: bytes, delimiter: str) -> list[list[str]]:
     """Return the rows in which to look for the header."""
-    sample = data[:_SAMPLE_BYTES].decode(errors="ignore").encode()
     rows: list[list[str]] = []
     try:
-        rows.extend(islice(_split(sample, delimiter, strict=False), SAMPLE_ROWS))
+        rows.extend(islice(_split(data[:SAMPLE_BYTES], delimiter, strict=False), SAMPLE_ROWS))
     except csv.Error:
         return rows or [[""] * 10**5]  # One endless line, which is refused as too wide.
-    return rows[:-1] if len(data) > _SAMPLE_BYTES and 1 < len(rows) < SAMPLE_ROWS else rows
+    return rows[:-1] if len(data) > SAMPLE_BYTES and 1 < len(rows) < SAMPLE_ROWS else rows
 
 
 def read_columns(
-    data: bytes, delimiter: str, header: Header, numeric: Collection[int]
+    data: Text, delimiter: str, header: Header, numeric: Collection[int]
 ) -> list[pa.ChunkedArray]:
     """Return a cell for each row after the header. One that is empty and not quoted is null.
 
     The columns at the `numeric` places come as floats if nothing about them is in doubt.
     """
     columns = _read_even_rows(data, delimiter, header, numeric)
-    return columns or to_columns(_split(data, delimiter, strict=True), header, is_text=True)
+    return columns or to_columns(_split(data[:], delimiter, strict=True), header, is_text=True)
 
 
 def to_columns(rows: Iterator[Row], header: Header, *, is_text: bool) -> list[pa.ChunkedArray]:
@@ -76,7 +78,8 @@ def to_columns(rows: Iterator[Row], header: Header, *, is_text: bool) -> list[pa
 
 
 def _split(data: bytes, delimiter: str, *, strict: bool) -> Iterator[list[str]]:
-    lines = io.TextIOWrapper(io.BytesIO(data), encoding="utf-8", newline="")
+    errors = "strict" if strict else "ignore"  # A sample may end within a character.
+    lines = io.TextIOWrapper(io.BytesIO(data), encoding="utf-8", errors=errors, newline="")
     # A hint to Excel is no row of the table, but it keeps its number. Spaces after a closing quote
     # and DOS's end mark would upset a strict reader.
     padding = re.compile(
@@ -92,27 +95,24 @@ def _split(data: bytes, delimiter: str, *, strict: bool) -> Iterator[list[str]]:
 
 
 def _read_even_rows(
-    data: bytes, delimiter: str, header: Header, numeric: Collection[int]
+    data: Text, delimiter: str, header: Header, numeric: Collection[int]
 ) -> list[pa.ChunkedArray] | None:
     """Read at full speed, or return None unless each line is plainly one whole row."""
     ends = [0, *(match.end() for match in islice(_LINE_END.finditer(data), header.skipped))]
-    if delimiter == " " or len(ends) <= header.skipped or data.endswith(b"\x1a"):
+    if delimiter == " " or len(ends) <= header.skipped or data[-1:] == b"\x1a":
         return None
-    if any(data.count(b'"', *line) % 2 for line in pairwise(ends)):
+    if any(data[start:end].count(b'"') % 2 for start, end in pairwise(ends)):
         return None
     has_quotes = data.find(b'"', ends[-1]) >= 0
-    if has_quotes and (data.count(b'"') % 2 or (delimiter + ' "').encode() in data):
+    quoted = data[:] if has_quotes else b""
+    if quoted.count(b'"') % 2 or (delimiter + ' "').encode() in quoted:
         return None
     body, width = pa.py_buffer(data)[ends[-1] :], len(header.names)
     # Between commas, and without quotes, no number can have a comma of its own.
     is_plain = bool(numeric) and delimiter == "," and not has_quotes
-    if is_plain and width == 1:  # Several times faster than a parser of tables.
-        numbers = _core.read_number_lines(data, ends[-1], share_of(None))
-        if numbers is not None and len(numbers):
-            return [pa.chunked_array([numbers])]
     columns = _parse(body, delimiter, width, numeric) if is_plain else None
     columns = columns or _parse(body, delimiter, width, ())
-    if columns and has_quotes and len(columns[0]) + header.skipped != _count_lines(data):
+    if columns and has_quotes and len(columns[0]) + header.skipped != _count_lines(quoted):
         return None
     return columns
 
