@@ -1,18 +1,14 @@
 #include <pybind11/numpy.h>
 #include <pybind11/stl.h>
 
-#include <numeric>
 #include <utility>
 
 #include "bindings/arrays.hpp"
 #include "bindings/families.hpp"
 #include "bindings/gil.hpp"
-#include "statkern/sequential/bounds.hpp"
-#include "statkern/sequential/markov.hpp"
-#include "statkern/sequential/quadrature/paired_quadrature.hpp"
-#include "statkern/sequential/quadrature/quadrature.hpp"
+#include "bindings/linear_algebra.hpp"
+#include "statkern/sequential/analysis.hpp"
 #include "statkern/sequential/simulation.hpp"
-#include "statkern/sequential/walks.hpp"
 
 namespace py = pybind11;
 
@@ -38,68 +34,56 @@ sq::Walks view_walks(const py::object& walks) {
           std::move(noise)};
 }
 
+// The fields of statkern.sequential._plan.Outcome, for each walk that solve(walks, control) gives.
 template <class Solve>
-auto solve_each(const sq::Walks& walks, const py::object& run, double nanoseconds_per_step,
-                Solve solve) {
-  decltype(walks.map(solve, 0, {})) results;
-  without_gil(run, [&](const Control& control) {
-    results = walks.map(solve, nanoseconds_per_step, control);
+py::list solve_walks(const py::object& source, const py::object& run, Solve solve) {
+  std::vector<sq::Outcome> outcomes;
+  without_gil(run, [&, walks = view_walks(source)](const Control& control) {
+    outcomes = solve(walks, control);
   });
-  return results;
-}
-
-// The fields of statkern.sequential._plan.Outcome, for each walk.
-py::list describe(std::span<const sq::Stops> results) {
-  py::list outcomes;
-  for (const sq::Stops& stops : results) {
-    auto probabilities = allocate(stops.lower.size());
-    const std::span either = writable_view(probabilities);
-    double length = stops.undecided * static_cast<double>(either.size());
-    for (std::size_t step = 0; step < either.size(); ++step) {
-      either[step] = stops.lower[step] + stops.upper[step];
-      length += static_cast<double>(step + 1) * either[step];
-    }
-    outcomes.append(py::make_tuple(std::accumulate(stops.lower.begin(), stops.lower.end(), 0.0),
-                                   std::accumulate(stops.upper.begin(), stops.upper.end(), 0.0),
-                                   length, stops.undecided, stops.error, probabilities));
+  py::list fields;
+  for (const auto& [by_lower, by_upper, length, undecided, error, stops] : outcomes) {
+    fields.append(py::make_tuple(by_lower, by_upper, length, undecided, error, to_array(stops)));
   }
-  return outcomes;
+  return fields;
 }
 
 py::list quadrature(const py::object& source, const py::object& run) {
-  const sq::Walks walks = view_walks(source);
-  if (source.attr("are_hypotheses").cast<bool>()) {
-    std::optional<std::array<sq::Stops, 2>> pair;
-    without_gil([&](Checkpoint& check) { pair = sq::integrate_hypotheses(walks[0], check); });
-    if (pair) return describe(*pair);
-  }
-  return describe(solve_each(walks, run, 10'000, sq::integrate_walk));
+  const bool are_hypotheses = source.attr("are_hypotheses").cast<bool>();
+  return solve_walks(source, run, [&](const sq::Walks& walks, const Control& control) {
+    return sq::by_quadrature(walks, are_hypotheses, control);
+  });
 }
 
-py::list markov(const py::object& walks, std::size_t cells, const py::object& run) {
-  return describe(solve_each(view_walks(walks), run, 200 * static_cast<double>(cells),
-                             [cells](const sq::Walk& walk, Checkpoint& check) {
-                               return sq::run_chain(walk, cells, check);
-                             }));
+py::list markov(const py::object& source, std::size_t cells, const py::object& run) {
+  return solve_walks(source, run, [&](const sq::Walks& walks, const Control& control) {
+    return sq::by_markov_chain(walks, cells, control);
+  });
 }
 
-py::list bounds(const py::object& walks, const py::object& run) {
-  py::list outcomes;
-  for (const sq::Bounds& bounds : solve_each(view_walks(walks), run, 4000, sq::bound_walk)) {
-    outcomes.append(py::make_tuple(bounds.lower, bounds.upper, bounds.length, bounds.undecided, 0.0,
-                                   allocate(0)));
-  }
-  return outcomes;
+py::list bounds(const py::object& source, const py::object& run) {
+  return solve_walks(source, run, sq::by_bounds);
 }
 
 py::list simulate(const py::object& source, std::size_t runs, Key key, const py::object& run) {
-  const sq::Walks walks = view_walks(source);
-  std::vector<sq::Stops> results(walks.size());
-  without_gil(run, [&](const Control& control) {
-    for (std::size_t i = 0; i < walks.size(); ++i)
-      results[i] = sq::simulate_walk(walks[i], runs, key.child(i), control);
+  return solve_walks(source, run, [&](const sq::Walks& walks, const Control& control) {
+    return sq::by_simulation(walks, runs, key, control);
   });
-  return describe(results);
+}
+
+// The fields of the solution, or None.
+py::object solve_fredholm(double lower, double upper, double size, double deviation,
+                          std::size_t nodes) {
+  std::optional<sq::FredholmSolution> found;
+  without_gil([&, algebra = find_algebra()](Checkpoint& check) {
+    found = sq::solve_fredholm({lower, upper, size, deviation, nodes}, algebra, check);
+  });
+  if (!found) return py::none();
+  const auto both = [](const auto& rows) {
+    return py::make_tuple(to_array(rows[0]), to_array(rows[1]));
+  };
+  return py::make_tuple(to_array(found->starts), found->zero, both(found->accepts_h0),
+                        both(found->accepts_h1), both(found->lengths), found->imbalance);
 }
 
 }  // namespace
@@ -110,6 +94,7 @@ void bind_sequential(py::module_ module) {
   module.def("markov", markov);
   module.def("bounds", bounds);
   module.def("simulate", simulate);
+  module.def("solve_fredholm", solve_fredholm);
 }
 
 }  // namespace statkern::bindings

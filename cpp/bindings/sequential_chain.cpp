@@ -7,7 +7,7 @@
 #include "bindings/families.hpp"
 #include "bindings/gil.hpp"
 #include "bindings/linear_algebra.hpp"
-#include "statkern/sequential/chain/absorbing_chain.hpp"
+#include "statkern/sequential/analysis.hpp"
 
 namespace py = pybind11;
 
@@ -25,15 +25,7 @@ sq::ChainSums view_sums(const py::object& sums) {
           writable_view(visits), writable_view(absorption)};
 }
 
-std::optional<std::size_t> find_bad_row(const DenseArray<>& moves, const DenseArray<>& exits,
-                                        double slack) {
-  const auto states = static_cast<std::size_t>(moves.shape(0));
-  std::optional<std::size_t> row;
-  without_gil([&](Checkpoint& check) {
-    row = sq::find_bad_row(view(moves), view(exits), states, slack, check);
-  });
-  return row;
-}
+void start_chain(const py::object& sums) { sq::start_chain(view_sums(sums)); }
 
 std::tuple<std::size_t, double, std::optional<std::size_t>> add_steps(const py::object& sums,
                                                                       const DenseArray<>& moves,
@@ -49,28 +41,15 @@ std::tuple<std::size_t, double, std::optional<std::size_t>> add_steps(const py::
   return {progress.steps, progress.left, progress.bad_row};
 }
 
-std::tuple<sq::ChainEnd::Verdict, double, std::size_t> repeat_step(const py::object& sums,
-                                                                   const DenseArray<>& moves,
-                                                                   const DenseArray<>& exits,
-                                                                   double tolerance) {
+py::tuple finish_chain(const py::object& sums, const DenseArray<>& moves, const DenseArray<>& exits,
+                       double tolerance, double slack) {
   const auto left = sums.attr("left").cast<double>();
-  sq::ChainEnd end;
+  sq::ChainFinish finish;
   without_gil([&, buffers = view_sums(sums), algebra = find_algebra()](Checkpoint& check) {
-    end = sq::repeat_step(buffers, left, view(moves), view(exits), tolerance, algebra, check);
+    finish =
+        sq::finish_chain(buffers, left, view(moves), view(exits), tolerance, slack, algebra, check);
   });
-  return {end.verdict, end.left, end.state};
-}
-
-bool solve_dominant(const py::object& system, const py::object& sides) {
-  auto matrix = exactly<double>(system);
-  auto unknowns = exactly<double>(sides);
-  const auto size = static_cast<std::size_t>(matrix.shape(0));
-  bool is_solved = false;
-  without_gil([&, left = writable_view(matrix), right = writable_view(unknowns),
-               algebra = find_algebra()](Checkpoint& check) {
-    is_solved = sq::solve_dominant(left, right, size, algebra, check);
-  });
-  return is_solved;
+  return py::make_tuple(finish.bad_row, finish.end.verdict, finish.end.left, finish.end.state);
 }
 
 }  // namespace
@@ -82,10 +61,9 @@ void bind_sequential_chain(py::module_ module) {
       .value("trapped", sq::ChainEnd::Verdict::trapped)
       .value("too_rare", sq::ChainEnd::Verdict::too_rare);
   module.attr("ROW_SLACK") = sq::kRowSlack;
-  module.def("find_bad_row", find_bad_row);
+  module.def("start_chain", start_chain);
   module.def("add_steps", add_steps);
-  module.def("repeat_step", repeat_step);
-  module.def("solve_dominant", solve_dominant);
+  module.def("finish_chain", finish_chain);
 }
 
 }  // namespace statkern::bindings

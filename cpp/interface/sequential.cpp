@@ -1,8 +1,8 @@
-#include <algorithm>
 #include <vector>
 
 #include "interface/calls.hpp"
 #include "statkern/core/require.hpp"
+#include "statkern/sequential/analysis.hpp"
 
 namespace statkern::c_interface {
 namespace {
@@ -31,11 +31,9 @@ int sum_chain(const Chain& chain, double tolerance, const sq::LinearAlgebra& alg
     const std::span last_exits = exits.last(states * ends);
 
     std::vector<double> remaining(last_moves.size());
-    for (std::size_t state = 0; state < states; ++state) remaining[state * (states + 1)] = 1;
     const sq::ChainSums sums{
         states, remaining, {visits, last_moves.size()}, {absorption, last_exits.size()}};
-    std::ranges::copy(remaining, visits);
-    std::ranges::fill(sums.absorption, 0.0);
+    sq::start_chain(sums);
 
     Checkpoint checkpoint(control);
     const sq::ChainProgress progress =
@@ -43,13 +41,11 @@ int sum_chain(const Chain& chain, double tolerance, const sq::LinearAlgebra& alg
                       exits.first(exits.size() - last_exits.size()), tolerance, sq::kRowSlack,
                       algebra, checkpoint);
     if (progress.bad_row) refuse_row(*progress.bad_row, progress.steps);
-    if (const auto row =
-            sq::find_bad_row(last_moves, last_exits, states, sq::kRowSlack, checkpoint))
-      refuse_row(*row, steps - 1);
+    const auto [bad_row, end] = sq::finish_chain(sums, progress.left, last_moves, last_exits,
+                                                 tolerance, sq::kRowSlack, algebra, checkpoint);
+    if (bad_row) refuse_row(*bad_row, steps - 1);
 
     using enum sq::ChainEnd::Verdict;
-    const sq::ChainEnd end = sq::repeat_step(sums, progress.left, last_moves, last_exits, tolerance,
-                                             algebra, checkpoint);
     if (end.verdict == trapped)
       throw std::domain_error("State " + std::to_string(end.state) + " never absorbs.");
     if (end.verdict == too_rare)

@@ -92,6 +92,7 @@ def test_the_families_have_the_same_files(family):
     names = {path.stem for path in (ROOT / f"python/statkern/{family}").iterdir()}
     assert names >= {"_input", "_diagnosis", "_results"}
     for path in (
+        "cpp/statkern/{}/analysis.hpp",
         "python/statkern/_core/{}.pyi",
         "tests/{}/naive.py",
         "benchmarks/{}/test_speed.py",

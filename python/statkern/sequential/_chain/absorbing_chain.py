@@ -91,9 +91,9 @@ class _Sums:
         require_floats(6 * states * (states + ends), "The sums", "Use fewer states.")
         self._chain, self._tolerance = chain, tolerance
         self._slack = _SINGLE_PRECISION_SLACK if chain.is_single_precision else kernels.ROW_SLACK
-        self.remaining = np.eye(states)
-        self.visits = np.eye(states)
-        self.absorption = np.zeros((states, ends))
+        self.remaining, self.visits = np.empty((states, states)), np.empty((states, states))
+        self.absorption = np.empty((states, ends))
+        kernels.start_chain(self)
         self.steps = 0
         self.left = 1.0
 
@@ -124,9 +124,11 @@ class _Sums:
     def close(self, step: int) -> None:
         """Add the matrices of this step, repeated for ever, by one solve."""
         moves, exits = (stack[0] for stack in self._chain.steps(step, step + 1))
-        if (bad_row := kernels.find_bad_row(moves, exits, self._slack)) is not None:
+        bad_row, verdict, self.left, state = kernels.finish_chain(
+            self, moves, exits, self._tolerance, self._slack
+        )
+        if bad_row is not None:
             self._refuse_row(moves, exits, bad_row, step)
-        verdict, self.left, state = kernels.repeat_step(self, moves, exits, self._tolerance)
         if verdict == kernels.Verdict.trapped:
             how = "a 1 on the diagonal" if self._chain.is_whole else "moving its column from Q to R"
             raise ValueError(
