@@ -98,3 +98,25 @@ def test_the_families_have_the_same_files(family):
         "benchmarks/{}/test_speed.py",
     ):
         assert (ROOT / path.format(family)).exists()
+
+
+def test_the_bootstraps_folders_are_in_layers():
+    order = "_statistics _distribution _input _diagnosis _schemes _options _evaluators _draws"
+    order += " _distributed _sources _results _coverage _bootstrap"
+    rank = {name: place for place, name in enumerate(order.split())}
+
+    def rank_of(module):
+        parts = module.split(".")
+        return rank[parts[2]] if parts[1:2] == ["resampling"] and len(parts) > 2 else -1
+
+    for module, imports in python_imports().items():
+        if rank_of(module) >= 0:
+            assert max(map(rank_of, imports), default=-1) <= rank_of(module), module
+
+
+def test_no_switch_has_a_default():
+    """The compiler then names any enumerator that one leaves out."""
+    paths = (ROOT / "cpp").rglob("*.[ch]pp")
+    assert [
+        path for path in paths if re.search(r"^ *default:", path.read_text("utf-8"), re.M)
+    ] == []

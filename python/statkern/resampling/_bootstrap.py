@@ -49,15 +49,17 @@ def bootstrap(
         Dask array or a `numpy.memmap` is read a partition at a time, and need not fit in memory.
     statistic : str, Quantile, TrimmedMean, OfMeans, OfRows, Difference, Compiled or callable
         The native names are "mean", "sum", "var", "std", "median", "min" and "max", which the
-        NumPy functions of those names also select; and for pairs, "ratio" (of means),
-        "correlation" and "weighted_mean" (values, weights). Each is computed for every column.
-        A callable gets an array of any type for each sample, and `OfRows` the sample's own rows.
+        NumPy functions of those names also select; "skew", as in SciPy; and for pairs, "ratio" (of
+        means), "correlation" and "weighted_mean" (values, weights). Each is computed for every
+        column. A callable gets an array of any type for each sample, and `OfRows` the sample's own
+        rows.
     scheme : MOutOfN, Subsampling, Stratified, Clustered or Blocks, optional
         How resamples are drawn. By default n out of n, with replacement.
     method : {"bca", "percentile", "basic", "normal", "studentized", "iterated"}, optional
         How the interval is formed, in any letter case. By default BCa, or "basic" under
-        `MOutOfN`, `Subsampling` and `Blocks`, where BCa is not valid. "iterated" calibrates the
-        level by resampling each resample: the double bootstrap.
+        `MOutOfN`, `Subsampling` and `Blocks`, where BCa is not valid. "studentized" is
+        bootstrap-t. "iterated" is the double bootstrap, which calibrates the level by resampling
+        each resample.
     n_resamples : int, default 9999
         The number of replicates.
     n_inner_resamples : int, optional
@@ -150,7 +152,14 @@ def bootstrap(
         evaluator = source.bind(run)
         check_feasible(evaluator, request, run.workers)
         # Plan the resamples.
-        plan = make_plan(request, source.data, evaluator.replicate_rescaled, run)
+        plan = make_plan(
+            scheme,
+            request.statistic,
+            source.data,
+            evaluator.replicate_rescaled,
+            run,
+            is_nested=request.n_inner > 0,
+        )
         # Draw the replicates.
         earlier = earlier_replicates(bootstrap_result, evaluator, plan, request.n_resamples)
         distribution = draw_distribution(evaluator, plan, request, earlier, run)

@@ -16,31 +16,38 @@ from statkern.resampling._diagnosis.undercoverage import (
     warn_of_clusters,
 )
 from statkern.resampling._input.data import Data
-from statkern.resampling._options import Request
 from statkern.resampling._schemes.classes import (
     BLOCK_KINDS,
     Blocks,
     Clustered,
     MOutOfN,
+    Scheme,
     Stratified,
     Subsampling,
 )
 from statkern.resampling._schemes.plan import Plan, Rescaling, ordinary_plan
 from statkern.resampling._schemes.resample_size import Replicate, choose_m
-from statkern.resampling._statistics.classes import native_in
+from statkern.resampling._statistics.classes import Resolved, native_in
 
 # Resampling within strata loses about this share of the variance: strata / rows.
 _MAX_LOST_VARIANCE = 0.2
 
 
-def make_plan(request: Request, data: Data, replicate: Replicate, run: Run) -> Plan:
-    """Return the plan of the request's scheme for `data`. `replicate` serves to choose m."""
-    scheme, is_nested = request.scheme, request.n_inner > 0
+def make_plan(
+    scheme: Scheme | None,
+    statistic: Resolved,
+    data: Data,
+    replicate: Replicate,
+    run: Run,
+    *,
+    is_nested: bool,
+) -> Plan:
+    """Return the plan for `data`, with inner resamples if `is_nested`. `replicate` chooses m."""
     if scheme is None:
         return ordinary_plan(data.rows)
     if isinstance(scheme, MOutOfN | Subsampling):
         plan = _plan_fewer_rows(scheme, data, replicate, run, is_nested)
-        warn_if_tail_is_thin(native_in(request.statistic), plan.schemes[0].draws)
+        warn_if_tail_is_thin(native_in(statistic), plan.schemes[0].draws)
         return plan
     if isinstance(scheme, Stratified | Clustered):
         return _plan_groups(scheme, data, is_nested)
