@@ -18,7 +18,8 @@ constexpr double kQuartileOfSteps = 1.6268;
 
 // How far a value may lie from the median, in each of `parts` even parts of the times.
 std::vector<double> find_tolerances(const Observations& observations, const Units& units,
-                                    std::size_t parts, Checkpoint& checkpoint) {
+                                    std::size_t parts, double least_deviation,
+                                    Checkpoint& checkpoint) {
   std::vector<double> local(parts);
   std::vector<double> steps;
   for (std::size_t part = 0; part < parts; ++part) {
@@ -34,7 +35,8 @@ std::vector<double> find_tolerances(const Observations& observations, const Unit
     // The quartile is the steadier, and the median withstands more outliers.
     const double deviation = std::min(select_quantile(steps, 0.75, checkpoint) / kQuartileOfSteps,
                                       2 * select_quantile(steps, 0.5, checkpoint) / kMedianOfSteps);
-    local[part] = kDeviations * std::max(deviation / units.scale, units.resolution);
+    local[part] = kDeviations *
+                  std::max(std::max(deviation, least_deviation) / units.scale, units.resolution);
   }
   // Beside a change in the variance, the wider side decides.
   std::vector<double> tolerances(parts);
@@ -52,12 +54,14 @@ struct Outlier {
 };
 
 std::vector<Outlier> find_candidates(const Observations& observations, const Series& series,
-                                     std::size_t half_width, Checkpoint& checkpoint) {
+                                     std::size_t half_width, double least_deviation,
+                                     Checkpoint& checkpoint) {
   const std::size_t size = series.size();
   const std::size_t width = 2 * half_width + 1;
   const std::size_t parts = std::max<std::size_t>(size / kTimesPerScale, 1);
   const Units& units = series.units();
-  const std::vector tolerances = find_tolerances(observations, units, parts, checkpoint);
+  const std::vector tolerances =
+      find_tolerances(observations, units, parts, least_deviation, checkpoint);
   std::vector<Outlier> candidates;
   std::vector<double> sorted;
   std::size_t index = 0;
@@ -91,10 +95,11 @@ std::vector<Outlier> find_candidates(const Observations& observations, const Ser
 }  // namespace
 
 Outliers find_outliers(const Observations& observations, const Series& series, std::size_t min_size,
-                       Checkpoint& checkpoint) {
+                       Checkpoint& checkpoint, double least_deviation) {
   const std::size_t half_width = std::min({min_size - 1, kMaxHalfWidth, (series.size() - 1) / 2});
   if (half_width == 0) return {};
-  const std::vector candidates = find_candidates(observations, series, half_width, checkpoint);
+  const std::vector candidates =
+      find_candidates(observations, series, half_width, least_deviation, checkpoint);
   Outliers outliers;
   for (std::size_t first = 0, end = 0; first < candidates.size(); first = end) {
     std::vector times{candidates[first].time};

@@ -13,8 +13,9 @@
 
 namespace statkern::changepoint {
 
-// Each is moved to one standard deviation from the median.
+// Each is moved to one standard deviation from the median. No deviation is taken to be below
+// `least_deviation`.
 Outliers find_outliers(const Observations& observations, const Series& series, std::size_t min_size,
-                       Checkpoint& checkpoint);
+                       Checkpoint& checkpoint, double least_deviation = 0);
 
 }  // namespace statkern::changepoint
