@@ -10,6 +10,10 @@ def correlation(x, y):
     return np.corrcoef(x, y)[0, 1] if np.ptp(x) > 0 and np.ptp(y) > 0 else np.nan
 
 
+def skew(x):
+    return np.mean((x - np.mean(x)) ** 3) / np.var(x) ** 1.5 if np.ptp(x) > 0 else np.nan
+
+
 def trimmed_mean(x, proportion):
     n = x.shape[-1]
     cut = int(proportion * n)
@@ -21,6 +25,7 @@ OF_ONE = {
     "sum": np.sum,
     "var": np.var,
     "std": np.std,
+    "skew": skew,
     "median": np.median,
     "min": np.min,
     "max": np.max,

@@ -22,7 +22,9 @@ def warned(category, *arguments, **options):
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("n", [2, 30, 700])
 @pytest.mark.parametrize(
-    "statistic", [*naive.OF_ONE, lambda x, axis: x.mean(axis)], ids=lambda _: ""
+    "statistic",
+    [*(name for name in naive.OF_ONE if name != "skew"), lambda x, axis: x.mean(axis)],
+    ids=lambda _: "",
 )
 def test_constant_data(statistic, n, method):
     result = warned(

@@ -29,7 +29,7 @@ def summary(statistic, method, transform):
 @pytest.mark.parametrize("scale", [1e100, 1e-100])
 @pytest.mark.parametrize("statistic", STATISTICS, ids=str)
 def test_scaling(statistic, scale, method):
-    factor = scale ** {"var": 2, "correlation": 0}.get(statistic, 1)
+    factor = scale ** {"var": 2, "correlation": 0, "skew": 0}.get(statistic, 1)
     values, error = summary(statistic, method, lambda x: x)
     scaled_values, scaled_error = summary(statistic, method, lambda x: scale * x)
     np.testing.assert_allclose(scaled_values / factor, values, rtol=1e-9)
@@ -39,7 +39,7 @@ def test_scaling(statistic, scale, method):
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("statistic", [name for name in STATISTICS if name != "ratio"], ids=str)
 def test_shifting(statistic, method):
-    is_invariant = statistic in ("var", "std", "correlation") or isinstance(
+    is_invariant = statistic in ("var", "std", "skew", "correlation") or isinstance(
         statistic, sk.Difference
     )
     shift = 0 if is_invariant else 1e9 * (len(X) if statistic == "sum" else 1)

@@ -5,6 +5,7 @@
 #include "statkern/resampling/statistics/mean.hpp"
 #include "statkern/resampling/statistics/quantile.hpp"
 #include "statkern/resampling/statistics/ratio.hpp"
+#include "statkern/resampling/statistics/skew.hpp"
 #include "statkern/resampling/statistics/standard_deviation.hpp"
 #include "statkern/resampling/statistics/sum.hpp"
 #include "statkern/resampling/statistics/trimmed_mean.hpp"
@@ -37,6 +38,7 @@ constexpr StatisticTraits kStatistics[] = {
      .is_in_numpy = true},
     {.name = "var", .of_sums = scalar<Variance>, .unit_powers = {2}, .is_in_numpy = true},
     {.name = "std", .of_sums = scalar<StandardDeviation>, .is_in_numpy = true},
+    {.name = "skew", .of_sums = scalar<Skew>, .unit_powers = {0}},
     numpy_quantile("median", 0.5),
     numpy_quantile("min", 0),
     numpy_quantile("max", 1),
