@@ -73,9 +73,9 @@ def test_following_the_advice_ends_the_warning(rng):
     sk.bootstrap(x, scheme=scheme, **studentized)
 
     counts = rng.poisson(np.repeat([0.2, 200, 0.2, 1], 3000))
-    with pytest.warns(sk.MisspecifiedModelWarning, match=r"sqrt\(x\) \+ sqrt\(x \+ 1\)"):
+    with pytest.warns(sk.MisspecifiedModelWarning, match="use change='rate'"):
         sk.find_changes(counts)
-    found = sk.find_changes(np.sqrt(counts) + np.sqrt(counts + 1)).change_points
+    found = sk.find_changes(counts, change="rate").change_points
     assert found == pytest.approx([3000, 6000, 9000], abs=10)
 
     timings = 100 + rng.normal(size=60) + 30 * (np.arange(60) >= 57)

@@ -66,6 +66,7 @@ def test_bootstrap(extension, data, options):
         (STEPS, {}),
         (STEPS, {"change": "both", "n_changes": 9, "min_size": 2}),
         (STEPS.reshape(-1, 4), {"change": "variance", "penalty": 8}),
+        (np.round(STEPS**2), {"change": "rate"}),
         (np.ones(20), {"n_changes": 1}),
         (np.arange(200.0) ** 2, {}),
     ],

@@ -78,10 +78,13 @@ def warn_of_misfit(analysis: kernels.Analysis, series: Series, min_size: int) ->
             MisspecifiedModelWarning,
         )
     elif misfit == kernels.Misfit.unequal_spreads:
-        are_counts = series.values.min() >= 0 and not (series.values % 1).any()
-        cure = "For counts, pass sqrt(x) + sqrt(x + 1)" if are_counts else "Transform x"
+        cure = "Transform x"
+        if "rate" in analysis.parameters:
+            cure = "Search log(x + 1) with change='mean'"
+        elif series.values.min() >= 0 and not (series.values % 1).any():
+            cure = "For counts, use change='rate'. Otherwise transform x"
         warn(
-            "Some segments vary far more than others, but change='mean' gives all one variance, so "
+            "Some segments vary far more than others, but the model gives all one dispersion, so "
             "it finds false changes where the noise is high, and misses true ones where it is low. "
             f"{cure}, use change='both', or search the quiet stretches by themselves.",
             MisspecifiedModelWarning,

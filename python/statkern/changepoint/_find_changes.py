@@ -28,10 +28,10 @@ def find_changes(
     workers: int | None = None,
     progress: Progress = False,
 ) -> ChangePointResult:
-    """Find the changes in a normal series, by maximum likelihood.
+    """Find the changes in a series, by maximum likelihood.
 
-    With neither `n_changes` nor `penalty`, isolated outliers are set aside and the penalty is
-    chosen from the variance and the autocorrelation of the residuals.
+    With neither `n_changes` nor `penalty`, isolated outliers are set aside and the penalty is of
+    the BIC kind, scaled by the variance and the autocorrelation of the residuals.
 
     Parameters
     ----------
@@ -40,8 +40,9 @@ def find_changes(
         any sizes. A pandas index labels the changes.
     n_changes : int, optional
         How many changes there are, if that is known.
-    change : {"mean", "variance", "both"}, default "mean"
-        What differs between the segments. They share the other parameter.
+    change : {"mean", "variance", "both", "rate"}, default "mean"
+        What differs between the segments. The first three are for normal values, and the segments
+        share any other parameter. "rate" is for counts, and allows for overdispersion by default.
     method : {"exact", "greedy", "genetic"} or Genetic, default "exact"
         Dynamic programming with PELT's pruning; binary segmentation; or a genetic algorithm.
     penalty : float, optional

@@ -133,13 +133,14 @@ class ChangePointResult(_Segments):
         The pandas index at those positions.
     means, variances : ndarray
         The maximum-likelihood estimates for each segment. What the segments share is repeated.
+        For "rate", both are the rate.
     parameters : dict
-        The model's own parameters for each segment, by name: "mean" and "variance".
+        The model's own parameters for each segment, by name: "mean" and "variance", or "rate".
     log_likelihood : float
         Of all the values under those estimates, but with a floor on the variance of ties.
     objective : float
-        What the search minimised, penalties included: the residual sum of squares for "mean", and
-        otherwise the sum of N log(variance) over the segments.
+        What the search minimised, penalties included: the residual sum of squares for "mean", the
+        Poisson deviance for "rate", and otherwise the sum of N log(variance) over the segments.
     optimal : bool
         Whether the search proved that nothing has a lower objective.
     change, method : str

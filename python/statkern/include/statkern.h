@@ -71,7 +71,7 @@ typedef struct {
 } statkern_interval;
 
 typedef struct {
-  const char* change; /* "mean", "variance" or "both". */
+  const char* change; /* As in Python, such as "mean" or "rate". */
   const char* method; /* "exact", "greedy" or "genetic". */
   size_t min_size;
   int64_t n_changes; /* Negative if it is not known. */

@@ -4,6 +4,7 @@
 
 #include "statkern/changepoint/models/mean.hpp"
 #include "statkern/changepoint/models/mean_and_variance.hpp"
+#include "statkern/changepoint/models/rate.hpp"
 #include "statkern/changepoint/models/variance.hpp"
 
 namespace statkern::changepoint {
@@ -18,6 +19,7 @@ constexpr ModelTraits kModels[] = {
     {"mean", "the mean", construct<MeanModel>},
     {"variance", "the variance", construct<VarianceModel>},
     {"both", "the mean and variance", construct<MeanAndVarianceModel>},
+    {"rate", "the rate", construct<RateModel>},
 };
 
 std::string_view name_of_change(Change change) {

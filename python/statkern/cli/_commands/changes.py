@@ -1,4 +1,4 @@
-"""Find where the mean or the variance of a series changes."""
+"""Find where the mean, the variance or the rate of a series changes."""
 
 import argparse
 
