@@ -1,4 +1,4 @@
-// A censored series and its covariates, in units of their own.
+// A censored series and its covariates, centred and scaled.
 //
 // Every kernel of this family sees left censoring. A right-censored response is negated on the way
 // in, so the two mirror each other exactly.

@@ -1,4 +1,4 @@
-// Room for long working arrays.
+// Allocates long working arrays, interruptibly and on huge pages.
 #pragma once
 
 #include <cstddef>

@@ -1,4 +1,4 @@
-// Checks an argument, where no Python has done so before.
+// Checks an argument of a C or C++ caller, which Python's validation has not seen.
 #pragma once
 
 #include <stdexcept>

@@ -1,4 +1,5 @@
-// Straight lines, and what the visits of one subject say about a random one. All in O(1).
+// Straight lines, and the sufficient statistics of one subject's visits for a line with random
+// coefficients. All in O(1).
 #pragma once
 
 #include <algorithm>

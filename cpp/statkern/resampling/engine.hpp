@@ -1,4 +1,5 @@
-// What every way of producing replicates has in common.
+// The interface of an engine: data that has been prepared for one scheme, from which batches of
+// replicates are drawn.
 #pragma once
 
 #include <cstddef>

@@ -1,4 +1,4 @@
-// The distribution of the stopping time, by running the walk.
+// The distribution of the stopping time, by Monte Carlo simulation of the walk.
 #pragma once
 
 #include <cstddef>

@@ -1,8 +1,8 @@
 // The minimum of a rank loss in several coefficients, by a proximal bundle method (Kiwiel 1990).
 //
-// From afar the loss looks quadratic, and the steps are those of a quasi-Newton method. Up close it
-// is a polyhedron, and the bundle of tangents rebuilds the corner at the minimum. The search ends
-// when a mixture of the tangents proves that nothing is lower, to about 1e-14.
+// Far from the minimum the loss is nearly quadratic, and the steps are those of a quasi-Newton
+// method. Near it the loss is piecewise linear, and the bundle of subgradients locates the vertex.
+// The search ends when a mixture of the tangents proves that nothing is lower, to about 1e-14.
 #pragma once
 
 #include <vector>

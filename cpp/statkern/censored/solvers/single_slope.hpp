@@ -1,8 +1,9 @@
 // The exact minimum of a rank loss in one coefficient, and the midpoint if it is flat (Datta 2017,
 // section 2.3), without the grid of pairwise slopes.
 //
-// The loss's slope is a rising step function. Secant steps close in on its root, and the tangents
-// at the two ends of the bracket then cross exactly at the kink. About ten evaluations, whatever n.
+// The loss's derivative is an increasing step function. Secant steps close in on its root, and the
+// tangents at the two ends of the bracket then cross exactly at the kink. About ten evaluations,
+// whatever n.
 #pragma once
 
 #include "statkern/censored/losses/dispersion.hpp"

@@ -1,4 +1,5 @@
-// The hot loops of the searches. Each works on the kBinSize positions of one bin at once.
+// The SIMD loops of the searches under a normal cost. Each works on the kBinSize positions of one
+// bin at once.
 #pragma once
 
 #include <cstddef>

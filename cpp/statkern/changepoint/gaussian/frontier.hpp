@@ -1,4 +1,4 @@
-// The sources that a sweep still has to consider, one by one or in bundles.
+// PELT's candidates for the last change, here called sources, one by one or in bundles.
 //
 // A bundle of level 1 holds the sources of one bin, and each higher level holds kFanOut bundles
 // of the level below. It acts as one source at its pivot, a position after all its members, whose

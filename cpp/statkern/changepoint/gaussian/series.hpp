@@ -1,4 +1,5 @@
-// A series in units of its own, with the moments of any stretch of it in O(1).
+// A centred and scaled series, with the moments of any stretch of it in O(1). Its times are cut
+// into bins of kBinSize, which the SIMD loops take whole.
 //
 // Running sums of squares cancel when levels lie far apart. So they are kept to 106 bits, at the
 // end of each bin, and the odd times at the ends of a stretch are added up directly.

@@ -1,7 +1,7 @@
 // One broken line for the whole cohort, from which every method starts. O(rows * covariates^2).
 //
-// Its break is the best of 31 quantiles of the times. Each subject is all but free to have a level
-// of its own.
+// Its break is the best of 31 quantiles of the times. Each subject has an intercept that is
+// almost unpenalised.
 #pragma once
 
 #include <vector>

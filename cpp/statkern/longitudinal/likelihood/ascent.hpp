@@ -1,8 +1,8 @@
 // Maximises a log-likelihood that is a sum over subjects.
 //
 // BFGS starts from the covariance of the subjects' scores (Berndt, Hall, Hall & Hausman 1974),
-// which near the summit of a large cohort is all but Newton's method. The parameters should be of
-// order one.
+// which near the maximum, for a large cohort, is nearly Newton's method. The parameters should be
+// of order one.
 #pragma once
 
 #include <cstddef>

@@ -1,4 +1,4 @@
-// Says how the rows of a resample are chosen.
+// The resampling schemes: with or without replacement, stratified, clustered, or in blocks.
 #pragma once
 
 #include <array>

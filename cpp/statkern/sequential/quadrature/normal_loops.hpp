@@ -1,4 +1,4 @@
-// The hot loops of the characteristics.
+// The hot loops of the operating characteristics: normal densities and distribution functions.
 #pragma once
 
 #include <cstddef>
