@@ -62,6 +62,11 @@ bool columns_differ(const StridedArray& values) {
   return differ;
 }
 
+template <class Finding>
+std::optional<Finding> unless_none(Finding finding) {
+  return finding == Finding::none ? std::nullopt : std::optional(finding);
+}
+
 py::dict parameters_of(const cp::Analysis& analysis) {
   py::dict parameters;
   for (const auto& [name, values] : analysis.fit.parameters)
@@ -75,7 +80,6 @@ void bind_options(const py::module_& module) {
       .value("variance", cp::Change::variance)
       .value("both", cp::Change::both);
   py::enum_<cp::Degeneracy>(module, "Degeneracy")
-      .value("none", cp::Degeneracy::none)
       .value("rounding", cp::Degeneracy::rounding)
       .value("constant_series", cp::Degeneracy::constant_series)
       .value("constant_segment", cp::Degeneracy::constant_segment);
@@ -84,7 +88,6 @@ void bind_options(const py::module_& module) {
       .value("cusum", cp::Estimator::cusum)
       .value("bartlett", cp::Estimator::bartlett);
   py::enum_<cp::Misfit>(module, "Misfit")
-      .value("none", cp::Misfit::none)
       .value("trend", cp::Misfit::trend)
       .value("unequal_means", cp::Misfit::unequal_means)
       .value("unequal_spreads", cp::Misfit::unequal_spreads)
@@ -119,10 +122,10 @@ void bind_analysis(const py::module_& module) {
       .def_property_readonly("variances", [](Self a) { return to_array(a.fit.observed); })
       .def_property_readonly("log_likelihood", [](Self a) { return a.fit.log_likelihood; })
       .def_property_readonly("parameters", parameters_of)
-      .def_readonly("degeneracy", &cp::Analysis::degeneracy)
+      .def_property_readonly("degeneracy", [](Self a) { return unless_none(a.degeneracy); })
       .def_readonly("drifts", &cp::Analysis::drifts)
       .def_readonly("is_cut_short", &cp::Analysis::is_cut_short)
-      .def_property_readonly("misfit", [](Self a) { return a.diagnosis.misfit; })
+      .def_property_readonly("misfit", [](Self a) { return unless_none(a.diagnosis.misfit); })
       .def_property_readonly("closing_run", [](Self a) { return a.diagnosis.closing_run; })
       .def_property_readonly("residual_correlation",
                              [](Self a) { return a.diagnosis.autocorrelation; })

@@ -75,8 +75,8 @@ def test_following_the_advice_ends_the_warning(rng):
     counts = rng.poisson(np.repeat([0.2, 200, 0.2, 1], 3000))
     with pytest.warns(sk.MisspecifiedModelWarning, match="use change='rate'"):
         sk.find_changes(counts)
-    found = sk.find_changes(counts, change="rate").change_points
-    assert found == pytest.approx([3000, 6000, 9000], abs=10)
+    sets = sk.find_changes(counts, change="rate").confidence_sets()
+    assert all(true in found for true, found in zip([3000, 6000, 9000], sets, strict=True))
 
     timings = 100 + rng.normal(size=60) + 30 * (np.arange(60) >= 57)
     with pytest.warns(sk.UnconfirmedChangeWarning, match="from position 57.*min_size=3"):

@@ -2,6 +2,7 @@
 
 #include <pybind11/stl.h>
 
+#include <array>
 #include <optional>
 #include <utility>
 #include <vector>
@@ -39,6 +40,18 @@ resampling::SampleInfluence to_influence(const py::tuple& influence) {
   return sample;
 }
 
+// From the fields that infer returned.
+std::vector<intervals::Summary> to_summaries(const py::tuple& inference) {
+  std::array<std::span<const double>, 5> fields;
+  for (std::size_t k = 0; k < fields.size(); ++k)
+    fields[k] = view(exactly<double>(inference[2 + k]));
+  const auto& [errors, biases, defined, below, tied] = fields;
+  std::vector<intervals::Summary> summaries(errors.size());
+  for (std::size_t j = 0; j < summaries.size(); ++j)
+    summaries[j] = {defined[j], errors[j], biases[j], below[j], tied[j], 0};
+  return summaries;
+}
+
 DenseArray<> reduce_inner(const py::tuple& design, const DenseArray<>& estimates,
                           const DenseArray<>& outer, const DenseArray<>& inner,
                           const py::object& run) {
@@ -53,14 +66,16 @@ DenseArray<> reduce_inner(const py::tuple& design, const DenseArray<>& estimates
 // each output. Also the warnings of all outputs together.
 py::tuple infer(const py::tuple& design, const DenseArray<>& estimates,
                 const StridedArray& replicates, const std::optional<StridedArray>& second_level,
-                bool has_jackknife_errors, const std::vector<py::tuple>& influences, double level,
-                std::string_view alternative, const py::object& run) {
+                bool has_jackknife_errors, const std::vector<py::tuple>& influences,
+                const std::optional<py::tuple>& earlier, double level, std::string_view alternative,
+                const py::object& run) {
   resampling::Draws draws{view(estimates),
                           view_columns({replicates}),
                           second_level ? view_columns({*second_level}) : Table(),
                           has_jackknife_errors,
                           {}};
   for (const py::tuple& influence : influences) draws.influences.push_back(to_influence(influence));
+  if (earlier) draws.summaries = to_summaries(*earlier);
   std::vector<resampling::Inference> inferences;
   without_gil(run, [&, how = to_design(design)](const Control& control) {
     inferences = resampling::infer(
@@ -68,15 +83,16 @@ py::tuple infer(const py::tuple& design, const DenseArray<>& estimates,
         control);
   });
 
-  auto out = allocate(10, inferences.size());
+  auto out = allocate(11, inferences.size());
   const std::span fields = writable_view(out);
   unsigned warnings = 0;
   for (std::size_t j = 0; j < inferences.size(); ++j) {
-    const auto& [interval, defined, share_tied, acceleration, levels] = inferences[j];
+    const auto& [interval, summary, acceleration, levels] = inferences[j];
     std::size_t at = j;
     for (const double value :
-         {interval.low, interval.high, interval.standard_error, interval.bias, defined, share_tied,
-          acceleration, levels[0], levels[1], static_cast<double>(interval.doubts)}) {
+         {interval.low, interval.high, interval.standard_error, interval.bias, summary.defined,
+          summary.share_below, summary.share_tied, acceleration, levels[0], levels[1],
+          static_cast<double>(interval.doubts)}) {
       fields[std::exchange(at, at + inferences.size())] = value;
     }
     warnings |= interval.doubts;

@@ -8,6 +8,7 @@
 #include <utility>
 #include <vector>
 
+#include "statkern/core/buffers.hpp"
 #include "statkern/core/numerics/normal.hpp"
 #include "statkern/core/numerics/scaling.hpp"
 #include "statkern/core/sorting/selection.hpp"
@@ -62,11 +63,14 @@ template <class ValueOf>
 void quantiles(const Distribution& distribution, ValueOf value_of, std::span<const double> levels,
                std::span<double> out, Checkpoint& checkpoint) {
   std::vector<double> ordered;
-  ordered.reserve(distribution.size);
-  checkpoint.for_each(distribution.size, [&](std::size_t i) {
-    const double value = value_of(i);
-    if (std::isfinite(distribution.replicates[i]) && !std::isnan(value)) ordered.push_back(value);
+  grow(ordered, distribution.size, checkpoint);
+  std::size_t count = 0;
+  checkpoint.for_each(distribution.size, [&, replicates = distribution.replicates,
+                                          kept = ordered.data()](std::size_t i) {
+    kept[count] = value_of(i);
+    count += std::isfinite(replicates[i]) && !std::isnan(kept[count]) ? 1U : 0U;
   });
+  ordered.resize(count);
   std::ranges::transform(levels, out.begin(), [&](double level) {
     if (ordered.empty() || std::isnan(level)) return kNaN;
     return select_quantile(ordered, std::clamp(level, 0.0, 1.0), checkpoint);

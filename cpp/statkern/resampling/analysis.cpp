@@ -101,7 +101,9 @@ void reduce_inner(const Design& design, std::span<const double> estimates,
 std::vector<Inference> infer(const Design& design, const Draws& draws, double confidence_level,
                              Alternative alternative, const Control& control) {
   const std::vector summaries =
-      intervals::summarise_columns(draws.replicates, draws.estimates, control);
+      draws.summaries.empty()
+          ? intervals::summarise_columns(draws.replicates, draws.estimates, control)
+          : draws.summaries;
   std::optional evidence = common_evidence(design, draws, summaries);
   Checkpoint checkpoint(control);
   std::vector<Inference> inferences(summaries.size());
@@ -122,8 +124,7 @@ std::vector<Inference> infer(const Design& design, const Draws& draws, double co
         .calibrates = design.rate ? Method::basic : Method::percentile};
     Inference& out = inferences[j];
     out = {{distribution.estimate, 0, 0, summary.standard_error, summary.bias, summary.warnings},
-           summary.defined,
-           summary.share_tied,
+           summary,
            distribution.acceleration,
            {}};
     out.interval.doubts |=
@@ -174,7 +175,7 @@ Analysis bootstrap(const Table& table, const Request& request, Key key, const Co
   if (needs_jackknife(design)) draws.influences.push_back({rows, jackknife(*bound, checkpoint)});
   for (const Inference& inference : infer(design, draws, request.confidence_level,
                                           request.alternative, without_progress(control))) {
-    if (inference.defined < 2)
+    if (inference.summary.defined < 2)
       throw std::domain_error("The statistic is not finite in the resamples.");
     analysis.intervals.push_back(inference.interval);
   }

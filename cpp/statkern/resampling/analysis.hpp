@@ -78,12 +78,12 @@ struct Draws {
   Table second_level;                       // If the method has one.
   bool has_jackknife_errors = false;        // In the second level, in place of inner resamples'.
   std::vector<SampleInfluence> influences;  // If the design needs_jackknife.
+  std::vector<intervals::Summary> summaries{};  // If an earlier call has found them.
 };
 
 struct Inference {
   Interval interval;
-  double defined;  // These two as in intervals::Summary.
-  double share_tied;
+  intervals::Summary summary;
   double acceleration;
   std::array<double, 2> levels;  // Of the limits, after any calibration. 0 or 1 at an open end.
 };

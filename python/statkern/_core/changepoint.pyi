@@ -10,7 +10,6 @@ class Change:
     __members__: ClassVar[dict[str, Change]]
 
 class Degeneracy:
-    none: ClassVar[Degeneracy]
     rounding: ClassVar[Degeneracy]
     constant_series: ClassVar[Degeneracy]
     constant_segment: ClassVar[Degeneracy]
@@ -19,7 +18,6 @@ class Estimator:
     __members__: ClassVar[dict[str, Estimator]]
 
 class Misfit:
-    none: ClassVar[Misfit]
     trend: ClassVar[Misfit]
     unequal_means: ClassVar[Misfit]
     unequal_spreads: ClassVar[Misfit]
@@ -67,12 +65,12 @@ class Analysis:
     variances: FloatArray
     log_likelihood: float
     parameters: dict[str, FloatArray]
-    degeneracy: Degeneracy
+    degeneracy: Degeneracy | None
     drifts: bool
     is_cut_short: bool
     inflation: float
     autocorrelation: float
-    misfit: Misfit
+    misfit: Misfit | None
     closing_run: int
     residual_correlation: float
 

@@ -106,6 +106,7 @@ def infer(
     second_level: FloatArray | None,
     has_jackknife_errors: bool,
     influences: Sequence[tuple[int, FloatArray]],
+    earlier: tuple[object, ...] | None,
     level: float,
     alternative: str,
     share: Share,

@@ -18,7 +18,9 @@ from statkern.changepoint._input import Series
 
 def warn_if_degenerate(analysis: kernels.Analysis) -> None:
     """Warn where the places of the changes rest on ties, or on rounding."""
-    if (degeneracy := analysis.degeneracy) == kernels.Degeneracy.rounding:
+    if (degeneracy := analysis.degeneracy) is None:
+        return
+    if degeneracy == kernels.Degeneracy.rounding:
         warn(
             "The range of x is so far above its noise that rounding hides smaller changes and "
             "spoils the likelihood. Look for fill values or gross errors.",
@@ -64,6 +66,19 @@ def warn_if_signals_differ(series: Series) -> None:
 def warn_of_misfit(analysis: kernels.Analysis, series: Series, min_size: int) -> None:
     """Warn of what the residuals show, and the model does not allow."""
     warn_if_signals_differ(series)
+    if analysis.misfit is not None:
+        _warn_of_residuals(analysis, series)
+    if run := analysis.closing_run:
+        [start] = series.to_positions(np.array([series.times - run]))
+        warn(
+            f"x ends in a run of {run} from position {start}, which lies far from what came "
+            f"before, but is too short to confirm as a change with min_size={min_size}. Wait for "
+            f"more data, pass min_size={run}, or watch the series with q_chart.",
+            UnconfirmedChangeWarning,
+        )
+
+
+def _warn_of_residuals(analysis: kernels.Analysis, series: Series) -> None:
     if (misfit := analysis.misfit) == kernels.Misfit.trend:
         warn(
             "x drifts within its segments: sloping lines fit it better than steps do, so changes "
@@ -96,14 +111,6 @@ def warn_of_misfit(analysis: kernels.Analysis, series: Series, min_size: int) ->
             "Trust only the large ones. On a longer series, the default of find_changes allows "
             "for it.",
             StrongDependenceWarning,
-        )
-    if run := analysis.closing_run:
-        [start] = series.to_positions(np.array([series.times - run]))
-        warn(
-            f"x ends in a run of {run} from position {start}, which lies far from what came "
-            f"before, but is too short to confirm as a change with min_size={min_size}. Wait for "
-            f"more data, pass min_size={run}, or watch the series with q_chart.",
-            UnconfirmedChangeWarning,
         )
 
 

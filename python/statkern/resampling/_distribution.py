@@ -41,7 +41,8 @@ class Inference(NamedTuple):
     standard_error: FloatArray
     bias: FloatArray
     defined: FloatArray  # How many replicates are finite.
-    share_tied: FloatArray  # With the estimate.
+    share_below: FloatArray  # These two compare them with the estimate.
+    share_tied: FloatArray
     acceleration: FloatArray
     low_level: FloatArray  # These two after any calibration.
     high_level: FloatArray
@@ -65,8 +66,10 @@ class Distribution(NamedTuple):
     n_inner: int | None  # None if those errors come from the jackknife.
     influences: list[Influence]
 
-    def infer(self, confidence: Confidence, share: Share) -> Inference:
-        """Return the limits, the summaries and the warnings."""
+    def infer(
+        self, confidence: Confidence, share: Share, earlier: Inference | None = None
+    ) -> Inference:
+        """Return the limits, the summaries and the warnings. An `earlier` one saves a pass."""
         fields, warnings = kernels.infer(
             self.design,
             self.estimate,
@@ -74,6 +77,7 @@ class Distribution(NamedTuple):
             self.second_level,
             self.second_level is not None and self.n_inner is None,
             self.influences,
+            earlier,
             confidence.level,
             confidence.alternative,
             share,

@@ -51,6 +51,19 @@ std::size_t GaussianCost::best_split(Range segment, Range places, Checkpoint& ch
   return changepoint::best_split(*series_, form_, segment, places, checkpoint);
 }
 
+double GaussianCost::gain_of(std::span<const std::size_t> changes, std::size_t index,
+                             std::size_t count) const {
+  Moments whole;
+  double apart = 0;
+  for (std::size_t j = index; j <= index + count; ++j) {
+    const Range segment = segment_of(changes, j, size());
+    const Moments part = series_->between(segment.first, segment.end());
+    whole = merge(whole, part);
+    apart += form_.of(part);
+  }
+  return form_.of(whole) - apart;
+}
+
 // The two sides of the host count as one segment.
 Range GaussianCost::best_insertion(Range host, std::span<const Range> candidates) const {
   const Moments whole = series_->between(host.first, host.end());

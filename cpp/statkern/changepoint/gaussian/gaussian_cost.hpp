@@ -34,6 +34,8 @@ class GaussianCost final : public SegmentCost {
   void visit_splits(Range segment, Range places, Checkpoint& checkpoint,
                     const SplitVisitor& visit) const override;
   std::size_t best_split(Range segment, Range places, Checkpoint& checkpoint) const override;
+  [[nodiscard]] double gain_of(std::span<const std::size_t> changes, std::size_t index,
+                               std::size_t count) const override;
   [[nodiscard]] Range best_insertion(Range host, std::span<const Range> candidates) const override;
   std::unique_ptr<SegmentCost> reversed(Checkpoint& checkpoint) const override;
   std::unique_ptr<SegmentCost> coarsened(std::span<const std::size_t> cuts,

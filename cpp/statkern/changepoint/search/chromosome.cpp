@@ -86,7 +86,7 @@ bool Editor::refine(std::size_t radius) {
     for (std::size_t j = changes_.size(); j-- > 0;) {
       if (settled_[j] >= radius) continue;
       has_moved = settle(j, radius) || has_moved;
-      if (!problem_.count && worth(j, 1) < problem_.penalty) {
+      if (!problem_.count && cost_->gain_of(changes_, j, 1) < problem_.penalty) {
         erase(j, 1);
         has_moved = true;
       }
@@ -99,23 +99,10 @@ Range Editor::around(std::size_t index) const {
   return span_around(changes_, index, cost_->size());
 }
 
-// What the cost would rise by without the `count` changes from `index` on.
-double Editor::worth(std::size_t index, std::size_t count) const {
-  const std::size_t first = segment_of(changes_, index, cost_->size()).first;
-  std::size_t end = first;
-  double apart = 0;
-  for (std::size_t j = index; j <= index + count; ++j) {
-    const Range segment = segment_of(changes_, j, cost_->size());
-    apart += cost_->cost(segment);
-    end = segment.end();
-  }
-  return cost_->cost({first, end - first}) - apart;
-}
-
 std::size_t Editor::least_useful(std::size_t count) const {
   std::pair least{kInfinity, std::size_t{0}};
   for (std::size_t j = 0; j + count <= changes_.size(); ++j) {
-    least = std::min(least, {worth(j, count), j});
+    least = std::min(least, {cost_->gain_of(changes_, j, count), j});
     checkpoint_.pass(3 * kWorkPerCost);
   }
   return least.second;

@@ -46,7 +46,6 @@ class Editor {
 
  private:
   [[nodiscard]] Range around(std::size_t index) const;
-  [[nodiscard]] double worth(std::size_t index, std::size_t count) const;
   [[nodiscard]] std::size_t least_useful(std::size_t count) const;
   std::size_t draw_distance(std::size_t limit);
 

@@ -74,6 +74,15 @@ std::size_t SegmentCost::best_split(Range segment, Range places, Checkpoint& che
   return best.second;
 }
 
+double SegmentCost::gain_of(std::span<const std::size_t> changes, std::size_t index,
+                            std::size_t count) const {
+  double apart = 0;
+  for (std::size_t j = index; j <= index + count; ++j)
+    apart += cost(segment_of(changes, j, size()));
+  const std::size_t first = segment_of(changes, index, size()).first;
+  return cost({first, segment_of(changes, index + count, size()).end() - first}) - apart;
+}
+
 Range SegmentCost::best_insertion(Range host, std::span<const Range> candidates) const {
   std::pair best{kInfinity, std::size_t{0}};
   for (std::size_t i = 0; i < candidates.size(); ++i) {

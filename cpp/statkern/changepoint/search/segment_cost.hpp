@@ -68,6 +68,10 @@ class SegmentCost {
   // The first of the cheapest `places`, of which there must be one.
   virtual std::size_t best_split(Range segment, Range places, Checkpoint& checkpoint) const;
 
+  // What the cost would rise by without the `count` changes from `index` on.
+  [[nodiscard]] virtual double gain_of(std::span<const std::size_t> changes, std::size_t index,
+                                       std::size_t count) const;
+
   // The candidate that is most worth cutting out of `host`. A guess will do.
   [[nodiscard]] virtual Range best_insertion(Range host, std::span<const Range> candidates) const;
 

@@ -33,9 +33,11 @@ class TrimmedMeanFormula final : public OrderFormula {
     // Copies of the lowest value add nothing, so it does not matter how many of them are cut.
     const double floor = sorted[first];
     double sum = static_cast<double>(kept_.end() - finder.below()) * (sorted[last] - floor);
-    checkpoint.for_each(last - first, [&](std::size_t i) {
-      sum += counts[first + i] * (sorted[first + i] - floor);
-    });
+    for (std::size_t start = first; start < last; start += kValuesPerPass) {
+      const std::size_t end = std::min(start + kValuesPerPass, last);
+      for (std::size_t i = start; i < end; ++i) sum += counts[i] * (sorted[i] - floor);
+      checkpoint.pass(end - start);
+    }
     out[0] = floor + sum / count();
   }
 
@@ -57,6 +59,8 @@ class TrimmedMeanFormula final : public OrderFormula {
   }
 
  private:
+  static constexpr std::size_t kValuesPerPass = 4096;
+
   static double sum_above_first(std::span<const double> values, Checkpoint& checkpoint) {
     double sum = 0;
     checkpoint.for_each(values.size(),

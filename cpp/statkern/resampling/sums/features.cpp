@@ -1,6 +1,7 @@
 #include "statkern/resampling/sums/features.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <utility>
 
@@ -28,14 +29,16 @@ FeatureTable store(std::size_t width, std::size_t rows, Checkpoint& checkpoint, 
 Outline outline_of(const Table& table, Checkpoint& checkpoint) {
   Outline outline{.columns = {}, .rows = table.rows};
   for (const Column column : table.columns) {
-    double lowest = column[0];
-    double highest = column[0];
-    checkpoint.for_each(table.rows, [&](std::size_t row) {
-      lowest = std::min(lowest, column[row]);
-      highest = std::max(highest, column[row]);
+    // From both ends at once, since each comparison waits for the one before it.
+    std::array lowest{column[0], column[0]};
+    std::array highest = lowest;
+    checkpoint.for_each((table.rows + 1) / 2, [&](std::size_t row) {
+      const std::array values{column[row], column[table.rows - 1 - row]};
+      lowest = {std::min(lowest[0], values[0]), std::min(lowest[1], values[1])};
+      highest = {std::max(highest[0], values[0]), std::max(highest[1], values[1])};
     });
     const double middle = typical_value(table.rows, [&](std::size_t row) { return column[row]; });
-    outline.columns.push_back({lowest, highest, middle});
+    outline.columns.push_back({std::ranges::min(lowest), std::ranges::max(highest), middle});
   }
   return outline;
 }

@@ -57,14 +57,18 @@ Engine handful_sums(const FeatureTable& table, const Scheme& scheme) {
   auto run = [table, scheme](const Batch& batch, Checkpoint& checkpoint) {
     std::array<Handful, kMaxBatch> drawn;
     draw_handfuls(scheme, batch, std::span(drawn).first(batch.size));
-    for (std::size_t j = 0; j < batch.width; ++j) {
-      const Feature feature = table.features[j];
+    const auto add_up = [&](const auto values, std::size_t j) {
       for (std::size_t replicate = 0; replicate < batch.size; ++replicate) {
+        const Handful& handful = drawn[replicate];
         double sum = 0;
-        for (std::size_t i = 0; i < drawn[replicate].size; ++i)
-          sum += feature[drawn[replicate].rows[i]];
+        for (std::size_t i = 0; i < handful.size; ++i) sum += values[handful.rows[i]];
         batch.row(replicate)[j] = sum;
       }
+    };
+    for (std::size_t j = 0; j < batch.width; ++j) {
+      const Feature& feature = table.features[j];
+      // A lone factor stays in registers.
+      feature.second ? add_up(feature, j) : add_up(feature.first, j);
     }
     checkpoint.pass(kHandful * batch.values.size());
   };

@@ -21,10 +21,11 @@ double sum_of(const Feature& feature, Range rows, Checkpoint& checkpoint) {
            sum_of(feature, {rows.first + half, rows.size - half}, checkpoint);
   }
   checkpoint.pass(rows.size);
+  std::array<double, kChunkRows> values;
+  feature.fill(rows.first, std::span(values).first(rows.size));
   std::array<double, 8> partial{};
-  for (std::size_t row = rows.first; row < rows.end(); ++row) {
-    partial[row % partial.size()] += feature[row];
-  }
+  for (std::size_t i = 0; i < rows.size; ++i)
+    partial[(rows.first + i) % partial.size()] += values[i];
   return std::accumulate(partial.begin(), partial.end(), 0.0);
 }
 
@@ -47,15 +48,17 @@ class SumsWithoutOne {
   // Writes the sum without row `chunk.first + i` to out[i * stride].
   void next(Range chunk, double* out, std::size_t stride) {
     const double outside = before_chunk_ + after_chunk_[chunk.first / kChunkRows];
+    std::array<double, kChunkRows> values;
+    feature_.fill(chunk.first, std::span(values).first(chunk.size));
     double after = 0;
     for (std::size_t i = chunk.size; i-- > 0;) {
       out[i * stride] = after;
-      after += feature_[chunk.first + i];
+      after += values[i];
     }
     double before = 0;
     for (std::size_t i = 0; i < chunk.size; ++i) {
       out[i * stride] = outside + (before + out[i * stride]);
-      before += feature_[chunk.first + i];
+      before += values[i];
     }
     before_chunk_ += before;
   }

@@ -8,7 +8,7 @@ import numpy as np
 
 from statkern._common.data.arrays import FloatArray
 from statkern._common.data.times import IN_SECONDS, to_durations
-from statkern._common.execution.run import share_of
+from statkern._common.execution.run import Share
 from statkern._common.intervals import Ends, check_confidence
 from statkern._common.presentation.rendering import Report, format_number
 from statkern._common.presentation.result import ConfidenceInterval, Result
@@ -133,7 +133,7 @@ class BootstrapResult(Result):
         True
         """
         confidence = check_confidence(confidence_level, alternative)
-        inference = self._distribution.infer(confidence, share_of(1))
+        inference = self._distribution.infer(confidence, Share(1, None), self._inference)
         check_limits(inference, self.method, self.n_resamples)
         return self._form.pair((inference.low, inference.high))
 
