@@ -67,10 +67,10 @@ std::optional<Finding> unless_none(Finding finding) {
   return finding == Finding::none ? std::nullopt : std::optional(finding);
 }
 
-py::dict parameters_of(const cp::Analysis& analysis) {
-  py::dict parameters;
-  for (const auto& [name, values] : analysis.fit.parameters)
-    parameters[py::str(name)] = to_array(values);
+py::list parameters_of(const cp::Analysis& analysis) {
+  py::list parameters;
+  for (const auto& [name, values, is_variance] : analysis.fit.parameters)
+    parameters.append(py::make_tuple(name, to_array(values), is_variance));
   return parameters;
 }
 
@@ -121,6 +121,9 @@ void bind_analysis(const py::module_& module) {
       .def_property_readonly("means", [](Self a) { return to_array(a.fit.means); })
       .def_property_readonly("variances", [](Self a) { return to_array(a.fit.observed); })
       .def_property_readonly("log_likelihood", [](Self a) { return a.fit.log_likelihood; })
+      .def_property_readonly("change", [](Self a) { return a.model.traits().name; })
+      .def_property_readonly("if_spreads_differ",
+                             [](Self a) { return a.model.traits().if_spreads_differ; })
       .def_property_readonly("parameters", parameters_of)
       .def_property_readonly("degeneracy", [](Self a) { return unless_none(a.degeneracy); })
       .def_readonly("drifts", &cp::Analysis::drifts)

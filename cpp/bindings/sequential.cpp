@@ -8,7 +8,6 @@
 #include "bindings/gil.hpp"
 #include "bindings/linear_algebra.hpp"
 #include "statkern/sequential/analysis.hpp"
-#include "statkern/sequential/simulation.hpp"
 
 namespace py = pybind11;
 
@@ -73,17 +72,17 @@ py::list simulate(const py::object& source, std::size_t runs, Key key, const py:
 
 // The fields of the solution, or None.
 py::object solve_fredholm(double lower, double upper, double size, double deviation,
-                          std::size_t nodes) {
+                          std::size_t nodes, bool as_paper) {
   std::optional<sq::FredholmSolution> found;
   without_gil([&, algebra = find_algebra()](Checkpoint& check) {
-    found = sq::solve_fredholm({lower, upper, size, deviation, nodes}, algebra, check);
+    found = sq::solve_fredholm({lower, upper, size, deviation, nodes, as_paper}, algebra, check);
   });
   if (!found) return py::none();
   const auto both = [](const auto& rows) {
     return py::make_tuple(to_array(rows[0]), to_array(rows[1]));
   };
   return py::make_tuple(to_array(found->starts), found->zero, both(found->accepts_h0),
-                        both(found->accepts_h1), both(found->lengths), found->imbalance);
+                        both(found->lengths), found->alpha, found->imbalance, found->is_accurate);
 }
 
 }  // namespace

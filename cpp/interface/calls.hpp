@@ -7,11 +7,8 @@
 #include <initializer_list>
 #include <span>
 #include <stdexcept>
-#include <string>
 #include <string_view>
-#include <utility>
 
-#include "statkern/core/names.hpp"
 #include "statkern/core/parallel.hpp"
 #include "statkern/core/random.hpp"
 #include "statkern/sequential/chain/absorbing_chain.hpp"

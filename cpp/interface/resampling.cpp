@@ -11,10 +11,12 @@ namespace {
 
 namespace rs = resampling;
 
+// The caller has room for one output of each column.
 rs::Statistic read_statistic(const statkern_bootstrap_options& options) {
   std::vector<rs::StatisticTraits> nameable;
-  std::ranges::copy_if(rs::statistic_table(), std::back_inserter(nameable),
-                       [](const auto& row) { return row.argument != rs::Argument::function; });
+  std::ranges::copy_if(rs::statistic_table(), std::back_inserter(nameable), [](const auto& row) {
+    return row.argument != rs::Argument::function && row.outputs == 1;
+  });
   return {
       find_named(nameable, text_of(options.statistic), "statistic").name, {options.parameter}, {}};
 }

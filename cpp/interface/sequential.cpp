@@ -1,3 +1,4 @@
+#include <string>
 #include <vector>
 
 #include "interface/calls.hpp"

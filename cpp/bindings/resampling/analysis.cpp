@@ -17,8 +17,8 @@ namespace py = pybind11;
 namespace statkern::bindings {
 namespace {
 
-// From a statkern.resampling._distribution.Design.
-resampling::Design to_design(const py::tuple& design) {
+// From a statkern.resampling._distribution.ResamplingDesign.
+resampling::ResamplingDesign to_design(const py::tuple& design) {
   return {
       .method = find_named(intervals::kMethods, design[0].cast<std::string_view>(), "method").value,
       .rows = design[1].cast<std::vector<double>>(),

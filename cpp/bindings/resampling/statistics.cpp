@@ -182,11 +182,11 @@ DenseArray<> influence_of(const StridedArray& left_out, const DenseArray<std::in
 py::list list_statistics() {
   py::list rows;
   for (const resampling::StatisticTraits& row : resampling::statistic_table()) {
-    rows.append(py::make_tuple(row.name, row.samples,
-                               py::make_tuple(row.unit_powers[0], row.unit_powers[1]),
-                               row.argument != resampling::Argument::none, row.fixed_parameter,
-                               row.of_sums != nullptr, row.has_closed_form_errors, row.is_linear,
-                               row.grows_with_rows, row.is_quantile, row.is_in_numpy));
+    rows.append(py::make_tuple(
+        row.name, row.samples, row.outputs, py::make_tuple(row.unit_powers[0], row.unit_powers[1]),
+        row.argument != resampling::Argument::none, row.fixed_parameter, row.of_sums != nullptr,
+        row.has_leave_one_out, row.has_closed_form_errors(), row.is_linear, row.grows_with_rows,
+        row.is_quantile, row.is_in_numpy));
   }
   return rows;
 }

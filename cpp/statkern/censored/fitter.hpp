@@ -22,7 +22,7 @@
 namespace statkern::censored {
 
 struct Model {
-  Loss loss;  // All but Gehan's weight the detected values by their inverse probabilities.
+  Loss loss;  // All but Gehan's weight a detected value by its inverse probability of detection.
   Hazard hazard;
   std::size_t order;
   bool is_joint;
@@ -47,8 +47,8 @@ struct Estimate {
   bool converged = true;
   bool is_perfect = false;    // The detected residuals are all equal, so the lags are left at zero.
   bool has_intercept = true;  // If not, most residuals are censored, and it is an upper bound.
-  double unseen =
-      0;  // For a weighted fit, the share of the response's distribution that no weight stands for.
+  // For a weighted fit, the share of the response's distribution that no weight stands for.
+  double unseen = 0;
 };
 
 // Keeps its working memory from one response to the next.

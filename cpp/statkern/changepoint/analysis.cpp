@@ -25,6 +25,7 @@ Analysis search(const SegmentModel& model, const Request& request, Key key,
       request.min_size, request.count,
       std::min(request.penalty.value_or(0) / units.factor, units.prohibitive_penalty)};
   Analysis analysis;
+  analysis.model = request.change;
   std::optional<Segmentation> solved;
   if (!request.count && !request.penalty) {
     DefaultPenalty chosen = choose_penalty(model, request.min_size, checkpoint);
@@ -119,6 +120,7 @@ Analysis single_change(const Observations& observations, const SingleProblem& pr
   const Series& series = dynamic_cast<const GaussianModel&>(*model).series();
   const Peak peak = best_single_change(series, problem, profile, checkpoint);
   Analysis analysis;
+  analysis.model = change;
   analysis.changes = {peak.place};
   const Segmentation best = model->rescore(analysis.changes, checkpoint);
   analysis.fit = model->fit(best, checkpoint);

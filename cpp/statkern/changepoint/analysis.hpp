@@ -48,6 +48,7 @@ struct Analysis {
   std::vector<std::size_t> outliers;
   std::vector<double> history;
   std::size_t as_extreme = 0;  // Permutations, for a single change.
+  ModelName model;             // That was fitted.
   // With the diagnosis, these three are what a caller should be warned of.
   Degeneracy degeneracy = Degeneracy::none;
   bool drifts = false;        // The autocorrelation is above kMaxAutocorrelation.

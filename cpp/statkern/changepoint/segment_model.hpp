@@ -9,12 +9,18 @@
 #include <optional>
 #include <vector>
 
+#include <string_view>
 #include <utility>
 #include "statkern/changepoint/observations.hpp"
 #include "statkern/changepoint/search/segment_cost.hpp"
-#include "statkern/core/names.hpp"
 
 namespace statkern::changepoint {
+
+struct SegmentParameter {
+  std::string_view name;
+  std::vector<double> values;  // One for each segment.
+  bool is_variance = false;    // A table then shows its square root.
+};
 
 // The maximum-likelihood fit of given segments. What they share is repeated for each.
 struct Fit {
@@ -28,7 +34,7 @@ struct Fit {
   // What a unit of deviance costs: the variance for a sum of squares, or a factor of
   // overdispersion.
   double dispersion = 1;
-  std::vector<Named<std::vector<double>>> parameters{};
+  std::vector<SegmentParameter> parameters{};
 };
 
 struct Noise {

@@ -27,8 +27,8 @@ inline constexpr unsigned kThinTail = 128;   // Few rows lie beyond a quantile.
 inline constexpr unsigned kReflected = 256;  // The basic method does not suit a quantile.
 inline constexpr unsigned kHeavyTail = 512;
 inline constexpr unsigned kNotStudentized = 1024;  // Too few standard errors: percentiles served.
-inline constexpr unsigned kNotCalibrated =
-    2048;  // No inner replicate is finite: there is no limit.
+// No inner replicate is finite: there is no limit.
+inline constexpr unsigned kNotCalibrated = 2048;
 }  // namespace warning
 
 namespace doubt = warning;  // After the field `doubts` of an Interval, which holds these bits.

@@ -13,6 +13,14 @@ struct Named {
   Value value;
 };
 
+template <class Rows, class Value>
+std::string_view name_of_value(const Rows& rows, Value value) {
+  for (const auto& row : rows) {
+    if (row.value == value) return row.name;
+  }
+  throw std::invalid_argument("An option is none of its enumerators.");
+}
+
 // Throws std::invalid_argument, with the names that there are, if no row has this one.
 template <class Rows>
 const auto& find_named(const Rows& rows, std::string_view name, std::string_view argument) {

@@ -146,20 +146,20 @@ void adjust(const Cohort& cohort, Range rows, std::span<const double> effects,
 std::vector<double> sum_over_subjects(std::size_t subjects, std::size_t size,
                                       double nanoseconds_per_subject, const Control& control,
                                       const SubjectsBody& body) {
-  constexpr std::size_t kMaxBlocks = 256;
-  constexpr double kNanosecondsPerBlock = 5e4;
+  constexpr std::size_t kMaxChunks = 256;
+  constexpr double kNanosecondsPerChunk = 5e4;
   const double work = nanoseconds_per_subject * static_cast<double>(subjects);
-  const std::size_t blocks = std::clamp(static_cast<std::size_t>(work / kNanosecondsPerBlock),
-                                        std::size_t{1}, std::min(subjects, kMaxBlocks));
-  std::vector<std::vector<double>> parts(blocks);
-  parallel_for({blocks, 1, work / static_cast<double>(blocks)}, control,
+  const std::size_t chunks = std::clamp(static_cast<std::size_t>(work / kNanosecondsPerChunk),
+                                        std::size_t{1}, std::min(subjects, kMaxChunks));
+  std::vector<std::vector<double>> parts(chunks);
+  parallel_for({chunks, 1, work / static_cast<double>(chunks)}, control,
                [&](Range range, Checkpoint& checkpoint) {
-                 for (std::size_t block = range.first; block < range.end(); ++block) {
-                   parts[block].resize(size);
-                   body(even_part(subjects, blocks, block), parts[block], checkpoint);
+                 for (std::size_t chunk = range.first; chunk < range.end(); ++chunk) {
+                   parts[chunk].resize(size);
+                   body(even_part(subjects, chunks, chunk), parts[chunk], checkpoint);
                  }
                });
-  for (std::size_t block = 1; block < blocks; ++block) add_multiple(parts[0], 1, parts[block]);
+  for (std::size_t chunk = 1; chunk < chunks; ++chunk) add_multiple(parts[0], 1, parts[chunk]);
   return parts[0];
 }
 

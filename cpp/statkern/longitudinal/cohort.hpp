@@ -74,8 +74,8 @@ void adjust(const Cohort& cohort, Range rows, std::span<const double> effects,
 
 using SubjectsBody = std::function<void(Range subjects, std::span<double> sums, Checkpoint&)>;
 
-// Runs `body` in parallel on blocks that cover the subjects, and adds up the `size` sums that it
-// leaves for each. The blocks do not depend on the workers, so neither does the rounding.
+// Runs `body` in parallel on chunks that cover the subjects, and adds up the `size` sums that it
+// leaves for each. The chunks do not depend on the workers, so neither does the rounding.
 std::vector<double> sum_over_subjects(std::size_t subjects, std::size_t size,
                                       double nanoseconds_per_subject, const Control& control,
                                       const SubjectsBody& body);

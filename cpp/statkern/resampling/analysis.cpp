@@ -23,9 +23,8 @@ void check(const Table& table, const Request& request) {
           "confidence_level must lie between 0 and 1.");
   require(!has_second_level(request.method),
           "The method needs inner resamples, which only Python draws.");
-  require(
-      request.method != Method::bca || request.statistic.traits().argument != Argument::function,
-      "BCa needs a native statistic here.");
+  require(request.method != Method::bca || request.statistic.traits().has_leave_one_out,
+          "Here BCa needs a statistic with leave-one-out values.");
 }
 
 // Sets the limits and their levels, and returns their warnings.
@@ -51,7 +50,7 @@ unsigned take_limits(const intervals::Distribution& distribution, Method method,
 }
 
 // What all outputs share of the evidence on coverage, or nothing if coverage is not to be judged.
-std::optional<Evidence> common_evidence(const Design& design, const Draws& draws,
+std::optional<Evidence> common_evidence(const ResamplingDesign& design, const Draws& draws,
                                         std::span<const intervals::Summary> summaries) {
   const auto is_degenerate = [](const intervals::Summary& summary) {
     return (summary.warnings & (intervals::warning::kTied | intervals::warning::kConstant)) != 0;
@@ -69,14 +68,14 @@ std::optional<Evidence> common_evidence(const Design& design, const Draws& draws
 
 }  // namespace
 
-bool needs_jackknife(const Design& design) {
+bool needs_jackknife(const ResamplingDesign& design) {
   // The jackknife also shows a heavy tail, and so is taken wherever it has a closed form. Fewer
   // rows cope with that tail only when calibrated, or at the rate that it calls for.
   const bool copes = design.rate && (has_second_level(design.method) || *design.rate != 0.5);
   return design.method == Method::bca || (design.has_closed_form_errors && !copes);
 }
 
-void reduce_inner(const Design& design, std::span<const double> estimates,
+void reduce_inner(const ResamplingDesign& design, std::span<const double> estimates,
                   std::span<const double> outer, std::span<const double> inner,
                   std::span<double> out, const Control& control) {
   if (outer.empty()) return;
@@ -98,8 +97,9 @@ void reduce_inner(const Design& design, std::span<const double> estimates,
                          });
 }
 
-std::vector<Inference> infer(const Design& design, const Draws& draws, double confidence_level,
-                             Alternative alternative, const Control& control) {
+std::vector<Inference> infer(const ResamplingDesign& design, const Draws& draws,
+                             double confidence_level, Alternative alternative,
+                             const Control& control) {
   const std::vector summaries =
       draws.summaries.empty()
           ? intervals::summarise_columns(draws.replicates, draws.estimates, control)
@@ -167,10 +167,11 @@ Analysis bootstrap(const Table& table, const Request& request, Key key, const Co
   }
 
   const auto rows = static_cast<double>(table.rows);
-  const Design design{.method = request.method,
-                      .rows = {rows},
-                      .has_closed_form_errors = request.statistic.traits().has_closed_form_errors,
-                      .tail_probability = request.statistic.tail_probability()};
+  const ResamplingDesign design{
+      .method = request.method,
+      .rows = {rows},
+      .has_closed_form_errors = request.statistic.traits().has_closed_form_errors(),
+      .tail_probability = request.statistic.tail_probability()};
   Draws draws{estimates, row_major(analysis.replicates, outputs), {}, false, {}};
   if (needs_jackknife(design)) draws.influences.push_back({rows, jackknife(*bound, checkpoint)});
   for (const Inference& inference : infer(design, draws, request.confidence_level,

@@ -53,7 +53,7 @@ struct Analysis {
 Analysis bootstrap(const Table& table, const Request& request, Key key, const Control& control);
 
 // How replicates are drawn, as far as their intervals depend on it.
-struct Design {
+struct ResamplingDesign {
   Method method;
   std::vector<double> rows;    // Of each independent sample.
   bool resamples_rows = true;  // And not clusters or blocks.
@@ -63,11 +63,11 @@ struct Design {
   double tail_probability = std::numeric_limits<double>::infinity();  // As in Statistic.
 };
 
-bool needs_jackknife(const Design& design);
+bool needs_jackknife(const ResamplingDesign& design);
 
 // Reduces the inner replicates of each resample to the second level of intervals::Distribution.
 // `outer` and `out` are (resample, output), and `inner` is (resample, inner resample, output).
-void reduce_inner(const Design& design, std::span<const double> estimates,
+void reduce_inner(const ResamplingDesign& design, std::span<const double> estimates,
                   std::span<const double> outer, std::span<const double> inner,
                   std::span<double> out, const Control& control);
 
@@ -89,7 +89,8 @@ struct Inference {
 };
 
 // One for each output. O(replicates) each.
-std::vector<Inference> infer(const Design& design, const Draws& draws, double confidence_level,
-                             Alternative alternative, const Control& control);
+std::vector<Inference> infer(const ResamplingDesign& design, const Draws& draws,
+                             double confidence_level, Alternative alternative,
+                             const Control& control);
 
 }  // namespace statkern::resampling

@@ -36,8 +36,8 @@ class BoundStatistic {
   [[nodiscard]] virtual std::size_t outputs() const = 0;
   virtual void estimate(std::span<double> out, Checkpoint& checkpoint) const = 0;
 
-  // Every leave-one-out value, output by output, in closed form: O(n) in all. A compiled function
-  // has none, and throws std::logic_error; leave_sets_out serves for it.
+  // Every leave-one-out value, output by output, in closed form: O(n) in all. A statistic
+  // whose traits deny has_leave_one_out need not supply this or the next.
   virtual void leave_one_out(const LeftOutSink& sink, Checkpoint& checkpoint) const;
 
   // The same for whole clusters, of which there are at least two.

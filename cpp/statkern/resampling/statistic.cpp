@@ -2,44 +2,34 @@
 
 #include <algorithm>
 #include <limits>
-#include <stdexcept>
 #include "statkern/core/names.hpp"
 
 namespace statkern::resampling {
 namespace {
 
-std::string_view name_of_kind(StatisticKind kind) {
-  switch (kind) {
-    case StatisticKind::mean:
-      return "mean";
-    case StatisticKind::sum:
-      return "sum";
-    case StatisticKind::variance:
-      return "var";
-    case StatisticKind::standard_deviation:
-      return "std";
-    case StatisticKind::ratio:
-      return "ratio";
-    case StatisticKind::correlation:
-      return "correlation";
-    case StatisticKind::weighted_mean:
-      return "weighted_mean";
-    case StatisticKind::quantile:
-      return "quantile";
-    case StatisticKind::trimmed_mean:
-      return "trimmed_mean";
-    case StatisticKind::compiled:
-      return "compiled";
-  }
-  throw std::invalid_argument("statistic is not a StatisticKind.");
-}
+constexpr Named<StatisticKind> kKinds[] = {
+    {"mean", StatisticKind::mean},
+    {"sum", StatisticKind::sum},
+    {"var", StatisticKind::variance},
+    {"std", StatisticKind::standard_deviation},
+    {"ratio", StatisticKind::ratio},
+    {"correlation", StatisticKind::correlation},
+    {"weighted_mean", StatisticKind::weighted_mean},
+    {"quantile", StatisticKind::quantile},
+    {"trimmed_mean", StatisticKind::trimmed_mean},
+    {"compiled", StatisticKind::compiled},
+};
 
 }  // namespace
 
 StatisticName::StatisticName(std::string_view name)
     : traits_(&find_named(statistic_table(), name, "statistic")) {}
 
-StatisticName::StatisticName(StatisticKind kind) : StatisticName(name_of_kind(kind)) {}
+StatisticName::StatisticName(StatisticKind kind) : StatisticName(name_of_value(kKinds, kind)) {}
+
+StatisticName::operator StatisticKind() const {
+  return find_named(kKinds, traits_->name, "A StatisticKind").value;
+}
 
 std::span<const double> Statistic::parameters_in_use() const {
   const std::optional<double>& fixed = traits().fixed_parameter;

@@ -33,10 +33,12 @@ class StatisticName {
   StatisticName(std::string_view name);
   StatisticName(const char* name) : StatisticName(std::string_view(name)) {}
   StatisticName(StatisticKind kind);
+  operator StatisticKind() const;  // Throws for a row that has no enumerator.
   // NOLINTEND(misc-explicit-constructor)
 
   [[nodiscard]] const StatisticTraits& traits() const { return *traits_; }
   bool operator==(const StatisticName&) const = default;
+  bool operator==(StatisticKind kind) const { return *this == StatisticName(kind); }
 
  private:
   const StatisticTraits* traits_;

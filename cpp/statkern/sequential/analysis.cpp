@@ -7,7 +7,6 @@
 #include "statkern/sequential/markov.hpp"
 #include "statkern/sequential/quadrature/paired_quadrature.hpp"
 #include "statkern/sequential/quadrature/quadrature.hpp"
-#include "statkern/sequential/simulation.hpp"
 
 namespace statkern::sequential {
 namespace {

@@ -10,6 +10,7 @@
 #include "statkern/core/random.hpp"
 #include "statkern/sequential/chain/absorbing_chain.hpp"
 #include "statkern/sequential/fredholm.hpp"
+#include "statkern/sequential/simulation.hpp"
 #include "statkern/sequential/walks.hpp"
 
 namespace statkern::sequential {

@@ -10,6 +10,8 @@
 namespace statkern::sequential {
 namespace {
 
+constexpr double kMaxImbalance = 0.05;
+
 // The identity less the kernel, with a row for each end of a step and a column for each start.
 void assemble(const FredholmSolution& grid, double spacing, double mean, double deviation,
               std::vector<double>& system, Checkpoint& checkpoint) {
@@ -43,7 +45,7 @@ void assemble(const FredholmSolution& grid, double spacing, double mean, double 
 std::optional<FredholmSolution> solve_fredholm(const FredholmProblem& problem,
                                                const LinearAlgebra& algebra,
                                                Checkpoint& checkpoint) {
-  const auto [lower, upper, size, deviation, nodes] = problem;
+  const auto [lower, upper, size, deviation, nodes, takes_alpha_as_paper] = problem;
   const double spacing = (upper - lower) / static_cast<double>(nodes - 1);
   FredholmSolution solution;
   std::vector<double>& starts = solution.starts;
@@ -60,6 +62,7 @@ std::optional<FredholmSolution> solve_fredholm(const FredholmProblem& problem,
   std::vector<double> system;
   grow(system, nodes * nodes, checkpoint);
   std::vector<double> sides(3 * nodes);
+  double direct_alpha = 0;
   for (std::size_t hypothesis = 0; hypothesis < 2; ++hypothesis) {
     const double mean = (hypothesis == 0 ? -size : size) * size / 2;
     for (std::size_t i = 0; i < nodes; ++i) {
@@ -70,13 +73,18 @@ std::optional<FredholmSolution> solve_fredholm(const FredholmProblem& problem,
     }
     assemble(solution, spacing, mean, deviation, system, checkpoint);
     if (!solve_dominant(system, sides, nodes, algebra, checkpoint)) return std::nullopt;
+    if (hypothesis == 0) direct_alpha = sides[nodes + solution.zero];
     for (std::size_t i = 0; i < nodes; ++i) {
       solution.accepts_h0[hypothesis].push_back(sides[i]);
-      solution.accepts_h1[hypothesis].push_back(sides[nodes + i]);
       solution.lengths[hypothesis].push_back(sides[2 * nodes + i]);
       solution.imbalance = std::max(solution.imbalance, std::abs(sides[i] + sides[nodes + i] - 1));
     }
   }
+  solution.alpha = takes_alpha_as_paper ? std::max(1 - solution.accepts_h0[0][solution.zero], 0.0)
+                                        : direct_alpha;
+  solution.is_accurate =
+      solution.imbalance <= kMaxImbalance &&
+      std::abs(solution.alpha - direct_alpha) <= 2 * kMaxImbalance * direct_alpha;
   return solution;
 }
 

@@ -17,6 +17,9 @@ struct FredholmProblem {
   double size;       // Of the difference between the hypotheses, in standard deviations.
   double deviation;  // Of a step.
   std::size_t nodes;
+  // The paper takes alpha as one less the probability of accepting H0, and so gives it all the
+  // error of the rule.
+  bool takes_alpha_as_paper;
 };
 
 // Functions of the statistic's starting value. The arrays have one for each hypothesis.
@@ -24,9 +27,10 @@ struct FredholmSolution {
   std::vector<double> starts;
   std::size_t zero = 0;  // The index of the start at zero.
   std::array<std::vector<double>, 2> accepts_h0;
-  std::array<std::vector<double>, 2> accepts_h1;
   std::array<std::vector<double>, 2> lengths;
   double imbalance = 0;  // The most by which the two decisions' probabilities miss a sum of one.
+  double alpha = 0;
+  bool is_accurate = true;
 };
 
 // Nothing if the equations are singular.

@@ -58,8 +58,8 @@ struct Stops {
   std::vector<double> lower;
   std::vector<double> upper;
   double undecided = 1;
-  double error =
-      0;  // An estimate: absolute for probabilities, and relative for the expected length.
+  // An estimate: absolute for probabilities, and relative for the expected length.
+  double error = 0;
 
   void add(double by_lower, double by_upper) {
     lower.push_back(by_lower);

@@ -64,7 +64,9 @@ class Analysis:
     means: FloatArray
     variances: FloatArray
     log_likelihood: float
-    parameters: dict[str, FloatArray]
+    change: str
+    if_spreads_differ: str
+    parameters: list[tuple[str, FloatArray, bool]]
     degeneracy: Degeneracy | None
     drifts: bool
     is_cut_short: bool

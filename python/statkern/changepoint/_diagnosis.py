@@ -93,15 +93,11 @@ def _warn_of_residuals(analysis: kernels.Analysis, series: Series) -> None:
             MisspecifiedModelWarning,
         )
     elif misfit == kernels.Misfit.unequal_spreads:
-        cure = "Transform x"
-        if "rate" in analysis.parameters:
-            cure = "Search log(x + 1) with change='mean'"
-        elif series.values.min() >= 0 and not (series.values % 1).any():
-            cure = "For counts, use change='rate'. Otherwise transform x"
         warn(
             "Some segments vary far more than others, but the model gives all one dispersion, so "
             "it finds false changes where the noise is high, and misses true ones where it is low. "
-            f"{cure}, use change='both', or search the quiet stretches by themselves.",
+            f"{analysis.if_spreads_differ}, use change='both', or search the quiet stretches by "
+            "themselves.",
             MisspecifiedModelWarning,
         )
     elif misfit == kernels.Misfit.autocorrelation:

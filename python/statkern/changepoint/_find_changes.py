@@ -100,7 +100,7 @@ def find_changes(
     warn_of_problems(analysis, genetic)
     warn_of_misfit(analysis, series, min_size)
     return ChangePointResult(
-        **segment_fields(analysis, series, change, min_size),
+        **segment_fields(analysis, series, min_size),
         method=method,
         penalty=analysis.penalty if n_changes is None else None,
         outliers=series.to_positions(analysis.outliers),

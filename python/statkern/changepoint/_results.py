@@ -36,7 +36,7 @@ class _Segments(Result):
     change: str
     min_size: int
     n_omitted: int
-    _parameters: dict[str, FloatArray]
+    _parameters: list[tuple[str, FloatArray, bool]]  # Each with whether it is a variance.
     _series: Series
     _inflation: float
     _has_outliers: bool
@@ -46,7 +46,7 @@ class _Segments(Result):
     @property
     def parameters(self) -> dict[str, FloatArray]:
         """The model's parameters by name, each with a value for every segment."""
-        return dict(self._parameters)
+        return {name: values for name, values, _ in self._parameters}
 
     def confidence_sets(self, confidence_level: float = 0.95) -> list[IndexArray]:
         """Return, for each change, the places at which it could lie.
@@ -93,15 +93,16 @@ class _Segments(Result):
 
     def _report(self) -> Report:
         edges = [0, *self.change_points.tolist(), self._series.length]
-        deviations = np.sqrt(self.variances)
-        finest = float(deviations.min())
+        finest = float(np.sqrt(self.variances.min()))
         columns = {
             "segment": [f"{edges[j]}:{edges[j + 1]}" for j in range(len(self.means))],
             "from": [str(label) for label in self._series.labels_at(np.array(edges[:-1])) or ()],
         }
-        for name, values in self._parameters.items():
-            if name == "variance":
-                columns["std. dev."] = [format_number(sd, digits=4) for sd in deviations.tolist()]
+        for name, values, is_variance in self._parameters:
+            if is_variance:
+                columns["std. dev."] = [
+                    format_number(sd, digits=4) for sd in np.sqrt(values).tolist()
+                ]
             else:
                 columns[name] = [
                     format_number(value, finest, digits=5) for value in values.tolist()
@@ -229,9 +230,7 @@ class SingleChangeResult(_Segments):
         return [f"p = {self.pvalue:.3g} for no change, from {self.n_resamples:,} permutations"]
 
 
-def segment_fields(
-    analysis: kernels.Analysis, series: Series, change: str, min_size: int
-) -> dict[str, Any]:
+def segment_fields(analysis: kernels.Analysis, series: Series, min_size: int) -> dict[str, Any]:
     """Return the attributes that both results have."""
     change_points = series.to_positions(analysis.changes)
     return {
@@ -242,7 +241,7 @@ def segment_fields(
         "log_likelihood": analysis.log_likelihood,
         "objective": analysis.objective,
         "optimal": analysis.is_optimal,
-        "change": change,
+        "change": analysis.change,
         "min_size": min_size,
         "n_omitted": series.n_omitted,
         "_parameters": analysis.parameters,

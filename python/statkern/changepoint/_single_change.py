@@ -90,10 +90,9 @@ def estimate_change(
     analysis, profile = kernels.single_change(
         series.values, series.ends, problem, n_resamples, run.key, run.share(1)
     )
-    fitted = "both" if estimator == "bartlett" else change
     warn_if_degenerate(analysis)
     warn_of_misfit(analysis, series, min_size)
-    fields = segment_fields(analysis, series, fitted, min_size)
+    fields = segment_fields(analysis, series, min_size)
     return SingleChangeResult(
         **fields,
         change_point=int(fields["change_points"][0]),

@@ -11,7 +11,7 @@ from statkern._common.intervals import Confidence
 from statkern._core import resampling as kernels
 
 
-class Design(NamedTuple):
+class ResamplingDesign(NamedTuple):
     """How the replicates are drawn. The kernels' ``analysis.hpp`` describes the fields."""
 
     method: str
@@ -57,12 +57,10 @@ class Inference(NamedTuple):
 class Distribution(NamedTuple):
     """Replicates, as (replicate, output), with all that their method needs at any level."""
 
-    design: Design
+    design: ResamplingDesign
     estimate: FloatArray
     replicates: FloatArray
-    second_level: (
-        FloatArray | None
-    )  # Bootstrap-t's standard errors, or the iterated method's levels.
+    second_level: FloatArray | None  # Each one's standard error, or its covering level.
     n_inner: int | None  # None if those errors come from the jackknife.
     influences: list[Influence]
 

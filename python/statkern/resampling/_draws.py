@@ -11,7 +11,7 @@ from statkern._common.execution.memory import require_floats
 from statkern._common.execution.run import Run
 from statkern._core import resampling as kernels
 from statkern.resampling._diagnosis.replicates import which_outputs
-from statkern.resampling._distribution import Design, Distribution
+from statkern.resampling._distribution import Distribution, ResamplingDesign
 from statkern.resampling._evaluators.evaluator import Evaluator
 from statkern.resampling._options import Request
 from statkern.resampling._schemes.plan import Plan
@@ -40,7 +40,7 @@ def draw_distribution(
     evaluator: Evaluator, plan: Plan, request: Request, earlier: FloatArray | None, run: Run
 ) -> Distribution:
     """Return the bootstrap distribution, which starts with any `earlier` replicates."""
-    design = Design(
+    design = ResamplingDesign(
         request.method,
         plan.rows,
         plan.resamples_rows,
@@ -78,7 +78,12 @@ def _step_with_errors(
 
 
 def _nested_step(
-    design: Design, n_inner: int, evaluator: Evaluator, plan: Plan, replicates: range, run: Run
+    design: ResamplingDesign,
+    n_inner: int,
+    evaluator: Evaluator,
+    plan: Plan,
+    replicates: range,
+    run: Run,
 ) -> Sequence[FloatArray]:
     estimate = evaluator.estimate
     values = np.empty((len(replicates), estimate.size))

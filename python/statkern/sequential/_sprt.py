@@ -225,7 +225,7 @@ class SPRT:
         workers: int | None = None,
         progress: Progress = False,
     ) -> OperatingCurveResult:
-        """Return the probability of accepting H0, and the expected length, at any coefficients.
+        """Return the probability of accepting H0 and the mean length, at any true coefficients.
 
         Parameters
         ----------

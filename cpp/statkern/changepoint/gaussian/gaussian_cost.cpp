@@ -1,6 +1,7 @@
 #include "statkern/changepoint/gaussian/gaussian_cost.hpp"
 
 #include <algorithm>
+#include <stdexcept>
 #include <utility>
 
 #include "statkern/changepoint/gaussian/common_mean.hpp"
@@ -23,8 +24,15 @@ Moments without(const Moments& whole, const Moments& part) {
 }  // namespace
 
 MomentCost cost_for(Change change, const Series& series, double common_mean) {
-  if (change == Change::variance) return cost_about(common_mean, series.floor());
-  return {.logarithmic = change == Change::both, .floor = series.floor()};
+  switch (change) {
+    case Change::mean:
+      return {.logarithmic = false, .floor = series.floor()};
+    case Change::variance:
+      return cost_about(common_mean, series.floor());
+    case Change::both:
+      return {.logarithmic = true, .floor = series.floor()};
+  }
+  throw std::invalid_argument("change is not a Change.");
 }
 
 std::vector<Moments> segment_moments(const Series& series, std::span<const std::size_t> changes) {

@@ -11,7 +11,8 @@
 
 namespace statkern::changepoint {
 
-// Which parameters of a normal distribution change.
+// Which parameters of a normal distribution change. The list is closed: any other kind of
+// change is a SegmentModel of its own.
 enum class Change : std::uint8_t { mean, variance, both };
 
 MomentCost cost_for(Change change, const Series& series, double common_mean = 0);

@@ -22,7 +22,7 @@ CostUnits GaussianModel::units() const {
 
 Fit GaussianModel::fit(const Segmentation& segmentation, Checkpoint& /*checkpoint*/) const {
   Fit fit = in_original_units(fit_segments(series_, change_, segmentation), series_);
-  fit.parameters = {{"mean", fit.means}, {"variance", fit.observed}};
+  fit.parameters = {{"mean", fit.means}, {"variance", fit.observed, true}};
   return fit;
 }
 

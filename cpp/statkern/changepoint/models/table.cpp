@@ -1,7 +1,5 @@
 #include "statkern/changepoint/models/table.hpp"
 
-#include <stdexcept>
-
 #include "statkern/changepoint/models/mean.hpp"
 #include "statkern/changepoint/models/mean_and_variance.hpp"
 #include "statkern/changepoint/models/rate.hpp"
@@ -16,28 +14,24 @@ std::unique_ptr<SegmentModel> construct(const Observations& observations, Checkp
 }
 
 constexpr ModelTraits kModels[] = {
-    {"mean", "the mean", construct<MeanModel>},
+    {"mean", "the mean", construct<MeanModel>,
+     "For counts, use change='rate'. Otherwise transform x"},
     {"variance", "the variance", construct<VarianceModel>},
     {"both", "the mean and variance", construct<MeanAndVarianceModel>},
-    {"rate", "the rate", construct<RateModel>},
+    {"rate", "the rate", construct<RateModel>, "Search log(x + 1) with change='mean'"},
 };
 
-std::string_view name_of_change(Change change) {
-  switch (change) {
-    case Change::mean:
-      return "mean";
-    case Change::variance:
-      return "variance";
-    case Change::both:
-      return "both";
-  }
-  throw std::invalid_argument("change is not a Change.");
-}
+constexpr Named<Change> kChanges[] = {
+    {"mean", Change::mean}, {"variance", Change::variance}, {"both", Change::both}};
 
 }  // namespace
 
 std::span<const ModelTraits> model_table() { return kModels; }
 
-ModelName::ModelName(Change change) : ModelName(name_of_change(change)) {}
+ModelName::ModelName(Change change) : ModelName(name_of_value(kChanges, change)) {}
+
+ModelName::operator Change() const {
+  return find_named(kChanges, traits_->name, "A normal model").value;
+}
 
 }  // namespace statkern::changepoint

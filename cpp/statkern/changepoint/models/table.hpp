@@ -8,6 +8,7 @@
 
 #include "statkern/changepoint/gaussian/gaussian_cost.hpp"
 #include "statkern/changepoint/segment_model.hpp"
+#include "statkern/core/names.hpp"
 
 namespace statkern::changepoint {
 
@@ -16,6 +17,7 @@ struct ModelTraits {
   std::string_view subject;  // What changes, as a result's title says it.
   // Throws std::invalid_argument for values that the model cannot have. They must outlive it.
   std::unique_ptr<SegmentModel> (*make)(const Observations&, Checkpoint&);
+  std::string_view if_spreads_differ = "Transform x";  // The advice of that warning.
 };
 
 std::span<const ModelTraits> model_table();
@@ -27,10 +29,12 @@ class ModelName {
   ModelName(std::string_view name) : traits_(&find_named(model_table(), name, "change")) {}
   ModelName(const char* name) : ModelName(std::string_view(name)) {}
   ModelName(Change change = Change::mean);
+  operator Change() const;  // Throws for a model that is not normal.
   // NOLINTEND(misc-explicit-constructor)
 
   [[nodiscard]] const ModelTraits& traits() const { return *traits_; }
   bool operator==(const ModelName&) const = default;
+  bool operator==(Change change) const { return *this == ModelName(change); }
 
  private:
   const ModelTraits* traits_;

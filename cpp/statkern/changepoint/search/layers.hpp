@@ -17,8 +17,8 @@ namespace statkern::changepoint {
 struct Bounds {
   double penalty;
   double limit;  // On the cost of an answer, with the penalty for each of its segments.
-  std::span<const double>
-      from_start;  // The values of the two sweeps, each counted from its own end.
+  // The values of the two sweeps, each counted from its own end.
+  std::span<const double> from_start;
   std::span<const double> from_end;
 };
 

@@ -64,9 +64,13 @@ void OrderStatistic::leave_cluster_out(const Grouping& clusters, const LeftOutSi
   }
 }
 
+WeightedStatistic::Preparation OrderStatistic::prepare(Checkpoint& checkpoint) const {
+  return counted_ranks(*this, checkpoint);
+}
+
 Engine OrderStatistic::engine(const Scheme& scheme, Checkpoint& checkpoint) const {
   return scheme.is_sparse() ? listed_ranks(*this, scheme)
-                            : counted_ranks(*this, scheme, checkpoint);
+                            : WeightedStatistic::engine(scheme, checkpoint);
 }
 
 }  // namespace statkern::resampling

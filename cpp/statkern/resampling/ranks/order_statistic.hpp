@@ -6,12 +6,12 @@
 #include <memory>
 #include <utility>
 
-#include "statkern/resampling/bound_statistic.hpp"
 #include "statkern/resampling/ranks/order_formula.hpp"
+#include "statkern/resampling/weights/weighted_statistic.hpp"
 
 namespace statkern::resampling {
 
-class OrderStatistic : public BoundStatistic {
+class OrderStatistic : public WeightedStatistic {
  public:
   // The outputs run through the columns for each of the formula's `results` in turn.
   OrderStatistic(Table table, std::size_t results) : table_(std::move(table)), results_(results) {}
@@ -26,6 +26,7 @@ class OrderStatistic : public BoundStatistic {
   // O(n log n) for all the clusters.
   void leave_cluster_out(const Grouping& clusters, const LeftOutSink& sink,
                          Checkpoint& checkpoint) const final;
+  Preparation prepare(Checkpoint& checkpoint) const final;
   [[nodiscard]] Engine engine(const Scheme& scheme, Checkpoint& checkpoint) const override;
 
  private:

@@ -4,10 +4,10 @@
 #include <utility>
 #include <vector>
 
+#include "statkern/core/buffers.hpp"
 #include "statkern/core/sorting/selection.hpp"
 #include "statkern/core/sorting/sorted_column.hpp"
 #include "statkern/resampling/schemes/row_sampler.hpp"
-#include "statkern/resampling/weights/weight_source.hpp"
 
 namespace statkern::resampling {
 namespace {
@@ -25,38 +25,41 @@ class FormulaCache {
  private:
   const OrderStatistic* statistic_;
   std::size_t size_ = 0;
-  std::unique_ptr<OrderFormula> formula_;
+  std::shared_ptr<const OrderFormula> formula_;
 };
+
+void reorder(const std::uint8_t* counts, std::span<const std::size_t> rows, std::uint8_t* out,
+             Checkpoint& checkpoint) {
+  checkpoint.for_each(rows.size(),
+                      [counts, rows, out](std::size_t i) { out[i] = counts[rows[i]]; });
+}
 
 }  // namespace
 
-Engine counted_ranks(const OrderStatistic& statistic, const Scheme& scheme,
-                     Checkpoint& checkpoint) {
+WeightedStatistic::Preparation counted_ranks(const OrderStatistic& statistic,
+                                             Checkpoint& checkpoint) {
   const Table& table = statistic.table();
   std::vector<SortedColumn> sorted;
   sorted.reserve(table.columns.size());
   for (const Column column : table.columns) {
     sorted.push_back(sort_column(column, table.rows, checkpoint));
   }
-  auto run = [&statistic, scheme, plan = CountPlan(scheme.rows, scheme.draws),
-              columns = std::move(sorted)](const Batch& batch, Checkpoint& check) {
-    WeightSource weights(scheme, plan);
-    FormulaCache formulas(statistic);
-    const auto counts = std::make_unique_for_overwrite<std::uint8_t[]>(scheme.rows);
-    std::vector<double> results(statistic.results());
-    for (std::size_t replicate = 0; replicate < batch.size; ++replicate) {
-      const std::size_t size = weights.draw(batch.generator(replicate), check);
+  auto start_batch = [&statistic, columns = std::move(sorted)]() -> WeightedStatistic::Evaluate {
+    return [&columns, formulas = FormulaCache(statistic), ordered = std::vector<std::uint8_t>(),
+            results = std::vector<double>(statistic.results())](
+               std::span<const std::uint8_t> counts, std::size_t size, std::span<double> out,
+               Checkpoint& check) mutable {
       const OrderFormula& formula = formulas.for_size(size);
+      grow(ordered, counts.size(), check);
       for (std::size_t column = 0; column < columns.size(); ++column) {
-        weights.reorder(columns[column].rows, counts.get(), check);
-        formula.from_counts(columns[column].values, {counts.get(), scheme.rows}, results, check);
-        store_column(results, column, batch.row(replicate));
+        reorder(counts.data(), columns[column].rows, ordered.data(), check);
+        formula.from_counts(columns[column].values, ordered, results, check);
+        store_column(results, column, out);
       }
-      batch.sizes[replicate] = static_cast<double>(size);
-    }
+    };
   };
   const auto work = static_cast<double>(table.rows * table.columns.size());
-  return {.run = std::move(run), .nanoseconds_per_replicate = 200 + (2 * work)};
+  return {std::move(start_batch), 200 + (2 * work)};
 }
 
 Engine listed_ranks(const OrderStatistic& statistic, const Scheme& scheme) {

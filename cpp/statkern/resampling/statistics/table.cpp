@@ -24,7 +24,6 @@ constexpr StatisticTraits numpy_quantile(std::string_view name, double probabili
   return {.name = name,
           .bind = construct<Quantile>,
           .fixed_parameter = probability,
-          .has_closed_form_errors = false,
           .is_quantile = true,
           .is_in_numpy = true};
 }
@@ -48,14 +47,13 @@ constexpr StatisticTraits kStatistics[] = {
     {.name = "quantile",
      .bind = construct<Quantile>,
      .argument = Argument::parameters,
-     .has_closed_form_errors = false,
      .is_quantile = true},
     {.name = "trimmed_mean", .bind = construct<TrimmedMean>, .argument = Argument::parameters},
     {.name = "compiled",
      .bind = construct<Compiled>,
      .unit_powers = {0},
      .argument = Argument::function,
-     .has_closed_form_errors = false},
+     .has_leave_one_out = false},
 };
 
 }  // namespace

@@ -10,7 +10,6 @@
 #include <span>
 #include <string_view>
 
-#include "statkern/core/parallel.hpp"
 #include "statkern/core/table.hpp"
 
 namespace statkern::resampling {
@@ -32,17 +31,25 @@ struct StatisticTraits {
 
   // The paired samples that it takes. With two, column j of a table of 2k goes with column k + j.
   std::size_t samples = 1;
+  // For each column or pair, unless its argument decides. They run through the columns for each in
+  // turn.
+  std::size_t outputs = 1;
   // The power of each sample's unit in that of the result. Zero where it is not known.
   std::array<int, 2> unit_powers{1, 0};
 
   Argument argument = Argument::none;
   std::optional<double> fixed_parameter = std::nullopt;
 
-  bool has_closed_form_errors = true;  // Its jackknife takes O(n), and gives its standard error.
-  bool is_linear = false;              // In the values, with equal coefficients.
-  bool grows_with_rows = false;        // So fewer rows do not estimate it.
-  bool is_quantile = false;            // At the probabilities that its parameters give.
-  bool is_in_numpy = false;            // NumPy's function of this name gives the same.
+  // Whether it has leave_one_out and leave_cluster_out. If not, Python's BCa leaves out sets of
+  // rows.
+  bool has_leave_one_out = true;
+  bool is_linear = false;        // In the values, with equal coefficients.
+  bool grows_with_rows = false;  // So fewer rows do not estimate it.
+  bool is_quantile = false;      // At the probabilities that its parameters give.
+  bool is_in_numpy = false;      // NumPy's function of this name gives the same.
+
+  // The jackknife does not estimate the standard error of a quantile.
+  [[nodiscard]] bool has_closed_form_errors() const { return has_leave_one_out && !is_quantile; }
 };
 
 std::span<const StatisticTraits> statistic_table();

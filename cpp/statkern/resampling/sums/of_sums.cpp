@@ -78,14 +78,17 @@ OfSums::OfSums(std::span<const StatisticName> names, const Table& table, const O
     const StatisticTraits& traits = name.traits();
     require(traits.of_sums != nullptr, "The statistic is not one of sums.");
     const std::size_t columns = table.columns.size() / traits.samples;
+    const std::size_t first = offsets_.size();
+    offsets_.resize(first + columns * traits.outputs);
     for (std::size_t column = 0; column < columns; ++column) {
       auto statistic = traits.of_sums({table, outline, column, columns});
       const std::vector<Feature> features = statistic->features();
       const Range summed{table_.features.size(), features.size()};
-      const Range outputs{offsets_.size(), statistic->outputs()};
+      const Range outputs{first + column, traits.outputs};
       table_.features.insert(table_.features.end(), features.begin(), features.end());
-      for (std::size_t k = 0; k < outputs.size; ++k) offsets_.push_back(statistic->offset(k));
-      parts_.push_back({std::move(statistic), summed, outputs});
+      for (std::size_t k = 0; k < outputs.size; ++k)
+        offsets_[outputs.first + k * columns] = statistic->offset(k);
+      parts_.push_back({std::move(statistic), summed, outputs, columns});
     }
   }
 }
@@ -95,7 +98,7 @@ void OfSums::evaluate(std::span<const double> sums, std::span<const double> size
   const std::size_t width = offsets_.size();
   for (const Part& part : parts_) {
     part.statistic->evaluate({&sums[part.features.first], table_.features.size()}, sizes,
-                             {&out[part.outputs.first], width});
+                             {&out[part.outputs.first], width, part.stride});
   }
   for (std::size_t k = 0; k < width; ++k) {
     const double offset = offsets_[k];
@@ -143,7 +146,7 @@ void OfSums::leave_units_out(const FeatureTable& units, Column size_of,
   std::vector<double> sizes(most);
   std::vector<double> sums;
   std::vector<double> values;
-  for (const auto& [statistic, features, outputs] : parts_) {
+  for (const auto& [statistic, features, outputs, stride] : parts_) {
     const std::size_t width = features.size;
     sums.resize(most * width);
     values.resize(most * outputs.size);
@@ -159,9 +162,9 @@ void OfSums::leave_units_out(const FeatureTable& units, Column size_of,
       statistic->evaluate({sums.data(), width}, std::span(sizes).first(chunk.size),
                           {values.data(), 1, most});
       for (std::size_t k = 0; k < outputs.size; ++k) {
-        sink({.output = outputs.first + k,
+        sink({.output = outputs.first + k * stride,
               .first = first,
-              .offset = offsets_[outputs.first + k],
+              .offset = offsets_[outputs.first + k * stride],
               .values = std::span(values).subspan(k * most, chunk.size)});
       }
       checkpoint.pass(chunk.size * width);

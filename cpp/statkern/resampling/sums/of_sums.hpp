@@ -39,7 +39,8 @@ class OfSums final : public BoundStatistic {
   struct Part {
     std::unique_ptr<SumStatistic> statistic;
     Range features;
-    Range outputs;
+    Range outputs;       // The first of them, and their number.
+    std::size_t stride;  // From one of them to the next.
   };
 
   // A row of outputs for each row of sums, which are over `sizes` rows.

@@ -44,6 +44,7 @@ struct MatrixView {
   }
 };
 
+// Its row of the table says how many outputs it has.
 class SumStatistic {
  public:
   SumStatistic() = default;
@@ -52,7 +53,6 @@ class SumStatistic {
   virtual ~SumStatistic() = default;
 
   [[nodiscard]] virtual std::vector<Feature> features() const = 0;
-  [[nodiscard]] virtual std::size_t outputs() const = 0;
 
   // A constant part of an output. It is kept apart, so that data far from zero loses none of the
   // small differences between leave-one-out values.
@@ -81,7 +81,6 @@ std::unique_ptr<SumStatistic> scalar(const SumInputs& inputs) {
     explicit Scalar(const Formula& formula) : formula_(formula) {}
 
     [[nodiscard]] std::vector<Feature> features() const override { return formula_.features(); }
-    [[nodiscard]] std::size_t outputs() const override { return 1; }
     [[nodiscard]] double offset(std::size_t /*output*/) const override {
       return offset_of(formula_);
     }

@@ -31,10 +31,10 @@ struct CountLoops {
   std::size_t (*draw_counts)(WideStream& stream, const ByteDistribution& distribution,
                              std::size_t rows, std::uint8_t* counts);
 
-  // Marks each of rows <= kMaxChunkRows with the probability `probability` / 2^kProbabilityDigits <
-  // 1, as bits in whole words, and returns how many it marked. It writes up to the next multiple of
-  // kWideBytes.
-  std::size_t (*draw_marks)(WideStream& stream, unsigned probability, std::size_t rows,
+  // Marks each of rows <= kMaxChunkRows with a probability of numerator / 2^kProbabilityDigits,
+  // which is below one. The marks are bits in whole words, written up to the next multiple of
+  // kWideBytes. Returns their count.
+  std::size_t (*draw_marks)(WideStream& stream, unsigned numerator, std::size_t rows,
                             std::uint64_t* marks);
 
   // sums[j] += sum of counts[i] * panel[j * rows + i], for j < width <= kMaxPanelWidth. `rows` is a

@@ -37,7 +37,7 @@ std::size_t draw_counts(WideStream& stream, const ByteDistribution& shared_distr
 
 // Each random bit halves the probability of a mark, or else of no mark. So the binary digits of the
 // probability, from the last, say how to combine as many random words.
-std::size_t draw_marks(WideStream& stream, unsigned probability, std::size_t rows,
+std::size_t draw_marks(WideStream& stream, unsigned numerator, std::size_t rows,
                        std::uint64_t* marks) {
   const std::size_t words = (rows + 63) / 64;
   for (std::size_t first = 0; first < words; first += kWideLanes) {
@@ -47,7 +47,7 @@ std::size_t draw_marks(WideStream& stream, unsigned probability, std::size_t row
       Words part{};
       for (std::size_t digit = 0; digit < kProbabilityDigits; ++digit) {
         const Words random = load_words(&bits[digit][lane]);
-        const std::uint64_t if_one = 0 - std::uint64_t{probability >> digit & 1U};
+        const std::uint64_t if_one = 0 - std::uint64_t{numerator >> digit & 1U};
         part = (part & random) | ((part | random) & if_one);
       }
       store_words(part, marks + first + lane);

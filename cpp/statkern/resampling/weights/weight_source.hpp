@@ -35,11 +35,9 @@ class WeightSource {
     return rows.size();
   }
 
-  // Writes the counts of `rows`, in that order.
-  void reorder(std::span<const std::size_t> rows, std::uint8_t* out, Checkpoint& checkpoint) const {
-    checkpoint.for_each(rows.size(), [counts = counts_.get(), rows, out](std::size_t i) {
-      out[i] = counts[rows[i]];
-    });
+  // Those of the last resample.
+  [[nodiscard]] std::span<const std::uint8_t> counts() const {
+    return {counts_.get(), scheme_->rows};
   }
 
  private:

@@ -13,7 +13,7 @@ namespace {
 constexpr double kDensityAtZero = std::numbers::inv_sqrtpi / std::numbers::sqrt2;
 
 // One component of a step.
-struct Distribution {
+struct NormalStep {
   double share;
   double mean;
   double deviation;
@@ -44,7 +44,7 @@ void integrate(const Panel& panel, double first, double end, double factor, Func
 }
 
 // How each of the panel's values counts toward the density at `target`, by interpolation.
-PanelValues interpolated_row(const Panel& panel, const Distribution& distribution, double target) {
+PanelValues interpolated_row(const Panel& panel, const NormalStep& distribution, double target) {
   static const Rule hermite = hermite_rule(kNodes / 2);
   // About the distribution's centre, so that a very narrow one keeps its precision.
   const Panel moved{(panel.first - target) + distribution.mean,
@@ -66,7 +66,7 @@ PanelValues interpolated_row(const Panel& panel, const Distribution& distributio
 }
 
 void add_to_block(const Mesh& mesh, std::size_t target, std::size_t source,
-                  const Distribution& distribution, std::span<double> block) {
+                  const NormalStep& distribution, std::span<double> block) {
   const std::span targets = mesh.nodes().subspan(target * kNodes, kNodes);
   const Panel& panel = mesh.panels()[source];
   if (!distribution.is_resolved_by(panel)) {
@@ -91,7 +91,7 @@ void add_to_block(const Mesh& mesh, std::size_t target, std::size_t source,
 
 // Adds the weights for the probability of ending past `threshold`: above it if `side` is 1, and
 // below if -1.
-void add_exit(const Mesh& mesh, const Distribution& distribution, double threshold, double side,
+void add_exit(const Mesh& mesh, const NormalStep& distribution, double threshold, double side,
               std::span<double> out) {
   const double edge = threshold - distribution.mean;
   const auto probability = [&](const double* places, std::size_t size, double* values) {
@@ -123,7 +123,7 @@ void add_exit(const Mesh& mesh, const Distribution& distribution, double thresho
 void Transition::build(const Mesh& mesh, const Walk& walk, std::size_t step,
                        Checkpoint& checkpoint) {
   const auto distribution_of = [&](const Component& component) {
-    return Distribution{component.share, walk.means[step], walk.deviation(step, component)};
+    return NormalStep{component.share, walk.means[step], walk.deviation(step, component)};
   };
   to_lower_.assign(mesh.nodes().size(), 0);
   to_upper_.assign(mesh.nodes().size(), 0);
@@ -136,7 +136,7 @@ void Transition::build(const Mesh& mesh, const Walk& walk, std::size_t step,
   blocks_.clear();
   if (walk.is_last(step)) return;
   const std::span panels = mesh.panels();
-  const Distribution widest = distribution_of(walk.noise.back());
+  const NormalStep widest = distribution_of(walk.noise.back());
   std::size_t earlier = 0;  // Walks along the links of the last target.
   for (std::size_t target = 0; target < panels.size(); ++target) {
     const double first = panels[target].first - widest.mean - widest.reach();

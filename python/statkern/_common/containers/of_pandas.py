@@ -19,7 +19,7 @@ def is_one_array(frame: Any) -> bool:
     """Tell whether all columns have one NumPy type, so that they can be viewed without a copy."""
     kinds = set(frame.dtypes)
     return len(kinds) <= 1 and all(
-        isinstance(kind, np.dtype) and kind.kind != "O" for kind in kinds
+        isinstance(dtype, np.dtype) and dtype.kind != "O" for dtype in kinds
     )
 
 

@@ -119,9 +119,7 @@ class Covariates(NamedTuple):
             if term.categories and len(used := np.unique(codes[rows, place])) > 1:
                 column = codes[:, place]
                 column[:] = np.where(np.isin(column, used), np.searchsorted(used, column), np.nan)
-                terms[place] = Term(
-                    "O", None, tuple(term.categories[int(column)] for column in used)
-                )
+                terms[place] = Term("O", None, tuple(term.categories[int(code)] for code in used))
         return Covariates(codes, self.encoding._replace(terms=tuple(terms)))
 
     def table(self) -> FloatArray:

@@ -18,7 +18,7 @@ from statkern._common.warnings import (
 from statkern._core import intervals
 from statkern._core import resampling as kernels
 from statkern.resampling._diagnosis.replicates import which_outputs
-from statkern.resampling._distribution import Design, Inference
+from statkern.resampling._distribution import Inference, ResamplingDesign
 from statkern.resampling._statistics.native import Native
 
 _TOO_SHORT = "so the interval is likely to cover less often than it claims (under 92% for 95%)"
@@ -83,7 +83,9 @@ def warn_of_blocks(
         )
 
 
-def warn_of_rows(inference: Inference, design: Design, *, units: str, can_draw_fewer: bool) -> None:
+def warn_of_rows(
+    inference: Inference, design: ResamplingDesign, *, units: str, can_draw_fewer: bool
+) -> None:
     """Warn of few rows, of few beyond a quantile, and of a few `units` that decide all."""
     counts = " + ".join(map(str, design.rows))
     beyond = min(design.rows) * design.tail_probability

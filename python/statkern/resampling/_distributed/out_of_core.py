@@ -229,7 +229,7 @@ class _Whole:
             return np.zeros((estimate.size, 5))
         layout, table = self.reader.lay_out(parts), self.reader.table
         values, offsets = self._open(layout).leave_out(others[index])
-        if layout.is_linear:
+        if layout.is_additive:
             return kernels.jackknife_partition(values, estimates[table] - offsets)
         values = layout.varied(estimates, table, values + offsets, estimate.size)
         return kernels.jackknife_partition(values, estimate)
@@ -247,7 +247,7 @@ class _Whole:
 
 
 def _to_floats(parts: Sequence[RealArray]) -> list[FloatArray]:
-    return [to_measurements(block, "data").values.astype(np.float64, copy=False) for block in parts]
+    return [to_measurements(part, "data").values.astype(np.float64, copy=False) for part in parts]
 
 
 def _by_row(values: RealArray) -> RealArray:

@@ -24,16 +24,16 @@ class Layout(NamedTuple):
     outputs: Outputs = Outputs()
 
     @property
-    def is_linear(self) -> bool:
+    def is_additive(self) -> bool:
         """Whether the statistic is one table's outputs, or the difference of two."""
         return self.combine is None or self.combine is np.subtract
 
     def is_subtracted(self, table: int) -> bool:
         """Tell whether a table's outputs enter the statistic with a minus sign."""
-        return table == 1 and self.is_linear
+        return table == 1 and self.is_additive
 
     def columns(self, table: int) -> list[FloatArray]:
-        """Return a table's table as the kernels take it."""
+        """Return a table's samples as the kernels take them."""
         return [
             sample.astype(np.float64, copy=False).reshape(len(sample), math.prod(sample.shape[1:]))
             for sample in self.tables[table]

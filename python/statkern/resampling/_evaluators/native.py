@@ -37,7 +37,7 @@ class NativeEvaluator(Evaluator):
         self.width = max(self.estimate.size, sum(estimate.size for estimate in self._estimates))
         # Only in a difference do the errors of independent samples combine exactly.
         self.has_closed_form_errors = (
-            layout.native.traits.has_closed_form_errors and layout.is_linear
+            layout.native.traits.has_closed_form_errors and layout.is_additive
         )
         self.tail_probability = self._kernels[0].tail_probability()
 
@@ -80,7 +80,7 @@ class NativeEvaluator(Evaluator):
     def influences(self, plan: Plan, run: Run) -> list[Influence]:
         """Return the jackknife of each independent sample."""
         tables = range(len(self._kernels))
-        if not self._layout.native.compiled:
+        if self._layout.native.traits.has_leave_one_out:
             return [self._influence(plan, table) for table in tables]
         return [
             delete_d_influence(plan, table, run.key, functools.partial(self._without, table, run))
@@ -95,11 +95,11 @@ class NativeEvaluator(Evaluator):
 
     def _influence(self, plan: Plan, table: int) -> Influence:
         kernel, layout = self._kernels[table], self._layout
-        if layout.is_linear and plan.groupings is None:
+        if layout.is_additive and plan.groupings is None:
             influence = Influence(plan.rows[table], kernel.influence())  # In O(1) memory.
         else:
             values, offsets = kernel.leave_out(plan.schemes[table])
-            if not layout.is_linear:
+            if not layout.is_additive:
                 values += offsets
                 values = layout.varied(self._estimates, table, values, self.estimate.size)
             ends = np.array([len(values)])
@@ -126,6 +126,6 @@ def _make_kernel(native: Native, columns: list[FloatArray]) -> kernels.Kernel:
         return kernels.Kernel(native.traits.name, native.parameters, columns)
     outputs = math.prod(native.leading_shape)
     require_floats(
-        outputs * sum(column.shape[1] for column in columns), "The estimate", "Lower n_outputs."
+        outputs * sum(sample.shape[1] for sample in columns), "The estimate", "Lower n_outputs."
     )
     return kernels.Kernel(native.compiled._capsule, native.takes_table, outputs, columns)

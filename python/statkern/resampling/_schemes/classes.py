@@ -19,7 +19,7 @@ class MOutOfN:
     """Draw m of the n rows, with replacement.
 
     This stays valid where the ordinary bootstrap fails: for extremes, at a boundary, or where the
-    gradient vanishes. The replicates are rescaled to a sample of n.
+    statistic's gradient vanishes. The replicates are rescaled to a sample of n.
 
     Parameters
     ----------

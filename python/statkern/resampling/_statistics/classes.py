@@ -176,14 +176,10 @@ def resolve(statistic: Statistic) -> Resolved:
         return statistic
     if type(statistic).__name__ in ("CFunc", "LowLevelCallable"):
         raise TypeError("statistic is a compiled function. Pass it as Compiled(function).")
-    if callable(statistic) and statistic not in (
-        Quantile,
-        TrimmedMean,
-        OfMeans,
-        OfRows,
-        Difference,
-        Compiled,
-    ):
+    is_one_of_our_classes = isinstance(statistic, type) and statistic.__module__.startswith(
+        __package__
+    )
+    if callable(statistic) and not is_one_of_our_classes:
         return NATIVE_BY_FUNCTION_ID.get(id(statistic), statistic)
     raise TypeError(
         "statistic must be a name such as 'mean', an object such as Quantile(0.9), or a "

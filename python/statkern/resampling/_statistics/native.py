@@ -12,10 +12,12 @@ class Traits(NamedTuple):
 
     name: str
     samples: int
+    outputs: int
     unit_powers: tuple[int, int]
     needs_argument: bool
     fixed_parameter: float | None
     is_of_sums: bool
+    has_leave_one_out: bool
     has_closed_form_errors: bool
     is_linear: bool
     grows_with_rows: bool
@@ -42,7 +44,12 @@ class Native(NamedTuple):
 TRAITS = {traits.name: traits for traits in map(Traits._make, list_statistics())}
 
 NATIVE_BY_NAME = {
-    name: Native(name, traits, () if traits.fixed_parameter is None else (traits.fixed_parameter,))
+    name: Native(
+        name,
+        traits,
+        () if traits.fixed_parameter is None else (traits.fixed_parameter,),
+        () if traits.outputs == 1 else (traits.outputs,),
+    )
     for name, traits in TRAITS.items()
     if not traits.needs_argument
 }

@@ -13,7 +13,6 @@ from statkern.sequential._plan import Plan
 
 _DEFAULT_NODES = 500
 _MAX_NODES = 4000
-_MAX_IMBALANCE = 0.05
 
 
 class Functions(NamedTuple):
@@ -41,20 +40,17 @@ def solve(plan: Plan, nodes: int | None, noise_deviation: float) -> Functions:
         )
     require_floats(nodes * nodes, "The equations", "Lower n_states.")
 
-    if (solution := kernels.solve_fredholm(lower, upper, size, deviation, nodes)) is None:
+    solution = kernels.solve_fredholm(lower, upper, size, deviation, nodes, not is_default)
+    if solution is None:
         raise ValueError(f"With {nodes} nodes the equations are singular. Raise n_states.")
-    starts, zero, accepts_h0, accepts_h1, lengths, imbalance = solution
-
-    # The paper takes alpha from the other decision, and so gives it all the error of the rule.
-    direct = accepts_h1[0][zero]
-    alpha = direct if is_default else max(1 - accepts_h0[0][zero], 0)
-    if imbalance > _MAX_IMBALANCE or abs(alpha - direct) > 2 * _MAX_IMBALANCE * direct:
+    starts, zero, accepts_h0, lengths, alpha, imbalance, is_accurate = solution
+    if not is_accurate:
         warn(
             f"With {nodes} nodes the probabilities of the two decisions miss a sum of one by "
             f"{imbalance:.2g}. Raise n_states, or use method='quadrature'.",
             ConvergenceWarning,
         )
-    return Functions(starts, np.array(accepts_h0), np.array(lengths), zero, float(alpha))
+    return Functions(starts, np.array(accepts_h0), np.array(lengths), zero, alpha)
 
 
 def _constant_size(plan: Plan) -> float:
