@@ -88,6 +88,7 @@ void bind_options(const py::module_& module) {
       .value("cusum", cp::Estimator::cusum)
       .value("bartlett", cp::Estimator::bartlett);
   py::enum_<cp::Misfit>(module, "Misfit")
+      .value("underdispersion", cp::Misfit::underdispersion)
       .value("trend", cp::Misfit::trend)
       .value("unequal_means", cp::Misfit::unequal_means)
       .value("unequal_spreads", cp::Misfit::unequal_spreads)

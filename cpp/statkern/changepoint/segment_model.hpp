@@ -74,6 +74,7 @@ struct Outliers {
 // The first that applies, since each can also cause those after it.
 enum class Misfit : std::uint8_t {
   none,
+  underdispersion,  // The default penalty is then too high.
   trend,            // Lines fit better than levels.
   unequal_means,    // Where the segments should share one.
   unequal_spreads,  // Likewise.

@@ -18,6 +18,7 @@ class Estimator:
     __members__: ClassVar[dict[str, Estimator]]
 
 class Misfit:
+    underdispersion: ClassVar[Misfit]
     trend: ClassVar[Misfit]
     unequal_means: ClassVar[Misfit]
     unequal_spreads: ClassVar[Misfit]

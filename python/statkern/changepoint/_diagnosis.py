@@ -86,6 +86,12 @@ def _warn_of_residuals(analysis: kernels.Analysis, series: Series) -> None:
             "more steps than were asked for, allow more.",
             MisspecifiedModelWarning,
         )
+    elif misfit == kernels.Misfit.underdispersion:
+        warn(
+            "x varies far less than Poisson counts do, so changes in it can be missed. Use "
+            "change='mean', or for values of 0 and 1, count the rarer outcome.",
+            MisspecifiedModelWarning,
+        )
     elif misfit == kernels.Misfit.unequal_means:
         warn(
             "The segments differ in their means, which change='variance' takes for differences in "

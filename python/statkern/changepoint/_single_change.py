@@ -68,7 +68,12 @@ def single_change(
     (60, 0.001)
     """
     estimator = check_choice(estimator, "estimator", _ESTIMATORS)
-    change = check_choice(change, "change", _CHANGES)
+    change = check_choice(change, "change", kernels.SUBJECT_OF_CHANGE)
+    if change not in _CHANGES:
+        raise ValueError(
+            f"Every estimator of a single change is for normal values, but change is {change!r}. "
+            "Search with n_changes=1 instead."
+        )
     if estimator == "cusum" and change != "mean":
         raise ValueError(
             f"estimator='cusum' finds a change in the mean, but change is {change!r}. "

@@ -162,6 +162,7 @@ def test_a_spike_is_set_aside_but_a_rare_event_is_not():
     [
         (lambda rng: rng.poisson(np.linspace(2, 60, 400)), "drifts"),
         (lambda rng: negative_binomial(rng, np.repeat([2, 80], 300)), "log\\(x \\+ 1\\)"),
+        (lambda rng: rng.random(400) < np.repeat([0.7, 0.95], 200), "far less than Poisson"),
         (lambda rng: np.append(rng.poisson(2, 200), [40, 41]), "ends in a run of 2"),
     ],
 )
@@ -181,10 +182,24 @@ def test_a_constant_series(value):
         assert len(find(np.full(40, value), 3).change_points) == 3
 
 
-@pytest.mark.parametrize("bad", [-1, 2.5, 1e20])
+@pytest.mark.parametrize("bad", [-1, 2.5, 1 + 2**-52])
 def test_what_is_no_count_is_refused(bad):
-    with pytest.raises(ValueError, match=f"needs counts.*has {re.escape(f'{bad:g}')}"):
+    with pytest.raises(ValueError, match=f"needs counts.*has {re.escape(str(bad))}"):
         find([*range(20), bad])
+
+
+def test_huge_counts_are_exact_or_refused():
+    rng = np.random.default_rng(0)
+    x = np.append(rng.poisson(9e11, 100), rng.poisson(3, 50))
+    result = find(x)
+    assert result.change_points.tolist() == [100]
+    assert result.means.tolist() == [x[:100].mean(), x[100:].mean()]
+    with pytest.raises(ValueError, match="add up to at most 1e14"):
+        find(2 * x)
+
+
+def test_a_spike_among_zeros_is_set_aside():
+    assert find([0] * 50 + [1000] + [0] * 50).outliers.tolist() == [50]
 
 
 def test_missing_values_plot_and_command_line(tmp_path, capsys):
@@ -200,5 +215,5 @@ def test_missing_values_plot_and_command_line(tmp_path, capsys):
 
 
 def test_the_single_change_estimators_are_for_normal_values():
-    with pytest.raises(ValueError, match="change must be"):
+    with pytest.raises(ValueError, match="for normal values"):
         sk.single_change(np.arange(20), change="rate")

@@ -21,6 +21,7 @@ std::vector<double> find_tolerances(const Observations& observations, const Unit
                                     std::size_t parts, double least_deviation,
                                     Checkpoint& checkpoint) {
   std::vector<double> local(parts);
+  const double least = least_deviation > 0 ? least_deviation / units.scale : units.resolution;
   std::vector<double> steps;
   for (std::size_t part = 0; part < parts; ++part) {
     const Range times = even_part(observations.times() - 1, parts, part);
@@ -35,8 +36,7 @@ std::vector<double> find_tolerances(const Observations& observations, const Unit
     // The quartile is the steadier, and the median withstands more outliers.
     const double deviation = std::min(select_quantile(steps, 0.75, checkpoint) / kQuartileOfSteps,
                                       2 * select_quantile(steps, 0.5, checkpoint) / kMedianOfSteps);
-    local[part] = kDeviations *
-                  std::max(std::max(deviation, least_deviation) / units.scale, units.resolution);
+    local[part] = kDeviations * std::max(deviation / units.scale, least);
   }
   // Beside a change in the variance, the wider side decides.
   std::vector<double> tolerances(parts);

@@ -14,7 +14,7 @@
 namespace statkern::changepoint {
 
 // Each is moved to one standard deviation from the median. No deviation is taken to be below
-// `least_deviation`.
+// `least_deviation`, or by default below the smallest step in the series.
 Outliers find_outliers(const Observations& observations, const Series& series, std::size_t min_size,
                        Checkpoint& checkpoint, double least_deviation = 0);
 

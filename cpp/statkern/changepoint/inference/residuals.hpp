@@ -38,6 +38,11 @@ class LongRunVariance {
     return count_ > 0 ? std::max(squares_ / count_, 1.0) : 1;
   }
 
+  // Whether their variance is significantly below one, and below a half. Zero is a perfect fit.
+  [[nodiscard]] bool is_underdispersed() const {
+    return squares_ > 0 && squares_ / count_ < std::min(0.5, 1 - 3.3 * std::sqrt(2 / count_));
+  }
+
   // Likewise, for a fit with so many changes to so many times, and this deviance.
   [[nodiscard]] NoiseEstimate estimate(std::size_t changes, double times, double deviance) const {
     const double r = correlation();

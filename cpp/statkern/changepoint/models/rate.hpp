@@ -13,6 +13,7 @@
 #include "statkern/changepoint/inference/residuals.hpp"
 #include "statkern/changepoint/segment_model.hpp"
 #include "statkern/core/numerics/stirling.hpp"
+#include "statkern/core/require.hpp"
 
 namespace statkern::changepoint {
 
@@ -29,6 +30,9 @@ class RateModel final : public SegmentModel {
       }
       totals_.push_back(total);
     });
+    require(total.events <= kLargestTotal,
+            "change='rate' takes counts that add up to at most 1e14. For larger ones, use "
+            "change='mean'.");
     overall_rate_ = total.events / total.values;
     for (const double count : observations.values) {
       null_deviance_ += deviance(count, overall_rate_);
@@ -81,9 +85,11 @@ class RateModel final : public SegmentModel {
     Diagnosis diagnosis =
         changepoint::diagnose(series_of(*this), series_of(dynamic_cast<const RateModel&>(whole)),
                               Change::mean, min_size, changes, allowance, checkpoint);
+    const LongRunVariance residuals = pearson_residuals(changes, checkpoint);
+    if (allowance == Allowance::estimated && residuals.is_underdispersed())
+      diagnosis.misfit = Misfit::underdispersion;
     // Without overdispersion, that is only the transformation failing at low rates.
-    if (diagnosis.misfit == Misfit::unequal_spreads &&
-        pearson_residuals(changes, checkpoint).dispersion() < 1.5) {
+    if (diagnosis.misfit == Misfit::unequal_spreads && residuals.dispersion() < 1.5) {
       diagnosis.misfit = Misfit::none;
     }
     return diagnosis;
@@ -97,16 +103,16 @@ class RateModel final : public SegmentModel {
                                                    min_size, checkpoint, 1);
     checkpoint.for_each(outliers.cleaned.size(), [&](std::size_t i) {
       const double root = std::max(outliers.cleaned[i], 1.0);
-      outliers.cleaned[i] =
-          outliers.cleaned[i] == roots[i]
-              ? observations.values[i]
-              : std::min(std::round(std::pow((root - 1 / root) / 2, 2)), kLargestCount);
+      outliers.cleaned[i] = outliers.cleaned[i] == roots[i]
+                                ? observations.values[i]
+                                : std::round(std::pow((root - 1 / root) / 2, 2));
     });
     return outliers;
   }
 
  private:
-  static constexpr double kLargestCount = 0x1p53;
+  // The rounding error of a deviance is about 1e-16 of the total.
+  static constexpr double kLargestTotal = 1e14;
 
   struct Totals {
     double events = 0;
@@ -124,11 +130,12 @@ class RateModel final : public SegmentModel {
   }
 
   static void require_count(double value) {
-    if (value >= 0 && value <= kLargestCount && value == std::floor(value)) return;
+    if (value >= 0 && value == std::floor(value)) return;
     std::ostringstream message;
-    message.precision(15);
-    message << "change='rate' needs counts, which are whole numbers from 0 to 2**53, but x has "
-            << value << ". For measurements, use change='mean'.";
+    message.precision(std::abs(value - std::round(value)) < 1e-6 ? 17 : 12);
+    message
+        << "change='rate' needs counts, which are whole numbers that are not negative, but x has "
+        << value << ". For measurements, use change='mean'.";
     throw std::invalid_argument(message.str());
   }
 
