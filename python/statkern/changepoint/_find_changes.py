@@ -13,6 +13,7 @@ from statkern.changepoint._input import read_series, require_room
 from statkern.changepoint._results import ChangePointResult, segment_fields
 
 _DEFAULT_GENETIC = Genetic()
+_DEFAULT_SETTINGS = _genetic.to_kernel(_DEFAULT_GENETIC)
 
 
 def find_changes(
@@ -88,9 +89,8 @@ def find_changes(
         floats = 4 * genetic.population_size * ((n_changes or 0) + 16)
         require_floats(floats, "The population", "Lower population_size.")
 
-    request = kernels.Request(
-        change, method, min_size, n_changes, penalty, _genetic.to_kernel(genetic)
-    )
+    settings = _DEFAULT_SETTINGS if genetic is _DEFAULT_GENETIC else _genetic.to_kernel(genetic)
+    request = kernels.Request(change, method, min_size, n_changes, penalty, settings)
     total, unit = (genetic.max_generations, "generations") if method == "genetic" else (1, "search")
     with Run(total, unit, rng=rng, workers=workers, progress=progress) as run:
         share = run.share(1 / (genetic.population_size - genetic.n_elite))
