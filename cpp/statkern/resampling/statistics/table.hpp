@@ -31,14 +31,13 @@ struct StatisticTraits {
 
   // The paired samples that it takes. With two, column j of a table of 2k goes with column k + j.
   std::size_t samples = 1;
-  // For each column or pair, unless its argument decides. They run through the columns for each in
-  // turn.
+  // For each column or pair, unless its argument decides. The first of every column comes first.
   std::size_t outputs = 1;
   // The power of each sample's unit in that of the result. Zero where it is not known.
   std::array<int, 2> unit_powers{1, 0};
 
-  Argument argument = Argument::none;
   std::optional<double> fixed_parameter = std::nullopt;
+  Argument argument = Argument::none;
 
   // Whether it has leave_one_out and leave_cluster_out. If not, Python's BCa leaves out sets of
   // rows.
