@@ -10,6 +10,7 @@ from statkern.changepoint._input import Series, read_series, require_room
 from statkern.changepoint._results import SingleChangeResult, segment_fields
 
 _CHANGES = kernels.Change.__members__
+_FOR_SEARCHES_ONLY = kernels.SUBJECT_OF_CHANGE.keys() - _CHANGES
 _ESTIMATORS = kernels.Estimator.__members__
 
 
@@ -68,12 +69,12 @@ def single_change(
     (60, 0.001)
     """
     estimator = check_choice(estimator, "estimator", _ESTIMATORS)
-    change = check_choice(change, "change", kernels.SUBJECT_OF_CHANGE)
-    if change not in _CHANGES:
+    if isinstance(change, str) and change in _FOR_SEARCHES_ONLY:
         raise ValueError(
             f"Every estimator of a single change is for normal values, but change is {change!r}. "
             "Search with n_changes=1 instead."
         )
+    change = check_choice(change, "change", _CHANGES)
     if estimator == "cusum" and change != "mean":
         raise ValueError(
             f"estimator='cusum' finds a change in the mean, but change is {change!r}. "
