@@ -13,11 +13,14 @@
 
 namespace statkern::bindings {
 
-// With any strides. Python has checked that it is aligned.
-using StridedArray = pybind11::array_t<double, 0>;
+// NumPy's NPY_ARRAY_ALIGNED. An array that was unpickled from a message, as on a Dask worker, can
+// start at any byte, and this flag has it copied.
+inline constexpr int kAligned = 0x0100;
+
+using StridedArray = pybind11::array_t<double, kAligned>;
 
 template <class Value = double>
-using DenseArray = pybind11::array_t<Value, pybind11::array::c_style>;
+using DenseArray = pybind11::array_t<Value, kAligned + pybind11::array::c_style>;
 
 template <class Value = double, class... Sizes>
 DenseArray<Value> allocate(Sizes... sizes) {

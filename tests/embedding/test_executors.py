@@ -15,6 +15,7 @@ import pytest
 
 import statkern as sk
 from statkern._common.execution import shared_file
+from tests.resampling.kernels import kernel_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::statkern.TooFewResamplesWarning")
 
@@ -233,3 +234,21 @@ def test_the_options_of_a_dask_executor_place_its_tasks(cluster, wrap):
         after = cluster.run(lambda dask_worker: dask_worker.state.executed_count)
         assert found == bootstrap(wrap(X))
         assert [worker for worker in after if after[worker] > before[worker]] == [chosen]
+
+
+@pytest.mark.filterwarnings("ignore::statkern.StatkernWarning")
+def test_arrays_that_arrive_at_odd_addresses():
+    """A Dask worker unpickles them so. The sanitizers see any read of a misaligned value."""
+
+    def misaligned(value):
+        buffers = []
+        first = pickle.dumps(value, protocol=5, buffer_callback=buffers.append)
+        return pickle.loads(
+            first, buffers=[memoryview(b"-" + buffer.raw())[1:] for buffer in buffers]
+        )
+
+    x = np.random.default_rng(0).normal(size=50)
+    assert not misaligned(x).flags.aligned
+    assert kernel_of("var", misaligned(x)).estimate() == kernel_of("var", x).estimate()
+    result = sk.bootstrap(x, method="studentized", n_resamples=99, rng=1)
+    assert misaligned(result).interval(0.8) == result.interval(0.8)

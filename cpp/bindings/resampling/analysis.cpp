@@ -42,9 +42,11 @@ resampling::SampleInfluence to_influence(const py::tuple& influence) {
 
 // From the fields that infer returned.
 std::vector<intervals::Summary> to_summaries(const py::tuple& inference) {
-  std::array<std::span<const double>, 5> fields;
-  for (std::size_t k = 0; k < fields.size(); ++k)
-    fields[k] = view(exactly<double>(inference[2 + k]));
+  std::array<std::vector<double>, 5> fields;
+  for (std::size_t k = 0; k < fields.size(); ++k) {
+    const auto field = inference[2 + k].cast<DenseArray<>>();
+    fields[k].assign(field.data(), field.data() + field.size());
+  }
   const auto& [errors, biases, defined, below, tied] = fields;
   std::vector<intervals::Summary> summaries(errors.size());
   for (std::size_t j = 0; j < summaries.size(); ++j)
