@@ -82,9 +82,14 @@ class RateModel final : public SegmentModel {
     const auto series_of = [&](const RateModel& model) {
       return Series({model.stabilised(checkpoint), observations_.ends}, checkpoint);
     };
-    Diagnosis diagnosis =
-        changepoint::diagnose(series_of(*this), series_of(dynamic_cast<const RateModel&>(whole)),
-                              Change::mean, min_size, changes, allowance, checkpoint);
+    const Series own = series_of(*this);
+    const auto diagnose_beside = [&](const Series& all) {
+      return changepoint::diagnose(own, all, Change::mean, min_size, changes, allowance,
+                                   checkpoint);
+    };
+    Diagnosis diagnosis = &whole == this
+                              ? diagnose_beside(own)
+                              : diagnose_beside(series_of(dynamic_cast<const RateModel&>(whole)));
     const LongRunVariance residuals = pearson_residuals(changes, checkpoint);
     if (allowance == Allowance::estimated && residuals.is_underdispersed())
       diagnosis.misfit = Misfit::underdispersion;
