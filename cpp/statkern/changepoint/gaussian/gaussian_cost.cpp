@@ -56,7 +56,8 @@ void GaussianCost::visit_splits(Range segment, Range places, Checkpoint& checkpo
 }
 
 std::size_t GaussianCost::best_split(Range segment, Range places, Checkpoint& checkpoint) const {
-  return changepoint::best_split(*series_, form_, segment, places, checkpoint);
+  if (form_.logarithmic) return SegmentCost::best_split(segment, places, checkpoint);
+  return least_squares_split(*series_, segment, places, checkpoint);
 }
 
 double GaussianCost::gain_of(std::span<const std::size_t> changes, std::size_t index,

@@ -93,21 +93,9 @@ std::array<double, kBinSize> Splits::costs(const MomentCost& cost) const {
   return totals;
 }
 
-std::size_t best_split(const Series& series, const MomentCost& cost, Range segment, Range places,
-                       Checkpoint& checkpoint) {
-  if (!cost.logarithmic) return LevelScan(series, segment).run(places, checkpoint);
-  std::size_t best = places.first;
-  double least = kInfinity;
-  visit_splits(series, segment, places, checkpoint, [&](const Splits& splits) {
-    const std::array totals = splits.costs(cost);
-    for (std::size_t lane = 0; lane < splits.places.size; ++lane) {
-      if (totals[lane] < least) {
-        least = totals[lane];
-        best = splits.places.first + lane;
-      }
-    }
-  });
-  return best;
+std::size_t least_squares_split(const Series& series, Range segment, Range places,
+                                Checkpoint& checkpoint) {
+  return LevelScan(series, segment).run(places, checkpoint);
 }
 
 }  // namespace statkern::changepoint

@@ -49,8 +49,8 @@ void visit_splits(const Series& series, Range segment, Range places, Checkpoint&
   }
 }
 
-// The first of the cheapest `places`, of which there must be one.
-std::size_t best_split(const Series& series, const MomentCost& cost, Range segment, Range places,
-                       Checkpoint& checkpoint);
+// The first of the `places` that leave the least sum of squares. There must be one.
+std::size_t least_squares_split(const Series& series, Range segment, Range places,
+                                Checkpoint& checkpoint);
 
 }  // namespace statkern::changepoint

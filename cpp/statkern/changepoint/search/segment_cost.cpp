@@ -69,7 +69,9 @@ void SegmentCost::visit_splits(Range segment, Range places, Checkpoint& checkpoi
 std::size_t SegmentCost::best_split(Range segment, Range places, Checkpoint& checkpoint) const {
   std::pair best{kInfinity, places.first};
   visit_splits(segment, places, checkpoint, [&](Range some, const double* totals) {
-    for (std::size_t i = 0; i < some.size; ++i) best = std::min(best, {totals[i], some.first + i});
+    for (std::size_t i = 0; i < some.size; ++i) {
+      if (totals[i] < best.first) best = {totals[i], some.first + i};
+    }
   });
   return best.second;
 }
