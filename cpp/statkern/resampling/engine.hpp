@@ -38,6 +38,16 @@ struct Batch {
             .sizes = sizes};
   }
 
+  [[nodiscard]] Batch part(Range replicates) const {
+    return {.size = replicates.size,
+            .width = width,
+            .generators = generators.size() == 1
+                              ? generators
+                              : generators.subspan(replicates.first, replicates.size),
+            .values = values.subspan(replicates.first * width, replicates.size * width),
+            .sizes = sizes.subspan(replicates.first, replicates.size)};
+  }
+
   [[nodiscard]] Generator& generator(std::size_t replicate) const {
     return generators[generators.size() == 1 ? 0 : replicate];
   }

@@ -21,6 +21,7 @@ namespace {  // NOLINT(misc-anonymous-namespace-in-header)
 // Each branch defines, for the widest register it has:
 //   Doubles, Words                      vectors of doubles and of 64-bit words, with arithmetic
 //   widen_counts(counts)                the first bytes as Doubles, times kCountScales
+//   load_bytes(bytes)                   the first bytes as Doubles, whatever their size
 //   add_where(sum, bits, first, values) sum + values[i] in each lane i with bit first + i set
 #if defined(__AVX512BW__)
 
@@ -32,6 +33,8 @@ inline constexpr double kCountScales = 1;
 inline Doubles widen_counts(const std::uint8_t* counts) {
   return _mm512_cvtepi64_pd(_mm512_maskz_cvtepu8_epi64(0xFF, _mm_loadu_si64(counts)));
 }
+
+inline Doubles load_bytes(const std::uint8_t* bytes) { return widen_counts(bytes); }
 
 inline Doubles add_where(Doubles sum, const std::uint8_t* bits, std::size_t first,
                          const double* values) {
@@ -55,6 +58,10 @@ inline Doubles widen_counts(const std::uint8_t* counts) {
   return __builtin_bit_cast(Doubles, all | others) - __builtin_bit_cast(Doubles, others);
 }
 
+inline Doubles load_bytes(const std::uint8_t* bytes) {
+  return _mm256_cvtepi32_pd(_mm_cvtepu8_epi32(_mm_loadu_si32(bytes)));
+}
+
 // It reads four bytes of `bits`, and `first` is below 32.
 inline Doubles add_where(Doubles sum, const std::uint8_t* bits, std::size_t first,
                          const double* values) {
@@ -71,6 +78,8 @@ using Words = std::uint64_t;
 inline constexpr double kCountScales = 1;
 
 inline Doubles widen_counts(const std::uint8_t* counts) { return *counts; }
+
+inline Doubles load_bytes(const std::uint8_t* bytes) { return *bytes; }
 
 inline Doubles add_where(Doubles sum, const std::uint8_t* bits, std::size_t first,
                          const double* values) {

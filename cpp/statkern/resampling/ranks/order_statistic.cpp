@@ -64,8 +64,9 @@ void OrderStatistic::leave_cluster_out(const Grouping& clusters, const LeftOutSi
   }
 }
 
-WeightedStatistic::Preparation OrderStatistic::prepare(Checkpoint& checkpoint) const {
-  return counted_ranks(*this, checkpoint);
+WeightedStatistic::Preparation OrderStatistic::prepare(const WeightSource& source,
+                                                       Checkpoint& checkpoint) const {
+  return counted_ranks(*this, source, checkpoint);
 }
 
 Engine OrderStatistic::engine(const Scheme& scheme, Checkpoint& checkpoint) const {

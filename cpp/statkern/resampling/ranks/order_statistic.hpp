@@ -26,7 +26,7 @@ class OrderStatistic : public WeightedStatistic {
   // O(n log n) for all the clusters.
   void leave_cluster_out(const Grouping& clusters, const LeftOutSink& sink,
                          Checkpoint& checkpoint) const final;
-  Preparation prepare(Checkpoint& checkpoint) const final;
+  Preparation prepare(const WeightSource& source, Checkpoint& checkpoint) const final;
   [[nodiscard]] Engine engine(const Scheme& scheme, Checkpoint& checkpoint) const override;
 
  private:

@@ -37,29 +37,31 @@ void reorder(const std::uint8_t* counts, std::span<const std::size_t> rows, std:
 }  // namespace
 
 WeightedStatistic::Preparation counted_ranks(const OrderStatistic& statistic,
-                                             Checkpoint& checkpoint) {
+                                             const WeightSource& source, Checkpoint& checkpoint) {
   const Table& table = statistic.table();
   std::vector<SortedColumn> sorted;
   sorted.reserve(table.columns.size());
   for (const Column column : table.columns) {
     sorted.push_back(sort_column(column, table.rows, checkpoint));
+    std::vector<std::size_t>& rows = sorted.back().rows;
+    checkpoint.for_each(source.units().size(),
+                        [&](std::size_t i) { rows[i] = source.unit_of(rows[i]); });
   }
-  auto start_batch = [&statistic, columns = std::move(sorted)]() -> WeightedStatistic::Evaluate {
+  auto start_batch = [&statistic, columns = std::move(sorted)]() -> VisitTile {
     return [&columns, formulas = FormulaCache(statistic), ordered = std::vector<std::uint8_t>(),
             results = std::vector<double>(statistic.results())](
-               std::span<const std::uint8_t> counts, std::size_t size, std::span<double> out,
-               Checkpoint& check) mutable {
-      const OrderFormula& formula = formulas.for_size(size);
-      grow(ordered, counts.size(), check);
+               const std::uint8_t* counts, const Batch& tile, Checkpoint& check) mutable {
+      const OrderFormula& formula = formulas.for_size(static_cast<std::size_t>(tile.sizes[0]));
+      grow(ordered, columns[0].rows.size(), check);
       for (std::size_t column = 0; column < columns.size(); ++column) {
-        reorder(counts.data(), columns[column].rows, ordered.data(), check);
+        reorder(counts, columns[column].rows, ordered.data(), check);
         formula.from_counts(columns[column].values, ordered, results, check);
-        store_column(results, column, out);
+        store_column(results, column, tile.values);
       }
     };
   };
   const auto work = static_cast<double>(table.rows * table.columns.size());
-  return {std::move(start_batch), 200 + (2 * work)};
+  return {std::move(start_batch), 1, 200 + (2 * work)};
 }
 
 Engine listed_ranks(const OrderStatistic& statistic, const Scheme& scheme) {

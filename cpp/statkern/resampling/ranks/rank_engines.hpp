@@ -9,7 +9,7 @@ namespace statkern::resampling {
 
 // Sorts each column once. A replicate then walks its counts in that order, in O(rows).
 WeightedStatistic::Preparation counted_ranks(const OrderStatistic& statistic,
-                                             Checkpoint& checkpoint);
+                                             const WeightSource& source, Checkpoint& checkpoint);
 
 // Selects among the drawn values, in O(draws) expected time.
 Engine listed_ranks(const OrderStatistic& statistic, const Scheme& scheme);

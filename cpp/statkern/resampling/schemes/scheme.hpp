@@ -66,6 +66,11 @@ struct Scheme {
            kind == SchemeKind::stationary_blocks;
   }
 
+  // In smaller ones, drawing the counts of each by itself is mostly overhead.
+  [[nodiscard]] bool has_large_strata() const {
+    return kind == SchemeKind::strata && rows >= 64 * groups->size();
+  }
+
   // Whether visiting the drawn rows beats a pass over the counts of all rows.
   [[nodiscard]] bool is_sparse() const { return draws < rows / 24; }
 

@@ -10,17 +10,11 @@
 namespace statkern::resampling {
 namespace {
 
-// Stores value(j, row) as feature j.
-template <class Value>
-FeatureTable store(std::size_t width, std::size_t rows, Checkpoint& checkpoint, Value value) {
-  const auto storage = std::make_shared<std::vector<std::vector<double>>>(width);
-  FeatureTable table{.features = {}, .rows = rows, .storage = storage};
-  for (std::size_t j = 0; j < width; ++j) {
-    std::vector<double>& values = (*storage)[j];
-    values.reserve(rows);
-    checkpoint.for_each(rows, [&](std::size_t row) { values.push_back(value(j, row)); });
+FeatureTable stored(std::vector<std::vector<double>> columns, std::size_t rows) {
+  FeatureTable table{
+      {}, rows, std::make_shared<std::vector<std::vector<double>>>(std::move(columns))};
+  for (const std::vector<double>& values : *table.storage)
     table.features.push_back({Factor(Column(values.data()))});
-  }
   return table;
 }
 
@@ -75,18 +69,28 @@ double Feature::sum(std::span<const std::size_t> rows, Checkpoint& checkpoint) c
 
 FeatureTable select_rows(const FeatureTable& table, std::span<const std::size_t> rows,
                          Checkpoint& checkpoint) {
-  return store(table.features.size(), rows.size(), checkpoint,
-               [&](std::size_t j, std::size_t i) { return table.features[j][rows[i]]; });
+  std::vector<std::vector<double>> columns;
+  for (const Feature& feature : table.features) {
+    std::vector<double>& values = columns.emplace_back();
+    values.reserve(rows.size());
+    checkpoint.for_each(rows.size(), [&](std::size_t i) { values.push_back(feature[rows[i]]); });
+  }
+  return stored(std::move(columns), rows.size());
 }
 
 FeatureTable total_by_group(const FeatureTable& table, const Grouping& groups,
                             Checkpoint& checkpoint) {
   const std::size_t width = table.features.size();
-  return store(width + 1, groups.size(), checkpoint, [&](std::size_t j, std::size_t group) {
+  std::vector<std::vector<double>> totals(width + 1);
+  for (std::vector<double>& values : totals) values.reserve(groups.size());
+  // Group by group, so that all the features find its rows in the cache.
+  for (std::size_t group = 0; group < groups.size(); ++group) {
     const std::span members = groups.members(group);
-    return j < width ? table.features[j].sum(members, checkpoint)
-                     : static_cast<double>(members.size());
-  });
+    for (std::size_t j = 0; j < width; ++j)
+      totals[j].push_back(table.features[j].sum(members, checkpoint));
+    totals[width].push_back(static_cast<double>(members.size()));
+  }
+  return stored(std::move(totals), groups.size());
 }
 
 }  // namespace statkern::resampling

@@ -81,6 +81,8 @@ struct FeatureTable {
   std::size_t rows = 0;
   // The values, if they are stored rather than computed from the caller's data.
   std::shared_ptr<const std::vector<std::vector<double>>> storage;
+  // Whether they are the products of every two columns, and so far outnumber those.
+  bool is_of_products = false;
 };
 
 FeatureTable select_rows(const FeatureTable& table, std::span<const std::size_t> rows,

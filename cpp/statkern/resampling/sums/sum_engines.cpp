@@ -10,6 +10,7 @@
 #include "statkern/resampling/sums/listed_sums.hpp"
 #include "statkern/resampling/sums/subset_sums.hpp"
 #include "statkern/resampling/sums/tallied_sums.hpp"
+#include "statkern/resampling/sums/tiled_sums.hpp"
 #include "statkern/resampling/weights/count_loops.hpp"
 
 namespace statkern::resampling {
@@ -57,15 +58,23 @@ Engine cluster_sums(const FeatureTable& table, const Grouping& clusters, Checkpo
   return engine;
 }
 
+// Whether the engine for this scheme keeps features that far outnumber the columns.
+bool would_store_too_much(const FeatureTable& table, const Scheme& scheme) {
+  constexpr std::size_t kMaxStored = std::size_t{1} << 25;
+  const std::size_t width = table.features.size();
+  if (scheme.kind == SchemeKind::clusters) return scheme.groups->size() * width > kMaxStored;
+  if (scheme.has_blocks()) return 2 * scheme.rows * width > kMaxStored;
+  return scheme.kind == SchemeKind::strata;
+}
+
 }  // namespace
 
 Engine make_sum_engine(const FeatureTable& table, const Scheme& scheme, Checkpoint& checkpoint) {
-  constexpr std::size_t kFewRows = 64;  // Below this, a pass over all rows is mostly overhead.
+  if (table.is_of_products && would_store_too_much(table, scheme))
+    return tiled_sums(table, scheme, checkpoint);
   if (scheme.has_blocks()) return block_sums(table, scheme, checkpoint);
   if (scheme.kind == SchemeKind::clusters) return cluster_sums(table, *scheme.groups, checkpoint);
-  if (scheme.kind == SchemeKind::strata && scheme.rows >= kFewRows * scheme.groups->size()) {
-    return stratum_sums(table, *scheme.groups, checkpoint);
-  }
+  if (scheme.has_large_strata()) return stratum_sums(table, *scheme.groups, checkpoint);
   const bool is_plain = scheme.kind == SchemeKind::with_replacement;
   const bool is_distinct = scheme.kind == SchemeKind::distinct;
   // With fewer draws than rows, no resample holds every row.
@@ -79,7 +88,7 @@ Engine make_sum_engine(const FeatureTable& table, const Scheme& scheme, Checkpoi
     // Among this many rows, no resample holds them all.
     return counted_sums(table, scheme.draws, Repeats::dropped);
   }
-  return listed_sums(table, scheme);
+  return table.is_of_products ? tiled_sums(table, scheme, checkpoint) : listed_sums(table, scheme);
 }
 
 }  // namespace statkern::resampling

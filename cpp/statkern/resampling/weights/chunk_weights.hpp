@@ -38,6 +38,10 @@ class ChunkWeights {
     std::array<std::uint64_t, kWideLanes> words;
   };
 
+  // For counts of many features.
+  void add_in_tiles(const Batch& batch, const FeatureTable& table, Range chunk,
+                    Checkpoint& checkpoint) const;
+
   Form form_;
   std::size_t vectors_per_replicate_;
   std::unique_ptr<Vector[]> vectors_;

@@ -64,14 +64,4 @@ void CountPlan::draw_chunk(Range rows, Generator& generator, std::size_t& draws_
   top_up_counts(generator.scalar, rows.size, draws - total, counts);
 }
 
-void CountPlan::draw_all(Generator& generator, std::span<std::uint8_t> counts,
-                         Checkpoint& checkpoint) const {
-  std::size_t draws_left = draws_;
-  for (std::size_t index = 0; index < chunks_; ++index) {
-    const Range rows = chunk(index);
-    draw_chunk(rows, generator, draws_left, &counts[rows.first]);
-    checkpoint.pass(rows.size);
-  }
-}
-
 }  // namespace statkern::resampling

@@ -10,7 +10,6 @@
 #include <cstddef>
 #include <cstdint>
 #include <optional>
-#include <span>
 
 #include "statkern/core/table.hpp"
 #include "statkern/resampling/engine.hpp"
@@ -30,9 +29,6 @@ class CountPlan {
   // `draws_left` starting from draws().
   void draw_chunk(Range rows, Generator& generator, std::size_t& draws_left,
                   std::uint8_t* counts) const;
-
-  // The counts of every row. `counts` needs room for kWideBytes more.
-  void draw_all(Generator& generator, std::span<std::uint8_t> counts, Checkpoint& checkpoint) const;
 
  private:
   std::size_t rows_;

@@ -1,50 +1,67 @@
-// Gives a resample as a count for each row, under any scheme, in O(rows). A statistic that can take
-// weights then needs no copy of the data.
+// Gives resamples as counts, under any scheme, in O(rows) each. A statistic that can take weights
+// then needs no copy of the data.
+//
+// The counts are of units. A unit is a cluster where those are resampled, and otherwise a row.
 #pragma once
 
 #include <cstddef>
 #include <cstdint>
-#include <memory>
 #include <span>
+#include <vector>
 
-#include "statkern/resampling/schemes/row_sampler.hpp"
+#include <functional>
+#include "statkern/resampling/engine.hpp"
+#include "statkern/resampling/schemes/scheme.hpp"
 #include "statkern/resampling/weights/count_plan.hpp"
+#include "statkern/resampling/weights/tile_loops.hpp"
 
 namespace statkern::resampling {
 
-// In every scheme a count has a mean of at most two and a binomial tail, so it fits a byte. Each
-// thread needs its own source, which the scheme and the plan must outlive.
+// Replicate i of the batch has counts[unit * lanes + i] copies of each unit, and its size is set.
+// In every scheme a count has a mean of at most two and a binomial tail, so it fits a byte.
+using VisitTile = std::function<void(const std::uint8_t* counts, const Batch&, Checkpoint&)>;
+
+// Any number of threads may draw from it at once.
 class WeightSource {
  public:
-  WeightSource(const Scheme& scheme, const CountPlan& plan)
-      : scheme_(&scheme),
-        plan_(&plan),
-        sampler_(scheme),
-        counts_(std::make_unique_for_overwrite<std::uint8_t[]>(scheme.rows + kWideBytes)) {}
+  WeightSource(const Scheme& scheme, Checkpoint& checkpoint);
 
-  // Returns the size of the resample.
-  std::size_t draw(Generator& generator, Checkpoint& checkpoint) {
-    std::uint8_t* const counts = counts_.get();
-    if (scheme_->kind == SchemeKind::with_replacement) {
-      plan_->draw_all(generator, {counts, scheme_->rows + kWideBytes}, checkpoint);
-      return scheme_->draws;
-    }
-    const std::span rows = sampler_.draw(generator.scalar, checkpoint);
-    checkpoint.for_each(scheme_->rows, [counts](std::size_t row) { counts[row] = 0; });
-    checkpoint.for_each(rows.size(), [counts, rows](std::size_t i) { ++counts[rows[i]]; });
-    return rows.size();
+  [[nodiscard]] std::size_t unit_of(std::size_t row) const {
+    return unit_of_row_.empty() ? row : unit_of_row_[row];
   }
 
-  // Those of the last resample.
-  [[nodiscard]] std::span<const std::uint8_t> counts() const {
-    return {counts_.get(), scheme_->rows};
-  }
+  // The unit of each row, or nothing if each row has its own number.
+  [[nodiscard]] std::span<const std::size_t> units() const { return unit_of_row_; }
+
+  // Hands over the batch in tiles of `lanes` replicates, which is one or kTileLanes. It takes a
+  // byte of memory for each unit and lane.
+  void draw(const Batch& batch, std::size_t lanes, const VisitTile& visit,
+            Checkpoint& checkpoint) const;
 
  private:
-  const Scheme* scheme_;
-  const CountPlan* plan_;
-  RowSampler sampler_;
-  std::unique_ptr<std::uint8_t[]> counts_;
+  void draw_multinomial(const Batch& tile, std::size_t lanes, std::uint8_t* counts,
+                        Checkpoint& checkpoint) const;
+  void count_cluster_rows(const Batch& tile, std::size_t lanes, const std::uint8_t* counts,
+                          Checkpoint& checkpoint) const;
+
+  Scheme scheme_;
+  std::size_t units_;
+  std::vector<std::size_t> unit_of_row_;
+  // For runs of units, one after another, that are each a multinomial sample. Without them, the
+  // rows of each resample are listed and counted.
+  std::vector<CountPlan> plans_;
 };
+
+// Writes the weights of `rows` in the kRealLanes lanes of a tile that start at `counts`. `units` is
+// as a WeightSource gives it.
+inline void widen_rows(const std::uint8_t* counts, std::span<const std::size_t> units, Range rows,
+                       double* weights) {
+  const auto widen = active_loops<TileLoops>().widen;
+  if (units.empty()) {
+    widen(counts + rows.first * kTileLanes, nullptr, rows.size, weights);
+  } else {
+    widen(counts, &units[rows.first], rows.size, weights);
+  }
+}
 
 }  // namespace statkern::resampling

@@ -3,27 +3,25 @@
 #pragma once
 
 #include <cstddef>
-#include <cstdint>
 #include <functional>
-#include <span>
 
 #include "statkern/resampling/bound_statistic.hpp"
+#include "statkern/resampling/weights/weight_source.hpp"
 
 namespace statkern::resampling {
 
 class WeightedStatistic : public BoundStatistic {
  public:
-  // Writes the outputs for the resample that has each row so many times, and `size` rows in all. It
-  // is used by one thread, and may keep scratch space.
-  using Evaluate = std::function<void(std::span<const std::uint8_t> counts, std::size_t size,
-                                      std::span<double> out, Checkpoint&)>;
-
   struct Preparation {
-    std::function<Evaluate()> start_batch;  // Called from many threads at once.
-    double nanoseconds_per_replicate;       // A rough guess.
+    // Called from many threads at once. What it returns writes the values of a tile on one of them,
+    // and may keep scratch space.
+    std::function<VisitTile()> start_batch;
+    std::size_t lanes;                 // Of a tile: one or kTileLanes.
+    double nanoseconds_per_replicate;  // A rough guess.
   };
 
-  virtual Preparation prepare(Checkpoint& checkpoint) const = 0;
+  // The source outlives the preparation.
+  virtual Preparation prepare(const WeightSource& source, Checkpoint& checkpoint) const = 0;
 
   [[nodiscard]] Engine engine(const Scheme& scheme, Checkpoint& checkpoint) const override;
 };

@@ -1,0 +1,63 @@
+#include "statkern/resampling/sums/tiled_sums.hpp"
+
+#include <algorithm>
+#include <array>
+#include <memory>
+#include <utility>
+#include <vector>
+
+#include "statkern/resampling/weights/weight_source.hpp"
+
+namespace statkern::resampling {
+
+void add_tiled_sums(const FeatureTable& table, Range rows, const WidenStrip& widen,
+                    const Batch& batch, Checkpoint& checkpoint) {
+  constexpr std::size_t kPanelWidth = 8;
+  struct alignas(kWideBytes) Weights {
+    std::array<double, kStripRows * kRealLanes> values;
+  };
+  const auto add_products = active_loops<TileLoops>().add_products;
+  const std::size_t width = table.features.size();
+  const std::size_t groups = divide_rounding_up(batch.size, kRealLanes);
+  const auto weights = std::make_unique_for_overwrite<Weights[]>(groups);
+  std::vector<double> sums(groups * width * kRealLanes);
+  alignas(kWideBytes) std::array<double, kPanelWidth * kStripRows> panel;
+
+  for (std::size_t row = rows.first; row < rows.end(); row += kStripRows) {
+    const Range strip{row, std::min(kStripRows, rows.end() - row)};
+    for (std::size_t group = 0; group < groups; ++group)
+      widen(group * kRealLanes, strip, weights[group].values.data());
+    for (std::size_t feature = 0; feature < width; feature += kPanelWidth) {
+      const std::size_t some = std::min(kPanelWidth, width - feature);
+      for (std::size_t j = 0; j < some; ++j)
+        table.features[feature + j].fill(row, {&panel[j * kStripRows], strip.size});
+      for (std::size_t group = 0; group < groups; ++group) {
+        add_products(weights[group].values.data(), panel.data(), kStripRows, strip.size, some,
+                     &sums[(group * width + feature) * kRealLanes]);
+      }
+      checkpoint.pass(strip.size * some * groups);
+    }
+  }
+  for (std::size_t replicate = 0; replicate < batch.size; ++replicate) {
+    const std::size_t first = replicate / kRealLanes * width * kRealLanes + replicate % kRealLanes;
+    for (std::size_t j = 0; j < width; ++j) batch.row(replicate)[j] += sums[first + j * kRealLanes];
+  }
+}
+
+Engine tiled_sums(const FeatureTable& table, const Scheme& scheme, Checkpoint& checkpoint) {
+  auto run = [table, source = WeightSource(scheme, checkpoint)](const Batch& batch,
+                                                                Checkpoint& of_thread) {
+    std::ranges::fill(batch.values, 0.0);
+    const auto add = [&](const std::uint8_t* counts, const Batch& tile, Checkpoint& check) {
+      const auto widen = [&](std::size_t first, Range strip, double* weights) {
+        widen_rows(counts + first, source.units(), strip, weights);
+      };
+      add_tiled_sums(table, {0, table.rows}, widen, tile, check);
+    };
+    source.draw(batch, kTileLanes, add, of_thread);
+  };
+  const auto work = static_cast<double>(table.rows * (table.features.size() + 20));
+  return {.run = std::move(run), .nanoseconds_per_replicate = 200 + work / 12};
+}
+
+}  // namespace statkern::resampling
