@@ -31,6 +31,13 @@ statkern_bootstrap_options bootstrap_defaults();
 int bootstrap(const double* data, std::size_t rows, std::size_t columns,
               const statkern_bootstrap_options* options, const statkern_run* run,
               statkern_interval* intervals, double* replicates);
+int bootstrap_regression(const double* y, const double* x, std::size_t rows, std::size_t columns,
+                         const char* family, int intercept,
+                         const statkern_bootstrap_options* options, const statkern_run* run,
+                         statkern_interval* intervals, double* replicates);
+int bootstrap_metric(const double* y_true, const double* predictions, std::size_t rows,
+                     std::size_t models, int difference, const statkern_bootstrap_options* options,
+                     const statkern_run* run, statkern_interval* intervals, double* replicates);
 
 statkern_changes_options changes_defaults();
 int find_changes(const double* x, std::size_t rows, std::size_t subgroup_size,

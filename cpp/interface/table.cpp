@@ -14,13 +14,15 @@ const statkern_interface& open_table(const sequential::LinearAlgebra& algebra) {
       .bootstrap = bootstrap,
       .find_changes = find_changes,
       .weighted_ranks = weighted_ranks,
-      .absorbing_chain = [](const double* moves, const double* exits, std::size_t steps,
-                            std::size_t states, std::size_t ends, double tolerance,
-                            const statkern_run* run, statkern_chain* result, double* visits,
-                            double* absorption) {
-        return sum_chain({moves, exits, steps, states, ends}, tolerance, first_algebra, run, result,
-                         visits, absorption);
-      }};
+      .absorbing_chain =
+          [](const double* moves, const double* exits, std::size_t steps, std::size_t states,
+             std::size_t ends, double tolerance, const statkern_run* run, statkern_chain* result,
+             double* visits, double* absorption) {
+            return sum_chain({moves, exits, steps, states, ends}, tolerance, first_algebra, run,
+                             result, visits, absorption);
+          },
+      .bootstrap_regression = bootstrap_regression,
+      .bootstrap_metric = bootstrap_metric};
   return kTable;
 }
 

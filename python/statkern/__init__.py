@@ -62,6 +62,7 @@ if _typing.TYPE_CHECKING:
         OfMeans,
         OfRows,
         Quantile,
+        Regression,
         Stratified,
         Subsampling,
         TrimmedMean,
@@ -114,6 +115,7 @@ __all__ = [
     "RandomChangePointResult",
     "RankBootstrapResult",
     "RankRegressionResult",
+    "Regression",
     "RiskFactorResult",
     "SPRTMonitor",
     "SPRTResult",
@@ -149,7 +151,8 @@ _FAMILIES = {
     "find_changes q_chart single_change",
     "longitudinal": "RandomChangePointResult RiskFactorResult random_change_points",
     "resampling": "Blocks BootstrapResult Clustered Compiled CoverageResult Difference MOutOfN "
-    "OfMeans OfRows Quantile Stratified Subsampling TrimmedMean bootstrap coverage_study",
+    "OfMeans OfRows Quantile Regression Stratified Subsampling TrimmedMean bootstrap "
+    "coverage_study",
     "sequential": "SPRT AbsorbingChainResult CharacteristicsResult OperatingCurveResult "
     "SPRTMonitor SPRTResult absorbing_chain",
 }

@@ -91,6 +91,17 @@ cdef extern from "statkern.h" nogil:
             double tolerance, const statkern_run* run,
             statkern_chain* result, double* visits, double* absorption,
         ) noexcept nogil
+        int (*bootstrap_regression)(
+            const double* y, const double* x, size_t rows, size_t columns,
+            const char* family, int intercept,
+            const statkern_bootstrap_options* options, const statkern_run* run,
+            statkern_interval* intervals, double* replicates,
+        ) noexcept nogil
+        int (*bootstrap_metric)(
+            const double* y_true, const double* predictions, size_t rows, size_t models,
+            int difference, const statkern_bootstrap_options* options, const statkern_run* run,
+            statkern_interval* intervals, double* replicates,
+        ) noexcept nogil
 
 
 cdef extern from "statkern.h":

@@ -170,8 +170,8 @@ Numbers sum_a_partition(const Control& control) {
   const Numbers values = normal_values(kRows);
   const Table table = table_of(values);
   Checkpoint checkpoint(control);
-  const rs::OfSums bound(std::array{rs::StatisticName("mean")}, table,
-                         rs::outline_of(table, checkpoint));
+  const rs::OfSums bound(std::array{rs::Statistic{}}, table, rs::outline_of(table, checkpoint),
+                         checkpoint);
   const std::vector<std::size_t> bounds{0, kRows, 3 * kRows};
   Numbers sums(kResamples * bound.features().features.size());
   rs::draw_partition_sums(bound.features(), {bounds, 0}, kKey, {0, kResamples}, sums, control);

@@ -11,7 +11,9 @@ SHARE = Share(2, None)
 
 def kernel_of(statistic, *samples):
     native = resolve(statistic)
-    return Kernel(native.traits.name, native.parameters, [x.reshape(len(x), -1) for x in samples])
+    return Kernel(
+        native.traits.name, native.parameters, [x.reshape(len(x), -1) for x in samples], []
+    )
 
 
 def ordinary(n):

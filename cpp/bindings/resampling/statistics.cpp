@@ -64,8 +64,9 @@ resampling::CompiledFunction wrap(const py::capsule& capsule, bool takes_table,
 // A statistic of one table.
 class Kernel {
  public:
-  Kernel(std::string_view name, std::vector<double> parameters, std::vector<StridedArray> arrays)
-      : Kernel({name, std::move(parameters), {}}, std::move(arrays)) {}
+  Kernel(std::string_view name, std::vector<double> parameters, std::vector<StridedArray> arrays,
+         std::vector<std::string> names)
+      : Kernel({name, std::move(parameters), {}, std::move(names)}, std::move(arrays)) {}
 
   // The caller keeps the function alive.
   Kernel(const py::capsule& function, bool takes_table, std::size_t outputs,
@@ -76,7 +77,7 @@ class Kernel {
       : arrays_(std::move(arrays)),
         statistic_(std::move(statistic)),
         table_(view_columns(arrays_)) {
-    without_gil([&](Checkpoint& check) { bound_ = bind_statistic(statistic_, table_, check); });
+    without_gil([&](Checkpoint& check) { bound_ = check_and_bind(statistic_, table_, check); });
     outputs_ = bound_->outputs();
   }
 
@@ -186,7 +187,8 @@ py::list list_statistics() {
         row.name, row.samples, row.outputs, py::make_tuple(row.unit_powers[0], row.unit_powers[1]),
         row.argument != resampling::Argument::none, row.fixed_parameter, row.of_sums != nullptr,
         row.has_leave_one_out, row.has_closed_form_errors(), row.is_linear, row.grows_with_rows,
-        row.is_quantile, row.is_in_numpy));
+        row.is_quantile, row.is_in_numpy, row.is_metric, row.family,
+        py::make_tuple(row.domains[0], row.domains[1]), row.needs));
   }
   return rows;
 }
@@ -194,9 +196,17 @@ py::list list_statistics() {
 }  // namespace
 
 void bind_resampling_statistics(py::module_ module) {
+  using resampling::Domain;
+  py::enum_<Domain>(module, "Domain")
+      .value("real", Domain::real)
+      .value("classes", Domain::classes)
+      .value("binary", Domain::binary)
+      .value("probability", Domain::probability)
+      .value("not_negative", Domain::not_negative);
   module.def("list_statistics", list_statistics);
   py::class_<Kernel>(module, "Kernel")
-      .def(py::init<std::string_view, std::vector<double>, std::vector<StridedArray>>())
+      .def(py::init<std::string_view, std::vector<double>, std::vector<StridedArray>,
+                    std::vector<std::string>>())
       .def(py::init<py::capsule, bool, std::size_t, std::vector<StridedArray>>())
       .def("tail_probability", &Kernel::tail_probability)
       .def("estimate", &Kernel::estimate)

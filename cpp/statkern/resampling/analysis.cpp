@@ -5,9 +5,12 @@
 #include <limits>
 #include <stdexcept>
 
+#include <memory>
+#include <utility>
 #include "statkern/core/buffers.hpp"
 #include "statkern/core/require.hpp"
 #include "statkern/resampling/intervals/coverage.hpp"
+#include "statkern/resampling/paired_difference.hpp"
 #include "statkern/resampling/replicates.hpp"
 
 namespace statkern::resampling {
@@ -140,7 +143,8 @@ std::vector<Inference> infer(const ResamplingDesign& design, const Draws& draws,
 Analysis bootstrap(const Table& table, const Request& request, Key key, const Control& control) {
   check(table, request);
   Checkpoint checkpoint(control);
-  const auto bound = bind_statistic(request.statistic, table, checkpoint);
+  auto bound = check_and_bind(request.statistic, table, checkpoint);
+  if (request.is_difference) bound = std::make_unique<PairedDifference>(std::move(bound));
   const std::size_t outputs = bound->outputs();
   const std::size_t count = request.n_resamples;
   require(outputs >= 1, "The statistic must have an output.");
@@ -170,7 +174,8 @@ Analysis bootstrap(const Table& table, const Request& request, Key key, const Co
   const ResamplingDesign design{
       .method = request.method,
       .rows = {rows},
-      .has_closed_form_errors = request.statistic.traits().has_closed_form_errors(),
+      .has_closed_form_errors =
+          request.statistic.traits().has_closed_form_errors() && !request.is_difference,
       .tail_probability = request.statistic.tail_probability()};
   Draws draws{estimates, row_major(analysis.replicates, outputs), {}, false, {}};
   if (needs_jackknife(design)) draws.influences.push_back({rows, jackknife(*bound, checkpoint)});

@@ -32,6 +32,7 @@ struct Request {
   std::size_t n_resamples = 9999;
   double confidence_level = 0.95;
   Alternative alternative = Alternative::two_sided;
+  bool is_difference = false;  // Of the first half of the outputs and the second.
 };
 
 struct Interval {

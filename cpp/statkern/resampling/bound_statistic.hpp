@@ -7,6 +7,7 @@
 #include <memory>
 #include <span>
 
+#include <string>
 #include "statkern/core/parallel.hpp"
 #include "statkern/core/table.hpp"
 #include "statkern/resampling/engine.hpp"
@@ -36,7 +37,10 @@ class BoundStatistic {
   [[nodiscard]] virtual std::size_t outputs() const = 0;
   virtual void estimate(std::span<double> out, Checkpoint& checkpoint) const = 0;
 
-  // Every leave-one-out value, output by output, in closed form: O(n) in all. A statistic
+  // Why the estimate is undefined, if the statistic can tell. It must then be asked for no more.
+  [[nodiscard]] virtual std::string fault() const { return {}; }
+
+  // Every leave-one-out value, in the order of the rows: O(n log n) in all. A statistic
   // whose traits deny has_leave_one_out need not supply this or the next.
   virtual void leave_one_out(const LeftOutSink& sink, Checkpoint& checkpoint) const;
 
@@ -46,11 +50,19 @@ class BoundStatistic {
 
   // The fastest engine for these data. This object must outlive it.
   [[nodiscard]] virtual Engine engine(const Scheme& scheme, Checkpoint& checkpoint) const = 0;
+
+  // Whether binding the statistic to a copy of each resample beats that engine.
+  [[nodiscard]] virtual bool is_quicker_built(const Scheme& /*scheme*/) const { return false; }
 };
 
 // The table's data must be finite, and outlive the result. Throws std::invalid_argument if the
 // statistic's arguments do not fit.
 std::unique_ptr<BoundStatistic> bind_statistic(const Statistic& statistic, const Table& table,
+                                               Checkpoint& checkpoint);
+
+// The same for a caller's data, and not a resample of it. It also throws std::invalid_argument for
+// values that the statistic does not take, and std::domain_error for a fault.
+std::unique_ptr<BoundStatistic> check_and_bind(const Statistic& statistic, const Table& table,
                                                Checkpoint& checkpoint);
 
 }  // namespace statkern::resampling

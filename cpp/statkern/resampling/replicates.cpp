@@ -5,6 +5,7 @@
 #include <vector>
 
 #include <array>
+#include <limits>
 #include "statkern/core/sorting/selection.hpp"
 #include "statkern/resampling/intervals/jackknife.hpp"
 #include "statkern/resampling/schemes/row_sampler.hpp"
@@ -12,6 +13,12 @@
 
 namespace statkern::resampling {
 namespace {
+
+constexpr double kNoValue = std::numeric_limits<double>::quiet_NaN();
+
+Engine undefined_engine() {
+  return {[](const Batch& batch, Checkpoint&) { std::ranges::fill(batch.values, kNoValue); }};
+}
 
 // Rows `range` of a matrix that has `rows` in all.
 std::span<double> rows_of(std::span<double> matrix, std::size_t rows, Range range) {
@@ -82,8 +89,8 @@ void build_resamples(const Job& job, double nanoseconds_per_value, const Replica
 void replicate_with_deviations(const Job& job, const Replicates& out, std::span<double> errors,
                                const Control& control) {
   Checkpoint serial(control);
-  const OfSums bound(std::array<StatisticName, 2>{job.statistic.kind, "std"}, job.table,
-                     outline_of(job.table, serial));
+  const OfSums bound(std::array{job.statistic, Statistic{"std", {}, {}}}, job.table,
+                     outline_of(job.table, serial), serial);
   std::vector<double> both(2 * errors.size());
   run_engine(bound.engine(job.resamples.scheme, serial), job.resamples, {both, out.sizes}, control);
 
@@ -100,6 +107,10 @@ void replicate_with_deviations(const Job& job, const Replicates& out, std::span<
 }  // namespace
 
 void replicate(const Job& job, const Replicates& out, const Control& control) {
+  if (job.bound->is_quicker_built(job.resamples.scheme)) {
+    build_resamples(job, 50, out, control, [](const Built&, Checkpoint&) {});
+    return;
+  }
   Checkpoint serial(control);
   run_engine(job.bound->engine(job.resamples.scheme, serial), job.resamples, out, control);
 }
@@ -113,6 +124,10 @@ void replicate_with_errors(const Job& job, const Replicates& out, std::span<doub
   const double factor = std::sqrt(1 - (1 / static_cast<double>(job.table.rows)));
   build_resamples(job, 15, out, control, [&](const Built& built, Checkpoint& checkpoint) {
     const std::span row = rows_of(errors, out.sizes.size(), {built.position, 1});
+    if (!built.bound.fault().empty()) {
+      std::ranges::fill(row, kNoValue);
+      return;
+    }
     std::ranges::transform(jackknife(built.bound, checkpoint), row.begin(),
                            [&](const Influence& influence) { return factor * influence.norm; });
   });
@@ -123,7 +138,8 @@ void replicate_nested(const Job& job, const Replicates& out, const Replicates& i
   const std::size_t n_inner = inner.sizes.size() / out.sizes.size();
   const auto resample_again = [&](const Built& built, Checkpoint& checkpoint) {
     const Scheme scheme = built.sampler.inner_scheme(checkpoint);
-    const Engine engine = built.bound.engine(scheme, checkpoint);
+    const Engine engine =
+        built.bound.fault().empty() ? built.bound.engine(scheme, checkpoint) : undefined_engine();
     for (std::size_t first = 0; first < n_inner; first += kMaxBatch) {
       const Range batch{(built.position * n_inner) + first, std::min(kMaxBatch, n_inner - first)};
       run_batch(engine, scheme, {&built.generator, 1}, inner, batch, checkpoint);

@@ -8,6 +8,7 @@
 #include <string_view>
 #include <vector>
 
+#include <string>
 #include "statkern/resampling/statistics/table.hpp"
 
 namespace statkern::resampling {
@@ -56,10 +57,13 @@ struct Statistic {
   StatisticName kind = "mean";
 
   // The probabilities of a quantile, whose outputs run through the columns for each in turn; or the
-  // one proportion that a trimmed mean cuts from each end.
+  // one proportion that a trimmed mean cuts from each end; or 1 if a regression has an intercept,
+  // and else 0.
   std::vector<double> parameters;
 
   CompiledFunction function;
+
+  std::vector<std::string> names{};  // Of a regression's covariates, for its messages.
 
   [[nodiscard]] const StatisticTraits& traits() const { return kind.traits(); }
 

@@ -11,7 +11,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#define STATKERN_INTERFACE_VERSION 1
+#define STATKERN_INTERFACE_VERSION 2
 
 #ifdef __cplusplus
 extern "C" {
@@ -122,6 +122,23 @@ typedef struct {
   int (*absorbing_chain)(const double* moves, const double* exits, size_t steps, size_t states,
                          size_t ends, double tolerance, const statkern_run* run,
                          statkern_chain* result, double* visits, double* absorption);
+
+  /* The rest needs version 2. These two are as `bootstrap` in all else. */
+
+  /* There is an interval for the intercept, unless `intercept` is zero, and then for each column of
+   * `x`. `family` is "gaussian", "binomial" or "poisson". The options' statistic is not read. */
+  int (*bootstrap_regression)(const double* y, const double* x, size_t rows, size_t columns,
+                              const char* family, int intercept,
+                              const statkern_bootstrap_options* options, const statkern_run* run,
+                              statkern_interval* intervals, double* replicates);
+
+  /* The statistic is a metric, such as "roc_auc". `predictions` has a column for each model, and
+   * there is an interval for each. With a `difference` there is one, for the first of two models
+   * less the second. */
+  int (*bootstrap_metric)(const double* y_true, const double* predictions, size_t rows,
+                          size_t models, int difference, const statkern_bootstrap_options* options,
+                          const statkern_run* run, statkern_interval* intervals,
+                          double* replicates);
 } statkern_interface;
 
 #ifdef Py_PYTHON_H

@@ -13,6 +13,7 @@ from statkern.resampling._statistics.classes import (
     TrimmedMean,
 )
 from statkern.resampling._statistics.compiled import Compiled
+from statkern.resampling._statistics.regression import Regression
 
 __all__ = [
     "Blocks",
@@ -25,6 +26,7 @@ __all__ = [
     "OfMeans",
     "OfRows",
     "Quantile",
+    "Regression",
     "Stratified",
     "Subsampling",
     "TrimmedMean",

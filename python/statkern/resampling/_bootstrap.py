@@ -8,6 +8,7 @@ from statkern._common.execution.run import Progress, Run
 from statkern._common.intervals import check_confidence
 from statkern.resampling._draws import check_feasible, draw_distribution
 from statkern.resampling._options import check_handling, check_request
+from statkern.resampling._recognition import recognise
 from statkern.resampling._results.result import BootstrapResult
 from statkern.resampling._results.summary import earlier_replicates, summarise
 from statkern.resampling._schemes.classes import Scheme
@@ -47,12 +48,15 @@ def bootstrap(
     data : array_like or tuple of array_like
         One array whose rows are observations, or a tuple of samples. For a statistic of sums, a
         Dask array or a `numpy.memmap` is read a partition at a time, and need not fit in memory.
-    statistic : str, Quantile, TrimmedMean, OfMeans, OfRows, Difference, Compiled or callable
+    statistic : str, a statistic such as Regression, Quantile or Difference, or callable
         The native names are "mean", "sum", "var", "std", "median", "min" and "max", which the
         NumPy functions of those names also select; "skew", as in SciPy; and for pairs, "ratio" (of
         means), "correlation" and "weighted_mean" (values, weights). Each is computed for every
-        column. A callable gets an array of any type for each sample, and `OfRows` the sample's own
-        rows.
+        column. The metrics take ``(y_true, predictions)``, with a column for each model: "roc_auc",
+        "average_precision", "log_loss", "brier", "accuracy", "precision", "recall", "f1", "rmse",
+        "mae", "r2" and "spearman". scikit-learn's and SciPy's functions select them too, where the
+        answer is the same. A callable gets an array of any type for each sample, and `OfRows` the
+        sample's own rows.
     scheme : MOutOfN, Subsampling, Stratified, Clustered or Blocks, optional
         How resamples are drawn. By default n out of n, with replacement.
     method : {"bca", "percentile", "basic", "normal", "studentized", "iterated"}, optional
@@ -70,8 +74,8 @@ def bootstrap(
     alternative : {"two-sided", "less", "greater"}, default "two-sided"
         With "less" the low limit is minus infinity, and with "greater" the high is infinity.
     paired : bool, optional
-        Whether the samples share their rows. By default they do for the statistics of pairs, for
-        `OfMeans` and for `OfRows`, and are otherwise independent.
+        Whether the samples share their rows. By default they do for the statistics of pairs, the
+        metrics, `Regression`, `OfMeans` and `OfRows`, and are otherwise independent.
     vectorized : bool, optional
         Whether a callable takes many resamples at once, and reduces along its ``axis`` argument.
         By default, whether it has an argument of that name.
@@ -143,6 +147,7 @@ def bootstrap(
         executor=executor,
         workers=workers,
     )
+    request, handling = recognise(data, request, handling)
     rng = _choose_rng(rng, random_state)
 
     with Run(request.n_resamples, "resamples", rng=rng, workers=workers, progress=progress) as run:

@@ -15,6 +15,7 @@ from statkern.resampling._distribution import Distribution, ResamplingDesign
 from statkern.resampling._evaluators.evaluator import Evaluator
 from statkern.resampling._options import Request
 from statkern.resampling._schemes.plan import Plan
+from statkern.resampling._statistics.classes import native_in
 
 # Bounds the memory that inner replicates take, whatever the two resample counts.
 _INNER_VALUES_PER_CHUNK = 2**18
@@ -24,10 +25,13 @@ def check_feasible(evaluator: Evaluator, request: Request, workers: int) -> None
     """Refuse an estimate that is not finite, and more replicates than fit in memory."""
     if not is_all_finite(evaluator.estimate):
         undefined = ~np.isfinite(evaluator.estimate)
+        native = native_in(request.statistic)
+        advice = "Look for a constant column, a denominator of zero, or overflow."
+        if native and native.traits.needs:
+            advice = f"It needs {native.traits.needs}."
         raise ValueError(
             f"The statistic of the data is {evaluator.estimate[undefined][0]}"
-            f"{which_outputs(undefined)}, so there is nothing to bootstrap. Look for a constant "
-            "column, a denominator of zero, or overflow."
+            f"{which_outputs(undefined)}, so there is nothing to bootstrap. {advice}"
         )
     # The replicates, and the copies that sorting and studentizing make of them.
     held = 3 * request.n_resamples + 16 * workers * request.n_inner

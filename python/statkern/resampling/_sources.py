@@ -10,7 +10,8 @@ from statkern._common.execution.run import Run
 from statkern.resampling._evaluators.evaluator import Evaluator
 from statkern.resampling._evaluators.layout import lay_out
 from statkern.resampling._evaluators.native import NativeEvaluator
-from statkern.resampling._input.data import Data, read_data
+from statkern.resampling._input.data import Data
+from statkern.resampling._input.reading import read_for
 from statkern.resampling._options import Handling, Request
 from statkern.resampling._statistics.classes import OfMeans, Resolved, inner_of
 from statkern.resampling._statistics.native import Native
@@ -40,9 +41,9 @@ def read_source(data: Any, request: Request, handling: Handling, run: Run) -> So
 
         if partitioned := read_partitioned(data, samples, request, handling, run):
             return partitioned
-    loaded = read_data(
-        data,
+    loaded = read_for(
         request.statistic,
+        data,
         paired=handling.paired,
         axis=handling.axis,
         nan_policy=handling.nan_policy,

@@ -6,7 +6,8 @@
 
 namespace statkern {
 
-Cholesky::Cholesky(std::vector<double> matrix, std::size_t size, double tolerance)
+Cholesky::Cholesky(std::vector<double> matrix, std::size_t size, double tolerance,
+                   double least_pivot)
     : factor_(std::move(matrix)), size_(size) {
   for (std::size_t row = 0; row < size; ++row) {
     double rest = at(row, row);
@@ -16,7 +17,7 @@ Cholesky::Cholesky(std::vector<double> matrix, std::size_t size, double toleranc
       at(row, column) = value * at(column, column);
       rest -= at(row, column) * at(row, column);
     }
-    const bool is_independent = rest > 0 && rest > tolerance * at(row, row);
+    const bool is_independent = rest > least_pivot && rest > tolerance * at(row, row);
     at(row, row) = is_independent ? 1 / std::sqrt(rest) : 0;
     if (!is_independent && !first_dependent_) first_dependent_ = row;
   }

@@ -8,12 +8,12 @@
 
 namespace statkern {
 
-// A = L L'. A column that the earlier ones explain, but for a share `tolerance` of its diagonal, is
-// left out: solutions have zero there.
+// A = L L'. A column that the earlier ones explain, but for a share `tolerance` of its diagonal or
+// for `least_pivot`, is left out: solutions have zero there.
 class Cholesky {
  public:
   // Reads the lower triangle of a row-major matrix.
-  Cholesky(std::vector<double> matrix, std::size_t size, double tolerance);
+  Cholesky(std::vector<double> matrix, std::size_t size, double tolerance, double least_pivot = 0);
 
   [[nodiscard]] std::optional<std::size_t> first_dependent() const { return first_dependent_; }
 

@@ -22,6 +22,7 @@ namespace {  // NOLINT(misc-anonymous-namespace-in-header)
 //   Doubles, Words                      vectors of doubles and of 64-bit words, with arithmetic
 //   widen_counts(counts)                the first bytes as Doubles, times kCountScales
 //   load_bytes(bytes)                   the first bytes as Doubles, whatever their size
+//   load_integers, store_integers       between Doubles and 32-bit integers
 //   add_where(sum, bits, first, values) sum + values[i] in each lane i with bit first + i set
 #if defined(__AVX512BW__)
 
@@ -35,6 +36,15 @@ inline Doubles widen_counts(const std::uint8_t* counts) {
 }
 
 inline Doubles load_bytes(const std::uint8_t* bytes) { return widen_counts(bytes); }
+
+inline Doubles load_integers(const std::int32_t* values) {
+  return _mm512_maskz_cvtepi32_pd(0xFF,
+                                  _mm256_loadu_si256(reinterpret_cast<const __m256i*>(values)));
+}
+
+inline void store_integers(Doubles values, std::int32_t* out) {
+  _mm256_storeu_si256(reinterpret_cast<__m256i*>(out), _mm512_maskz_cvttpd_epi32(0xFF, values));
+}
 
 inline Doubles add_where(Doubles sum, const std::uint8_t* bits, std::size_t first,
                          const double* values) {
@@ -62,6 +72,14 @@ inline Doubles load_bytes(const std::uint8_t* bytes) {
   return _mm256_cvtepi32_pd(_mm_cvtepu8_epi32(_mm_loadu_si32(bytes)));
 }
 
+inline Doubles load_integers(const std::int32_t* values) {
+  return _mm256_cvtepi32_pd(_mm_loadu_si128(reinterpret_cast<const __m128i*>(values)));
+}
+
+inline void store_integers(Doubles values, std::int32_t* out) {
+  _mm_storeu_si128(reinterpret_cast<__m128i*>(out), _mm256_cvttpd_epi32(values));
+}
+
 // It reads four bytes of `bits`, and `first` is below 32.
 inline Doubles add_where(Doubles sum, const std::uint8_t* bits, std::size_t first,
                          const double* values) {
@@ -80,6 +98,12 @@ inline constexpr double kCountScales = 1;
 inline Doubles widen_counts(const std::uint8_t* counts) { return *counts; }
 
 inline Doubles load_bytes(const std::uint8_t* bytes) { return *bytes; }
+
+inline Doubles load_integers(const std::int32_t* values) { return *values; }
+
+inline void store_integers(Doubles values, std::int32_t* out) {
+  *out = static_cast<std::int32_t>(values);
+}
 
 inline Doubles add_where(Doubles sum, const std::uint8_t* bits, std::size_t first,
                          const double* values) {
@@ -104,6 +128,13 @@ inline Words load_words(const void* bytes) {
 }
 
 inline void store_words(Words words, void* out) { std::memcpy(out, &words, sizeof words); }
+
+// Starts to load what will be needed soon.
+inline void fetch_early([[maybe_unused]] const void* address) {
+#ifdef __GNUC__
+  __builtin_prefetch(address);
+#endif
+}
 
 inline std::size_t count_bits(std::uint64_t mask) {
 #ifdef __GNUC__

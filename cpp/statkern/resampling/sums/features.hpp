@@ -9,6 +9,7 @@
 #include <span>
 #include <vector>
 
+#include <utility>
 #include "statkern/core/parallel.hpp"
 #include "statkern/core/table.hpp"
 #include "statkern/resampling/schemes/scheme.hpp"
@@ -34,6 +35,7 @@ struct Extent {
 struct Outline {
   std::vector<Extent> columns;
   std::size_t rows = 0;
+  std::vector<double> triangle{};  // For the partitions of a regression: see regression/basis.hpp.
 };
 
 // The table must have a row.
@@ -57,6 +59,18 @@ class Factor {
   int exponent_ = 0;
   double scale_ = 1;
   double scaled_centre_ = 0;
+};
+
+// A column that is computed from the data and stored, such as each row's loss. Cheap to copy.
+class Derived {
+ public:
+  explicit Derived(std::vector<double> values)
+      : values_(std::make_shared<const std::vector<double>>(std::move(values))) {}
+
+  [[nodiscard]] Factor factor() const { return Factor(Column(values_->data())); }
+
+ private:
+  std::shared_ptr<const std::vector<double>> values_;
 };
 
 // The product of one to three factors.

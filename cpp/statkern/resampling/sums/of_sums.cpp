@@ -71,20 +71,22 @@ class SumsWithoutOne {
 
 }  // namespace
 
-OfSums::OfSums(std::span<const StatisticName> names, const Table& table, const Outline& outline)
+OfSums::OfSums(std::span<const Statistic> statistics, const Table& table, const Outline& outline,
+               Checkpoint& checkpoint)
     : table_{.features = {}, .rows = table.rows, .storage = nullptr},
       whole_rows_(static_cast<double>(outline.rows)) {
-  for (const StatisticName& name : names) {
-    const StatisticTraits& traits = name.traits();
+  for (const Statistic& asked : statistics) {
+    const StatisticTraits& traits = asked.traits();
     require(traits.of_sums != nullptr, "The statistic is not one of sums.");
-    const std::size_t columns = table.columns.size() / traits.samples;
+    table_.is_of_products = traits.is_regression();
+    const std::size_t columns = traits.is_regression() ? 1 : table.columns.size() / traits.samples;
     const std::size_t first = offsets_.size();
-    offsets_.resize(first + columns * traits.outputs);
     for (std::size_t column = 0; column < columns; ++column) {
-      auto statistic = traits.of_sums({table, outline, column, columns});
+      auto statistic = traits.of_sums({asked, table, outline, column, columns, checkpoint});
+      offsets_.resize(first + columns * statistic->outputs());
       const std::vector<Feature> features = statistic->features();
       const Range summed{table_.features.size(), features.size()};
-      const Range outputs{first + column, traits.outputs};
+      const Range outputs{first + column, statistic->outputs()};
       table_.features.insert(table_.features.end(), features.begin(), features.end());
       for (std::size_t k = 0; k < outputs.size; ++k)
         offsets_[outputs.first + k * columns] = statistic->offset(k);
@@ -128,6 +130,7 @@ void OfSums::leave_one_out(const LeftOutSink& sink, Checkpoint& checkpoint) cons
 
 void OfSums::leave_one_out_of_whole(std::span<const double> outside, const LeftOutSink& sink,
                                     Checkpoint& checkpoint) const {
+  if (parts_.size() == 1 && parts_[0].statistic->leave_one_out(sink, checkpoint)) return;
   const double one = 1;
   leave_units_out(table_, Column(&one, 0), outside, sink, checkpoint);
 }

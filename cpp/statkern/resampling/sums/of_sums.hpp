@@ -14,9 +14,11 @@ class OfSums final : public BoundStatistic {
  public:
   // The outputs of each statistic follow those of the one before. `outline` is that of the table,
   // or of a larger one of which it is a partition.
-  OfSums(std::span<const StatisticName> names, const Table& table, const Outline& outline);
+  OfSums(std::span<const Statistic> statistics, const Table& table, const Outline& outline,
+         Checkpoint& checkpoint);
 
   [[nodiscard]] std::size_t outputs() const override { return offsets_.size(); }
+  [[nodiscard]] std::string fault() const override { return parts_[0].statistic->fault(); }
   void estimate(std::span<double> out, Checkpoint& checkpoint) const override;
   void leave_one_out(const LeftOutSink& sink, Checkpoint& checkpoint) const override;
   void leave_cluster_out(const Grouping& clusters, const LeftOutSink& sink,

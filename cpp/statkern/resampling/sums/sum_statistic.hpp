@@ -7,30 +7,55 @@
 #include <span>
 #include <vector>
 
+#include <algorithm>
+#include <string>
+#include <utility>
+#include "statkern/core/buffers.hpp"
+#include "statkern/resampling/bound_statistic.hpp"
 #include "statkern/resampling/sums/features.hpp"
 
 namespace statkern::resampling {
 
-// The columns that one statistic is computed from: one for each of its samples.
-class SumInputs {
- public:
-  // The columns are `first`, `first + stride` and so on.
-  SumInputs(const Table& table, const Outline& outline, std::size_t first, std::size_t stride)
-      : table_(&table), outline_(&outline), first_(first), stride_(stride) {}
+// The columns that one statistic is computed from: one for each of its samples, which are `first`,
+// `first + stride` and so on. A regression takes the whole table.
+struct SumInputs {
+  const Statistic& statistic;
+  const Table& table;
+  const Outline& outline;
+  std::size_t first;
+  std::size_t stride;
+  Checkpoint& checkpoint;
 
-  [[nodiscard]] Factor factor(std::size_t sample, Centring centring) const {
-    const std::size_t column = first_ + sample * stride_;
-    return {table_->columns[column], outline_->columns[column], centring};
+  [[nodiscard]] Column column(std::size_t sample) const {
+    return table.columns[first + sample * stride];
   }
 
-  // Of all the data, of which the table may be one partition.
-  [[nodiscard]] double rows() const { return static_cast<double>(outline_->rows); }
+  // These two are of all the data, of which the table may be one partition.
+  [[nodiscard]] const Extent& extent(std::size_t sample) const {
+    return outline.columns[first + sample * stride];
+  }
+  [[nodiscard]] double rows() const { return static_cast<double>(outline.rows); }
 
- private:
-  const Table* table_;
-  const Outline* outline_;
-  std::size_t first_;
-  std::size_t stride_;
+  [[nodiscard]] Factor factor(std::size_t sample, Centring centring) const {
+    return {column(sample), extent(sample), centring};
+  }
+
+  // Binary labels as 0 and 1.
+  [[nodiscard]] Factor indicator(std::size_t sample) const {
+    const double negative = std::min(0.0, extent(sample).lowest);
+    return {column(sample), {negative, 1, negative}, Centring::middle};
+  }
+
+  // A function of each pair of values. Its own should be of order one.
+  template <class Function>
+  [[nodiscard]] Derived derive(Function function) const {
+    std::vector<double> values;
+    restart(values, table.rows);
+    checkpoint.for_each(table.rows, [&, x = column(0), y = column(1)](std::size_t row) {
+      values.push_back(function(x[row], y[row]));
+    });
+    return Derived(std::move(values));
+  }
 };
 
 template <class Value>
@@ -44,7 +69,6 @@ struct MatrixView {
   }
 };
 
-// Its row of the table says how many outputs it has.
 class SumStatistic {
  public:
   SumStatistic() = default;
@@ -53,6 +77,8 @@ class SumStatistic {
   virtual ~SumStatistic() = default;
 
   [[nodiscard]] virtual std::vector<Feature> features() const = 0;
+  [[nodiscard]] virtual std::size_t outputs() const { return 1; }
+  [[nodiscard]] virtual std::string fault() const { return {}; }  // As in BoundStatistic.
 
   // A constant part of an output. It is kept apart, so that data far from zero loses none of the
   // small differences between leave-one-out values.
@@ -62,6 +88,11 @@ class SumStatistic {
   // the outputs less their offsets, with NaN or infinity where they are undefined.
   virtual void evaluate(MatrixView<const double> sums, std::span<const double> sizes,
                         MatrixView<double> out) const = 0;
+
+  // Leaves out each of its rows and returns true, if it has a quicker way than by the sums.
+  virtual bool leave_one_out(const LeftOutSink& /*sink*/, Checkpoint& /*checkpoint*/) const {
+    return false;
+  }
 };
 
 template <class Formula>
@@ -78,7 +109,7 @@ template <class Formula>
 std::unique_ptr<SumStatistic> scalar(const SumInputs& inputs) {
   class Scalar final : public SumStatistic {
    public:
-    explicit Scalar(const Formula& formula) : formula_(formula) {}
+    explicit Scalar(const SumInputs& given) : formula_(given) {}
 
     [[nodiscard]] std::vector<Feature> features() const override { return formula_.features(); }
     [[nodiscard]] double offset(std::size_t /*output*/) const override {
@@ -93,7 +124,7 @@ std::unique_ptr<SumStatistic> scalar(const SumInputs& inputs) {
    private:
     Formula formula_;
   };
-  return std::make_unique<Scalar>(Formula(inputs));
+  return std::make_unique<Scalar>(inputs);
 }
 
 }  // namespace statkern::resampling

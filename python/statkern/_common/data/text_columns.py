@@ -50,7 +50,7 @@ def _to_date(text: str) -> datetime.datetime:
     return datetime.datetime.fromisoformat(text.replace("/", "-"))
 
 
-def find_categories(cells: Cells, subject: str) -> tuple[Hashable, ...]:
+def find_categories(cells: Cells, subject: str, most: int = MAX_CATEGORIES) -> tuple[Hashable, ...]:
     found = number_labels(cells.filled(), subject, len(cells.values))[0].tolist()
     advice = "It must hold real numbers, dates, durations or categories."
     if cells.categories is not None:
@@ -72,9 +72,9 @@ def find_categories(cells: Cells, subject: str) -> tuple[Hashable, ...]:
             f"{subject} has a number as text, {numbers[0]!r}. Convert it to numbers, or if it "
             "names categories, to a pandas Categorical or a Polars Enum."
         )
-    if not 2 <= len(found) <= MAX_CATEGORIES:
+    if not 2 <= len(found) <= most:
         raise TypeError(
-            f"{subject} must hold numbers, dates, or from 2 to {MAX_CATEGORIES} categories, but "
+            f"{subject} must hold numbers, dates, or from 2 to {most} categories, but "
             f"has {len(found)}, such as {found[0]!r}. Convert it, or leave it out."
         )
     _warn_of_spellings(found, subject)

@@ -11,6 +11,7 @@ from statkern._common.warnings import (
 )
 from statkern._core import intervals as kernels
 from statkern.resampling._distribution import Inference
+from statkern.resampling._statistics.native import Native
 
 
 def which_outputs(affected: NDArray[np.bool_] | np.bool_) -> str:
@@ -21,7 +22,7 @@ def which_outputs(affected: NDArray[np.bool_] | np.bool_) -> str:
     return f" (in {count} of {affected.size} outputs, the first at position {affected.argmax()})"
 
 
-def check_replicates(inference: Inference, n_resamples: int) -> None:
+def check_replicates(inference: Inference, n_resamples: int, native: Native | None) -> None:
     """Refuse replicates that are all but undefined, and warn of any other problem."""
     if inference.warnings & kernels.UNDEFINED:
         fewest = int(inference.defined.min())
@@ -29,9 +30,17 @@ def check_replicates(inference: Inference, n_resamples: int) -> None:
             f"The statistic is NaN or infinite in {n_resamples - fewest} of {n_resamples} "
             f"resamples{which_outputs(inference.defined == fewest)}."
         )
+        advice = ""
+        if native and native.traits.needs:
+            advice = (
+                f" A resample needs {native.traits.needs}. To keep a rare class or category in "
+                "each, stratify by it, with scheme=Stratified(labels)."
+            )
         if fewest < 2:
-            raise ValueError(f"{problem} It must be defined for data with repeated observations.")
-        warn(f"{problem} The interval rests on the others.", UndefinedReplicatesWarning)
+            raise ValueError(
+                f"{problem} It must be defined for data with repeated observations.{advice}"
+            )
+        warn(f"{problem} The interval rests on the others.{advice}", UndefinedReplicatesWarning)
 
     if inference.warnings & kernels.TIED:
         warn(

@@ -1,17 +1,19 @@
-"""Evaluates a statistic of sums on partitioned data, in at most four passes over it.
+"""Evaluates a statistic of sums on partitioned data, in a few passes over it.
 
-The passes find the extent of each column, the totals, the resamples' sums, and the jackknife.
+The passes find the extent of each column, the totals, the resamples' sums, and the jackknife. A
+regression takes one more, for its QR decomposition.
 """
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from statkern._common.containers import is_dask_array, read_cells
+from statkern._common.containers.cells import REAL_KINDS
 from statkern._common.data.arrays import FloatArray, IndexArray, RealArray, to_measurements, typed
 from statkern._common.data.missing import is_all_finite, refuse
 from statkern._common.execution.memory import require_floats
@@ -22,7 +24,8 @@ from statkern.resampling._distributed.storage import Partitions, cut, has_partit
 from statkern.resampling._distribution import Influence
 from statkern.resampling._evaluators.evaluator import Evaluator
 from statkern.resampling._evaluators.layout import Layout, lay_out
-from statkern.resampling._input.data import Data, Table, is_sequence_of_samples, read_data
+from statkern.resampling._input.data import Data, Table, is_sequence_of_samples
+from statkern.resampling._input.reading import read_for
 from statkern.resampling._options import Handling, Request
 from statkern.resampling._schemes.plan import Plan, Replicates
 from statkern.resampling._statistics.classes import OfMeans, Resolved, inner_of
@@ -44,6 +47,9 @@ def read_partitioned(
     is_of_sums = isinstance(inner, OfMeans) or (
         isinstance(inner, Native) and inner.traits.is_of_sums
     )
+    if isinstance(inner, Native) and (inner.traits.is_metric or inner.regression):
+        # Their names, categories and formulas need the whole table.
+        is_plain = is_plain and all(map(_is_array_of_numbers, samples))
     if is_plain and is_of_sums and any(map(has_partitions, large)):
         samples = [
             sample if _is_large(sample) else typed(read_cells(sample, "data"), "data").filled()
@@ -67,6 +73,11 @@ def _is_large(sample: Any) -> bool:
     return isinstance(sample, np.memmap) or is_dask_array(sample)
 
 
+def _is_array_of_numbers(sample: Any) -> bool:
+    is_array = isinstance(sample, np.ndarray) or is_dask_array(sample)
+    return is_array and sample.dtype.kind in REAL_KINDS
+
+
 class PartitionedSource:
     """Data of which each partition has been surveyed once."""
 
@@ -75,8 +86,8 @@ class PartitionedSource:
     ) -> None:
         # Two rows of zeros settle the tables and the layout, and meet the usual checks.
         zeros = tuple(np.zeros((2, *sample.shape[1:]), sample.dtype) for sample in samples)
-        stand_in = read_data(
-            zeros, statistic, paired=handling.paired, axis=0, nan_policy=handling.nan_policy
+        stand_in = read_for(
+            statistic, zeros, paired=handling.paired, axis=0, nan_policy=handling.nan_policy
         )
         self._layout = lay_out(statistic, stand_in)
         paired = [samples] if len(stand_in.tables) == 1 else [[sample] for sample in samples]
@@ -90,6 +101,9 @@ class PartitionedSource:
             surveys = partitions.collect(reader.survey, run)
             name = "data" if len(paired) == 1 else f"data[{number}]"
             whole = _survey_whole(reader, surveys, name, handling.nan_policy)
+            if self._layout.native.regression:
+                triangles = np.array(partitions.collect(whole.decompose, run))
+                whole = replace(whole, triangle=kernels.merge_triangles(triangles))
             self._wholes.append(whole)
             n_omitted = sum(survey.rows - survey.kept for survey in surveys)
             tables.append(stand_in.tables[number]._replace(rows=whole.rows, n_omitted=n_omitted))
@@ -190,9 +204,10 @@ class _Whole:
     """What each partition of a table needs to know of the others."""
 
     reader: _Reader
-    name: str  # Of the statistic, in the kernels' table.
+    native: Native
     extents: FloatArray
     bounds: IndexArray  # Where each partition starts, and the last ends.
+    triangle: FloatArray | None = None  # Of a regression.
 
     @property
     def rows(self) -> int:
@@ -200,6 +215,12 @@ class _Whole:
 
     def finish(self, sums: FloatArray) -> FloatArray:
         return self._any_partition().finish(sums)
+
+    def decompose(self, index: int, parts: Sequence[RealArray], share: Share) -> FloatArray:
+        """Return this partition's triangular factor."""
+        if self._is_empty(index):
+            return np.zeros_like(self._whole().triangle_of([self.extents.T[:1]]))
+        return self._whole().triangle_of(self.reader.lay_out(parts).columns(self.reader.table))
 
     def total(self, index: int, parts: Sequence[RealArray], share: Share) -> FloatArray:
         if self._is_empty(index):
@@ -238,12 +259,16 @@ class _Whole:
         return bool(self.bounds[index] == self.bounds[index + 1])
 
     def _open(self, layout: Layout) -> kernels.Partition:
-        return kernels.Partition(
-            self.name, layout.columns(self.reader.table), self.extents, self.rows
-        )
+        return kernels.Partition(self._whole(), layout.columns(self.reader.table))
 
     def _any_partition(self) -> kernels.Partition:
-        return kernels.Partition(self.name, [self.extents.T[:1]], self.extents, self.rows)
+        return kernels.Partition(self._whole(), [self.extents.T[:1]])
+
+    def _whole(self) -> kernels.Whole:
+        native, triangle = self.native, np.empty(0) if self.triangle is None else self.triangle
+        return kernels.Whole(
+            native.traits.name, native.parameters, native.names, self.extents, self.rows, triangle
+        )
 
 
 def _to_floats(parts: Sequence[RealArray]) -> list[FloatArray]:
@@ -280,9 +305,7 @@ def _survey_whole(reader: _Reader, surveys: list[_Survey], name: str, nan_policy
     lowest, highest, middle = np.array([survey.extents for survey in surveys if survey.kept]).T
     typical = np.sort(middle)[:, middle.shape[1] // 2]
     extents = np.column_stack([lowest.min(axis=1), highest.max(axis=1), typical])
-    return _Whole(
-        reader, lay_out(reader.statistic, reader.stand_in).native.traits.name, extents, bounds
-    )
+    return _Whole(reader, lay_out(reader.statistic, reader.stand_in).native, extents, bounds)
 
 
 def _sums_of_others(totals: FloatArray) -> FloatArray:

@@ -9,7 +9,13 @@ import numpy as np
 from statkern._common.data.arrays import FloatArray, RealArray, to_floats
 from statkern.resampling._evaluators.outputs import Outputs
 from statkern.resampling._input.data import Data, broadcast_columns
-from statkern.resampling._statistics.classes import Difference, OfMeans, Resolved, inner_of
+from statkern.resampling._statistics.classes import (
+    Difference,
+    OfMeans,
+    Resolved,
+    compares_models,
+    inner_of,
+)
 from statkern.resampling._statistics.native import NATIVE_BY_NAME, Native
 
 
@@ -68,7 +74,9 @@ def lay_out(statistic: Resolved, data: Data) -> Layout:
         layout = _of_means(inner, data, is_difference)
     else:
         assert isinstance(inner, Native)
-        if inner.takes_table:
+        if inner.regression is not None:
+            layout = _regression(inner, data)
+        elif inner.takes_table:
             layout = _of_table(inner, data, is_difference)
         else:
             layout = _native_difference(inner, data) if is_difference else _native(inner, data)
@@ -91,10 +99,9 @@ def _gives_durations(native: Native, data: Data, is_difference: bool) -> bool:
 
 def is_difference_of(statistic: Resolved, data: Data) -> bool:
     """Tell whether the statistic is a `Difference`, and refuse one that lacks two samples."""
-    if isinstance(statistic, Difference) and len(data.samples) != 2:
-        raise ValueError(
-            f"Difference needs two samples, as data=(x, y), but got {len(data.samples)}."
-        )
+    count = len(data.samples)
+    if isinstance(statistic, Difference) and count != 2 and not compares_models(statistic, count):
+        raise ValueError(f"Difference needs two samples, as data=(x, y), but got {count}.")
     return isinstance(statistic, Difference)
 
 
@@ -106,6 +113,15 @@ def _of_table(native: Native, data: Data, is_difference: bool) -> Layout:
         )
     tables = [table.samples for table in data.tables]
     return Layout(native, tables, np.subtract if is_difference else None, native.leading_shape)
+
+
+def _regression(native: Native, data: Data) -> Layout:
+    labels = data.labels or ()
+    covariates = sum(math.prod(sample.shape[1:]) for sample in data.samples[1:])
+    has_intercept = len(labels) > covariates
+    names = tuple(repr(str(label)) for label in labels[has_intercept:])
+    native = native._replace(parameters=(float(has_intercept),), names=names)
+    return Layout(native, [data.samples], None, (len(labels),), Outputs(labels))
 
 
 def _native(native: Native, data: Data) -> Layout:
@@ -127,7 +143,10 @@ def _native(native: Native, data: Data) -> Layout:
 
 
 def _native_difference(native: Native, data: Data) -> Layout:
-    if native.of_pairs:
+    if len(data.samples) == 3:
+        truth, first, second = broadcast_columns(data.samples)
+        tables, labels = [[truth, first], [truth, second]], data.labels
+    elif native.of_pairs:
         tables, labels = [_split_pair(native, sample) for sample in data.samples], None
     else:
         tables, labels = [[sample] for sample in broadcast_columns(data.samples)], data.labels
@@ -199,5 +218,7 @@ def _split_pair(native: Native, table: RealArray) -> list[RealArray]:
         raise ValueError(
             f"The statistic {native.name!r} takes pairs, as data=(x, y) or as an array of two "
             f"columns, but got an array of shape {table.shape}."
+            + " A Difference of two models takes data=(y_true, first, second)."
+            * native.traits.is_metric
         )
     return [table[:, 0], table[:, 1]]

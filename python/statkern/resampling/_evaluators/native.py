@@ -122,8 +122,12 @@ class NativeEvaluator(Evaluator):
 
 
 def _make_kernel(native: Native, columns: list[FloatArray]) -> kernels.Kernel:
+    if native.regression is not None:
+        width = sum(sample.shape[1] for sample in columns) + 4
+        # The orthogonal columns, and the sums of their products for a batch.
+        require_floats(width * (len(columns[0]) + 64 * width), "The fit", "Use fewer covariates.")
     if native.compiled is None:
-        return kernels.Kernel(native.traits.name, native.parameters, columns)
+        return kernels.Kernel(native.traits.name, native.parameters, columns, native.names)
     outputs = math.prod(native.leading_shape)
     require_floats(
         outputs * sum(sample.shape[1] for sample in columns), "The estimate", "Lower n_outputs."

@@ -12,14 +12,17 @@ from statkern._common.data.alignment import warn_if_reordered
 from statkern._common.data.arrays import RealArray
 from statkern._common.data.missing import find_missing_rows
 from statkern._common.options import describe
+from statkern.resampling._input.classes import read_for_metric
 from statkern.resampling._input.samples import Sample, read_array, read_numbers, read_rows
 from statkern.resampling._statistics.classes import (
     Difference,
     OfMeans,
     OfRows,
     Resolved,
+    compares_models,
     inner_of,
     name_of,
+    native_in,
 )
 from statkern.resampling._statistics.native import Native
 
@@ -82,7 +85,10 @@ def read_data(
     given = list(data) if is_sequence else [data]
     names = [f"data[{i}]" for i in range(len(given))] if len(given) > 1 else ["data"]
     read = _reader_for(inner_of(statistic), axis)
-    samples = list(map(read, given, names))
+    if (native := native_in(statistic)) and native.traits.is_metric:
+        samples = read_for_metric(given, names, native.traits)
+    else:
+        samples = list(map(read, given, names))
     ndim = max(sample.numbers.ndim for sample in samples)
 
     sources = []
@@ -100,9 +106,11 @@ def read_data(
         tables = [_make_table([source], source.name) for source in sources]
 
     labels = [_labels(container, axis % ndim) for container in given]
+    if native and native.traits.is_metric and len(tables) == 1 and samples[-1].numbers.ndim > 1:
+        labels = labels[1:] or labels  # The models' names.
     is_shared = all(label == labels[0] for label in labels)
     if not is_shared and read is not read_rows:
-        warn_if_reordered(dict(zip(names, labels, strict=True)), "columns")
+        warn_if_reordered(dict(zip(names[-len(labels) :], labels, strict=True)), "columns")
     return Data(
         tables,
         labels[0] if is_shared else None,
@@ -145,7 +153,7 @@ def is_sequence_of_samples(data: Any, statistic: Resolved, axis: int) -> bool:
     if isinstance(statistic, Native):
         return statistic.of_pairs and len(data) == 2 and len(data[0]) != 2
     if isinstance(statistic, Difference):
-        return len(data) == 2
+        return len(data) == 2 or (compares_models(statistic, len(data)) and len(data[0]) > 3)
     is_wide = len(data) < count_rows(data[0])
     if isinstance(statistic, OfMeans):  # It takes any number, so only a list of long arrays counts.
         return is_wide and not isinstance(data[0], list | tuple) and isinstance(data, list)
@@ -186,6 +194,7 @@ def _rows_first(array: RealArray, name: str, axis: int, ndim: int) -> RealArray:
 
 def _is_paired(statistic: Resolved, paired: bool | None, n_samples: int) -> bool:
     of_pairs = isinstance(statistic, Native) and (statistic.of_pairs or statistic.takes_table)
+    of_pairs = of_pairs or compares_models(statistic, n_samples)
     if of_pairs and paired is False and n_samples > 1:
         raise ValueError(
             f"The statistic {name_of(statistic)!r} needs paired samples, but paired is False. "

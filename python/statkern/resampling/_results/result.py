@@ -78,8 +78,8 @@ class BootstrapResult(Result):
     n_observations, n_omitted : tuple of int
         For each independent sample, the observations used and those left out as missing.
     labels : tuple or None
-        The names of the columns that the statistic was computed for, if the data had any, or those
-        that a function gave to its outputs.
+        The names of the columns that the statistic was computed for, if the data had any; those
+        of a regression's coefficients; or those that a function gave to its outputs.
     """
 
     estimate: float | FloatArray

@@ -20,7 +20,7 @@ from statkern.resampling._input.data import Data
 from statkern.resampling._options import Request
 from statkern.resampling._results.result import BootstrapResult, Form
 from statkern.resampling._schemes.plan import Plan
-from statkern.resampling._statistics.classes import name_of
+from statkern.resampling._statistics.classes import name_of, native_in
 
 
 def summarise(
@@ -34,6 +34,7 @@ def summarise(
 ) -> BootstrapResult:
     """Return the result, with every value in the statistic's shape."""
     inference = distribution.infer(confidence, run.share(0))
+    check_replicates(inference, len(distribution.replicates), native_in(request.statistic))
     _diagnose(distribution, inference, data, plan)
     values = distribution.replicates
     if inference.warnings & intervals.UNDEFINED:
@@ -76,8 +77,6 @@ def summarise(
 
 
 def _diagnose(distribution: Distribution, inference: Inference, data: Data, plan: Plan) -> None:
-    count = len(distribution.replicates)
-    check_replicates(inference, count)
     warn_if_unpaired(distribution.estimate, inference, data, has_scheme=not plan.is_ordinary)
     if plan.is_ordinary:
         warn_if_time_series(data)
@@ -88,7 +87,7 @@ def _diagnose(distribution: Distribution, inference: Inference, data: Data, plan
             units="clusters" if plan.kind == SchemeKind.clusters else "observations",
             can_draw_fewer=(plan.is_ordinary or plan.rescaling is not None) and len(plan.rows) == 1,
         )
-        check_limits(inference, distribution.design.method, count)
+        check_limits(inference, distribution.design.method, len(distribution.replicates))
 
 
 def earlier_replicates(

@@ -15,6 +15,7 @@ from statkern.resampling._statistics.native import (
     TRAITS,
     Native,
 )
+from statkern.resampling._statistics.regression import FAMILIES, Regression
 
 
 @dataclass(frozen=True)
@@ -131,7 +132,8 @@ class Difference:
     Parameters
     ----------
     statistic : str, statistic or callable, default "mean"
-        Any statistic of one sample. For a statistic of pairs, each sample has two columns.
+        Any statistic of one sample. For a statistic of pairs, each sample has two columns. A
+        metric also takes ``(y_true, first, second)``, and compares the two on shared resamples.
 
     Examples
     --------
@@ -141,22 +143,35 @@ class Difference:
     37.5
     """
 
-    statistic: "Statistic" = "mean"
+    statistic: "Statistic | Native" = "mean"
 
     def __post_init__(self) -> None:
         if isinstance(resolve(self.statistic), Difference):
             raise ValueError("statistic must be a statistic of one sample, not a Difference.")
+        if isinstance(self.statistic, Regression):
+            raise ValueError(
+                "statistic cannot be a Regression. To compare two groups, put them in one table "
+                "and fit their interaction, as in 'y ~ x * group'."
+            )
 
 
 Statistic: TypeAlias = (
-    str | Quantile | TrimmedMean | OfMeans | OfRows | Difference | Compiled | Callable[..., Any]
+    str
+    | Quantile
+    | TrimmedMean
+    | OfMeans
+    | OfRows
+    | Difference
+    | Compiled
+    | Regression
+    | Callable[..., Any]
 )
 
 
 Resolved: TypeAlias = Native | OfMeans | OfRows | Difference | Callable[..., Any]
 
 
-def resolve(statistic: Statistic) -> Resolved:
+def resolve(statistic: Statistic | Native) -> Resolved:
     """Recognise the native statistics, under any of their names."""
     if isinstance(statistic, str):
         return NATIVE_BY_NAME[check_choice(statistic, "statistic", NATIVE_BY_NAME)]
@@ -172,7 +187,10 @@ def resolve(statistic: Statistic) -> Resolved:
         return Native(
             statistic._name, TRAITS["compiled"], (), shape, statistic, statistic._takes_table
         )
-    if isinstance(statistic, OfMeans | OfRows | Difference):
+    if isinstance(statistic, Regression):
+        traits = FAMILIES[statistic.family]
+        return Native(traits.name.replace("_", " "), traits, regression=statistic)
+    if isinstance(statistic, Native | OfMeans | OfRows | Difference):
         return statistic
     if type(statistic).__name__ in ("CFunc", "LowLevelCallable"):
         raise TypeError("statistic is a compiled function. Pass it as Compiled(function).")
@@ -196,6 +214,13 @@ def native_in(statistic: Resolved) -> Native | None:
     """Return the statistic of one sample, if the kernels compute it."""
     inner = inner_of(statistic)
     return inner if isinstance(inner, Native) else None
+
+
+def compares_models(statistic: Resolved, n_samples: int) -> bool:
+    """Tell whether it is the difference of a metric, for true values and two models."""
+    native = native_in(statistic)
+    is_metric = native is not None and native.traits.is_metric
+    return is_metric and isinstance(statistic, Difference) and n_samples == 3
 
 
 def name_of(statistic: Resolved) -> str:

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from statkern._core.resampling import list_statistics
+from statkern._core.resampling import Domain, list_statistics
 
 
 class Traits(NamedTuple):
@@ -23,6 +23,10 @@ class Traits(NamedTuple):
     grows_with_rows: bool
     is_quantile: bool
     is_in_numpy: bool
+    is_metric: bool
+    family: str
+    domains: tuple[Domain, Domain]
+    needs: str
 
 
 class Native(NamedTuple):
@@ -34,6 +38,8 @@ class Native(NamedTuple):
     leading_shape: tuple[int, ...] = ()  # Of the results for one column.
     compiled: Any = None  # The caller's `Compiled`.
     takes_table: bool = False  # Whether that is a function of whole rows.
+    regression: Any = None  # The caller's `Regression`.
+    names: tuple[str, ...] = ()  # Of its covariates, as a message quotes them.
 
     @property
     def of_pairs(self) -> bool:

@@ -1,0 +1,63 @@
+"""Reads the data of a regression, as a table of the response and the covariates."""
+
+from typing import Any
+
+import numpy as np
+
+from statkern._common.containers import row_labels
+from statkern._common.data.alignment import warn_if_reordered
+from statkern._common.data.arrays import column_names, to_response
+from statkern._common.data.covariates import read_covariates
+from statkern._common.data.formulas import ModelTable, read_formula
+from statkern._common.data.missing import find_incomplete_rows
+from statkern._common.options import describe
+from statkern.resampling._input.classes import require_binary_type
+from statkern.resampling._input.data import Data, Table
+from statkern.resampling._statistics.regression import Regression
+
+
+def read_regression(
+    data: Any, model: Regression, *, paired: bool | None, axis: int, nan_policy: str
+) -> Data:
+    """Return the data, with a label for each coefficient."""
+    if paired is False or axis != 0:
+        raise ValueError("A Regression resamples whole rows. Leave paired and axis out.")
+    if model.formula is None:
+        found, index = _read_pair(data, model, nan_policy)
+    else:
+        table = data[0] if isinstance(data, tuple) and len(data) == 1 else data
+        found = read_formula(model.formula, table, "data", nan_policy, intercept=model.intercept)
+        index = row_labels(table)
+    rows, n_omitted = len(found.response), int(found.is_omitted.sum())
+    if rows < 2:
+        raise ValueError(f"data must have at least 2 complete observations, but has {rows}.")
+    samples = [found.response, found.covariates] if found.labels else [found.response]
+    return Data(
+        [Table(samples, samples, rows, n_omitted, found.is_omitted if n_omitted else None, index)],
+        ("intercept",) * found.has_intercept + found.labels,
+        None,
+        [(found.is_duration,)],
+        was_converted=True,
+        is_pairing_given=True,
+    )
+
+
+def _read_pair(data: Any, model: Regression, nan_policy: str) -> tuple[ModelTable, Any]:
+    if not isinstance(data, tuple | list) or len(data) != 2:
+        raise TypeError(
+            f"A Regression takes data=(y, X), or a table and a formula such as 'y ~ x', but data "
+            f"is {describe(data)}."
+        )
+    if model.family == "binomial":
+        require_binary_type(data[0], "y")
+    y, is_duration = to_response(data[0], "y")
+    covariates = read_covariates(data[1], "X", len(y))
+    indexes = {"y": row_labels(data[0]), "X": row_labels(data[1])}
+    index = indexes["X"] if indexes["y"] is None else indexes["y"]
+    is_omitted = find_incomplete_rows({"y": y, "X": covariates.codes}, nan_policy, index)
+    warn_if_reordered(indexes)
+    kept = np.flatnonzero(~is_omitted) if is_omitted.any() else slice(None)
+    covariates = covariates.among(~is_omitted)
+    table = covariates.table()[kept]
+    labels = covariates.encoding.labels() or tuple(column_names(None, table.shape[1]))
+    return ModelTable(y[kept], table, labels, model.intercept, is_omitted, is_duration), index
