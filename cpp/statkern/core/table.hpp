@@ -19,6 +19,9 @@ class Column {
     return first_[static_cast<std::ptrdiff_t>(row) * stride_];
   }
 
+  // Null unless the values lie side by side.
+  [[nodiscard]] const double* contiguous() const { return stride_ == 1 ? first_ : nullptr; }
+
  private:
   const double* first_ = nullptr;
   std::ptrdiff_t stride_ = 1;

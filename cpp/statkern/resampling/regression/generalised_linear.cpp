@@ -62,10 +62,10 @@ void GeneralisedLinear::fit(std::string_view separation, Checkpoint& checkpoint)
   }
   coefficients_ = point_ = found.point();
   basis_.to_coefficients(coefficients_);
-  rows_ = likelihood.rows_at(point_, checkpoint);
+  terms_ = likelihood.terms_at(point_, checkpoint);
 
-  const std::span residuals = std::span(rows_).first(rows);
-  const std::span variances = std::span(rows_).last(rows);
+  const std::span residuals = terms_.residuals;
+  const std::span variances = terms_.variances;
   dispersion_ = std::min(1.0, long_dot(residuals, residuals) /
                                   std::accumulate(variances.begin(), variances.end(), 0.0));
   std::vector<double> weighted(rows);
@@ -85,8 +85,8 @@ void GeneralisedLinear::estimate(std::span<double> out, Checkpoint& /*checkpoint
 
 void GeneralisedLinear::leave_one_out(const LeftOutSink& sink, Checkpoint& checkpoint) const {
   if (const auto information = factor_packed(information_.data(), 1, outputs(), 0)) {
-    leave_fitted_rows_out({basis_, *information, Column(rows_.data()),
-                           Column(&rows_[basis_.rows()]), coefficients_, 1},
+    leave_fitted_rows_out({basis_, *information, Column(terms_.residuals.data()),
+                           Column(terms_.variances.data()), coefficients_, 1},
                           sink, checkpoint);
   }
 }
@@ -103,10 +103,10 @@ void GeneralisedLinear::leave_cluster_out(const Grouping& clusters, const LeftOu
     for (const std::size_t row : clusters.members(cluster)) {
       for (std::size_t j = 0; j < width; ++j) {
         covariates[j] = basis_.column(j)[row];
-        add_multiple({&information[packed_size(j)], j + 1},
-                     -rows_[basis_.rows() + row] * covariates[j], covariates);
+        add_multiple({&information[packed_size(j)], j + 1}, -terms_.variances[row] * covariates[j],
+                     covariates);
       }
-      add_multiple(step, -rows_[row], covariates);
+      add_multiple(step, -terms_.residuals[row], covariates);
       checkpoint.pass(information.size());
     }
     // The subtraction leaves rounding of the order of the whole, whose first element is typical.
@@ -138,8 +138,11 @@ void GeneralisedLinear::refit(const LaneCounts& counts, const Batch& lanes,
                               Checkpoint& checkpoint) const {
   std::vector<NewtonFit> fits;
   fits.reserve(lanes.size);
-  for (const double size : lanes.sizes) fits.emplace_back(point_, size, dispersion_);
-  maximise({basis_, response_}, counts, largest_row_, fits, checkpoint);
+  const Likelihood likelihood{basis_, response_};
+  const Derivatives at_fit = likelihood.at(terms_, counts, checkpoint);
+  for (std::size_t lane = 0; lane < lanes.size; ++lane)
+    fits.emplace_back(point_, lanes.sizes[lane], dispersion_).advance(at_fit, lane, largest_row_);
+  maximise(likelihood, counts, largest_row_, fits, checkpoint);
   for (std::size_t lane = 0; lane < lanes.size; ++lane) {
     const std::span out = lanes.row(lane);
     std::ranges::copy(fits[lane].point(), out.begin());

@@ -44,7 +44,7 @@ class GeneralisedLinear : public WeightedStatistic {
   std::vector<double> point_;
   std::vector<double> coefficients_;
   std::vector<double> information_;  // The lower triangle, row by row.
-  std::vector<double> rows_;         // As Likelihood::rows_at gives them.
+  RowTerms terms_;
   double dispersion_ = 1;
 };
 

@@ -1,7 +1,6 @@
 #include "statkern/resampling/regression/likelihood.hpp"
 
 #include <algorithm>
-#include <memory>
 
 #include "statkern/core/buffers.hpp"
 #include "statkern/resampling/regression/normal_equations.hpp"
@@ -10,78 +9,108 @@
 namespace statkern::resampling {
 namespace {
 
-// Few enough that the four arrays of a strip fit the level-1 cache.
+// Few enough that the arrays of a strip fit the level-1 cache.
 constexpr std::size_t kScoredRows = 96;
 
 struct alignas(kWideBytes) ScoredStrip {
   using Values = std::array<double, kScoredRows * kRealLanes>;
   Values weights;
-  Values predictors;
+  Values log_likelihoods;  // At first, the linear predictors.
   Values residuals;
   Values variances;
 };
 
-// Calls visit(rows, strip) for one strip after another.
+// Calls visit(rows, strip) for one strip after another, with its weights.
 template <class Visit>
-void score_strips(const Likelihood& likelihood, const LaneCounts& counts,
-                  std::span<const double> points, double* log_likelihoods, Visit visit) {
-  const Basis& basis = likelihood.basis;
-  const Response& response = likelihood.response;
-  const auto predict = active_loops<ScoreLoops>().predict;
+void for_each_strip(const Basis& basis, const LaneCounts& counts, Checkpoint& checkpoint,
+                    Visit visit) {
   ScoredStrip strip;
   if (counts.counts == nullptr) strip.weights.fill(1);
   for (std::size_t first = 0; first < basis.rows(); first += kScoredRows) {
     const Range rows{first, std::min(kScoredRows, basis.rows() - first)};
     if (counts.counts != nullptr)
       widen_rows(counts.counts, counts.units, rows, strip.weights.data());
-    predict(basis.column(0) + first, basis.rows(), rows.size, basis.size(), points.data(),
-            response.offset, strip.predictors.data());
-    response.score({rows.size, &response.values[first], strip.weights.data(),
-                    strip.predictors.data(), strip.residuals.data(), strip.variances.data()},
-                   log_likelihoods);
     visit(rows, strip);
+    checkpoint.pass(rows.size * (packed_size(basis.size()) + 20));
   }
+}
+
+void score_strip(const Likelihood& likelihood, std::span<const double> points, bool is_full,
+                 Range rows, ScoredStrip& strip) {
+  const auto& [basis, response] = likelihood;
+  double* const predictors = strip.log_likelihoods.data();
+  active_loops<ScoreLoops>().predict(basis.column(0) + rows.first, basis.rows(), rows.size,
+                                     basis.size(), points.data(), response.offset, predictors);
+  response.score({rows.size, &response.values[rows.first], strip.weights.data(), predictors,
+                  is_full ? predictors : nullptr, strip.residuals.data(), strip.variances.data()});
+}
+
+// Adds up the terms that score(rows, strip) gives each strip.
+template <class Score>
+Derivatives add_strips(const Basis& basis, const LaneCounts& counts, bool is_full,
+                       Checkpoint& checkpoint, Score score) {
+  const auto add_products = active_loops<TileLoops>().add_products;
+  const auto scale_rows = active_loops<ScoreLoops>().scale_rows;
+  const std::size_t width = basis.size();
+  std::array<double, kScoredRows> ones{};
+  ones.fill(1);
+  Derivatives sums{std::vector<double>(width * kRealLanes),
+                   std::vector<double>(is_full ? packed_size(width) * kRealLanes : 0)};
+  for_each_strip(basis, counts, checkpoint, [&](Range rows, ScoredStrip& strip) {
+    score(rows, strip);
+    const double* const columns = basis.column(0) + rows.first;
+    add_products(strip.residuals.data(), columns, basis.rows(), rows.size, width,
+                 sums.score.data());
+    if (!is_full) return;
+    add_products(strip.log_likelihoods.data(), ones.data(), 0, rows.size, 1,
+                 sums.log_likelihood.data());
+    for (std::size_t j = 0; j < width; ++j) {
+      double* const products = strip.residuals.data();
+      scale_rows(strip.variances.data(), basis.column(j) + rows.first, rows.size, products);
+      add_products(products, columns, basis.rows(), rows.size, j + 1,
+                   &sums.information[packed_size(j) * kRealLanes]);
+    }
+  });
+  return sums;
 }
 
 }  // namespace
 
-void Likelihood::differentiate(const LaneCounts& counts, std::span<const double> points,
-                               bool is_full, Derivatives& out, Checkpoint& checkpoint) const {
-  const auto add_products = active_loops<TileLoops>().add_products;
-  const auto multiply = active_loops<ScoreLoops>().multiply;
-  const std::size_t width = basis.size();
-  out.score.assign(width * kRealLanes, 0);
-  out.information.assign(is_full ? packed_size(width) * kRealLanes : 0, 0);
-  out.log_likelihood.fill(0);
-  const auto add = [&](Range rows, ScoredStrip& strip) {
-    const double* const columns = basis.column(0) + rows.first;
-    add_products(strip.residuals.data(), columns, basis.rows(), rows.size, width, out.score.data());
-    checkpoint.pass(rows.size * (width + 10));
-    for (std::size_t j = 0; is_full && j < width; ++j) {
-      double* const products = strip.residuals.data();
-      multiply(strip.variances.data(), basis.column(j) + rows.first, rows.size, products);
-      add_products(products, columns, basis.rows(), rows.size, j + 1,
-                   &out.information[packed_size(j) * kRealLanes]);
-      checkpoint.pass(rows.size * j);
-    }
-  };
-  score_strips(*this, counts, points, is_full ? out.log_likelihood.data() : nullptr, add);
+Derivatives Likelihood::at(std::span<const double> points, const LaneCounts& counts, bool is_full,
+                           Checkpoint& checkpoint) const {
+  return add_strips(basis, counts, is_full, checkpoint, [&](Range rows, ScoredStrip& strip) {
+    score_strip(*this, points, is_full, rows, strip);
+  });
 }
 
-std::vector<double> Likelihood::rows_at(std::span<const double> point,
-                                        Checkpoint& checkpoint) const {
+Derivatives Likelihood::at(const RowTerms& terms, const LaneCounts& counts,
+                           Checkpoint& checkpoint) const {
+  return add_strips(basis, counts, true, checkpoint, [&](Range rows, ScoredStrip& strip) {
+    const auto weigh = [&](const std::vector<double>& values, ScoredStrip::Values& out) {
+      active_loops<ScoreLoops>().scale_rows(strip.weights.data(), &values[rows.first], rows.size,
+                                            out.data());
+    };
+    weigh(terms.log_likelihoods, strip.log_likelihoods);
+    weigh(terms.residuals, strip.residuals);
+    weigh(terms.variances, strip.variances);
+  });
+}
+
+RowTerms Likelihood::terms_at(std::span<const double> point, Checkpoint& checkpoint) const {
   std::vector<double> points;
   for (const double coordinate : point) points.insert(points.end(), kRealLanes, coordinate);
-  std::vector<double> values;
-  grow(values, 2 * basis.rows(), checkpoint);
-  score_strips(*this, {}, points, nullptr, [&](Range rows, const ScoredStrip& strip) {
+  RowTerms terms;
+  for (auto* const values : {&terms.log_likelihoods, &terms.residuals, &terms.variances})
+    restart(*values, basis.rows());
+  for_each_strip(basis, {}, checkpoint, [&](Range rows, ScoredStrip& strip) {
+    score_strip(*this, points, true, rows, strip);
     for (std::size_t i = 0; i < rows.size; ++i) {
-      values[rows.first + i] = strip.residuals[i * kRealLanes];
-      values[basis.rows() + rows.first + i] = strip.variances[i * kRealLanes];
+      terms.log_likelihoods.push_back(strip.log_likelihoods[i * kRealLanes]);
+      terms.residuals.push_back(strip.residuals[i * kRealLanes]);
+      terms.variances.push_back(strip.variances[i * kRealLanes]);
     }
-    checkpoint.pass(rows.size * (point.size() + 10));
   });
-  return values;
+  return terms;
 }
 
 }  // namespace statkern::resampling

@@ -33,16 +33,25 @@ struct Derivatives {
   std::array<double, kRealLanes> log_likelihood{};
 };
 
+// Each row's terms at one point, as a Strip has them.
+struct RowTerms {
+  std::vector<double> log_likelihoods;
+  std::vector<double> residuals;
+  std::vector<double> variances;
+};
+
 struct Likelihood {
   const Basis& basis;
   const Response& response;
 
   // Only the score, unless `is_full`.
-  void differentiate(const LaneCounts& counts, std::span<const double> points, bool is_full,
-                     Derivatives& out, Checkpoint& checkpoint) const;
+  Derivatives at(std::span<const double> points, const LaneCounts& counts, bool is_full,
+                 Checkpoint& checkpoint) const;
 
-  // Each row's residual, and then each row's variance, at one point.
-  std::vector<double> rows_at(std::span<const double> point, Checkpoint& checkpoint) const;
+  // With every lane at the point of these terms, which takes no exponential.
+  Derivatives at(const RowTerms& terms, const LaneCounts& counts, Checkpoint& checkpoint) const;
+
+  RowTerms terms_at(std::span<const double> point, Checkpoint& checkpoint) const;
 };
 
 }  // namespace statkern::resampling

@@ -17,6 +17,9 @@ constexpr double kLeastInformation = 1e-13;
 // If no linear predictor has moved further, the old information cannot hide a separation.
 constexpr double kMaxDrift = 8;
 
+// With no more, a second Newton step costs less than the passes that it saves.
+constexpr std::size_t kFewCoefficients = 20;
+
 double norm_of(std::span<const double> values) { return std::sqrt(dot(values, values)); }
 
 }  // namespace
@@ -73,14 +76,14 @@ void NewtonFit::advance(const Derivatives& derivatives, std::size_t lane, double
   }
   double drift = 0;
   for (std::size_t j = 0; j < point_.size(); ++j) drift = std::hypot(drift, point_[j] - anchor_[j]);
-  needs_information_ = is_slow_ || drift * largest_row > kMaxDrift;
+  needs_information_ = is_slow_ || drift * largest_row > kMaxDrift ||
+                       (passes_ == 1 && point_.size() <= kFewCoefficients);
 }
 
 void maximise(const Likelihood& likelihood, const LaneCounts& counts, double largest_row,
               std::span<NewtonFit> fits, Checkpoint& checkpoint) {
   const std::size_t width = likelihood.basis.size();
   std::vector<double> points(width * kRealLanes);
-  Derivatives derivatives;
   while (std::ranges::any_of(fits, &NewtonFit::is_running)) {
     bool is_full = false;
     for (std::size_t lane = 0; lane < fits.size(); ++lane) {
@@ -88,7 +91,7 @@ void maximise(const Likelihood& likelihood, const LaneCounts& counts, double lar
       is_full = is_full || (fit.is_running() && fit.needs_information());
       for (std::size_t j = 0; j < width; ++j) points[j * kRealLanes + lane] = fit.point()[j];
     }
-    likelihood.differentiate(counts, points, is_full, derivatives, checkpoint);
+    const Derivatives derivatives = likelihood.at(points, counts, is_full, checkpoint);
     for (std::size_t lane = 0; lane < fits.size(); ++lane) {
       if (fits[lane].is_running()) fits[lane].advance(derivatives, lane, largest_row);
     }

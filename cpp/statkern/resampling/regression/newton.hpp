@@ -1,8 +1,8 @@
 // Maximises the likelihoods of up to kRealLanes resamples, which share their passes over the rows.
 //
-// Each takes a Newton step, and then keeps that information matrix for as long as its steps shrink
-// tenfold, as they do at large n. Otherwise it goes on by Newton's method with step halving. No fit
-// depends on the others.
+// Each takes a Newton step or two, and then keeps that information matrix for as long as its steps
+// shrink tenfold, as they do at large n. Otherwise it goes on by Newton's method with step halving.
+// No fit depends on the others.
 #pragma once
 
 #include <cstddef>

@@ -13,13 +13,14 @@ struct Strip {
   const double* response;  // One for each row.
   const double* weights;
   const double* predictors;
-  // These two get the first and minus the second derivative of each row's weighted log-likelihood.
+  // These get each row's weighted log-likelihood but for a constant, unless that is null; its first
+  // derivative; and minus its second.
+  double* log_likelihoods;
   double* residuals;
   double* variances;
 };
 
-// Unless `log_likelihoods` is null, it adds the strip's to each lane's, but for a constant.
-using ScoreStrip = void (*)(const Strip& strip, double* log_likelihoods);
+using ScoreStrip = void (*)(const Strip& strip);
 
 struct ScoreLoops {
   // out[i][lane] = offset + the sum of columns[j * stride + i] * coordinates[j][lane], j < width.
@@ -27,7 +28,7 @@ struct ScoreLoops {
                   const double* coordinates, double offset, double* out);
 
   // out[i][lane] = values[i][lane] * factors[i].
-  void (*multiply)(const double* values, const double* factors, std::size_t rows, double* out);
+  void (*scale_rows)(const double* values, const double* factors, std::size_t rows, double* out);
 
   ScoreStrip logistic;  // The response is -1 or 1.
   ScoreStrip poisson;

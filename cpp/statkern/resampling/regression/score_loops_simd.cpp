@@ -36,7 +36,7 @@ void predict(const double* columns, std::size_t stride, std::size_t rows, std::s
     predict_rows<1>(columns + i, stride, width, coordinates, offset, out + i * kRealLanes);
 }
 
-void multiply(const double* values, const double* factors, std::size_t rows, double* out) {
+void scale_rows(const double* values, const double* factors, std::size_t rows, double* out) {
   for (std::size_t i = 0; i < rows; ++i) {
     const double factor = factors[i];
     for (std::size_t at = i * kRealLanes; at < (i + 1) * kRealLanes; at += kDoubleLanes)
@@ -76,40 +76,35 @@ struct Poisson {
 };
 
 template <class Family>
-void score(const Strip& shared_strip, double* log_likelihoods) {
+void score(const Strip& shared_strip) {
   const Strip strip = shared_strip;  // A copy can stay in registers.
   const auto each_vector = [&](auto visit) {
     for (std::size_t i = 0; i < strip.rows; ++i) {
       const double response = strip.response[i];
 #pragma GCC unroll 2
       for (std::size_t at = 0; at < kVectorsOfFits; ++at)
-        visit(response, i * kRealLanes + at * kDoubleLanes, at);
+        visit(response, i * kRealLanes + at * kDoubleLanes);
     }
   };
   double* const exponentials = strip.variances;
-  each_vector([&](double response, std::size_t place, std::size_t /*at*/) {
-    const Doubles exponent = Family::exponent(response, load_doubles(strip.predictors + place));
-    store_doubles(exponential(smaller(exponent, broadcast(kMaxExponent))), exponentials + place);
+  each_vector([&](double response, std::size_t at) {
+    const Doubles exponent = Family::exponent(response, load_doubles(strip.predictors + at));
+    store_doubles(exponential(smaller(exponent, broadcast(kMaxExponent))), exponentials + at);
   });
-  if (log_likelihoods != nullptr) {
-    Doubles sums[kVectorsOfFits] = {};
-    each_vector([&](double response, std::size_t place, std::size_t at) {
-      sums[at] += load_doubles(strip.weights + place) *
-                  Family::log_likelihood(response, load_doubles(strip.predictors + place),
-                                         load_doubles(exponentials + place));
+  if (strip.log_likelihoods != nullptr) {
+    each_vector([&](double response, std::size_t at) {
+      const Doubles value = Family::log_likelihood(response, load_doubles(strip.predictors + at),
+                                                   load_doubles(exponentials + at));
+      store_doubles(load_doubles(strip.weights + at) * value, strip.log_likelihoods + at);
     });
-    for (std::size_t at = 0; at < kVectorsOfFits; ++at) {
-      double* const sum = log_likelihoods + at * kDoubleLanes;
-      store_doubles(load_doubles(sum) + sums[at], sum);
-    }
   }
-  each_vector([&](double response, std::size_t place, std::size_t /*at*/) {
+  each_vector([&](double response, std::size_t at) {
     Doubles residual;
     Doubles variance;
-    Family::derivatives(response, load_doubles(exponentials + place), residual, variance);
-    const Doubles weight = load_doubles(strip.weights + place);
-    store_doubles(weight * residual, strip.residuals + place);
-    store_doubles(weight * variance, strip.variances + place);
+    Family::derivatives(response, load_doubles(exponentials + at), residual, variance);
+    const Doubles weight = load_doubles(strip.weights + at);
+    store_doubles(weight * residual, strip.residuals + at);
+    store_doubles(weight * variance, strip.variances + at);
   });
 }
 
@@ -118,7 +113,7 @@ void score(const Strip& shared_strip, double* log_likelihoods) {
 template <InstructionSet>
 const ScoreLoops& ScoreLoops::build() {
   static constexpr ScoreLoops kLoops{.predict = resampling::predict,
-                                     .multiply = resampling::multiply,
+                                     .scale_rows = resampling::scale_rows,
                                      .logistic = score<Logistic>,
                                      .poisson = score<Poisson>};
   return kLoops;

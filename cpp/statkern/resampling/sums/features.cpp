@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "statkern/core/numerics/scaling.hpp"
+#include "statkern/resampling/weights/tile_loops.hpp"
 
 namespace statkern::resampling {
 namespace {
@@ -48,6 +49,11 @@ Factor::Factor(Column column, const Extent& extent, Centring centring) : column_
 }
 
 void Feature::fill(std::size_t first_row, std::span<double> out) const {
+  if (second && !third && first.stored() != nullptr && second->stored() != nullptr) {
+    active_loops<TileLoops>().multiply(first.stored() + first_row, second->stored() + first_row,
+                                       out.size(), out.data());
+    return;
+  }
   // A copy cannot alias `out`, which lets the loop be vectorised.
   const Feature feature = *this;
   for (std::size_t i = 0; i < out.size(); ++i) out[i] = feature[first_row + i];

@@ -49,6 +49,11 @@ class Factor {
 
   double operator[](std::size_t row) const { return (column_[row] * scale_) - scaled_centre_; }
 
+  // Null unless its values lie side by side, just as they are used.
+  [[nodiscard]] const double* stored() const {
+    return centre_ == 0 && exponent_ == 0 ? column_.contiguous() : nullptr;
+  }
+
   [[nodiscard]] double centre() const { return centre_; }
   [[nodiscard]] int exponent() const { return exponent_; }
   [[nodiscard]] double unit() const { return 1 / scale_; }

@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include <utility>
+#include "statkern/core/numerics/vectors.hpp"
 #include "statkern/core/require.hpp"
 #include "statkern/resampling/sums/sum_engines.hpp"
 
@@ -13,20 +14,36 @@ namespace {
 
 constexpr std::size_t kChunkRows = 512;
 
-// Pairwise, so that the rounding error grows with the logarithm of the rows.
-double sum_of(const Feature& feature, Range rows, Checkpoint& checkpoint) {
+double sum_of_chunk(const Feature& feature, Range rows, Checkpoint& checkpoint) {
+  constexpr std::size_t kPartials = 8;
+  checkpoint.pass(rows.size);
+  // The values keep their place among the partial sums, wherever the chunk starts.
+  std::array<double, kChunkRows + 2 * kPartials> values;
+  const std::size_t start = rows.first % kPartials;
+  std::fill_n(values.begin(), kPartials, 0.0);
+  feature.fill(rows.first, {&values[start], rows.size});
+  std::fill_n(&values[start + rows.size], kPartials, 0.0);
+  std::array<double, kPartials> partial{};
+  for (std::size_t i = 0; i < start + rows.size; i += kPartials) {
+    for (std::size_t lane = 0; lane < kPartials; ++lane) partial[lane] += values[i + lane];
+  }
+  return std::accumulate(partial.begin(), partial.end(), 0.0);
+}
+
+// Pairwise, so that the rounding error grows with the logarithm of the rows. All the features take
+// a chunk while it is in the cache.
+std::vector<double> sums_of(std::span<const Feature> features, Range rows, Checkpoint& checkpoint) {
   if (rows.size > kChunkRows) {
     const std::size_t half = rows.size / 2;
-    return sum_of(feature, {rows.first, half}, checkpoint) +
-           sum_of(feature, {rows.first + half, rows.size - half}, checkpoint);
+    std::vector<double> sums = sums_of(features, {rows.first, half}, checkpoint);
+    add_multiple(sums, 1, sums_of(features, {rows.first + half, rows.size - half}, checkpoint));
+    return sums;
   }
-  checkpoint.pass(rows.size);
-  std::array<double, kChunkRows> values;
-  feature.fill(rows.first, std::span(values).first(rows.size));
-  std::array<double, 8> partial{};
-  for (std::size_t i = 0; i < rows.size; ++i)
-    partial[(rows.first + i) % partial.size()] += values[i];
-  return std::accumulate(partial.begin(), partial.end(), 0.0);
+  std::vector<double> sums(features.size());
+  std::ranges::transform(features, sums.begin(), [&](const Feature& feature) {
+    return sum_of_chunk(feature, rows, checkpoint);
+  });
+  return sums;
 }
 
 // A feature's sum over all rows but one, chunk after chunk. It adds what comes before the row to
@@ -41,7 +58,7 @@ class SumsWithoutOne {
       const std::size_t first = chunk * kChunkRows;
       after_chunk_[chunk - 1] =
           after_chunk_[chunk] +
-          sum_of(feature, {first, std::min(kChunkRows, rows - first)}, checkpoint);
+          sum_of_chunk(feature, {first, std::min(kChunkRows, rows - first)}, checkpoint);
     }
   }
 
@@ -113,11 +130,7 @@ void OfSums::estimate(std::span<double> out, Checkpoint& checkpoint) const {
 }
 
 std::vector<double> OfSums::sum_features(Checkpoint& checkpoint) const {
-  std::vector<double> sums(table_.features.size());
-  std::ranges::transform(table_.features, sums.begin(), [&](const Feature& feature) {
-    return sum_of(feature, {0, table_.rows}, checkpoint);
-  });
-  return sums;
+  return sums_of(table_.features, {0, table_.rows}, checkpoint);
 }
 
 void OfSums::from_sums(std::span<const double> sums, std::span<double> out) const {

@@ -29,6 +29,9 @@ struct TileLoops {
   void (*widen)(const std::uint8_t* tile, const std::size_t* units, std::size_t rows,
                 double* weights);
 
+  // out[i] = left[i] * right[i].
+  void (*multiply)(const double* left, const double* right, std::size_t rows, double* out);
+
   // sums[j * kRealLanes + lane] += sum of weights[i * kRealLanes + lane] * panel[j * stride + i],
   // for j < width.
   void (*add_products)(const double* weights, const double* panel, std::size_t stride,

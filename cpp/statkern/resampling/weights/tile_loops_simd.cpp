@@ -39,6 +39,10 @@ void widen(const std::uint8_t* tile, const std::size_t* units, std::size_t rows,
   }
 }
 
+void multiply(const double* left, const double* right, std::size_t rows, double* __restrict out) {
+  for (std::size_t i = 0; i < rows; ++i) out[i] = left[i] * right[i];
+}
+
 // Takes `Width` features at a time, and leaves what remains to a narrower loop.
 template <std::size_t Width>
 void add_products(const double* weights, const double* panel, std::size_t stride, std::size_t rows,
@@ -75,6 +79,7 @@ const TileLoops& TileLoops::build() {
   constexpr std::size_t kWidth = kDoubleLanes == 1 ? 2 : kDoubleLanes;
   static constexpr TileLoops kLoops{.interleave = resampling::interleave,
                                     .widen = resampling::widen,
+                                    .multiply = resampling::multiply,
                                     .add_products = resampling::add_products<kWidth>};
   return kLoops;
 }
