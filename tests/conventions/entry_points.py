@@ -26,6 +26,7 @@ def columns(rows):
         "x": x,
         "y": np.maximum(2 * x + noise, -100),
         "is_limit": 2 * x + noise < -100,
+        "is_even": position % 2 == 0,
         "weights": 1 + position % 7,
         "height": (3 * bend + noise + 20 * np.cos(3 * subject) * visit).round(),
         "visit": visit,
@@ -94,6 +95,10 @@ def _mean_of_rows(rows):
     return np.asarray(rows, dtype=float).mean()
 
 
+def _of_pair(names, **arguments):
+    return sk.bootstrap(**{"data": tuple(map(arguments.pop, names))} | arguments)
+
+
 def _uniform(rng):
     return rng.uniform(size=30)
 
@@ -123,6 +128,11 @@ def _bootstrap(variant, **options):
     )
 
 
+def _bootstrap_model(variant, statistic, units=None, **arrays):
+    entry, call = _bootstrap(variant, statistic=statistic), partial(_of_pair, list(arrays))
+    return replace(entry, call=call, arrays=arrays, units=units, function=sk.bootstrap)
+
+
 def _characteristics(method, endless, **options):
     call = partial(SHORT_TEST.characteristics, method)
     return Entry(f"SPRT.characteristics {method}", call, {}, options, endless=endless)
@@ -134,6 +144,18 @@ ENTRIES = [
     _bootstrap("of a quantile", statistic=sk.Quantile(0.3)),
     _bootstrap("of a function", statistic=lambda x, axis: x.mean(axis), method="basic"),
     _bootstrap("of a function of rows", statistic=sk.OfRows(_mean_of_rows), method="basic"),
+    _bootstrap_model("of a regression", sk.Regression(), y="y", X="series"),
+    _bootstrap_model(
+        "of a logistic regression", sk.Regression(family="binomial"), y="is_even", X="x"
+    ),
+    _bootstrap_model("of an AUC", "roc_auc", y_true="is_even", y_score="x"),
+    _bootstrap_model(
+        "of Spearman's correlation",
+        "spearman",
+        ("", "", "estimate confidence_interval"),
+        y_true="y",
+        y_pred="x",
+    ),
     replace(_bootstrap("in blocks", scheme=sk.Blocks(3)), arrays={"data": "x"}),
     _bootstrap(
         "iterated", scheme=sk.MOutOfN(sufficient=True), method="iterated", n_inner_resamples=49

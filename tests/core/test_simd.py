@@ -16,6 +16,14 @@ DIGEST = """
         sufficient = sk.MOutOfN(n // 2, sufficient=True)
         result = sk.bootstrap(x, scheme=sufficient, n_resamples=70, rng=1)
         digest.update(result.bootstrap_distribution.tobytes())
+    x = np.random.default_rng(0).normal(size=(1003, 9))
+    y, scores = x[:, 0] + x[:, 1] > 0, x[:, :2].round(2)
+    calls = [((y, scores), name) for name in ("roc_auc", "average_precision", "spearman")]
+    for family in ("gaussian", "binomial", "poisson"):
+        calls.append(((y, x[:, 1:]), sk.Regression(family=family)))
+    for data, statistic in calls:
+        result = sk.bootstrap(data, statistic, n_resamples=70, method="normal", rng=1)
+        digest.update(result.bootstrap_distribution.tobytes())
     subnormal = np.append(np.exp(-np.linspace(700, 745, 500)), 1)
     result = sk.bootstrap(subnormal, n_resamples=70, method="normal", rng=1)
     digest.update(result.bootstrap_distribution.tobytes())

@@ -81,7 +81,12 @@ rs::Scheme scheme_of(rs::SchemeKind kind, std::size_t draws = kRows) {
 // The outer replicates, and for each of them some inner ones.
 Numbers resample(const rs::Statistic& statistic, const rs::Scheme& scheme, const Numbers& values,
                  const Control& control) {
-  const Table table = table_of(values);
+  Table table = table_of(values);
+  Numbers labels(values.size());
+  for (std::size_t row = 0; row < labels.size(); row += 3) labels[row] = 1;
+  // A regression gets no intercept, so that it has one output too.
+  if (statistic.traits().is_metric || statistic.traits().is_regression())
+    table.columns.insert(table.columns.begin(), Column(labels.data()));
   Checkpoint checkpoint(control);
   const auto bound = rs::bind_statistic(statistic, table, checkpoint);
   rs::Job job{statistic, table, bound.get(), {scheme, kKey, {0, kResamples}}};
@@ -110,6 +115,10 @@ void add_each_statistic_and_scheme(std::vector<Call>& calls) {
       {"a variance", {rs::StatisticKind::variance, {}, {}}},
       {"a quantile", {rs::StatisticKind::quantile, {0.3}, {}}},
       {"a trimmed mean", {rs::StatisticKind::trimmed_mean, {0.1}, {}}},
+      {"an AUC", {"roc_auc", {}, {}}},
+      {"Spearman's correlation", {"spearman", {}, {}}},
+      {"least squares", {"linear_regression", {0}, {}}},
+      {"a logistic regression", {"logistic_regression", {0}, {}}},
       {"a compiled function", {rs::StatisticKind::compiled, {}, {first_value}}}};
   const std::vector<std::pair<std::string, rs::Scheme>> schemes{
       {"n out of n", scheme_of(rs::SchemeKind::with_replacement)},

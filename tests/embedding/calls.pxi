@@ -63,6 +63,24 @@ def bootstrap(const double[:, ::1] data, rng, statistic=None, parameter=0, metho
     return [intervals[j] for j in range(outputs)], np.asarray(replicates)
 
 
+def bootstrap_model(const double[::1] y, const double[:, ::1] x, rng, family=None, metric=None,
+                    int flag=0):
+    cdef statkern_bootstrap_options options = statkern.bootstrap_defaults()
+    cdef statkern_run run = make_run(rng, False)
+    options.n_resamples = 499
+    cdef statkern_interval[8] intervals
+    outputs = x.shape[1] + flag if family else x.shape[1] - flag
+    cdef double[:, ::1] replicates = np.empty((499, outputs or 1))
+    if family:
+        check(statkern.bootstrap_regression(&y[0], &x[0, 0], x.shape[0], x.shape[1], family, flag,
+                                            &options, &run, intervals, &replicates[0, 0]))
+    else:
+        options.statistic = metric
+        check(statkern.bootstrap_metric(&y[0], &x[0, 0], x.shape[0], x.shape[1], flag,
+                                        &options, &run, intervals, &replicates[0, 0]))
+    return [intervals[j] for j in range(outputs)], np.asarray(replicates)
+
+
 def find_changes(const double[:, ::1] x, rng, change=None, method=None, min_size=None,
                  n_changes=None, penalty=None):
     cdef statkern_changes_options options = statkern.changes_defaults()

@@ -7,6 +7,7 @@ import pytest
 
 import statkern as sk
 from statkern.resampling._statistics.native import NATIVE_BY_NAME
+from tests.resampling import models
 
 TABLE = np.random.default_rng(0).exponential(size=(300, 2))
 STEPS = np.random.default_rng(0).normal(np.repeat([0, 2, 1], 120), np.repeat([1, 3], 180))
@@ -29,14 +30,18 @@ def named(extension, doubts):
 
 def test_the_manuals_example(extension):
     assert extension.standard_error(TABLE[:, 0].copy()) == pytest.approx(300**-0.5, rel=0.5)
-    assert extension.VERSIONS == (1, 1)
+    assert extension.VERSIONS == (2, 2)
 
 
 @pytest.mark.parametrize(
     ("data", "options"),
     [
         (TABLE, {}),
-        *((TABLE, {"statistic": name, "n_resamples": 499}) for name in NATIVE_BY_NAME),
+        *(
+            (TABLE, {"statistic": name, "n_resamples": 499})
+            for name, native in NATIVE_BY_NAME.items()
+            if not native.traits.is_metric
+        ),
         (TABLE, {"statistic": "quantile", "parameter": 0.8, "method": "basic"}),
         (TABLE, {"statistic": "trimmed_mean", "parameter": 0.1, "n_resamples": 19}),
         (TABLE[:, :1].copy(), {"method": "normal", "alternative": "less"}),
@@ -50,13 +55,56 @@ def test_bootstrap(extension, data, options):
         options = dict(options)
         kind = sk.Quantile if options["statistic"] == "quantile" else sk.TrimmedMean
         options["statistic"] = kind(options.pop("parameter"))
-    result, warned = with_warnings(lambda: sk.bootstrap(data, rng=7, **options))
+    assert_same(extension, (intervals, replicates), lambda: sk.bootstrap(data, rng=7, **options))
+
+
+def assert_same(extension, found, call):
+    intervals, replicates = found
+    result, warned = with_warnings(call)
     np.testing.assert_array_equal(replicates.T, np.atleast_2d(result.bootstrap_distribution))
     expected = [result.estimate, *result.confidence_interval, result.standard_error, result.bias]
     assert [[*interval.values()][:5] for interval in intervals] == np.reshape(
         expected, (5, -1)
     ).T.tolist()
-    assert named(extension, intervals[0]["doubts"] | intervals[-1]["doubts"]) == warned
+    assert set().union(*(named(extension, interval["doubts"]) for interval in intervals)) == warned
+
+
+@pytest.mark.parametrize("intercept", [True, False])
+@pytest.mark.parametrize("family", models.FAMILIES)
+def test_regression(extension, family, intercept):
+    y, x = models.regression_data(family, 300)
+    model = sk.Regression(family=family, intercept=intercept)
+    found = extension.bootstrap_model(y, x, 7, family=family.encode(), flag=intercept)
+    assert_same(extension, found, lambda: sk.bootstrap((y, x), model, n_resamples=499, rng=7))
+
+
+@pytest.mark.parametrize("difference", [False, True])
+@pytest.mark.parametrize("metric", models.METRICS)
+def test_metric(extension, metric, difference):
+    y, both = models.metric_data(metric, 300, models=2)
+    found = extension.bootstrap_model(y, both, 7, metric=metric.encode(), flag=difference)
+    call = ((y, *both.T), sk.Difference(metric)) if difference else ((y, both), metric)
+    assert_same(extension, found, lambda: sk.bootstrap(*call, n_resamples=499, rng=7))
+
+
+@pytest.mark.parametrize(
+    ("x", "options", "error", "message"),
+    [
+        (TABLE, {"family": b"gamma"}, ValueError, "one of: gaussian binomial poisson"),
+        (TABLE, {"family": b"binomial"}, ValueError, "binary labels"),
+        (
+            TABLE[:, [1, 1]].copy("C"),
+            {"family": b"gaussian"},
+            ArithmeticError,
+            "x1 is collinear with x0",
+        ),
+        (TABLE, {"metric": b"ratio"}, ValueError, "must be a metric"),
+        (TABLE[:, :1].copy(), {"metric": b"mae", "flag": True}, ValueError, "two for a difference"),
+    ],
+)
+def test_a_bad_model(extension, x, options, error, message):
+    with pytest.raises(error, match=message):
+        extension.bootstrap_model(TABLE[:, 0].copy(), x, 1, **options)
 
 
 @pytest.mark.parametrize("method", ["exact", "greedy", "genetic"])

@@ -35,6 +35,9 @@ CALLS = {
     "auto": (X, {"scheme": sk.Subsampling("auto")}),
     "clusters": (X, {"scheme": sk.Clustered(np.arange(400) // 7)}),
     "blocks": (X, {"scheme": sk.Blocks()}),
+    "regression": ({"y": X, "x": TABLE[:, 1]}, {"statistic": sk.Regression("y ~ x + I(x**2)")}),
+    "logistic": ((X > 1, TABLE[:, 1:]), {"statistic": sk.Regression(family="binomial")}),
+    "two models": ((X > 1, *TABLE.T[1:]), {"statistic": sk.Difference("roc_auc")}),
 }
 
 

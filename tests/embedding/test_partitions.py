@@ -13,6 +13,7 @@ import statkern as sk
 from statkern.resampling._distributed import storage
 from tests import goodness_of_fit
 from tests.programs import output_of
+from tests.resampling import models
 
 pytestmark = pytest.mark.filterwarnings("ignore::statkern.StatkernWarning")
 
@@ -27,6 +28,14 @@ STATISTICS = {
     "difference": ((X, Y[:500]), sk.Difference("std"), None),
     "paired difference": ((X, Y), sk.Difference("mean"), True),
     "paired difference of spreads": ((X, Y), sk.Difference("var"), True),
+    **{
+        name: (models.metric_data(name, 900, models=2), name, None)
+        for name in models.METRICS
+        if name not in models.OF_RANKS
+    },
+    "two models": ((X, Y, Y**2), sk.Difference("rmse"), None),
+    "regression": ((Y, np.column_stack([X + 1e6, X**2, X > 3])), sk.Regression(), None),
+    "through the origin": ((Y, X), sk.Regression(intercept=False), None),
 }
 
 
@@ -199,3 +208,19 @@ def test_a_file_larger_than_the_memory_allowed(tmp_path):
         print(sk.bootstrap(flags, "sum", n_resamples=3, workers=1).estimate)
     """
     assert output_of(program, OPENBLAS_NUM_THREADS="1") == "1000000.0"
+
+
+def test_a_regression_is_checked_as_a_whole():
+    y, x = da.from_array(Y, 100), da.from_array(np.column_stack([X, 2 * X + 1]), 100)
+    with pytest.raises(ValueError, match="'x1' is collinear with 'x0'"):
+        sk.bootstrap((y, x), sk.Regression())
+    with_gap = da.where(da.arange(900, chunks=100) < 150, np.nan, y)
+    found = sk.bootstrap((with_gap, x[:, 0]), sk.Regression(), nan_policy="omit", n_resamples=99)
+    assert found.estimate == pytest.approx(np.polyfit(X[150:], Y[150:], 1)[::-1])
+    assert (found.labels, found.n_omitted) == (("intercept", "x0"), (150,))
+
+
+def test_labels_are_binary_across_the_partitions():
+    labels = da.from_array(np.array([-1, 1, 1, 0, 1, 1]), 3)
+    with pytest.raises(ValueError, match="binary labels"):
+        sk.bootstrap((labels, labels), "f1")

@@ -1,6 +1,7 @@
 """Turns a formula and a table into a response and covariates. formulaic makes the terms."""
 
 import ast
+import keyword
 import re
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
@@ -125,6 +126,14 @@ def read_formula(
             f"With a formula, {name} must be a table with named columns, not {describe(table)}."
         )
     return Formula(formula, names, intercept=intercept).apply(table, name, nan_policy)
+
+
+def likely_names(formula: str) -> list[str]:
+    """Return the words that look like the names of columns, for when the table is still unread."""
+    code = re.sub(r"""(?<!Q\()(['"])[^'"`]*\1(?!\w)""", "", formula)
+    pattern = r"""`([^`]*)`|Q\(['"](.*?)['"]\)|(?<![\w.])([^\W\d][\w.]*)(?![\w.]|\s*(?:\(|=[^=]))"""
+    words = ("".join(groups) for groups in re.findall(pattern, code))
+    return [word for word in words if not keyword.iskeyword(word) and not word.startswith("np.")]
 
 
 class _Variable(NamedTuple):

@@ -1,34 +1,48 @@
-"""Bootstrap a confidence interval for columns of a table."""
+"""Bootstrap a confidence interval for columns, a regression or a model's metric."""
 
 import argparse
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import statkern
+from statkern._common.data.formulas import likely_names
 from statkern._common.presentation.result import Result
 from statkern._core.intervals import METHODS
+from statkern._core.resampling import Domain
 from statkern.cli._flags import add_interval_arguments, count, one_of
 from statkern.cli._input import add_input_arguments, open_sheet
-from statkern.cli._running import add_run_arguments, given, running
+from statkern.cli._running import add_run_arguments, given, refuse_unused, running
 from statkern.resampling._schemes.classes import Scheme
+from statkern.resampling._statistics.classes import Statistic
 from statkern.resampling._statistics.native import NATIVE_BY_NAME
+from statkern.resampling._statistics.regression import FAMILIES
 
 if TYPE_CHECKING:
     from statkern.cli._files.sheet import Sheet
 
 EXAMPLE = "statkern bootstrap flights.csv --column arr_delay --statistic median --nan-policy omit"
 
+_METRICS = {name: native for name, native in NATIVE_BY_NAME.items() if native.traits.is_metric}
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Add this command's flags."""
-    of_pairs = ", ".join(name for name, native in NATIVE_BY_NAME.items() if native.of_pairs)
+    of_pairs = [name for name, native in NATIVE_BY_NAME.items() if native.of_pairs]
+    others = ", ".join(name for name in of_pairs if name not in _METRICS)
     add_input_arguments(parser, "a column to use; may be repeated")
     add = parser.add_mutually_exclusive_group().add_argument
     add(
         "--statistic",
         **one_of(NATIVE_BY_NAME),
-        help=f"two columns for {of_pairs} (default: mean)",
+        help=f"two columns for {others}; the true values and then a column for each model for "
+        f"{', '.join(_METRICS)} (default: mean)",
     )
     add("--quantile", type=float, metavar="Q", help="the statistic is this quantile, from 0 to 1")
+    add(
+        "--formula", metavar="TEXT", help="the statistic is this regression, such as 'y ~ x + C(g)'"
+    )
+    add = parser.add_argument
+    add("--family", **one_of(FAMILIES), help="of the regression (default: gaussian)")
+    add("--difference", action="store_true", help="a metric of one model less that of a second")
     add = parser.add_mutually_exclusive_group().add_argument
     add("--strata", metavar="NAME", help="resample within the groups that this column names")
     add("--clusters", metavar="NAME", help="resample the groups that this column names")
@@ -49,10 +63,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def analyse(flags: argparse.Namespace) -> Result:
     """Return the bootstrap of the columns."""
-    sheet = open_sheet(flags, flags.strata, flags.clusters)
+    if flags.formula is None:
+        refuse_unused(flags, "without --formula", "family")
+    else:
+        refuse_unused(flags, "with --formula", "column")
+    if flags.statistic not in _METRICS:
+        refuse_unused(flags, "without a metric, such as --statistic roc_auc", "difference")
+    statistic = _statistic(flags)
+    sheet = open_sheet(flags, flags.strata, flags.clusters, *likely_names(flags.formula or ""))
     options = given(
         flags,
-        "statistic",
         "method",
         "n_resamples",
         "n_inner_resamples",
@@ -60,15 +80,41 @@ def analyse(flags: argparse.Namespace) -> Result:
         "alternative",
         "nan_policy",
     )
-    if flags.quantile is not None:
-        options["statistic"] = statkern.Quantile(flags.quantile)
+    data = _data(flags, sheet)
     with running(flags) as run:
-        return statkern.bootstrap(sheet.values(), scheme=_scheme(flags, sheet), **options, **run)
+        return statkern.bootstrap(data, statistic, scheme=_scheme(flags, sheet), **options, **run)
 
 
 def count_or_auto(text: str) -> int | str:
     """Read a size that the library can also choose."""
     return text if text == "auto" else count(text)
+
+
+def _statistic(flags: argparse.Namespace) -> Statistic:
+    if flags.formula is not None:
+        return statkern.Regression(flags.formula, **given(flags, "family"))
+    if flags.quantile is not None:
+        return statkern.Quantile(flags.quantile)
+    return statkern.Difference(flags.statistic) if flags.difference else flags.statistic or "mean"
+
+
+def _data(flags: argparse.Namespace, sheet: "Sheet") -> Any:
+    if flags.formula is not None:
+        return sheet.variables(flags.formula)
+    if flags.statistic not in _METRICS:
+        return sheet.values()
+    if len(flags.column) != 3 if flags.difference else len(flags.column) < 2:
+        models = "each of two models" if flags.difference else "each model"
+        raise ValueError(
+            f"{flags.statistic} takes a --column of the true values, and then one for {models}."
+        )
+    import pandas as pd
+
+    has_classes = _METRICS[flags.statistic].traits.domains[0] == Domain.classes
+    truth, *predictions = map(sheet.classes if has_classes else sheet.measurements, sheet.chosen())
+    if flags.difference or len(predictions) == 1:
+        return truth, *predictions
+    return truth, pd.concat(predictions, axis=1)
 
 
 def _scheme(flags: argparse.Namespace, sheet: "Sheet") -> Scheme | None:

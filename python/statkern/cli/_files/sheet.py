@@ -10,11 +10,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from statkern._common.data.formulas import Formula, likely_names
 from statkern._common.data.numerals import BLANKS, MISSING_WORDS
 from statkern._common.data.text_columns import MAX_CATEGORIES
 from statkern.cli._files.columns.dates import read_dates
 from statkern.cli._files.columns.durations import read_durations
-from statkern.cli._files.columns.numbers import is_number, read_numbers
+from statkern.cli._files.columns.numbers import is_number, is_truth, read_numbers
 from statkern.cli._files.layout import fold
 from statkern.cli._files.loading import load_table
 from statkern.cli._files.table import Column, numbers_at
@@ -84,6 +85,29 @@ class Sheet:
     def covariates(self, names: Sequence[str]) -> pd.DataFrame | None:
         """Return columns of numbers, dates, durations or categories."""
         return pd.concat([self._covariate(name) for name in names], axis=1) if names else None
+
+    def classes(self, column: Column) -> "pd.Series[Any]":
+        """Return a column of numbers if all its cells are, and else of labels."""
+        if _holds_only_numbers(column):
+            return self.numbers(column)
+        return self.labels(column.name, may_be_missing=True)
+
+    def variables(self, formula: str) -> pd.DataFrame:
+        """Return the columns that a formula uses, under its spelling of their names."""
+        known = set(map(fold, self.table.names))
+        spelt = [name for name in likely_names(formula) if fold(name) in known]
+        others = [name for name in self.table.names if name and fold(name) not in map(fold, spelt)]
+        parsed = Formula(formula, [*spelt, *others])
+        columns = {}
+        for name in parsed.variables:
+            column = self.table.column(name)
+            if self._holds_words(column) and not _holds_only_numbers(column):
+                columns[name] = self.labels(name, may_be_missing=True).astype("category")
+            else:
+                columns[name] = (
+                    self.classes(column) if name in parsed.categorical else self.times(name)
+                )
+        return pd.DataFrame(columns)
 
     def sort_by(self, name: str) -> "pd.Index[Any]":
         """Put the rows in order of time, and return the times. Words leave the order as it is."""
@@ -160,6 +184,11 @@ class Sheet:
                         f"The rows mix the units {listing(sorted(units))}, which are not "
                         "converted. Choose one with --where."
                     )
+
+
+def _holds_only_numbers(column: Column) -> bool:
+    cells = column.distinct[0] if column.is_text else []
+    return all(is_number(cell) or is_truth(cell) or cell.lower() in BLANKS for cell in cells)
 
 
 def _to_index(values: "pd.Series[Any]") -> "pd.Index[Any]":

@@ -84,7 +84,12 @@ def warn_of_blocks(
 
 
 def warn_of_rows(
-    inference: Inference, design: ResamplingDesign, *, units: str, can_draw_fewer: bool
+    inference: Inference,
+    design: ResamplingDesign,
+    *,
+    units: str,
+    can_draw_fewer: bool,
+    is_of_model: bool,
 ) -> None:
     """Warn of few rows, of few beyond a quantile, and of a few `units` that decide all."""
     counts = " + ".join(map(str, design.rows))
@@ -105,11 +110,14 @@ def warn_of_rows(
         advice = "Only more rows can mend that." if math.isfinite(beyond) else _STUDENTIZE
         warn(f"There are only {counts} observations, {_TOO_SHORT}. {advice}", SmallSampleWarning)
     elif inference.warnings & intervals.HEAVY_TAIL:
+        advice = (
+            "For a mean, scheme=MOutOfN() with method='studentized' comes closer. " * can_draw_fewer
+            + "A median or a TrimmedMean does not depend on the tail."
+        )
+        if is_of_model:
+            advice = "Look for outliers, a skewed column, or a rare class or category."
         warn(
             f"A few extreme {units} in a heavy tail decide the statistic"
-            f"{which_outputs(inference.having(intervals.HEAVY_TAIL))}, {_TOO_SHORT}. "
-            + "For a mean, scheme=MOutOfN() with method='studentized' comes closer. "
-            * can_draw_fewer
-            + "A median or a TrimmedMean does not depend on the tail.",
+            f"{which_outputs(inference.having(intervals.HEAVY_TAIL))}, {_TOO_SHORT}. {advice}",
             HeavyTailWarning,
         )

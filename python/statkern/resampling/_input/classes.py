@@ -15,6 +15,13 @@ from statkern.resampling._input.samples import Sample, read_numbers
 from statkern.resampling._statistics.native import Traits
 
 
+def name_samples(traits: Traits, count: int) -> list[str]:
+    """Return what messages call the true values and one or two models' predictions."""
+    has_scores = traits.domains[0] == Domain.binary and traits.domains[1] != Domain.binary
+    predictions = ["first", "second"] if count == 3 else ["y_score" if has_scores else "y_pred"]
+    return ["y_true", *predictions]
+
+
 def read_for_metric(given: Sequence[Any], names: Sequence[str], traits: Traits) -> list[Sample]:
     """Read the true values, and then the predictions."""
     if traits.domains[0] == Domain.classes:
@@ -31,7 +38,7 @@ def require_binary_type(data: Any, name: str) -> None:
     if cells.kind in "OUS" and cells.values.ndim > 0:
         known = cells.values[~cells.missing()].tolist()
         if text := [label for label in known if isinstance(label, str | bytes)][:1]:
-            raise ValueError(
+            raise TypeError(
                 f"{name} must hold binary labels, 0 and 1 or booleans, but has "
                 f"{describe(text[0])}. Compare it with the positive label."
             )

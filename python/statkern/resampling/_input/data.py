@@ -12,7 +12,7 @@ from statkern._common.data.alignment import warn_if_reordered
 from statkern._common.data.arrays import RealArray
 from statkern._common.data.missing import find_missing_rows
 from statkern._common.options import describe
-from statkern.resampling._input.classes import read_for_metric
+from statkern.resampling._input.classes import name_samples, read_for_metric
 from statkern.resampling._input.samples import Sample, read_array, read_numbers, read_rows
 from statkern.resampling._statistics.classes import (
     Difference,
@@ -86,6 +86,8 @@ def read_data(
     names = [f"data[{i}]" for i in range(len(given))] if len(given) > 1 else ["data"]
     read = _reader_for(inner_of(statistic), axis)
     if (native := native_in(statistic)) and native.traits.is_metric:
+        if len(given) == 2 + isinstance(statistic, Difference):
+            names = name_samples(native.traits, len(given))
         samples = read_for_metric(given, names, native.traits)
     else:
         samples = list(map(read, given, names))
@@ -141,6 +143,10 @@ def broadcast_columns(samples: Sequence[RealArray], remedy: str = "") -> list[Re
 
 def is_sequence_of_samples(data: Any, statistic: Resolved, axis: int) -> bool:
     """Tell SciPy's ``(x, y)``, and its ``[x, y]`` or ``x[None]``, from one array."""
+    if isinstance(data, tuple) and len(data) in (2, 3):
+        native = native_in(statistic)
+        if native and native.traits.is_metric:
+            return True
     # A positive axis would name different axes under the two readings, so it means one array.
     is_stack = isinstance(data, np.ndarray) and data.ndim > 1 and -data.ndim < axis <= 0
     is_stack = is_stack and not isinstance(statistic, OfRows)

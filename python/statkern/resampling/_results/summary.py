@@ -21,6 +21,7 @@ from statkern.resampling._options import Request
 from statkern.resampling._results.result import BootstrapResult, Form
 from statkern.resampling._schemes.plan import Plan
 from statkern.resampling._statistics.classes import name_of, native_in
+from statkern.resampling._statistics.native import Native
 
 
 def summarise(
@@ -34,8 +35,7 @@ def summarise(
 ) -> BootstrapResult:
     """Return the result, with every value in the statistic's shape."""
     inference = distribution.infer(confidence, run.share(0))
-    check_replicates(inference, len(distribution.replicates), native_in(request.statistic))
-    _diagnose(distribution, inference, data, plan)
+    _diagnose(distribution, inference, data, plan, native_in(request.statistic))
     values = distribution.replicates
     if inference.warnings & intervals.UNDEFINED:
         values = np.where(np.isfinite(values), values, np.nan)
@@ -76,7 +76,11 @@ def summarise(
     )
 
 
-def _diagnose(distribution: Distribution, inference: Inference, data: Data, plan: Plan) -> None:
+def _diagnose(
+    distribution: Distribution, inference: Inference, data: Data, plan: Plan, native: Native | None
+) -> None:
+    count = len(distribution.replicates)
+    check_replicates(inference, count, native)
     warn_if_unpaired(distribution.estimate, inference, data, has_scheme=not plan.is_ordinary)
     if plan.is_ordinary:
         warn_if_time_series(data)
@@ -86,8 +90,9 @@ def _diagnose(distribution: Distribution, inference: Inference, data: Data, plan
             distribution.design,
             units="clusters" if plan.kind == SchemeKind.clusters else "observations",
             can_draw_fewer=(plan.is_ordinary or plan.rescaling is not None) and len(plan.rows) == 1,
+            is_of_model=native is not None and (native.traits.is_metric or bool(native.regression)),
         )
-        check_limits(inference, distribution.design.method, len(distribution.replicates))
+        check_limits(inference, distribution.design.method, count)
 
 
 def earlier_replicates(

@@ -45,6 +45,11 @@ def read_numbers(column: Column, table: Table, decimal: str | None) -> FloatArra
     return values
 
 
+def is_truth(cell: str) -> bool:
+    """Tell whether a cell is true or false, which are read as 1 and 0."""
+    return cell.lower() in _TRUTHS
+
+
 def is_number(cell: str) -> bool:
     """Tell whether a cell is one, under some decimal mark."""
     return len(cell) <= 100 and _NUMBER.fullmatch(normalise(cell)) is not None
