@@ -12,7 +12,7 @@ from statkern._common.execution.run import resolve_workers
 
 _PACKAGES = (
     "statkern numpy scipy pandas pyarrow numba statsmodels arch foostrap tsbootstrap ruptures "
-    "skchange fastcpd changepoint-doctor"
+    "skchange fastcpd changepoint-doctor scikit-learn rapidstats"
 )
 
 
