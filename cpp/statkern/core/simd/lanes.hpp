@@ -19,15 +19,17 @@ namespace statkern {
 namespace {  // NOLINT(misc-anonymous-namespace-in-header)
 
 // Each branch defines, for the widest register it has:
-//   Doubles, Words                      vectors of doubles and of 64-bit words, with arithmetic
+//   Doubles, Words, HalfWords           vectors of doubles and of 64- and 32-bit words
 //   widen_counts(counts)                the first bytes as Doubles, times kCountScales
 //   load_bytes(bytes)                   the first bytes as Doubles, whatever their size
+//   load_half_words(bytes)              the same as HalfWords
 //   load_integers, store_integers       between Doubles and 32-bit integers
 //   add_where(sum, bits, first, values) sum + values[i] in each lane i with bit first + i set
 #if defined(__AVX512BW__)
 
 using Doubles = double __attribute__((vector_size(64)));
 using Words = std::uint64_t __attribute__((vector_size(64)));
+using HalfWords = std::uint32_t __attribute__((vector_size(64)));
 
 inline constexpr double kCountScales = 1;
 
@@ -36,6 +38,11 @@ inline Doubles widen_counts(const std::uint8_t* counts) {
 }
 
 inline Doubles load_bytes(const std::uint8_t* bytes) { return widen_counts(bytes); }
+
+inline HalfWords load_half_words(const std::uint8_t* bytes) {
+  const __m128i narrow = _mm_loadu_si128(reinterpret_cast<const __m128i*>(bytes));
+  return __builtin_bit_cast(HalfWords, _mm512_maskz_cvtepu8_epi32(0xFFFF, narrow));
+}
 
 inline Doubles load_integers(const std::int32_t* values) {
   return _mm512_maskz_cvtepi32_pd(0xFF,
@@ -55,6 +62,7 @@ inline Doubles add_where(Doubles sum, const std::uint8_t* bits, std::size_t firs
 
 using Doubles = double __attribute__((vector_size(32)));
 using Words = std::uint64_t __attribute__((vector_size(32)));
+using HalfWords = std::uint32_t __attribute__((vector_size(32)));
 
 inline constexpr Doubles kCountScales = {0x1p460, 0x1p468, 0x1p476, 0x1p484};
 
@@ -70,6 +78,10 @@ inline Doubles widen_counts(const std::uint8_t* counts) {
 
 inline Doubles load_bytes(const std::uint8_t* bytes) {
   return _mm256_cvtepi32_pd(_mm_cvtepu8_epi32(_mm_loadu_si32(bytes)));
+}
+
+inline HalfWords load_half_words(const std::uint8_t* bytes) {
+  return __builtin_bit_cast(HalfWords, _mm256_cvtepu8_epi32(_mm_loadu_si64(bytes)));
 }
 
 inline Doubles load_integers(const std::int32_t* values) {
@@ -92,12 +104,15 @@ inline Doubles add_where(Doubles sum, const std::uint8_t* bits, std::size_t firs
 
 using Doubles = double;
 using Words = std::uint64_t;
+using HalfWords = std::uint32_t;
 
 inline constexpr double kCountScales = 1;
 
 inline Doubles widen_counts(const std::uint8_t* counts) { return *counts; }
 
 inline Doubles load_bytes(const std::uint8_t* bytes) { return *bytes; }
+
+inline HalfWords load_half_words(const std::uint8_t* bytes) { return *bytes; }
 
 inline Doubles load_integers(const std::int32_t* values) { return *values; }
 

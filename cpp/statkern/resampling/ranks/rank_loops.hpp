@@ -25,7 +25,7 @@ struct RankSums {
   double tie_values[kTileLanes];
 };
 
-// Goes on from `sums` through so many steps. It looks kStepsAhead steps past them.
+// Goes on from `sums` through at most kMaxSteps steps. It looks kStepsAhead steps past them.
 struct RankWalk {
   const RankStep* steps;
   std::size_t size;
@@ -33,12 +33,15 @@ struct RankWalk {
   RankSums* sums;
 };
 
-inline constexpr std::size_t kStepsAhead = 24;
+inline constexpr std::size_t kStepsAhead = 32;
+
+// The counts of so many rows stay in the cache, and their pairs fit 32 bits.
+inline constexpr std::size_t kMaxSteps = 256;
 
 struct RankLoops {
-  // In these two, a step's value is 1 for the positive class, and else 0. The result is the sum
-  // over the positive rows of twice the rows before their tie, plus those in it.
-  void (*sum_ranks)(const RankWalk& walk);
+  // In these two, a step's value is 1 for the positive class, and else 0. This one ignores ties.
+  // Its result is the number of pairs of a positive row and an earlier negative one.
+  void (*count_pairs)(const RankWalk& walk);
   // The result is the sum over the positive rows of the precision up to the end of their tie.
   void (*sum_precisions)(const RankWalk& walk);
 

@@ -59,20 +59,44 @@ void walk_ties(const RankWalk& shared_walk, ValueOf value_of, EndTie end_tie) {
   }
 }
 
-constexpr auto kLabelOf = [](const RankStep* step, std::size_t /*lane*/) {
-  static constexpr double kLabels[] = {0, 1};
-  return kLabels[step->value];
-};
-
-void sum_ranks(const RankWalk& walk) {
-  walk_ties(walk, kLabelOf, [](LaneSums& sums, RankStep /*step*/, std::size_t /*lane*/) {
-    sums.values += sums.tie_values;
-    sums.result += sums.tie_values * (sums.rows + (sums.rows + sums.tie_rows));
-  });
+void count_pairs(const RankWalk& walk) {
+  // NOLINTNEXTLINE(bugprone-sizeof-expression)
+  constexpr std::size_t kLanes = sizeof(HalfWords) / sizeof(std::uint32_t);
+  constexpr std::size_t kVectors = kTileLanes / kLanes;
+  HalfWords negatives[kVectors] = {};
+  HalfWords positives[kVectors] = {};
+  HalfWords pairs[kVectors] = {};
+  for (const RankStep* step = walk.steps; step != walk.steps + walk.size; ++step) {
+    fetch_early(walk.tile + std::size_t{step[kStepsAhead].unit} * kTileLanes);
+    const std::uint8_t* const row = walk.tile + std::size_t{step->unit} * kTileLanes;
+    const std::uint32_t if_positive = 0U - step->value;
+#pragma GCC unroll 2
+    for (std::size_t at = 0; at < kVectors; ++at) {
+      const HalfWords counts = load_half_words(row + at * kLanes);
+      const HalfWords positive = counts & if_positive;
+      pairs[at] += positive * negatives[at];
+      positives[at] += positive;
+      negatives[at] += counts - positive;
+    }
+  }
+  std::uint32_t found[3][kTileLanes];
+  std::memcpy(found[0], negatives, sizeof negatives);
+  std::memcpy(found[1], positives, sizeof positives);
+  std::memcpy(found[2], pairs, sizeof pairs);
+  RankSums& sums = *walk.sums;
+  for (std::size_t lane = 0; lane < kTileLanes; ++lane) {
+    sums.result[lane] += found[2][lane] + found[1][lane] * (sums.rows[lane] - sums.values[lane]);
+    sums.values[lane] += found[1][lane];
+    sums.rows[lane] += found[0][lane] + found[1][lane];
+  }
 }
 
 void sum_precisions(const RankWalk& walk) {
-  walk_ties(walk, kLabelOf, [](LaneSums& sums, RankStep /*step*/, std::size_t /*lane*/) {
+  const auto label_of = [](const RankStep* step, std::size_t /*lane*/) {
+    static constexpr double kLabels[] = {0, 1};
+    return kLabels[step->value];
+  };
+  walk_ties(walk, label_of, [](LaneSums& sums, RankStep /*step*/, std::size_t /*lane*/) {
     sums.values += sums.tie_values;
     sums.result += sums.tie_values * sums.values / larger(sums.rows + sums.tie_rows, broadcast(1));
   });
@@ -107,7 +131,7 @@ void multiply_ranks(const RankWalk& walk, const double* sizes, const std::int32_
 
 template <InstructionSet>
 const RankLoops& RankLoops::build() {
-  static constexpr RankLoops kLoops{.sum_ranks = resampling::sum_ranks,
+  static constexpr RankLoops kLoops{.count_pairs = resampling::count_pairs,
                                     .sum_precisions = resampling::sum_precisions,
                                     .write_ranks = resampling::write_ranks,
                                     .multiply_ranks = resampling::multiply_ranks};

@@ -98,16 +98,26 @@ void RankPath::reverse(Checkpoint& checkpoint) {
   });
 }
 
+void RankPath::order_ties(bool has_zeros_first, Checkpoint& checkpoint) {
+  auto first = steps_.begin();
+  checkpoint.for_each(steps_.size() - kStepsAhead, [&](std::size_t i) {
+    if (steps_[i].ends_tie == 0) return;
+    const auto end = steps_.begin() + static_cast<std::ptrdiff_t>(i + 1);
+    steps_[i].ends_tie = 0;
+    std::partition(first, end, [=](RankStep step) { return (step.value == 0) == has_zeros_first; });
+    steps_[i].ends_tie = 1;
+    first = end;
+  });
+}
+
 RankSums RankPath::walk(const std::uint8_t* counts,
                         const std::function<void(const RankWalk&)>& loop,
                         Checkpoint& checkpoint) const {
-  // Few enough that the loop finds their counts in the cache when it comes back for more lanes.
-  constexpr std::size_t kStepsAtOnce = 256;
   const std::size_t size = steps_.size() - kStepsAhead;
   RankSums sums{};
-  for (std::size_t first = 0; first < size; first += kStepsAtOnce) {
-    loop({&steps_[first], std::min(kStepsAtOnce, size - first), counts, &sums});
-    checkpoint.pass(8 * kStepsAtOnce);
+  for (std::size_t first = 0; first < size; first += kMaxSteps) {
+    loop({&steps_[first], std::min(kMaxSteps, size - first), counts, &sums});
+    checkpoint.pass(8 * kMaxSteps);
   }
   return sums;
 }

@@ -88,6 +88,9 @@ class RankPath {
   // The same ties, from the highest down.
   void reverse(Checkpoint& checkpoint);
 
+  // Puts the steps with the value zero first in each tie, or last.
+  void order_ties(bool has_zeros_first, Checkpoint& checkpoint);
+
   RankSums walk(const std::uint8_t* counts, const std::function<void(const RankWalk&)>& loop,
                 Checkpoint& checkpoint) const;
 

@@ -4,6 +4,7 @@
 
 #include <limits>
 
+#include <utility>
 #include "statkern/resampling/ranks/scored_labels.hpp"
 
 namespace statkern::resampling {
@@ -14,6 +15,8 @@ class RocAuc final : public RankFormula {
       : data_(labels, scores, rows, checkpoint) {
     checkpoint.for_each(data_.ties(), [&](std::size_t tie) {
       wins_ += data_.positives_in(tie) * placement(tie, true);
+      has_tied_pairs_ |= data_.positives_in(tie) > 0 &&
+                         data_.negatives_below(tie + 1) > data_.negatives_below(tie);
     });
   }
 
@@ -28,18 +31,23 @@ class RocAuc final : public RankFormula {
     });
   }
 
+  // Tied pairs count in one order of the rows and not in the other, and so as half on average.
   OfTile prepare(std::span<const std::size_t> units, Checkpoint& checkpoint) const override {
-    return
-        [path = data_.path(units, checkpoint)](const std::uint8_t* counts, const double* /*sizes*/,
-                                               double* out, auto& /*scratch*/, Checkpoint& check) {
-          const RankSums sums = path.walk(counts, active_loops<RankLoops>().sum_ranks, check);
-          for (std::size_t lane = 0; lane < kTileLanes; ++lane) {
-            // Mann and Whitney's U, from the sum of the ranks.
-            const double positives = sums.values[lane];
-            out[lane] =
-                share((sums.result[lane] - positives * positives) / 2, positives, sums.rows[lane]);
-          }
-        };
+    std::vector<RankPath> orders{data_.path(units, checkpoint)};
+    if (has_tied_pairs_) {
+      orders[0].order_ties(true, checkpoint);
+      orders.emplace_back(data_.path(units, checkpoint)).order_ties(false, checkpoint);
+    }
+    return [paths = std::move(orders)](const std::uint8_t* counts, const double* /*sizes*/,
+                                       double* out, auto& /*scratch*/, Checkpoint& check) {
+      const auto count_pairs = active_loops<RankLoops>().count_pairs;
+      const RankSums first = paths[0].walk(counts, count_pairs, check);
+      const RankSums last = paths.size() > 1 ? paths[1].walk(counts, count_pairs, check) : first;
+      for (std::size_t lane = 0; lane < kTileLanes; ++lane) {
+        const double wins = (first.result[lane] + last.result[lane]) / 2;
+        out[lane] = share(wins, first.values[lane], first.rows[lane]);
+      }
+    };
   }
 
  private:
@@ -56,6 +64,7 @@ class RocAuc final : public RankFormula {
 
   ScoredLabels data_;
   double wins_ = 0;
+  bool has_tied_pairs_ = false;
 };
 
 }  // namespace statkern::resampling
