@@ -1,6 +1,7 @@
 #include "statkern/resampling/domains.hpp"
 
 #include <array>
+#include <cmath>
 #include <cstdio>
 #include <cstdlib>
 #include <stdexcept>
@@ -19,6 +20,15 @@ std::string text_of_number(double value) {
   return text.data();
 }
 
+bool is_whole(double value) { return value == std::floor(value); }
+
+bool is_all_whole(Column column, std::size_t rows, Checkpoint& checkpoint) {
+  bool are_whole = true;
+  checkpoint.for_each(rows,
+                      [&](std::size_t row) { are_whole = are_whole && is_whole(column[row]); });
+  return are_whole;
+}
+
 void check_column(Domain domain, const Table& column, const Extent* of_whole,
                   const std::string& name, Checkpoint& checkpoint) {
   const auto require_each = [&](auto holds, const char* wanted, const char* remedy) {
@@ -30,7 +40,9 @@ void check_column(Domain domain, const Table& column, const Extent* of_whole,
   };
   switch (domain) {
     case Domain::real:
+      break;
     case Domain::classes:
+      require_each(is_whole, "labels, as y_true does", "Compare probabilities with a threshold.");
       break;
     case Domain::binary: {
       const Extent extent =
@@ -62,6 +74,9 @@ void check_domains(const StatisticTraits& traits, const Table& table, const Outl
     const std::size_t sample = j < in_first ? 0 : 1;
     const Domain domain = traits.domains[sample];
     if (domain == Domain::real) continue;
+    if (domain == Domain::classes &&
+        (sample == 0 || !is_all_whole(table.columns[j - in_first], table.rows, checkpoint)))
+      continue;
     const char* const predictions = domain == Domain::probability ? "y_score" : "y_pred";
     const char* const truth = traits.is_regression() ? "The response" : "y_true";
     check_column(domain, {{table.columns[j]}, table.rows},

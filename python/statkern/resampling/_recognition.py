@@ -89,6 +89,8 @@ def _is_within(values: NDArray[Any], domain: Domain) -> bool:
     """Tell whether both read these values alike. scikit-learn has more rules for other labels."""
     if values.dtype.kind not in REAL_KINDS:
         return False
+    if values.dtype.kind in "iu" and max(int(values.max()), -int(values.min())) > 2**53:
+        return False  # As floats, some could tie.
     if domain == Domain.binary:
         return bool(((values == 0) | (values == 1)).all())
     if domain == Domain.classes:

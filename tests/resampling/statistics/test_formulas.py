@@ -8,10 +8,12 @@ import pytest
 import statsmodels.formula.api as smf
 
 import statkern as sk
-from statkern._common.data.formulas import likely_names
+from statkern._common.data.formula_names import likely_names
 from tests.resampling import models
 
-pytestmark = pytest.mark.filterwarnings("ignore::statkern.TooFewResamplesWarning")
+pytestmark = pytest.mark.filterwarnings(
+    "ignore::statkern.TooFewResamplesWarning", "ignore::statkern.HeavyTailWarning"
+)
 
 Y, X = models.regression_data("gaussian", 150)
 ROWS = np.arange(150)
@@ -42,6 +44,7 @@ def fit(formula, table=TABLE, **options):
         "y ~ 0 + group + center(x)",
         "np.exp(y / 9) ~ C(month) + I(x**2)",
         "y ~ 1",
+        "y ~ month + C(month):x",
     ],
 )
 def test_against_statsmodels(formula):
@@ -90,6 +93,23 @@ def test_dates_count_days_and_categories_keep_their_order():
     assert result.estimate[1:4] == pytest.approx(models.fit("gaussian", Y, columns)[1:4])
 
 
+def test_terms_can_combine_dates_and_booleans():
+    start = pd.Series(pd.date_range("2020", periods=150))
+    stay = pd.to_timedelta(10 + ROWS % 3, "D")
+    table = TABLE.assign(start=start, end=start + stay, due=start + pd.Timedelta("11D"), stay=stay)
+    assert fit("I(end - start) ~ 1", table).estimate == pytest.approx([11])
+    assert fit("I(end > due) ~ 1", table).estimate == pytest.approx([1 / 3])
+    assert fit("I(start + stay - due + x) ~ 1", table).estimate == pytest.approx([X[:, 0].mean()])
+    assert fit("stay ~ 1", table).estimate == pytest.approx([11 * 86_400])
+    expected = (~TABLE.flag & (TABLE.x > 0)).mean()
+    assert fit("I(~flag & (x > 0)) ~ 1").estimate == pytest.approx([expected])
+
+
+def test_columns_in_different_orders():
+    with pytest.warns(sk.LabelOrderWarning):
+        fit("y ~ x", {"y": TABLE.y, "x": TABLE.x[::-1]})
+
+
 def test_missing_rows_go_before_the_terms_are_made():
     table = TABLE.assign(y=TABLE.y.where(TABLE.group != "a"), month=TABLE.month.where(ROWS > 4))
     formula = "I(y > 0) ~ center(x) + group + C(month)"
@@ -114,6 +134,8 @@ def test_missing_rows_go_before_the_terms_are_made():
         ("y ~ x | group", "one response"),
         ("group ~ x", "one column of numbers"),
         ("y ~ np.log(x)", r"'np.log\(x\)' is NaN or infinite in \d+ rows"),
+        ("y ~ x + C(month * 0)", "only one category"),
+        ("y ~ x + offset(log)", "offset is not supported"),
         ("y ~ x + I(2 * x)", r"'I\(2 \* x\)' is collinear with 'x'"),
     ],
 )

@@ -61,6 +61,7 @@ RARE = np.arange(200) < 1
         (metrics.roc_auc_score, (Y + 1, SCORES), {}),
         (metrics.roc_auc_score, (np.where(Y, "yes", "no"), SCORES), {}),
         (metrics.roc_auc_score, (Y, SCORES), {"paired": False}),
+        (metrics.roc_auc_score, (Y, 2**60 + (100 * SCORES).astype(int)), {}),
         (metrics.f1_score, (Y + 1, (SCORES > 0.5) + 1), {}),
         (partial(metrics.f1_score, average="macro"), (Y, SCORES > 0.5), {}),
         (metrics.precision_score, (Y, RARE), {}),

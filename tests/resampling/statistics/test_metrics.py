@@ -197,6 +197,8 @@ def test_a_resample_that_loses_a_class(metric):
         (([0, 1], [0.2, 1 + 1e-9]), "log_loss", ValueError, "from 0 to 1, but has 1.000000001"),
         (([0, 1], [-0.2, 1]), "brier", ValueError, "probabilities"),
         (([1, 1], [0.2, 0.7]), "roc_auc", ValueError, "needs both classes"),
+        (([0, 1], [0.2, 0.7]), "accuracy", ValueError, "has 0.2. Compare probabilities"),
+        ((np.array([1, 2], "m8[m]"), [1, 2]), "mae", TypeError, "durations in all"),
         (([0, 1], ["0", "1"]), "accuracy", TypeError, "no labels could be equal"),
         (([0, 1, 1], [0.2, 0.7]), "roc_auc", ValueError, "equally long"),
         (([0, 1, 1], [0.2, 0.7, 1]), sk.Difference("brier"), ValueError, "y_true, first, second"),

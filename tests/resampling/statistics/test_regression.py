@@ -155,6 +155,48 @@ def test_timestamps_and_units_change_nothing(family, has_own_constant):
     assert found.acceleration[1:] == pytest.approx(expected.acceleration[1:], abs=1e-7)
 
 
+@pytest.mark.parametrize("outlier", [1e5, 1e7, 999_999_999])
+@pytest.mark.parametrize("cells", [[(7, 0)], [(7, 0), (8, 0)], [(7, 0), (9, 1)], [(7, 0), (7, 1)]])
+def test_extreme_outliers_in_least_squares(outlier, cells):
+    y, x = models.regression_data("gaussian", N)
+    for cell in cells:
+        x[cell] = outlier
+    drawn = models.resampled_rows(ordinary(N), N, 40, is_of_sums=True)
+    assert assert_refits("gaussian", y, x, ordinary(N), drawn) == 0
+    by_row = naive.leave_one_out(partial(models.fit, "gaussian"), y, x)
+    found = left_out(models.regression_kernel("gaussian", y, x), ordinary(N))
+    assert np.abs((found - by_row) / by_row.std(axis=0)).max() < 1e-4
+
+
+@pytest.mark.parametrize("outlier", [1e6, 999_999_999])
+@pytest.mark.parametrize("family", ["binomial", "poisson"])
+def test_an_outlier_that_is_predicted_perfectly_changes_nothing(family, outlier):
+    y, x = models.regression_data(family, N)
+    y[0], x[0, 0] = 0, -outlier
+    kernel = models.regression_kernel(family, y, x)
+    assert kernel.estimate() == pytest.approx(models.fit(family, y[1:], x[1:]))
+    drawn = [rows[rows > 0] for rows in models.resampled_rows(ordinary(N), N, 20, is_of_sums=True)]
+    expected = np.array([models.fit(family, y[rows], x[rows]) for rows in drawn])
+    assert kernel.replicate(ordinary(N), KEY, range(20), SHARE)[0] == pytest.approx(
+        expected, abs=1e-7
+    )
+
+
+@pytest.mark.parametrize("family", ["binomial", "poisson"])
+def test_an_outlier_against_the_trend_holds_its_slope_near_zero(family):
+    y, x = models.regression_data(family, N)
+    y[0], x[0, 0] = 0, 999_999_999
+    found = models.regression_kernel(family, y, x).replicate(ordinary(N), KEY, range(20), SHARE)[0]
+    for replicate, rows in zip(
+        found, models.resampled_rows(ordinary(N), N, 20, is_of_sums=True), strict=True
+    ):
+        if 0 in rows:
+            expected = np.insert(models.fit(family, y[rows[rows > 0]], x[rows[rows > 0], 1:]), 1, 0)
+        else:
+            expected = models.fit(family, y[rows], x[rows])
+        assert replicate == pytest.approx(expected, abs=1e-6)
+
+
 @pytest.mark.parametrize("factor", [1e-100, 1e100])
 def test_the_unit_of_the_response(factor):
     y, x = models.regression_data("poisson", 200)
@@ -178,6 +220,9 @@ def test_the_labels():
     result = quick((Y, mixed), sk.Regression())
     assert result.labels == ("intercept", "a", "b", "c=on")
     assert result.estimate == pytest.approx(models.fit("gaussian", Y, X))
+    means = quick((Y, mixed.c), sk.Regression(intercept=False))
+    assert means.labels == ("c=off", "c=on")
+    assert means.estimate == pytest.approx(pd.Series(Y).groupby(TABLE.c).mean())
     assert quick((Y, None), sk.Regression()).estimate == pytest.approx([Y.mean()])
 
 

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <limits>
 
+#include <utility>
 #include "statkern/core/buffers.hpp"
 #include "statkern/core/numerics/triangle.hpp"
 #include "statkern/core/numerics/vectors.hpp"
@@ -27,6 +28,24 @@ std::vector<Factor> factors_of(const Statistic& statistic, const Table& table,
   }
   require(factors.size() >= 2, "A regression needs an intercept or a covariate.");
   return factors;
+}
+
+// If most of a column's values that are not zero are tiny beside its root mean square, returns that
+// of the tiny ones. Else zero.
+double bulk_among_outliers(const Factor& column, std::size_t rows, double root_mean_square,
+                           Checkpoint& checkpoint) {
+  const double limit = 1e-4 * root_mean_square;
+  std::size_t tiny = 0;
+  std::size_t others = 0;
+  double squares = 0;
+  checkpoint.for_each(rows, [&](std::size_t row) {
+    const double size = std::abs(column[row]);
+    others += size >= limit ? 1 : 0;
+    if (size >= limit || size == 0) return;
+    ++tiny;
+    squares += size * size;
+  });
+  return tiny > others ? std::sqrt(squares / static_cast<double>(tiny)) : 0;
 }
 
 std::string join_names(std::span<const std::string> names) {
@@ -88,11 +107,16 @@ Basis::Basis(const Statistic& statistic, const Table& table, const Outline& outl
     names_.push_back(j < statistic.names.size() ? statistic.names[j] : 'x' + std::to_string(j));
   for (double& value : triangle_) value /= std::sqrt(static_cast<double>(outline.rows));
   grow(columns_, rows_ * factors_.size(), checkpoint);
+  std::vector<double> bulks(size_);
+  for (std::size_t j = has_intercept_ ? 1 : 0; j < size_ && outline.triangle.empty(); ++j)
+    bulks[j] = bulk_among_outliers(factors_[j], rows_, root_mean_square(j), checkpoint);
   fault_ = outline.rows < size_
                ? "The regression has " + std::to_string(size_) + " coefficients, but only " +
                      std::to_string(outline.rows) + " observations. Leave out some covariates."
-               : find_collinear(outline);
-  if (fault_.empty()) orthogonalise(checkpoint);
+               : find_collinear(outline, bulks);
+  if (!fault_.empty()) return;
+  if (std::ranges::max(bulks) > 0) set_outliers_apart(bulks);
+  orthogonalise(checkpoint);
 }
 
 std::vector<double> Basis::least_squares() const {
@@ -144,7 +168,7 @@ void Basis::solve(std::span<double> values) const {
 
 // A column is collinear if the earlier ones explain all but 1e-7 of its spread, as in R's lm, or
 // all but the rounding of values that are far from zero.
-std::string Basis::find_collinear(const Outline& outline) const {
+std::string Basis::find_collinear(const Outline& outline, std::span<const double> bulks) const {
   constexpr double kRounding = 4 * std::numeric_limits<double>::epsilon();
   const std::size_t first = has_intercept_ ? 1 : 0;
   std::vector<double> magnitudes(first, 1);
@@ -159,7 +183,8 @@ std::string Basis::find_collinear(const Outline& outline) const {
     solve(weights);
     double rounded = magnitudes[j];
     for (std::size_t k = 0; k < j; ++k) rounded += std::abs(weights[k]) * magnitudes[k];
-    if (at(j, j) > 1e-7 * std::min(size, range) + 1e-13 * size + kRounding * rounded) continue;
+    const double spread = bulks[j] > 0 ? bulks[j] : std::min(size, range);
+    if (at(j, j) > 1e-7 * spread + 1e-13 * size + kRounding * rounded) continue;
 
     const std::string subject = "The column " + names_[j - first];
     const std::string others = name_covariates(coordinates_of(j));
@@ -170,6 +195,27 @@ std::string Basis::find_collinear(const Outline& outline) const {
                                      : " is all zeros. Leave it out.");
   }
   return {};
+}
+
+// Any triangle gives a basis. This one still takes out of a column the outliers that it shares with
+// an earlier one, as a square does.
+void Basis::set_outliers_apart(std::span<const double> bulks) {
+  is_orthogonal_ = false;
+  std::vector<double> coefficients = coordinates_of(size_);
+  solve(coefficients);
+  std::vector<double> triangle = triangle_;
+  for (std::size_t j = 0; j < size_; ++j) {
+    const std::span row = std::span(triangle).subspan(j * (size_ + 1), size_ + 1);
+    const double scale = bulks[j] > 0 ? std::min(1.0, bulks[j] / at(j, j)) : 1;
+    for (std::size_t k = j; k < size_; ++k) {
+      const bool is_plain = bulks[j] == 0 && bulks[k] == 0;
+      const bool is_shared =
+          bulks[j] > 0 && bulks[k] > 0 && std::abs(row[k]) > 0.99 * root_mean_square(k);
+      row[k] *= k == j || is_plain || is_shared ? scale : 0;
+    }
+    row[size_] = dot(coefficients, row);
+  }
+  triangle_ = std::move(triangle);
 }
 
 void Basis::orthogonalise(Checkpoint& checkpoint) {

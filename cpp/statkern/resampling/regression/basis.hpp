@@ -2,6 +2,10 @@
 //
 // Every fit works in its coordinates, where the normal equations of a resample are near the
 // identity whatever the units, the origins and the correlations of the covariates.
+//
+// The exception is a covariate with extreme outliers, such as a code for missing values. Rotating
+// it would spread them over the other columns, and drown the resamples that lack them in rounding.
+// So it is only centred and scaled, unless the table is a partition.
 #pragma once
 
 #include <cstddef>
@@ -38,8 +42,10 @@ class Basis {
   // Why the coefficients are not identified, if they are not. The columns are then zero.
   [[nodiscard]] const std::string& fault() const { return fault_; }
 
-  // Each has a mean square of one. They lie one after another, and column size() has the residuals
-  // of least squares, in response_unit().
+  [[nodiscard]] bool is_orthogonal() const { return is_orthogonal_; }
+
+  // Orthogonal ones have a mean square of one. They lie one after another, and column size() has
+  // the residuals of least squares, in response_unit().
   [[nodiscard]] const double* column(std::size_t j) const { return &columns_[j * rows_]; }
   [[nodiscard]] double response_unit() const { return factors_.back().unit(); }
 
@@ -58,13 +64,16 @@ class Basis {
   [[nodiscard]] double root_mean_square(std::size_t j) const;
   [[nodiscard]] std::vector<double> coordinates_of(std::size_t j) const;  // In earlier columns.
   void solve(std::span<double> values) const;
-  [[nodiscard]] std::string find_collinear(const Outline& outline) const;
+  [[nodiscard]] std::string find_collinear(const Outline& outline,
+                                           std::span<const double> bulks) const;
+  void set_outliers_apart(std::span<const double> bulks);
   void orthogonalise(Checkpoint& checkpoint);
 
   std::vector<Factor> factors_;
   std::size_t size_;
   std::size_t rows_;
   bool has_intercept_;
+  bool is_orthogonal_ = true;
   std::vector<std::string> names_;  // Of the covariates.
   std::vector<double> triangle_;    // Over the root of the number of rows.
   std::vector<double> columns_;

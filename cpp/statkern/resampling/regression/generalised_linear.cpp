@@ -45,9 +45,10 @@ void GeneralisedLinear::fit(std::string_view separation, Checkpoint& checkpoint)
   const auto size = static_cast<double>(rows);
   // As near as the basis comes to a linear predictor of zero.
   std::vector<double> start(outputs());
-  for (std::size_t j = 0; j < start.size(); ++j) {
-    start[j] =
-        -response_.offset * std::accumulate(basis_.column(j), basis_.column(j) + rows, 0.0) / size;
+  for (std::size_t j = 0; j < (basis_.is_orthogonal() ? start.size() : 1); ++j) {
+    const std::span column(basis_.column(j), rows);
+    start[j] = -response_.offset * std::accumulate(column.begin(), column.end(), 0.0) /
+               long_dot(column, column);
   }
   NewtonFit found(start, size, 0);  // With no dispersion, it goes on to the limit of rounding.
   maximise(likelihood, {}, largest_row_, {&found, 1}, checkpoint);

@@ -26,7 +26,7 @@ enum class Argument : std::uint8_t { none, parameters, function };
 // What the values of a sample must be.
 enum class Domain : std::uint8_t {
   real,
-  classes,  // Any numbers, which are only compared for equality.
+  classes,  // Only compared for equality. If the true ones are whole, predictions must be.
   binary,   // 1 for the positive class, and either 0 or -1 for the other.
   probability,
   not_negative,

@@ -1,7 +1,5 @@
 """Turns a formula and a table into a response and covariates. formulaic makes the terms."""
 
-import ast
-import keyword
 import re
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
@@ -12,7 +10,9 @@ from numpy.typing import NDArray
 
 from statkern._common.containers import Cells, column_labels, load, read_cells, row_labels
 from statkern._common.containers.cells import REAL_KINDS
+from statkern._common.data.alignment import warn_if_reordered
 from statkern._common.data.arrays import FloatArray, to_floats
+from statkern._common.data.formula_names import columns_used
 from statkern._common.data.grouping import number_labels
 from statkern._common.data.missing import find_incomplete_rows
 from statkern._common.data.text_columns import MAX_CATEGORIES, find_categories, read_text
@@ -49,69 +49,92 @@ class Formula:
         if not all(isinstance(side, self._formulaic.SimpleFormula) for side in sides):
             raise ValueError(f"formula must have one response and one set of terms, not {text!r}.")
         self._parsed = parsed
-        self._in_response = set(_variables(parsed.lhs, available))
-        uses = [*_uses(parsed.lhs, available), *_uses(parsed.rhs, available)]
-        self.variables = list(dict.fromkeys(name for name, _ in uses))
-        self.categorical = {name for name, is_categorical in uses if is_categorical}
-        if not self._in_response:
+        in_response, in_terms = (list(columns_used(side, available)) for side in sides)
+        if not in_response:
             raise ValueError(f"The response of formula {text!r} uses no column of {available}.")
+        self._in_response = {name for name, _ in in_response}
+        self._in_terms = {name for name, _ in in_terms}
+        self.variables = list(dict.fromkeys(name for name, _ in in_response + in_terms))
+        self.categorical = {name for name, is_in_c in in_response + in_terms if is_in_c}
 
     def apply(self, table: Any, name: str, nan_policy: str) -> ModelTable:
         """Return the numbers of a loaded table. Rows are left out before any term is computed."""
         subjects = {label: f"Column {label!r} of {name}" for label in self.variables}
-        columns = {label: self._read(table, label, subjects[label]) for label in self.variables}
+        cells = {label: _read_column(table[label], subjects[label]) for label in self.variables}
+        # Terms can combine columns, so all dates share an origin and all times a unit.
+        dates = [column.filled() for column in cells.values() if column.kind == "M"]
+        origin = first_date(np.concatenate(dates)) if dates else None
+        is_duration = self._in_response.isdisjoint(self._in_terms) and all(
+            cells[label].kind == "m" for label in self._in_response
+        )
+        columns = {
+            label: _Variable(to_seconds(cells[label].filled()))
+            if is_duration and label in self._in_response
+            else self._convert(cells[label], label, subjects[label], origin)
+            for label in self.variables
+        }
         is_omitted = find_incomplete_rows(
             {subjects[label]: column.numbers for label, column in columns.items()},
             nan_policy,
             row_labels(table),
         )
-        width = sum(len(column.categories or "1") for column in columns.values())
+        if isinstance(table, Mapping):
+            warn_if_reordered({subjects[label]: row_labels(table[label]) for label in subjects})
+        width = sum(column.width for column in columns.values())
         require_floats(3 * width * len(is_omitted), "The terms of formula", "Use fewer categories.")
         frame = import_extra("pandas", "formula").DataFrame(
             {label: column.among(~is_omitted) for label, column in columns.items()}
         )
-        with self._explaining(), np.errstate(all="ignore"):
+        with self._explaining(has_dates=bool(dates)), np.errstate(all="ignore"):
             matrices = self._parsed.get_model_matrix(frame, context={}, na_action="ignore")
-            response, terms = (_to_matrix(side, name) for side in (matrices.lhs, matrices.rhs))
-        if response.shape[1] != 1:
+        self._check_terms(matrices)
+        response, terms = (_to_matrix(side, name) for side in (matrices.lhs, matrices.rhs))
+        first = int(any(term == "1" for term in self._parsed.rhs))
+        labels = tuple(matrices.rhs.columns[first:])
+        return ModelTable(
+            response[:, 0], terms[:, first:], labels, bool(first), is_omitted, is_duration
+        )
+
+    def _convert(
+        self, cells: Cells, label: str, subject: str, origin: np.datetime64 | None
+    ) -> "_Variable":
+        is_numeric_response = label in self._in_response and cells.kind in REAL_KINDS
+        if cells.kind in "OUS" or (cells.categories is not None and not is_numeric_response):
+            return _read_categories(cells, subject, is_explicit=label in self.categorical)
+        if cells.kind in "mM":
+            numbers = to_days(cells.filled(), origin if cells.kind == "M" else None)
+        else:
+            numbers = to_floats(cells.filled(), subject)
+        dtype: type = np.bool_ if cells.kind == "b" else np.float64
+        if label not in self.categorical:
+            return _Variable(numbers, dtype=dtype)
+        # Whole numbers become floats wherever one can be missing, which labels need not show.
+        levels = np.unique(numbers[~np.isnan(numbers)])
+        if cells.kind != "b" and (levels == np.rint(np.clip(levels, -(2**53), 2**53))).all():
+            dtype = np.int64
+        return _Variable(numbers, dtype=dtype, width=len(levels))
+
+    def _check_terms(self, matrices: Any) -> None:
+        if matrices.lhs.shape[1] != 1:
             raise ValueError(
                 f"The response of formula {self._text!r} must be one column of numbers, but is "
                 f"{describe(list(matrices.lhs.columns))}. For binary labels, write a comparison "
                 "such as I(y == 'yes')."
             )
-        first = int(any(term == "1" for term in self._parsed.rhs))
-        return ModelTable(
-            response[:, 0],
-            terms[:, first:],
-            tuple(matrices.rhs.columns[first:]),
-            bool(first),
-            is_omitted,
-            any(columns[label].is_duration for label in self._in_response),
-        )
-
-    def _read(self, table: Any, label: str, subject: str) -> "_Variable":
-        cells = read_text(read_cells(table[label], subject), subject)
-        if cells.values.ndim != 1:
-            raise ValueError(f"{subject} must be one column, but has shape {cells.values.shape}.")
-        is_response = label in self._in_response
-        is_declared = cells.categories is not None and not (
-            is_response and cells.kind in REAL_KINDS
-        )
-        if label in self.categorical or is_declared or cells.kind in "OUS":
-            return _read_categories(cells, subject, is_explicit=label in self.categorical)
-        values = cells.filled()
-        if cells.kind == "m" and is_response:
-            return _Variable(to_seconds(values), is_duration=True)
-        if cells.kind in "mM":
-            return _Variable(to_days(values, first_date(values) if cells.kind == "M" else None))
-        return _Variable(to_floats(values, subject))
+        for term, places in matrices.rhs.model_spec.term_indices.items():
+            if not places:
+                raise ValueError(f"The term {str(term)!r} has only one category. Leave it out.")
 
     @contextmanager
-    def _explaining(self) -> Iterator[None]:
+    def _explaining(self, *, has_dates: bool = False) -> Iterator[None]:
         try:
             yield
         except (self._formulaic.errors.FormulaicError, SyntaxError) as error:
             reason = re.sub(r"\x1b\[[\d;]*m", "", str(error)).partition("\n")[0]
+            if "offset(" in self._text:
+                reason += " An offset is not supported."
+            elif has_dates:
+                reason += " A date is a number of days here, so make any other use of it a column."
             raise ValueError(f"formula {self._text!r} cannot be used: {reason}") from error
 
 
@@ -128,25 +151,25 @@ def read_formula(
     return Formula(formula, names, intercept=intercept).apply(table, name, nan_policy)
 
 
-def likely_names(formula: str) -> list[str]:
-    """Return the words that look like the names of columns, for when the table is still unread."""
-    code = re.sub(r"""(?<!Q\()(['"])[^'"`]*\1(?!\w)""", "", formula)
-    pattern = r"""`([^`]*)`|Q\(['"](.*?)['"]\)|(?<![\w.])([^\W\d][\w.]*)(?![\w.]|\s*(?:\(|=[^=]))"""
-    words = ("".join(groups) for groups in re.findall(pattern, code))
-    return [word for word in words if not keyword.iskeyword(word) and not word.startswith("np.")]
-
-
 class _Variable(NamedTuple):
     numbers: FloatArray  # NaN where a value is missing. A category is its position.
     categories: list[Any] | None = None
-    is_duration: bool = False
+    dtype: type = np.float64  # That terms see.
+    width: int = 1  # How many columns it makes.
 
     def among(self, rows: NDArray[np.bool_]) -> Any:
         if self.categories is None:
-            return self.numbers[rows]
+            return self.numbers[rows].astype(self.dtype)
         categorical = import_extra("pandas", "formula").Categorical
         codes = self.numbers[rows].astype(np.int64)
         return categorical.from_codes(codes, self.categories).remove_unused_categories()
+
+
+def _read_column(column: Any, subject: str) -> Cells:
+    cells = read_text(read_cells(column, subject), subject)
+    if cells.values.ndim != 1:
+        raise ValueError(f"{subject} must be one column, but has shape {cells.values.shape}.")
+    return cells
 
 
 def _read_categories(cells: Cells, subject: str, *, is_explicit: bool) -> _Variable:
@@ -161,10 +184,7 @@ def _read_categories(cells: Cells, subject: str, *, is_explicit: bool) -> _Varia
         categories = list(find_categories(cells, subject, max(MAX_CATEGORIES, len(codes) // 2)))
     places = {category: place for place, category in enumerate(categories)}
     numbers = np.array([*map(places.__getitem__, present), np.nan])[codes]
-    # Whole numbers become floats wherever one can be missing, which their labels need not show.
-    if all(isinstance(category, float) and category.is_integer() for category in categories):
-        categories = list(map(int, categories))
-    return _Variable(numbers, categories)
+    return _Variable(numbers, categories, width=len(categories))
 
 
 def _to_matrix(side: Any, name: str) -> FloatArray:
@@ -176,40 +196,3 @@ def _to_matrix(side: Any, name: str) -> FloatArray:
             f"rows of {name}. Change the term, or leave those rows out."
         )
     return matrix
-
-
-def _variables(side: Any, available: list[str]) -> Iterator[str]:
-    return (name for name, _ in _uses(side, available))
-
-
-def _uses(side: Any, available: list[str]) -> Iterator[tuple[str, bool]]:
-    """Yield each column that is used, and whether it is all of a C(...).
-
-    formulaic's own list lacks the arguments of center(), bs() and the like.
-    """
-    for factor in (factor for term in side for factor in term.factors):
-        if factor.eval_method.value == "python":
-            yield from (use for use in _names_in(factor.expr) if use[0] in available)
-        elif factor.eval_method.value == "lookup":
-            if factor.expr not in available:
-                raise ValueError(
-                    f"formula uses {factor.expr!r}, but the columns are {describe(available)}. A "
-                    "name with spaces or signs goes in backticks."
-                )
-            yield factor.expr, False
-
-
-def _names_in(code: str) -> Iterator[tuple[str, bool]]:
-    tree = ast.parse(re.sub("`([^`]*)`", lambda name: f"Q({name[1]!r})", code), mode="eval").body
-    calls = [node for node in ast.walk(tree) if isinstance(node, ast.Call)]
-    functions = [call.func for call in calls]
-    in_c = [call.args[0] for call in calls if _is_call_of("C", call)]
-    for node in ast.walk(tree):
-        if isinstance(node, ast.Name) and node not in functions:
-            yield node.id, node in in_c
-        elif isinstance(node, ast.Call) and _is_call_of("Q", node):
-            yield getattr(node.args[0], "value", ""), node in in_c
-
-
-def _is_call_of(function: str, call: ast.Call) -> bool:
-    return isinstance(call.func, ast.Name) and call.func.id == function and bool(call.args)

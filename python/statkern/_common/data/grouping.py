@@ -43,7 +43,9 @@ def group_rows(labels: Any, name: str, rows: int, omitted: NDArray[np.bool_] | N
             f"{name} is missing {np.count_nonzero(missing)} of its labels, the first at position "
             f"{positions[missing.argmax()]}. Label those rows, or remove them."
         )
-    return Grouping(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes)))
+    ends = np.cumsum(np.bincount(codes))
+    # NumPy sorts small integers by radix.
+    return Grouping(np.argsort(codes.astype(np.min_scalar_type(len(ends))), kind="stable"), ends)
 
 
 def number_labels(labels: Any, name: str, rows: int) -> tuple[NDArray[Any], IndexArray]:
@@ -79,7 +81,12 @@ def _read(labels: Any, name: str, rows: int) -> NDArray[Any]:
 def _encode(labels: NDArray[Any], name: str) -> tuple[IndexArray, NDArray[np.bool_]]:
     """Return each row's group number, and whether its label is missing."""
     if labels.dtype.kind != "O":
-        _, first_rows, codes = np.unique(labels, return_index=True, return_inverse=True)
+        if labels.dtype.kind in "biu" and labels.min() >= 0 and labels.max() < len(labels):
+            codes = labels.astype(np.int64, copy=False)  # These need no sort.
+            first_rows = np.full(codes.max() + 1, len(codes))
+            np.minimum.at(first_rows, codes, np.arange(len(codes)))
+        else:
+            _, first_rows, codes = np.unique(labels, return_index=True, return_inverse=True)
         return np.argsort(np.argsort(first_rows))[codes], labels != labels
     numbers = {label: number for number, label in enumerate(_distinct(labels, name))}
     codes = np.fromiter(map(numbers.__getitem__, labels), dtype=np.int64, count=len(labels))

@@ -4,7 +4,7 @@ import argparse
 from typing import TYPE_CHECKING, Any
 
 import statkern
-from statkern._common.data.formulas import likely_names
+from statkern._common.data.formula_names import likely_names
 from statkern._common.presentation.result import Result
 from statkern._core.intervals import METHODS
 from statkern._core.resampling import Domain

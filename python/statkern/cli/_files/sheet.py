@@ -10,7 +10,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from statkern._common.data.formulas import Formula, likely_names
+from statkern._common.data.formula_names import likely_names
+from statkern._common.data.formulas import Formula
 from statkern._common.data.numerals import BLANKS, MISSING_WORDS
 from statkern._common.data.text_columns import MAX_CATEGORIES
 from statkern.cli._files.columns.dates import read_dates

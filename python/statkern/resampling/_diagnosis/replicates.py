@@ -22,7 +22,9 @@ def which_outputs(affected: NDArray[np.bool_] | np.bool_) -> str:
     return f" (in {count} of {affected.size} outputs, the first at position {affected.argmax()})"
 
 
-def check_replicates(inference: Inference, n_resamples: int, native: Native | None) -> None:
+def check_replicates(
+    inference: Inference, n_resamples: int, native: Native | None, *, has_clusters: bool
+) -> None:
     """Refuse replicates that are all but undefined, and warn of any other problem."""
     if inference.warnings & kernels.UNDEFINED:
         fewest = int(inference.defined.min())
@@ -30,12 +32,7 @@ def check_replicates(inference: Inference, n_resamples: int, native: Native | No
             f"The statistic is NaN or infinite in {n_resamples - fewest} of {n_resamples} "
             f"resamples{which_outputs(inference.defined == fewest)}."
         )
-        advice = ""
-        if native and native.traits.needs:
-            advice = (
-                f" A resample needs {native.traits.needs}. To keep a rare class or category in "
-                "each, stratify by it, with scheme=Stratified(labels)."
-            )
+        advice = _how_to_keep_defined(native, has_clusters=has_clusters)
         if fewest < 2:
             raise ValueError(
                 f"{problem} It must be defined for data with repeated observations.{advice}"
@@ -56,6 +53,24 @@ def check_replicates(inference: Inference, n_resamples: int, native: Native | No
             "the interval has no width.",
             DegenerateDataWarning,
         )
+
+
+def _how_to_keep_defined(native: Native | None, *, has_clusters: bool) -> str:
+    if native is None or not native.traits.needs:
+        return ""
+    if native.regression is None:
+        remedy = (
+            "To keep a rare class in each, stratify by it, with scheme=Stratified(labels). That "
+            "takes its share as known, which is harmless only for an AUC or a recall."
+        )
+    else:
+        remedy = (
+            "Merge a rare category with another, or stratify by it, with "
+            "scheme=Stratified(labels). Strata of the response would make some intervals too short."
+        )
+    if has_clusters:
+        remedy = f"Whatever lies in few clusters is lost with them. {remedy}"
+    return f" A resample needs {native.traits.needs}. {remedy}"
 
 
 def check_limits(inference: Inference, method: str, n_resamples: int) -> None:

@@ -101,7 +101,11 @@ def is_difference_of(statistic: Resolved, data: Data) -> bool:
     """Tell whether the statistic is a `Difference`, and refuse one that lacks two samples."""
     count = len(data.samples)
     if isinstance(statistic, Difference) and count != 2 and not compares_models(statistic, count):
-        raise ValueError(f"Difference needs two samples, as data=(x, y), but got {count}.")
+        raise ValueError(
+            f"Difference needs two samples, as data=(x, y), but got {count}."
+            + " Only a native metric, such as 'roc_auc', takes (y_true, first, second)."
+            * (count == 3)
+        )
     return isinstance(statistic, Difference)
 
 

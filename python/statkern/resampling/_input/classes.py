@@ -29,7 +29,11 @@ def read_for_metric(given: Sequence[Any], names: Sequence[str], traits: Traits) 
     for place, (data, name) in enumerate(zip(given, names, strict=True)):
         if traits.domains[min(place, 1)] == Domain.binary:
             require_binary_type(data, name)
-    return list(map(read_numbers, given, names))
+    samples = list(map(read_numbers, given, names))
+    is_duration = {flag for sample in samples for flag in sample.is_duration}
+    if len(is_duration) > 1 and traits.is_of_sums:
+        raise TypeError(f"{traits.name} needs durations in all of {list(names)}, or in none.")
+    return samples
 
 
 def require_binary_type(data: Any, name: str) -> None:

@@ -60,4 +60,11 @@ def _read_pair(data: Any, model: Regression, nan_policy: str) -> tuple[ModelTabl
     covariates = covariates.among(~is_omitted)
     table = covariates.table()[kept]
     labels = covariates.encoding.labels() or tuple(column_names(None, table.shape[1]))
+    terms = covariates.encoding.terms
+    place = next((place for place, term in enumerate(terms) if term.categories), None)
+    if not model.intercept and place is not None and np.ptp(table, axis=0).all():
+        # With no constant to compare with, the first category needs its own indicator.
+        table = np.insert(table, place, covariates.codes[kept, place] == 0, axis=1)
+        name = column_names(covariates.encoding.columns, len(terms))[place]
+        labels = (*labels[:place], f"{name}={terms[place].categories[0]}", *labels[place:])
     return ModelTable(y[kept], table, labels, model.intercept, is_omitted, is_duration), index

@@ -80,7 +80,7 @@ def _diagnose(
     distribution: Distribution, inference: Inference, data: Data, plan: Plan, native: Native | None
 ) -> None:
     count = len(distribution.replicates)
-    check_replicates(inference, count, native)
+    check_replicates(inference, count, native, has_clusters=plan.kind == SchemeKind.clusters)
     warn_if_unpaired(distribution.estimate, inference, data, has_scheme=not plan.is_ordinary)
     if plan.is_ordinary:
         warn_if_time_series(data)

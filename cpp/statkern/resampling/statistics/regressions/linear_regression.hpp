@@ -55,6 +55,8 @@ class LinearRegression final : public SumStatistic {
   }
 
   bool leave_one_out(const LeftOutSink& sink, Checkpoint& checkpoint) const override {
+    // An extreme outlier's leverage rounds to one.
+    if (!basis_.is_orthogonal()) return false;
     const std::size_t width = outputs();
     std::vector<double> gram(width * width);
     for (std::size_t j = 0; j < width; ++j) gram[j * width + j] = rows_;
