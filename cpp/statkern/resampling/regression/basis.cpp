@@ -198,7 +198,7 @@ std::string Basis::find_collinear(const Outline& outline, std::span<const double
 }
 
 // Any triangle gives a basis. This one still takes out of a column the outliers that it shares with
-// an earlier one, as a square does.
+// an earlier one, unless that would drown its other values.
 void Basis::set_outliers_apart(std::span<const double> bulks) {
   is_orthogonal_ = false;
   std::vector<double> coefficients = coordinates_of(size_);
@@ -209,8 +209,8 @@ void Basis::set_outliers_apart(std::span<const double> bulks) {
     const double scale = bulks[j] > 0 ? std::min(1.0, bulks[j] / at(j, j)) : 1;
     for (std::size_t k = j; k < size_; ++k) {
       const bool is_plain = bulks[j] == 0 && bulks[k] == 0;
-      const bool is_shared =
-          bulks[j] > 0 && bulks[k] > 0 && std::abs(row[k]) > 0.99 * root_mean_square(k);
+      const bool is_shared = bulks[j] > 0 && std::abs(row[k]) > 0.99 * root_mean_square(k) &&
+                             std::abs(row[k]) * bulks[j] < 1e3 * at(j, j) * bulks[k];
       row[k] *= k == j || is_plain || is_shared ? scale : 0;
     }
     row[size_] = dot(coefficients, row);

@@ -59,6 +59,7 @@ void GeneralisedLinear::fit(std::string_view separation, Checkpoint& checkpoint)
                  : "The data shows separation by " + names + ": " + std::string(separation) +
                        ", so a coefficient is infinite. Leave out such a column, or merge a rare "
                        "category.";
+    if (!basis_.is_orthogonal()) fault_ += " The cause may also be a covariate's extreme outliers.";
     return;
   }
   coefficients_ = point_ = found.point();
