@@ -24,6 +24,8 @@ namespace {  // NOLINT(misc-anonymous-namespace-in-header)
 //   load_bytes(bytes)                   the first bytes as Doubles, whatever their size
 //   load_half_words(bytes)              the same as HalfWords
 //   load_integers, store_integers       between Doubles and 32-bit integers
+//   nonzero_bytes(bytes)                a bit for each of 64 bytes, set unless it is zero
+//   transpose(from, stride, to, stride) copies a square of vectors, with its rows as columns
 //   add_where(sum, bits, first, values) sum + values[i] in each lane i with bit first + i set
 #if defined(__AVX512BW__)
 
@@ -51,6 +53,28 @@ inline Doubles load_integers(const std::int32_t* values) {
 
 inline void store_integers(Doubles values, std::int32_t* out) {
   _mm256_storeu_si256(reinterpret_cast<__m256i*>(out), _mm512_maskz_cvttpd_epi32(0xFF, values));
+}
+
+// Each round interleaves the first half of the rows with the second.
+inline void transpose(const double* from, std::size_t from_stride, double* to,
+                      std::size_t to_stride) {
+  const __m512i low = _mm512_setr_epi64(0, 8, 1, 9, 2, 10, 3, 11);
+  const __m512i high = _mm512_setr_epi64(4, 12, 5, 13, 6, 14, 7, 15);
+  Doubles rows[4][8];
+#pragma GCC unroll 8
+  for (std::size_t i = 0; i < 8; ++i) rows[0][i] = _mm512_loadu_pd(from + i * from_stride);
+#pragma GCC unroll 24
+  for (std::size_t at = 0; at < 24; ++at) {
+    const Doubles* const pair = &rows[at / 8][at % 8 / 2];
+    rows[at / 8 + 1][at % 8] = _mm512_permutex2var_pd(pair[0], at % 2 == 0 ? low : high, pair[4]);
+  }
+#pragma GCC unroll 8
+  for (std::size_t i = 0; i < 8; ++i) _mm512_storeu_pd(to + i * to_stride, rows[3][i]);
+}
+
+inline std::uint64_t nonzero_bytes(const std::uint8_t* bytes) {
+  const __m512i all = _mm512_loadu_si512(bytes);
+  return _mm512_test_epi8_mask(all, all);
 }
 
 inline Doubles add_where(Doubles sum, const std::uint8_t* bits, std::size_t first,
@@ -92,6 +116,26 @@ inline void store_integers(Doubles values, std::int32_t* out) {
   _mm_storeu_si128(reinterpret_cast<__m128i*>(out), _mm256_cvttpd_epi32(values));
 }
 
+inline void transpose(const double* from, std::size_t from_stride, double* to,
+                      std::size_t to_stride) {
+  for (std::size_t half = 0; half < 4; half += 2) {
+    const double* const first = from + half;
+    const __m256d even = _mm256_loadu2_m128d(first + 2 * from_stride, first);
+    const __m256d odd = _mm256_loadu2_m128d(first + 3 * from_stride, first + from_stride);
+    _mm256_storeu_pd(to + half * to_stride, _mm256_unpacklo_pd(even, odd));
+    _mm256_storeu_pd(to + (half + 1) * to_stride, _mm256_unpackhi_pd(even, odd));
+  }
+}
+
+inline std::uint64_t nonzero_bytes(const std::uint8_t* bytes) {
+  const auto zeros = [](const std::uint8_t* first) {
+    const __m256i half = _mm256_loadu_si256(reinterpret_cast<const __m256i*>(first));
+    return std::uint64_t{static_cast<std::uint32_t>(
+        _mm256_movemask_epi8(_mm256_cmpeq_epi8(half, _mm256_setzero_si256())))};
+  };
+  return ~(zeros(bytes) | zeros(bytes + 32) << 32);
+}
+
 // It reads four bytes of `bits`, and `first` is below 32.
 inline Doubles add_where(Doubles sum, const std::uint8_t* bits, std::size_t first,
                          const double* values) {
@@ -118,6 +162,17 @@ inline Doubles load_integers(const std::int32_t* values) { return *values; }
 
 inline void store_integers(Doubles values, std::int32_t* out) {
   *out = static_cast<std::int32_t>(values);
+}
+
+inline void transpose(const double* from, std::size_t /*from_stride*/, double* to,
+                      std::size_t /*to_stride*/) {
+  *to = *from;
+}
+
+inline std::uint64_t nonzero_bytes(const std::uint8_t* bytes) {
+  std::uint64_t bits = 0;
+  for (std::size_t i = 0; i < 64; ++i) bits |= std::uint64_t{bytes[i] != 0} << i;
+  return bits;
 }
 
 inline Doubles add_where(Doubles sum, const std::uint8_t* bits, std::size_t first,
@@ -158,6 +213,15 @@ inline std::size_t count_bits(std::uint64_t mask) {
   std::size_t count = 0;
   for (; mask != 0; mask &= mask - 1) ++count;
   return count;
+#endif
+}
+
+// The mask must not be zero.
+inline std::size_t lowest_bit(std::uint64_t mask) {
+#ifdef __GNUC__
+  return static_cast<std::size_t>(__builtin_ctzll(mask));
+#else
+  return count_bits(~mask & (mask - 1));
 #endif
 }
 

@@ -10,8 +10,10 @@
 
 namespace statkern::resampling {
 
-void add_tiled_sums(const FeatureTable& table, Range rows, const WidenStrip& widen,
-                    const Batch& batch, Checkpoint& checkpoint) {
+namespace {
+
+void add_tile(const FeatureTable& table, const std::uint8_t* counts,
+              std::span<const std::size_t> units, const Batch& batch, Checkpoint& checkpoint) {
   constexpr std::size_t kPanelWidth = 8;
   struct alignas(kWideBytes) Weights {
     std::array<double, kStripRows * kRealLanes> values;
@@ -23,10 +25,10 @@ void add_tiled_sums(const FeatureTable& table, Range rows, const WidenStrip& wid
   std::vector<double> sums(groups * width * kRealLanes);
   alignas(kWideBytes) std::array<double, kPanelWidth * kStripRows> panel;
 
-  for (std::size_t row = rows.first; row < rows.end(); row += kStripRows) {
-    const Range strip{row, std::min(kStripRows, rows.end() - row)};
+  for (std::size_t row = 0; row < table.rows; row += kStripRows) {
+    const Range strip{row, std::min(kStripRows, table.rows - row)};
     for (std::size_t group = 0; group < groups; ++group)
-      widen(group * kRealLanes, strip, weights[group].values.data());
+      widen_rows(counts + group * kRealLanes, units, strip, weights[group].values.data());
     for (std::size_t feature = 0; feature < width; feature += kPanelWidth) {
       const std::size_t some = std::min(kPanelWidth, width - feature);
       for (std::size_t j = 0; j < some; ++j)
@@ -44,15 +46,14 @@ void add_tiled_sums(const FeatureTable& table, Range rows, const WidenStrip& wid
   }
 }
 
+}  // namespace
+
 Engine tiled_sums(const FeatureTable& table, const Scheme& scheme, Checkpoint& checkpoint) {
   auto run = [table, source = WeightSource(scheme, checkpoint)](const Batch& batch,
                                                                 Checkpoint& of_thread) {
     std::ranges::fill(batch.values, 0.0);
     const auto add = [&](const std::uint8_t* counts, const Batch& tile, Checkpoint& check) {
-      const auto widen = [&](std::size_t first, Range strip, double* weights) {
-        widen_rows(counts + first, source.units(), strip, weights);
-      };
-      add_tiled_sums(table, {0, table.rows}, widen, tile, check);
+      add_tile(table, counts, source.units(), tile, check);
     };
     source.draw(batch, kTileLanes, add, of_thread);
   };

@@ -1,24 +1,21 @@
 #include "statkern/resampling/weights/chunk_weights.hpp"
 
 #include <algorithm>
-#include "statkern/resampling/sums/tiled_sums.hpp"
-#include "statkern/resampling/weights/tile_loops.hpp"
+#include <vector>
+#include "statkern/resampling/weights/wide_loops.hpp"
 
 namespace statkern::resampling {
 namespace {
 
 constexpr std::size_t kPanelValues = 2560;  // 20 KB, beside the weights that stream past it.
 
-// From here on, interleaving the counts costs less than it saves.
-constexpr std::size_t kMinTiledWidth = 8;
+// From here on, finding the drawn rows costs less than it saves.
+constexpr std::size_t kManyFeatures = 14;
+constexpr std::size_t kWideStripRows = 256;
 
 // The hot loops work on whole vectors.
 constexpr std::size_t padded(std::size_t rows) {
   return divide_rounding_up(rows, kWideBytes) * kWideBytes;
-}
-
-constexpr std::size_t in_whole_tiles(std::size_t replicates) {
-  return divide_rounding_up(replicates, kTileLanes) * kTileLanes;
 }
 
 constexpr std::size_t bytes_for(std::size_t padded_rows, ChunkWeights::Form form) {
@@ -32,13 +29,12 @@ ChunkWeights::ChunkWeights(std::size_t replicates, std::size_t rows, Form form)
       vectors_per_replicate_(divide_rounding_up(bytes_for(padded(rows), form), kWideBytes)),
       vectors_(
           // One more, since the loops may read a little past the last bits.
-          std::make_unique_for_overwrite<Vector[]>(
-              (in_whole_tiles(replicates) * vectors_per_replicate_) + 1)) {}
+          std::make_unique_for_overwrite<Vector[]>((replicates * vectors_per_replicate_) + 1)) {}
 
 void ChunkWeights::add_to(const Batch& batch, const FeatureTable& table, Range chunk,
                           Checkpoint& checkpoint) const {
-  if (form_ == Form::bytes && batch.width >= kMinTiledWidth) {
-    add_in_tiles(batch, table, chunk, checkpoint);
+  if (form_ == Form::bytes && batch.width >= kManyFeatures) {
+    add_many_features(batch, table, chunk, checkpoint);
     return;
   }
   const auto& loops = active_loops<CountLoops>();
@@ -64,18 +60,32 @@ void ChunkWeights::add_to(const Batch& batch, const FeatureTable& table, Range c
   }
 }
 
-void ChunkWeights::add_in_tiles(const Batch& batch, const FeatureTable& table, Range chunk,
-                                Checkpoint& checkpoint) const {
-  const auto& loops = active_loops<TileLoops>();
-  const std::size_t stride = vectors_per_replicate_ * kWideBytes;
-  std::fill(of(batch.size), of(in_whole_tiles(batch.size)), 0);
-  alignas(kWideBytes) std::array<std::uint8_t, kStripRows * kTileLanes> tile;
-  const auto widen = [&](std::size_t first, Range strip, double* weights) {
-    if (first % kTileLanes == 0)
-      loops.interleave(of(first) + (strip.first - chunk.first), stride, strip.size, tile.data());
-    loops.widen(&tile[first % kTileLanes], nullptr, strip.size, weights);
-  };
-  add_tiled_sums(table, chunk, widen, batch, checkpoint);
+void ChunkWeights::add_many_features(const Batch& batch, const FeatureTable& table, Range chunk,
+                                     Checkpoint& checkpoint) const {
+  const auto add_drawn_rows = active_loops<WideLoops>().add_drawn_rows;
+  const std::size_t panels = divide_rounding_up(batch.width, kWidePanel);
+  // One cache line more, or every feature would fall in the same sets of the cache.
+  const std::size_t stride = std::min(kWideStripRows, padded(chunk.size)) + 8;
+  std::vector<double> features(kWidePanel * stride);
+  std::vector<double> sums(panels * batch.size * kWidePanel);
+  for (std::size_t row = 0; row < chunk.size; row += kWideStripRows) {
+    const std::size_t rows = std::min(kWideStripRows, chunk.size - row);
+    for (std::size_t first = 0; first < batch.width; first += kWidePanel) {
+      const std::size_t width = std::min(kWidePanel, batch.width - first);
+      for (std::size_t j = 0; j < width; ++j)
+        table.features[first + j].fill(chunk.first + row, {&features[j * stride], rows});
+      add_drawn_rows({of(0) + row, vectors_per_replicate_ * kWideBytes, batch.size, features.data(),
+                      stride, width, rows},
+                     &sums[first * batch.size]);
+      checkpoint.pass(rows * batch.size * width / 8);
+    }
+  }
+  for (std::size_t replicate = 0; replicate < batch.size; ++replicate) {
+    for (std::size_t j = 0; j < batch.width; ++j) {
+      batch.row(replicate)[j] +=
+          sums[(j / kWidePanel * batch.size + replicate) * kWidePanel + j % kWidePanel];
+    }
+  }
 }
 
 }  // namespace statkern::resampling

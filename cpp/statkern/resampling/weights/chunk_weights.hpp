@@ -38,9 +38,8 @@ class ChunkWeights {
     std::array<std::uint64_t, kWideLanes> words;
   };
 
-  // For counts of many features.
-  void add_in_tiles(const Batch& batch, const FeatureTable& table, Range chunk,
-                    Checkpoint& checkpoint) const;
+  void add_many_features(const Batch& batch, const FeatureTable& table, Range chunk,
+                         Checkpoint& checkpoint) const;
 
   Form form_;
   std::size_t vectors_per_replicate_;
