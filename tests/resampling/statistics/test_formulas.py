@@ -105,6 +105,28 @@ def test_terms_can_combine_dates_and_booleans():
     assert fit("I(~flag & (x > 0)) ~ 1").estimate == pytest.approx([expected])
 
 
+@pytest.mark.parametrize("term", ["site", "C(site)"])
+@pytest.mark.parametrize("kind", [str, "category"])
+def test_one_category_in_two_spellings(term, kind):
+    table = TABLE.assign(site=pd.Series(["North", "north", "South"] * 50, dtype=kind))
+    with pytest.warns(sk.MisspecifiedModelWarning, match="spell them alike"):
+        fit(f"y ~ {term}", table)
+
+
+@pytest.mark.parametrize(
+    "declared",
+    [
+        [3, 1, 2],
+        pd.to_datetime(["2024-03-01", "2024-01-01", "2024-02-01"]),
+        pd.interval_range(0, 3),
+    ],
+)
+def test_declared_categories_of_any_type(declared):
+    table = TABLE.assign(kind=pd.Categorical.from_codes(ROWS % 3, declared))
+    means = TABLE.y.groupby(ROWS % 3).mean()
+    assert fit("y ~ kind - 1", table).estimate == pytest.approx(means)
+
+
 def test_columns_in_different_orders():
     with pytest.warns(sk.LabelOrderWarning):
         fit("y ~ x", {"y": TABLE.y, "x": TABLE.x[::-1]})

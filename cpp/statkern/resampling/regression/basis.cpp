@@ -186,13 +186,12 @@ std::string Basis::find_collinear(const Outline& outline, std::span<const double
     const double spread = bulks[j] > 0 ? bulks[j] : std::min(size, range);
     if (at(j, j) > 1e-7 * spread + 1e-13 * size + kRounding * rounded) continue;
 
-    const std::string subject = "The column " + names_[j - first];
-    const std::string others = name_covariates(coordinates_of(j));
-    if (!others.empty())
-      return subject + " is collinear with " + others + ". Leave one of them out.";
-    return subject + (has_intercept_ ? " is constant, and so collinear with the intercept. Leave "
-                                       "it out, or pass intercept=False."
-                                     : " is all zeros. Leave it out.");
+    std::string fault = "The column " + names_[j - first];
+    if (const std::string others = name_covariates(coordinates_of(j)); !others.empty())
+      return fault.append(" is collinear with ").append(others).append(". Leave one of them out.");
+    return fault.append(has_intercept_ ? " is constant, and so collinear with the intercept. Leave "
+                                         "it out, or pass intercept=False."
+                                       : " is all zeros. Leave it out.");
   }
   return {};
 }

@@ -125,15 +125,15 @@ void GeneralisedLinear::leave_cluster_out(const Grouping& clusters, const LeftOu
 
 WeightedStatistic::Preparation GeneralisedLinear::prepare(const WeightSource& source,
                                                           Checkpoint& /*checkpoint*/) const {
-  const VisitTile visit = [this, &source](const std::uint8_t* counts, const Batch& tile,
-                                          Checkpoint& checkpoint) {
+  const auto visit = [this, &source](const std::uint8_t* counts, const Batch& tile,
+                                     Checkpoint& checkpoint) {
     for (std::size_t first = 0; first < tile.size; first += kRealLanes) {
       const Batch lanes = tile.part({first, std::min(kRealLanes, tile.size - first)});
       refit({counts + first, source.units()}, lanes, checkpoint);
     }
   };
   const auto work = static_cast<double>(basis_.rows() * (packed_size(outputs()) + 100));
-  return {[visit] { return visit; }, kTileLanes, 1000 + work / 10};
+  return {[visit] { return VisitTile(visit); }, kTileLanes, 1000 + work / 10};
 }
 
 void GeneralisedLinear::refit(const LaneCounts& counts, const Batch& lanes,

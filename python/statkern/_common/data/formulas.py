@@ -15,7 +15,12 @@ from statkern._common.data.arrays import FloatArray, to_floats
 from statkern._common.data.formula_names import columns_used
 from statkern._common.data.grouping import number_labels
 from statkern._common.data.missing import find_incomplete_rows
-from statkern._common.data.text_columns import MAX_CATEGORIES, find_categories, read_text
+from statkern._common.data.text_columns import (
+    MAX_CATEGORIES,
+    find_categories,
+    read_text,
+    warn_of_spellings,
+)
 from statkern._common.data.times import first_date, to_days, to_seconds
 from statkern._common.execution.memory import require_floats
 from statkern._common.extras import import_extra
@@ -175,13 +180,12 @@ def _read_column(column: Any, subject: str) -> Cells:
 def _read_categories(cells: Cells, subject: str, *, is_explicit: bool) -> _Variable:
     found, codes = number_labels(cells.filled(), subject, len(cells.values))
     present = found.tolist() if found.dtype.kind not in "mM" else list(found)
-    if cells.categories is not None:
-        is_present = set(present).__contains__
-        categories = list(filter(is_present, np.array(cells.categories, dtype=object))) or present
-    elif is_explicit or len(present) < 2:
+    if len(present) < 2 or (is_explicit and cells.categories is None):
         categories = present
+        warn_of_spellings(categories, subject)
     else:
-        categories = list(find_categories(cells, subject, max(MAX_CATEGORIES, len(codes) // 2)))
+        most = len(codes) if is_explicit else max(MAX_CATEGORIES, len(codes) // 2)
+        categories = list(find_categories(cells, subject, most))
     places = {category: place for place, category in enumerate(categories)}
     numbers = np.array([*map(places.__getitem__, present), np.nan])[codes]
     return _Variable(numbers, categories, width=len(categories))

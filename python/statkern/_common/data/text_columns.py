@@ -77,11 +77,12 @@ def find_categories(cells: Cells, subject: str, most: int = MAX_CATEGORIES) -> t
             f"{subject} must hold numbers, dates, or from 2 to {most} categories, but "
             f"has {len(found)}, such as {found[0]!r}. Convert it, or leave it out."
         )
-    _warn_of_spellings(found, subject)
+    warn_of_spellings(found, subject)
     return tuple(found)
 
 
-def _warn_of_spellings(categories: list[Any], subject: str) -> None:
+def warn_of_spellings(categories: list[Any], subject: str) -> None:
+    """Warn of two categories that differ only in case, spacing or Unicode form."""
     seen: dict[str, str] = {}
     for category in (category for category in categories if isinstance(category, str)):
         key = " ".join(unicodedata.normalize("NFKC", category).casefold().split()).rstrip(".")
