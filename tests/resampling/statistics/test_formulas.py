@@ -117,7 +117,7 @@ def test_one_category_in_two_spellings(term, kind):
     "declared",
     [
         [3, 1, 2],
-        pd.to_datetime(["2024-03-01", "2024-01-01", "2024-02-01"]),
+        pd.to_datetime(["2024-03-01", "2024-01-01", "2024-02-01"]).as_unit("ns"),
         pd.interval_range(0, 3),
     ],
 )

@@ -121,6 +121,19 @@ def test_the_jackknife(family):
 
 
 @pytest.mark.bulky
+def test_more_products_than_are_stored():
+    """The clusters are then left out some at a time, and blocks are summed by their counts."""
+    rows = 36_000
+    y, *x = np.random.default_rng(0).normal(size=(30, rows))
+    x = np.transpose(x)
+    kernel = models.regression_kernel("gaussian", y, x)
+    singly = left_out(kernel, models.grouped(SchemeKind.clusters, np.arange(rows)))
+    np.testing.assert_allclose(singly, left_out(kernel, ordinary(rows)), rtol=0, atol=1e-13)
+    blocks = Scheme.of_blocks(SchemeKind.moving_blocks, rows, 20)
+    assert assert_refits("gaussian", y, x, blocks, models.listed_rows(blocks, 5)) == 0
+
+
+@pytest.mark.bulky
 @each_family
 def test_standard_errors_agree_with_the_sandwich(family):
     y, x = models.regression_data(family, 6000)

@@ -84,19 +84,19 @@ FeatureTable select_rows(const FeatureTable& table, std::span<const std::size_t>
   return stored(std::move(columns), rows.size());
 }
 
-FeatureTable total_by_group(const FeatureTable& table, const Grouping& groups,
+FeatureTable total_by_group(const FeatureTable& table, const Grouping& groups, Range some,
                             Checkpoint& checkpoint) {
   const std::size_t width = table.features.size();
   std::vector<std::vector<double>> totals(width + 1);
-  for (std::vector<double>& values : totals) values.reserve(groups.size());
+  for (std::vector<double>& values : totals) values.reserve(some.size);
   // Group by group, so that all the features find its rows in the cache.
-  for (std::size_t group = 0; group < groups.size(); ++group) {
+  for (std::size_t group = some.first; group < some.end(); ++group) {
     const std::span members = groups.members(group);
     for (std::size_t j = 0; j < width; ++j)
       totals[j].push_back(table.features[j].sum(members, checkpoint));
     totals[width].push_back(static_cast<double>(members.size()));
   }
-  return stored(std::move(totals), groups.size());
+  return stored(std::move(totals), some.size);
 }
 
 }  // namespace statkern::resampling

@@ -107,8 +107,8 @@ struct FeatureTable {
 FeatureTable select_rows(const FeatureTable& table, std::span<const std::size_t> rows,
                          Checkpoint& checkpoint);
 
-// A row for each group: the totals of the features, and then the group's size.
-FeatureTable total_by_group(const FeatureTable& table, const Grouping& groups,
+// A row for each of some groups: the totals of the features, and then the group's size.
+FeatureTable total_by_group(const FeatureTable& table, const Grouping& groups, Range some,
                             Checkpoint& checkpoint);
 
 }  // namespace statkern::resampling

@@ -150,8 +150,33 @@ void OfSums::leave_one_out_of_whole(std::span<const double> outside, const LeftO
 
 void OfSums::leave_cluster_out(const Grouping& clusters, const LeftOutSink& sink,
                                Checkpoint& checkpoint) const {
-  const FeatureTable totals = total_by_group(table_, clusters, checkpoint);
-  leave_units_out(totals, Column(totals.storage->back().data()), {}, sink, checkpoint);
+  // A regression's totals for all the clusters at once could take far more memory than its data.
+  constexpr std::size_t kMaxTotals = std::size_t{1} << 22;
+  const std::size_t width = table_.features.size();
+  const std::size_t parts =
+      std::min(clusters.size(), divide_rounding_up(clusters.size() * width, kMaxTotals));
+  const auto totals_of = [&](std::size_t part) {
+    return total_by_group(table_, clusters, even_part(clusters.size(), parts, part), checkpoint);
+  };
+  const auto add = [&](std::span<double> sums, const FeatureTable& totals) {
+    add_multiple(sums, 1, sums_of(totals.features, {0, totals.rows}, checkpoint));
+  };
+  std::vector outside(parts, std::vector<double>(width));
+  for (std::size_t part = parts - 1; part > 0; --part)
+    add(outside[part - 1] = outside[part], totals_of(part));
+
+  std::vector<double> before(width);
+  for (std::size_t part = 0; part < parts; ++part) {
+    const FeatureTable totals = totals_of(part);
+    const auto shifted = [&](LeftOut chunk) {
+      chunk.first += even_part(clusters.size(), parts, part).first;
+      sink(chunk);
+    };
+    add_multiple(outside[part], 1, before);
+    leave_units_out(totals, Column(totals.storage->back().data()), outside[part], shifted,
+                    checkpoint);
+    add(before, totals);
+  }
 }
 
 void OfSums::leave_units_out(const FeatureTable& units, Column size_of,

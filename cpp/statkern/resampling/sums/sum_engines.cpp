@@ -44,7 +44,8 @@ Engine stratum_sums(const FeatureTable& table, const Grouping& strata, Checkpoin
 // An ordinary bootstrap of the clusters' totals, so that a cluster costs O(1) a draw.
 Engine cluster_sums(const FeatureTable& table, const Grouping& clusters, Checkpoint& checkpoint) {
   Engine engine =
-      multinomial_sums(total_by_group(table, clusters, checkpoint), clusters.size(), checkpoint);
+      multinomial_sums(total_by_group(table, clusters, {0, clusters.size()}, checkpoint),
+                       clusters.size(), checkpoint);
   engine.run = [run = std::move(engine.run), width = table.features.size()](const Batch& batch,
                                                                             Checkpoint& check) {
     std::vector<double> sums(batch.size * (width + 1));

@@ -183,6 +183,8 @@ def _read_categories(cells: Cells, subject: str, *, is_explicit: bool) -> _Varia
     if len(present) < 2 or (is_explicit and cells.categories is None):
         categories = present
         warn_of_spellings(categories, subject)
+    elif cells.categories is not None and cells.kind in "mM":
+        categories = list(filter(set(present).__contains__, cells.categories))
     else:
         most = len(codes) if is_explicit else max(MAX_CATEGORIES, len(codes) // 2)
         categories = list(find_categories(cells, subject, most))
