@@ -19,8 +19,8 @@ class Column {
     return first_[static_cast<std::ptrdiff_t>(row) * stride_];
   }
 
-  // Null unless the values lie side by side.
-  [[nodiscard]] const double* contiguous() const { return stride_ == 1 ? first_ : nullptr; }
+  [[nodiscard]] const double* data() const { return first_; }
+  [[nodiscard]] bool is_contiguous() const { return stride_ == 1; }
 
  private:
   const double* first_ = nullptr;

@@ -49,8 +49,8 @@ Factor::Factor(Column column, const Extent& extent, Centring centring) : column_
 }
 
 void Feature::fill(std::size_t first_row, std::span<double> out) const {
-  if (second && !third && first.stored() != nullptr && second->stored() != nullptr) {
-    active_loops<TileLoops>().multiply(first.stored() + first_row, second->stored() + first_row,
+  if (second && !third && first.is_stored() && second->is_stored()) {
+    active_loops<TileLoops>().multiply(first.data() + first_row, second->data() + first_row,
                                        out.size(), out.data());
     return;
   }

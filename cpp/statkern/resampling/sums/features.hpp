@@ -49,10 +49,11 @@ class Factor {
 
   double operator[](std::size_t row) const { return (column_[row] * scale_) - scaled_centre_; }
 
-  // Null unless its values lie side by side, just as they are used.
-  [[nodiscard]] const double* stored() const {
-    return centre_ == 0 && exponent_ == 0 ? column_.contiguous() : nullptr;
+  // Whether its values lie side by side at data(), just as they are used.
+  [[nodiscard]] bool is_stored() const {
+    return centre_ == 0 && exponent_ == 0 && column_.is_contiguous();
   }
+  [[nodiscard]] const double* data() const { return column_.data(); }
 
   [[nodiscard]] double centre() const { return centre_; }
   [[nodiscard]] int exponent() const { return exponent_; }
