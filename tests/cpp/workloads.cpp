@@ -118,7 +118,7 @@ void add_each_statistic_and_scheme(std::vector<Call>& calls) {
       {"an AUC", {"roc_auc", {}, {}}},
       {"Spearman's correlation", {"spearman", {}, {}}},
       {"least squares", {"linear_regression", {0}, {}}},
-      {"a logistic regression", {"logistic_regression", {0}, {}}},
+      {"a Poisson regression", {"poisson_regression", {0}, {}}},
       {"a compiled function", {rs::StatisticKind::compiled, {}, {first_value}}}};
   const std::vector<std::pair<std::string, rs::Scheme>> schemes{
       {"n out of n", scheme_of(rs::SchemeKind::with_replacement)},
