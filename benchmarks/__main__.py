@@ -31,7 +31,7 @@ class Collector:
 
 def main() -> int:
     parser = argparse.ArgumentParser("python -m benchmarks", description=__doc__)
-    parser.add_argument("--quick", action="store_true", help="small sizes, in about two minutes")
+    parser.add_argument("--quick", action="store_true", help="small sizes, in a few minutes")
     parser.add_argument(
         "-k", default="", metavar="WORDS", help="only the jobs that pytest's -k picks"
     )
