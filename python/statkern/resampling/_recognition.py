@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from statkern._common.containers.cells import REAL_KINDS
 from statkern._common.data.grouping import group_rows
 from statkern._core.resampling import Domain
+from statkern.resampling._input.classes import has_huge_integers
 from statkern.resampling._input.data import Table, broadcast_columns, read_data
 from statkern.resampling._options import Handling, Request
 from statkern.resampling._schemes.classes import Blocks, Clustered, MOutOfN, Subsampling
@@ -87,10 +88,8 @@ def _is_text(values: NDArray[Any]) -> bool:
 
 def _is_within(values: NDArray[Any], domain: Domain) -> bool:
     """Tell whether both read these values alike. scikit-learn has more rules for other labels."""
-    if values.dtype.kind not in REAL_KINDS:
+    if values.dtype.kind not in REAL_KINDS or has_huge_integers(values):
         return False
-    if values.dtype.kind in "iu" and max(int(values.max()), -int(values.min())) > 2**53:
-        return False  # As floats, some could tie.
     if domain == Domain.binary:
         return bool(((values == 0) | (values == 1)).all())
     if domain == Domain.classes:

@@ -16,7 +16,7 @@ namespace statkern::resampling {
 
 class GeneralisedLinear : public WeightedStatistic {
  public:
-  // `separation` ends the sentence "The data is separated: these columns ...".
+  // `separation` says what that means in this family, for the message of the fault.
   GeneralisedLinear(const Statistic& statistic, const Table& table, Response response,
                     std::string_view separation, Checkpoint& checkpoint);
 

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from statkern._common.containers import read_cells
+from statkern._common.containers import load, read_cells
 from statkern._common.containers.cells import REAL_KINDS
-from statkern._common.data.arrays import typed
+from statkern._common.data.arrays import RealArray, typed
 from statkern._common.data.grouping import number_labels
 from statkern._common.options import describe
 from statkern._core.resampling import Domain
@@ -26,6 +26,7 @@ def read_for_metric(given: Sequence[Any], names: Sequence[str], traits: Traits) 
     """Read the true values, and then the predictions."""
     if traits.domains[0] == Domain.classes:
         return _number_classes(given, names)
+    given = list(map(load, given, names))
     for place, (data, name) in enumerate(zip(given, names, strict=True)):
         if traits.domains[min(place, 1)] == Domain.binary:
             require_binary_type(data, name)
@@ -48,14 +49,18 @@ def require_binary_type(data: Any, name: str) -> None:
             )
 
 
+def has_huge_integers(values: RealArray) -> bool:
+    """Tell whether floats could merge some of these values."""
+    if values.dtype.kind not in "iu":
+        return False
+    return max(int(values.max(initial=0)), -int(values.min(initial=0))) > 2**53
+
+
 def _number_classes(given: Sequence[Any], names: Sequence[str]) -> list[Sample]:
     """Give equal labels one number in all the samples."""
     parts = [typed(read_cells(data, name), name) for data, name in zip(given, names, strict=True)]
     are_numbers = [part.kind in REAL_KINDS or part.values.ndim == 0 for part in parts]
-    # Floats would merge the integers beyond this.
-    is_huge = any(
-        part.kind in "iu" and np.abs(part.values).max(initial=0) > 2**53 for part in parts
-    )
+    is_huge = any(has_huge_integers(part.values) for part in parts)
     if all(are_numbers) and not is_huge:
         return [read_numbers(part.filled(), name) for part, name in zip(parts, names, strict=True)]
     if any(are_numbers) and not all(are_numbers):

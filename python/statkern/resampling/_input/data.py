@@ -21,8 +21,8 @@ from statkern.resampling._statistics.classes import (
     Resolved,
     compares_models,
     inner_of,
+    metric_in,
     name_of,
-    native_in,
 )
 from statkern.resampling._statistics.native import Native
 
@@ -85,10 +85,10 @@ def read_data(
     given = list(data) if is_sequence else [data]
     names = [f"data[{i}]" for i in range(len(given))] if len(given) > 1 else ["data"]
     read = _reader_for(inner_of(statistic), axis)
-    if (native := native_in(statistic)) and native.traits.is_metric:
+    if metric := metric_in(statistic):
         if len(given) == 2 + isinstance(statistic, Difference):
-            names = name_samples(native.traits, len(given))
-        samples = read_for_metric(given, names, native.traits)
+            names = name_samples(metric, len(given))
+        samples = read_for_metric(given, names, metric)
     else:
         samples = list(map(read, given, names))
     ndim = max(sample.numbers.ndim for sample in samples)
@@ -108,7 +108,7 @@ def read_data(
         tables = [_make_table([source], source.name) for source in sources]
 
     labels = [_labels(container, axis % ndim) for container in given]
-    if native and native.traits.is_metric and len(tables) == 1 and samples[-1].numbers.ndim > 1:
+    if metric and len(tables) == 1 and samples[-1].numbers.ndim > 1:
         labels = labels[1:] or labels  # The models' names.
     is_shared = all(label == labels[0] for label in labels)
     if not is_shared and read is not read_rows:
@@ -143,10 +143,8 @@ def broadcast_columns(samples: Sequence[RealArray], remedy: str = "") -> list[Re
 
 def is_sequence_of_samples(data: Any, statistic: Resolved, axis: int) -> bool:
     """Tell SciPy's ``(x, y)``, and its ``[x, y]`` or ``x[None]``, from one array."""
-    if isinstance(data, tuple) and len(data) in (2, 3):
-        native = native_in(statistic)
-        if native and native.traits.is_metric:
-            return True
+    if isinstance(data, tuple) and len(data) in (2, 3) and metric_in(statistic):
+        return True
     # A positive axis would name different axes under the two readings, so it means one array.
     is_stack = isinstance(data, np.ndarray) and data.ndim > 1 and -data.ndim < axis <= 0
     is_stack = is_stack and not isinstance(statistic, OfRows)

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from statkern._common.containers import row_labels
+from statkern._common.containers import load, row_labels
 from statkern._common.data.alignment import warn_if_reordered
 from statkern._common.data.arrays import column_names, to_response
 from statkern._common.data.covariates import read_covariates
@@ -48,9 +48,10 @@ def _read_pair(data: Any, model: Regression, nan_policy: str) -> tuple[ModelTabl
             f"A Regression takes data=(y, X), or a table and a formula such as 'y ~ x', but data "
             f"is {describe(data)}."
         )
+    response = load(data[0], "y")
     if model.family == "binomial":
-        require_binary_type(data[0], "y")
-    y, is_duration = to_response(data[0], "y")
+        require_binary_type(response, "y")
+    y, is_duration = to_response(response, "y")
     covariates = read_covariates(data[1], "X", len(y))
     indexes = {"y": row_labels(data[0]), "X": row_labels(data[1])}
     index = indexes["X"] if indexes["y"] is None else indexes["y"]

@@ -14,6 +14,7 @@ from statkern.resampling._statistics.native import (
     NATIVE_BY_NAME,
     TRAITS,
     Native,
+    Traits,
 )
 from statkern.resampling._statistics.regression import FAMILIES, Regression
 
@@ -216,11 +217,15 @@ def native_in(statistic: Resolved) -> Native | None:
     return inner if isinstance(inner, Native) else None
 
 
+def metric_in(statistic: Resolved) -> Traits | None:
+    """Return the traits of the statistic of one sample, if that is a native metric."""
+    native = native_in(statistic)
+    return native.traits if native and native.traits.is_metric else None
+
+
 def compares_models(statistic: Resolved, n_samples: int) -> bool:
     """Tell whether it is the difference of a metric, for true values and two models."""
-    native = native_in(statistic)
-    is_metric = native is not None and native.traits.is_metric
-    return is_metric and isinstance(statistic, Difference) and n_samples == 3
+    return n_samples == 3 and isinstance(statistic, Difference) and bool(metric_in(statistic))
 
 
 def name_of(statistic: Resolved) -> str:

@@ -2,23 +2,14 @@
 // Each is NaN where its denominator is zero.
 #pragma once
 
-#include "statkern/resampling/sums/sum_statistic.hpp"
+#include "statkern/resampling/statistics/metrics/scoring_rules.hpp"
 
 namespace statkern::resampling {
 
+inline double agreement(double truth, double guess) { return truth == guess ? 1 : 0; }
+
 // The share of equal labels, of any number of classes.
-class Accuracy {
- public:
-  explicit Accuracy(const SumInputs& inputs)
-      : hits_(
-            inputs.derive([](double truth, double guess) { return truth == guess ? 1.0 : 0.0; })) {}
-
-  [[nodiscard]] std::vector<Feature> features() const { return {{hits_.factor()}}; }
-  double operator()(const double* sums, double size) const { return sums[0] / size; }
-
- private:
-  Derived hits_;
-};
+using Accuracy = MeanScore<agreement>;
 
 // The true positives over a weighted mean of the actual and the predicted positives.
 template <int ActualWeight, int PredictedWeight>

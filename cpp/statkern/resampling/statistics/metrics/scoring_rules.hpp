@@ -20,16 +20,16 @@ inline double brier_loss(double label, double probability) {
   return error * error;
 }
 
-template <double (*Loss)(double, double)>
-class MeanLoss {
+template <double (*Score)(double, double)>
+class MeanScore {
  public:
-  explicit MeanLoss(const SumInputs& inputs) : losses_(inputs.derive(Loss)) {}
+  explicit MeanScore(const SumInputs& inputs) : scores_(inputs.derive(Score)) {}
 
-  [[nodiscard]] std::vector<Feature> features() const { return {{losses_.factor()}}; }
+  [[nodiscard]] std::vector<Feature> features() const { return {{scores_.factor()}}; }
   double operator()(const double* sums, double size) const { return sums[0] / size; }
 
  private:
-  Derived losses_;
+  Derived scores_;
 };
 
 }  // namespace statkern::resampling
