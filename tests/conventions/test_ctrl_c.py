@@ -31,8 +31,8 @@ MIXTURE = {"contamination": 0.1, "contamination_sigma": 0.3, "contamination_mode
 # Lower it only where the work itself has been cut.
 CALLS = {
     "bootstrap of a mean": (100_000, {}, 168),
-    "bootstrap of a trimmed mean": (5000, {"n_resamples": 39}, 63),
-    "bootstrap of a quantile": (200_000, {}, 62),
+    "bootstrap of a trimmed mean": (5000, {"n_resamples": 39}, 29),
+    "bootstrap of a quantile": (200_000, {}, 52),
     "bootstrap of a function": (20_000, {}, 92),
     "bootstrap of a function of rows": (20_000, {}, 92),
     "bootstrap of a regression": (50_000, {}, 72),

@@ -44,11 +44,7 @@ bool insertion_sort(std::span<Keyed> items, std::size_t allowance, Checkpoint& c
 }  // namespace
 
 void KeyedSorter::sort(std::span<Keyed> items, Checkpoint& checkpoint) {
-  if (items.size() > kInsertionSize) {
-    if (spare_.size() < items.size()) grow(spare_, items.size(), checkpoint);
-    ends_.resize(kMaxDepth);
-    distribute(items, 0, checkpoint);
-  }
+  if (items.size() > kInsertionSize) distribute(items, 0, checkpoint);
   insertion_sort(items, kInsertionSize, checkpoint);
 }
 
@@ -56,19 +52,36 @@ void KeyedSorter::resort(std::span<Keyed> items, Checkpoint& checkpoint) {
   if (!insertion_sort(items, kInsertionSize / 2, checkpoint)) sort(items, checkpoint);
 }
 
-// Leaves no item more than kInsertionSize places from its own.
+void KeyedSorter::sort_rows(Column column, std::span<Keyed> out, Checkpoint& checkpoint) {
+  if (out.empty()) return;
+  distribute_from([column](std::size_t row) { return Keyed{column[row], row}; }, out, 0,
+                  checkpoint);
+  insertion_sort(out, kInsertionSize, checkpoint);
+}
+
 void KeyedSorter::distribute(std::span<Keyed> items, std::size_t depth, Checkpoint& checkpoint) {
-  double low = items[0].key;
+  if (spare_.size() < items.size()) grow(spare_, items.size(), checkpoint);
+  Keyed* const spare = spare_.data();
+  checkpoint.for_each(items.size(), [=](std::size_t i) { spare[i] = items[i]; });
+  distribute_from([spare](std::size_t i) { return spare[i]; }, items, depth, checkpoint);
+}
+
+// Leaves no item more than kInsertionSize places from its own.
+template <class ItemAt>
+void KeyedSorter::distribute_from(ItemAt item_at, std::span<Keyed> out, std::size_t depth,
+                                  Checkpoint& checkpoint) {
+  double low = item_at(0).key;
   double high = low;
-  checkpoint.for_each(items.size(), [&](std::size_t i) {
-    low = std::min(low, items[i].key);
-    high = std::max(high, items[i].key);
+  checkpoint.for_each(out.size(), [&](std::size_t i) {
+    low = std::min(low, item_at(i).key);
+    high = std::max(high, item_at(i).key);
   });
-  if (low == high) return;
-  const std::size_t cells = items.size() > kCachedSize ? kCoarseCells : 2 * items.size();
-  const double scale = (static_cast<double>(cells) - 0.5) / (high - low);
+  const std::size_t cells = out.size() > kCachedSize ? kCoarseCells : 2 * out.size();
+  const double scale = low == high ? 0 : (static_cast<double>(cells) - 0.5) / (high - low);
   if (depth == kMaxDepth || !std::isnormal(scale)) {
-    std::ranges::sort(items, checked_less(checkpoint),
+    checkpoint.for_each(out.size(), [&](std::size_t i) { out[i] = item_at(i); });
+    if (low == high) return;
+    std::ranges::sort(out, checked_less(checkpoint),
                       [](const Keyed& item) { return std::pair(item.key, item.row); });
     return;
   }
@@ -76,26 +89,25 @@ void KeyedSorter::distribute(std::span<Keyed> items, std::size_t depth, Checkpoi
   const auto cell_of = [low, scale](const Keyed& item) {
     return static_cast<std::size_t>(static_cast<std::int64_t>((item.key - low) * scale));
   };
+  ends_.resize(kMaxDepth);
   ends_[depth].assign(cells, 0);
   const std::span ends = ends_[depth];
-  const std::span spare = std::span(spare_).first(items.size());
-  checkpoint.for_each(items.size(), [&](std::size_t i) {
-    spare[i] = items[i];
-    ++ends[cell_of(items[i])];
-  });
+  checkpoint.for_each(out.size(), [&](std::size_t i) { ++ends[cell_of(item_at(i))]; });
   std::size_t total = 0;
   std::size_t fullest = 0;
   for (std::size_t& end : ends) {
     fullest = std::max(fullest, end);
     total += std::exchange(end, total);
   }
-  checkpoint.for_each(items.size(),
-                      [&](std::size_t i) { items[ends[cell_of(spare[i])]++] = spare[i]; });
+  checkpoint.for_each(out.size(), [&](std::size_t i) {
+    const Keyed item = item_at(i);
+    out[ends[cell_of(item)]++] = item;
+  });
   if (fullest <= kInsertionSize) return;
   std::size_t first = 0;
   for (const std::size_t end : ends) {
     if (end - first > kInsertionSize)
-      distribute(items.subspan(first, end - first), depth + 1, checkpoint);
+      distribute(out.subspan(first, end - first), depth + 1, checkpoint);
     first = end;
   }
 }

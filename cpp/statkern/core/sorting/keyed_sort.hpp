@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "statkern/core/parallel.hpp"
+#include "statkern/core/table.hpp"
 
 namespace statkern {
 
@@ -23,8 +24,14 @@ class KeyedSorter {
   // The same, but quicker if no item is far from its place.
   void resort(std::span<Keyed> items, Checkpoint& checkpoint);
 
+  // Writes the rows of a column, sorted by its values. This spares a copy of them all.
+  void sort_rows(Column column, std::span<Keyed> out, Checkpoint& checkpoint);
+
  private:
   void distribute(std::span<Keyed> items, std::size_t depth, Checkpoint& checkpoint);
+  template <class ItemAt>
+  void distribute_from(ItemAt item_at, std::span<Keyed> out, std::size_t depth,
+                       Checkpoint& checkpoint);
 
   std::vector<Keyed> spare_;
   std::vector<std::vector<std::size_t>> ends_;  // Of the cells, at each depth.

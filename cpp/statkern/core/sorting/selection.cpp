@@ -3,29 +3,16 @@
 #include <array>
 #include <cmath>
 #include <iterator>
+#include <limits>
 #include <utility>
+
+#include "statkern/core/buffers.hpp"
 
 namespace statkern {
 namespace {
 
 auto iterator_at(std::span<double> values, std::size_t position) {
   return std::next(values.begin(), static_cast<std::ptrdiff_t>(position));
-}
-
-void place_ranks_within(std::span<double> values, std::size_t first, std::size_t end,
-                        std::span<const std::size_t> ranks, Checkpoint& checkpoint) {
-  if (ranks.empty()) return;
-  const std::size_t middle = (ranks.size() - 1) / 2;
-  const std::size_t rank = ranks[middle];
-  const auto from = iterator_at(values, first);
-  const auto to = iterator_at(values, end);
-  if (rank == first && rank < end) {
-    std::iter_swap(from, std::min_element(from, to, checked_less(checkpoint)));
-  } else if (first < rank && rank < end) {  // Else it is a repeat, and in place already.
-    std::nth_element(from, iterator_at(values, rank), to, checked_less(checkpoint));
-  }
-  place_ranks_within(values, first, std::max(first, rank), ranks.first(middle), checkpoint);
-  place_ranks_within(values, std::min(end, rank + 1), end, ranks.subspan(middle + 1), checkpoint);
 }
 
 // Moves to the front the values on the near side of a bound, without a branch for each. Returns how
@@ -41,31 +28,70 @@ std::size_t move_to_front(std::span<double> values, IsNear is_near, Checkpoint& 
   return count;
 }
 
-// Returns some values that include the `needed` smallest, or largest. The last few give a bound
-// that nearly always leaves so many, if the order is random (Floyd & Rivest 1975).
-std::span<double> narrow_to_tail(std::span<double> values, std::size_t needed, bool is_upper,
-                                 Checkpoint& checkpoint) {
-  constexpr std::size_t kSampled = 16;
-  if (values.size() < 512 || needed > values.size() / 8) return values;
-  const std::span sample = values.last(values.size() / kSampled);
-  const double expected = static_cast<double>(needed) / kSampled;
-  const auto depth = static_cast<std::size_t>(expected + 2.5 * std::sqrt(expected) + 1);
-  const std::size_t rank = is_upper ? sample.size() - 1 - depth : depth;
-  place_ranks(sample, {&rank, 1}, checkpoint);
-  const double bound = sample[rank];
-  const std::size_t count =
-      is_upper ? move_to_front(
-                     values, [=](double value) { return value >= bound; }, checkpoint)
-               : move_to_front(values, [=](double value) { return value <= bound; }, checkpoint);
-  return count >= needed ? values.first(count) : values;
+// Gathers a narrow band of values, with all smaller ones before it and all larger ones after. Its
+// bounds come from a sample, and nearly always hold the value at `rank` (Floyd & Rivest 1975).
+Range gather_band(std::span<double> values, std::size_t rank, Checkpoint& checkpoint) {
+  const std::size_t step = values.size() < 50'000 ? 16 : 64;
+  const std::span sample = values.first(values.size() / step);
+  checkpoint.for_each(sample.size(),
+                      [=](std::size_t i) { std::swap(sample[i], values[i * step]); });
+  const double share = static_cast<double>(rank) / static_cast<double>(values.size());
+  const double expected = share * static_cast<double>(sample.size());
+  const double margin = 2.5 * std::sqrt(expected * (1 - share)) + 1;
+  const std::array bounds{static_cast<std::size_t>(std::max(expected - margin, 0.0)),
+                          std::min(static_cast<std::size_t>(expected + margin), sample.size() - 1)};
+  place_ranks(sample, bounds, checkpoint);
+  const double infinity = std::numeric_limits<double>::infinity();
+  const double low = bounds[0] == 0 ? -infinity : sample[bounds[0]];
+  const double high = bounds[1] == sample.size() - 1 ? infinity : sample[bounds[1]];
+
+  const auto is_below = [low](double value) { return value < low; };
+  const auto is_not_above = [high](double value) { return value <= high; };
+  // The second pass is over the shorter side.
+  if (share < 0.5) {
+    const std::size_t end = move_to_front(values, is_not_above, checkpoint);
+    const std::size_t first = move_to_front(values.first(end), is_below, checkpoint);
+    return {first, end - first};
+  }
+  const std::size_t first = move_to_front(values, is_below, checkpoint);
+  return {first, move_to_front(values.subspan(first), is_not_above, checkpoint)};
+}
+
+// Puts the value at `rank` in its place.
+Range place_one(std::span<double> values, std::size_t rank, Checkpoint& checkpoint) {
+  if (rank == 0) {
+    std::iter_swap(values.begin(), std::ranges::min_element(values, checked_less(checkpoint)));
+  } else {
+    std::nth_element(values.begin(), iterator_at(values, rank), values.end(),
+                     checked_less(checkpoint));
+  }
+  return {rank, 1};
+}
+
+// Of the `ranks`, it places those in `part`. Ties or an unlucky sample can leave a band wide, so
+// only so many `bands` are tried before the standard selection takes over.
+void place_ranks_within(std::span<double> values, Range part, std::span<const std::size_t> ranks,
+                        int bands, Checkpoint& checkpoint) {
+  constexpr std::size_t kLeastSampled = 512;
+  ranks = {std::ranges::lower_bound(ranks, part.first),
+           std::ranges::lower_bound(ranks, part.end())};
+  if (ranks.empty() || part.size == 1) return;
+  const std::span some = values.subspan(part.first, part.size);
+  const std::size_t rank = ranks[(ranks.size() - 1) / 2] - part.first;
+  const Range band = bands > 0 && part.size >= kLeastSampled ? gather_band(some, rank, checkpoint)
+                                                             : place_one(some, rank, checkpoint);
+  for (const Range next : {Range{0, band.first}, band, Range{band.end(), part.size - band.end()}}) {
+    place_ranks_within(values, {part.first + next.first, next.size}, ranks,
+                       next.size == part.size ? 0 : bands - 1, checkpoint);
+  }
 }
 
 }  // namespace
 
 std::vector<double> copy_column(Column column, std::size_t rows, Checkpoint& checkpoint) {
   std::vector<double> values;
-  values.reserve(rows);
-  checkpoint.for_each(rows, [&](std::size_t row) { values.push_back(column[row]); });
+  grow(values, rows, checkpoint);
+  checkpoint.for_each(rows, [=, out = values.data()](std::size_t row) { out[row] = column[row]; });
   return values;
 }
 
@@ -89,7 +115,8 @@ Table gather(const Table& table, std::span<const std::size_t> rows,
 
 void place_ranks(std::span<double> values, std::span<const std::size_t> ranks,
                  Checkpoint& checkpoint) {
-  place_ranks_within(values, 0, values.size(), ranks, checkpoint);
+  constexpr int kMostBands = 12;
+  place_ranks_within(values, {0, values.size()}, ranks, kMostBands, checkpoint);
 }
 
 void sort_window(std::span<double> values, Range window, Checkpoint& checkpoint) {
@@ -113,13 +140,8 @@ double QuantilePosition::interpolate(double lower_value, double upper_value) con
 
 double select_quantile(std::span<double> values, double probability, Checkpoint& checkpoint) {
   const QuantilePosition position(probability, values.size());
-  const bool is_upper = probability > 0.5;
-  const std::span tail = narrow_to_tail(
-      values, is_upper ? values.size() - position.lower : position.upper + 1, is_upper, checkpoint);
-  const std::size_t skipped = is_upper ? values.size() - tail.size() : 0;
-  const std::array ranks{position.lower - skipped, position.upper - skipped};
-  place_ranks(tail, ranks, checkpoint);
-  return position.interpolate(tail[ranks[0]], tail[ranks[1]]);
+  place_ranks(values, std::array{position.lower, position.upper}, checkpoint);
+  return position.interpolate(values[position.lower], values[position.upper]);
 }
 
 }  // namespace statkern

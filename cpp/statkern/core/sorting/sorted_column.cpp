@@ -7,16 +7,15 @@ namespace statkern {
 
 SortedColumn sort_column(Column column, std::size_t rows, Checkpoint& checkpoint) {
   std::vector<Keyed> items;
-  restart(items, rows);
-  checkpoint.for_each(rows, [&](std::size_t row) { items.push_back({column[row], row}); });
-  KeyedSorter().sort(items, checkpoint);
+  grow(items, rows, checkpoint);
+  KeyedSorter().sort_rows(column, items, checkpoint);
 
   SortedColumn sorted;
-  restart(sorted.values, rows);
-  restart(sorted.rows, rows);
+  grow(sorted.values, rows, checkpoint);
+  grow(sorted.rows, rows, checkpoint);
   checkpoint.for_each(rows, [&](std::size_t rank) {
-    sorted.values.push_back(items[rank].key);
-    sorted.rows.push_back(items[rank].row);
+    sorted.values[rank] = items[rank].key;
+    sorted.rows[rank] = items[rank].row;
   });
   return sorted;
 }
