@@ -32,10 +32,10 @@ struct FitSums {
   double weights = 0;
   Symmetric scatter;
 
-  void add(const Subject& subject, const BrokenLine& line, double mean_change) {
+  // `heights` is room for h.
+  void add(const Subject& subject, const BrokenLine& line, double mean_change,
+           std::span<double> heights) {
     double last = 0;
-    LineSums hinge;
-    LineSums values;
     double hinge_by_value = 0;
     for (std::size_t i = 0; i < subject.times.size(); ++i) {
       const double time = subject.times[i];
@@ -47,11 +47,11 @@ struct FitSums {
       products += residual * last;
       paired += i == 0 ? 0 : (residual * residual + last * last) / 2;
       last = residual;
-      const double height = std::max(time - mean_change, 0.0);
-      hinge.add(time, height);
-      values.add(time, subject.values[i]);
-      hinge_by_value += height * subject.values[i];
+      heights[i] = std::max(time - mean_change, 0.0);
+      hinge_by_value += heights[i] * subject.values[i];
     }
+    const LineSums hinge = sum_visits(subject.times, heights);
+    const LineSums values = sum_visits(subject.times, subject.values);
     const double score =
         hinge_by_value - hinge.count * hinge.value * values.value - hinge.slope() * values.products;
     const double weight = hinge.residual_squares(hinge.slope());
@@ -66,6 +66,7 @@ struct FitSums {
 
 FitSums sum_fit(const Cohort& cohort, const Estimate& estimate, Checkpoint& checkpoint) {
   std::vector<double> response;
+  std::vector<double> heights;
   FitSums sums;
   for (std::size_t index = 0; index < cohort.size(); ++index) {
     const Range rows = cohort.rows(index);
@@ -73,8 +74,10 @@ FitSums sum_fit(const Cohort& cohort, const Estimate& estimate, Checkpoint& chec
     checkpoint.pass(20 * rows.size);
     if (rows.size < 3 || std::isnan(line.change)) continue;
     response.resize(rows.size);
+    heights.resize(rows.size);
     adjust(cohort, rows, estimate.effects, response);
-    sums.add({cohort.subject(index, cohort.values).times, response}, line, estimate.mean.change);
+    sums.add({cohort.subject(index, cohort.values).times, response}, line, estimate.mean.change,
+             heights);
   }
   return sums;
 }

@@ -23,7 +23,7 @@ def check_size(cohort: Cohort, method: str) -> None:
     """Refuse a cohort too small to pool, and warn of one that barely is not."""
     if method == "least-squares":
         return
-    counts = cohort.visit_counts()
+    counts = cohort.visit_counts
     seen = np.count_nonzero(counts)
     if seen < 2:
         raise ValueError(

@@ -1,5 +1,6 @@
 """Reads long data: a value, a time and a subject for each visit."""
 
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -39,10 +40,7 @@ class Cohort(NamedTuple):
     encoding: Encoding
     row_labels: Any | None
     is_duration: bool
-
-    def visit_counts(self) -> IndexArray:
-        """Return how many visits each subject has."""
-        return np.bincount(self.owners, minlength=len(self.subjects))
+    visit_counts: IndexArray  # Of each subject.
 
     def has_two_times(self) -> NDArray[np.bool_]:
         """Tell for each subject whether its visits differ in time."""
@@ -61,19 +59,24 @@ def read_cohort(y: Any, time: Any, subject: Any, covariates: Any, nan_policy: st
     columns = read_covariates(covariates, "covariates", len(values))
     subjects, owners = _number_subjects(subject, len(values))
 
-    known = np.where(owners < 0, np.nan, 0)
-    parts = {"y": values, "time": times, "subject": known, "covariates": columns.codes}
+    parts = {"y": values, "time": times}
+    if owners.min(initial=0) < 0:
+        parts["subject"] = np.where(owners < 0, np.nan, 0)
+    parts["covariates"] = columns.codes
     is_kept = ~find_incomplete_rows(parts, nan_policy, row_labels(y))
     given = {"y": y, "time": time, "subject": subject, "covariates": covariates}
     indexes = {name: row_labels(source) for name, source in given.items()}
     warn_if_reordered(indexes)
     columns = columns.among(is_kept)
 
+    # A plain copy is several times as quick as a selection.
+    kept = np.array if is_kept.all() else itemgetter(is_kept)
+    kept_owners = kept(owners)
     cohort = Cohort(
-        values[is_kept],
-        times[is_kept],
-        owners[is_kept],
-        np.ascontiguousarray(columns.table()[is_kept]),
+        kept(values),
+        kept(times),
+        kept_owners,
+        np.ascontiguousarray(kept(columns.table())),
         subjects,
         owners,
         clock,
@@ -82,6 +85,7 @@ def read_cohort(y: Any, time: Any, subject: Any, covariates: Any, nan_policy: st
         columns.encoding,
         next((index for index in indexes.values() if index is not None), None),
         is_duration,
+        np.bincount(kept_owners, minlength=len(subjects)),
     )
     _check_design(cohort)
     return cohort
@@ -104,8 +108,8 @@ def _name_of(data: object, default: str) -> str:
 
 def _check_design(cohort: Cohort) -> None:
     times = cohort.times
-    inner = times[(times > times.min()) & (times < times.max())]
-    if inner.size == 0 or inner.min() == inner.max():
+    # The first few visits nearly always settle it.
+    if len(np.unique(times[:1000])) < 4 and len(np.unique(times)) < 4:
         raise ValueError(
             f"A broken line needs at least 4 different times, but time has {len(np.unique(times))}."
         )

@@ -30,7 +30,7 @@ def draw_trajectories(ax: "Axes", cohort: Cohort, lines: Lines, effects: FloatAr
         style = {"marker": "D", "markevery": [1], "mec": "black"} if len(knots) == 3 else {}
         ax.plot(to_times(knots), heights, color=color, linewidth=width, label=label, **style)  # type: ignore[arg-type]
 
-    seen = np.flatnonzero(cohort.visit_counts())
+    seen = np.flatnonzero(cohort.visit_counts)
     ranks = np.linspace(0, len(seen) - 1, min(len(seen), _MAX_SUBJECTS)).round().astype(int)
     label = f"{len(ranks)} of {len(cohort.subjects):,} subjects"
     for place, owner in enumerate(seen[np.argsort(lines.changes[seen])][ranks]):

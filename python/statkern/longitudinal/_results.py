@@ -327,7 +327,7 @@ def make_result(
         subject_slopes=np.column_stack([before, after]),
         subject_levels=np.where(np.isnan(changes), np.nan, levels),
         flagged=flags.astype(bool) | (not estimate.has_bend and method != "least-squares"),
-        n_visits=cohort.visit_counts(),
+        n_visits=cohort.visit_counts,
         change_point_mean=cohort.clock.to_times(estimate.change),
         change_point_sd=estimate.change_sd,
         change_point_mean_error=estimate.shift_covariance[0] ** 0.5 if is_likelihood else None,

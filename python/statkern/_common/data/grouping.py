@@ -91,7 +91,8 @@ def number_labels(labels: Any, name: str, rows: int) -> tuple[NDArray[Any], Inde
     array = read_row_labels(labels, name, rows)
     if array.dtype.kind != "O":
         is_known = array == array
-        distinct = np.unique(array[is_known])
+        # With counts it sorts, which for many distinct labels is far quicker than its hash table.
+        distinct = np.unique(array[is_known], return_counts=True)[0]
         return distinct, np.where(is_known, np.searchsorted(distinct, array), -1)
     known = [label for label in _distinct(array, name) if not is_missing(label)]
     with suppress(TypeError):
