@@ -72,18 +72,22 @@ inline std::vector<std::size_t> to_sizes(const DenseArray<std::int64_t>& array) 
   return {values.begin(), values.end()};
 }
 
+// Column `index` of an array. One of one dimension has only the first.
+inline Column view_column(const StridedArray& array, pybind11::ssize_t index = 0) {
+  constexpr auto kItem = static_cast<pybind11::ssize_t>(sizeof(double));
+  const pybind11::ssize_t offset = index == 0 ? 0 : index * array.strides(1) / kItem;
+  return Column(array.data() + offset, array.strides(0) / kItem);
+}
+
 // The columns of two-dimensional arrays of equal length, side by side.
 inline Table view_columns(const std::vector<StridedArray>& arrays) {
-  constexpr auto kItem = static_cast<pybind11::ssize_t>(sizeof(double));
   Table table{.columns = {}, .rows = static_cast<std::size_t>(arrays.at(0).shape(0))};
   for (const StridedArray& array : arrays) {
     if (array.ndim() != 2 || array.shape(0) != arrays[0].shape(0)) {
       throw pybind11::value_error("expected two-dimensional arrays of equal length");
     }
-    for (pybind11::ssize_t column = 0; column < array.shape(1); ++column) {
-      table.columns.emplace_back(array.data() + (column * array.strides(1) / kItem),
-                                 array.strides(0) / kItem);
-    }
+    for (pybind11::ssize_t column = 0; column < array.shape(1); ++column)
+      table.columns.push_back(view_column(array, column));
   }
   return table;
 }

@@ -1,6 +1,7 @@
 #include <pybind11/stl.h>
 
 #include <algorithm>
+#include <cstdlib>
 #include <string_view>
 #include <utility>
 #include <vector>
@@ -15,6 +16,7 @@
 #include "statkern/core/random.hpp"
 #include "statkern/core/sampling/geometric.hpp"
 #include "statkern/core/sampling/seeded_key.hpp"
+#include "statkern/core/sampling/tabulated_distribution.hpp"
 #include "statkern/core/sampling/ziggurat.hpp"
 #include "statkern/core/simd/simd.hpp"
 
@@ -66,6 +68,11 @@ void bind_stream(const py::module_& module) {
              lengths.resize(size);
              return to_array<std::uint64_t>(lengths);
            })
+      .def("poisson",
+           [](Stream& stream, double mean, std::size_t size) {
+             const TabulatedDistribution distribution = poisson_distribution(mean);
+             return draw_many<std::uint64_t>(size, [&] { return distribution.draw(stream); });
+           })
       .def("normal",
            [](Stream& stream, std::size_t size) {
              return draw_many<double>(size, [&] { return Ziggurat::instance().draw(stream); });
@@ -88,6 +95,11 @@ void bind_core(py::module_ module) {
                       }));
   bind_stream(module);
 
+  // os.environ takes many times as long to find that a variable is unset.
+  module.def("workers_setting", [] {
+    const char* const setting = std::getenv("STATKERN_WORKERS");  // NOLINT(concurrency-mt-unsafe)
+    return py::bytes(setting == nullptr ? "" : setting);
+  });
   module.def("signal_at_every_poll", signal_at_every_poll);
   module.def("normal_quantile", normal_quantile);
   module.def("c_interface", [] {

@@ -102,6 +102,12 @@ def test_gamma(shape):
     assert stats.kstest(draws, stats.gamma(shape).cdf).pvalue > goodness_of_fit.SIGNIFICANCE
 
 
+@pytest.mark.parametrize("mean", [0.01, 0.8, 5, 61.5, 340])
+def test_a_tabulated_distribution(mean):
+    observed = np.bincount(stream().poisson(mean, 10**6).astype(int), minlength=1000)
+    goodness_of_fit.assert_frequencies(observed, stats.poisson.pmf(range(1000), mean))
+
+
 def test_normal():
     tail = [2.5, 3, 3.4, 3.654, 3.9, 4.3]
     edges = np.sort(np.r_[np.linspace(-2.2, 2.2, 89), tail, np.negative(tail)])

@@ -141,6 +141,16 @@ Numbers resample_ties(const Control& control) {
   return resample({}, scheme_of(rs::SchemeKind::with_replacement), values, control);
 }
 
+Numbers jackknife_of_columns(const Control& control) {
+  const Numbers values = normal_values(20 * kRows);
+  Checkpoint checkpoint(control);
+  const auto bound = rs::bind_statistic({}, row_major(values, 20), checkpoint);
+  Numbers skewnesses;
+  for (const rs::Influence& influence : rs::jackknife(*bound, {}, control))
+    skewnesses.push_back(influence.skewness);
+  return skewnesses;
+}
+
 Numbers jackknife_errors(const Control& control) {
   const Numbers values = normal_values(kRows);
   const Table table = table_of(values);
@@ -310,6 +320,7 @@ std::vector<Call> every_call() {
       {"summaries of columns", summarise_columns},
       {"a mean of tied values", resample_ties},
       {"jackknife errors", jackknife_errors},
+      {"the jackknife of many columns", jackknife_of_columns},
       {"sets left out", leave_sets_out},
       {"rows for a function", draw_rows},
       {"sums of a partition", sum_a_partition},

@@ -143,8 +143,7 @@ py::tuple infer(const py::tuple& distribution, const std::optional<py::tuple>& e
 // probability. Or else None, if the column or the statistic is not finite.
 py::object bootstrap_column(const StridedArray& x, const py::tuple& statistic,
                             const py::tuple& options, Key key, const py::object& run) {
-  constexpr auto kItem = static_cast<py::ssize_t>(sizeof(double));
-  const Table table{{Column(x.data(), x.strides(0) / kItem)}, static_cast<std::size_t>(x.shape(0))};
+  const Table table{{view_column(x)}, static_cast<std::size_t>(x.shape(0))};
   for (std::size_t row = 0; row < table.rows; ++row) {
     if (!std::isfinite(table.columns[0][row])) return py::none();
   }

@@ -90,9 +90,9 @@ class Kernel {
     return out;
   }
 
-  [[nodiscard]] DenseArray<> influence() const {
+  [[nodiscard]] DenseArray<> influence(const py::object& run) const {
     std::vector<Influence> influences;
-    without_gil([&](Checkpoint& check) { influences = jackknife(*bound_, {}, check); });
+    without_gil(run, [&](const Control& control) { influences = jackknife(*bound_, {}, control); });
     return tabulate_influences(influences);
   }
 

@@ -204,7 +204,7 @@ FullAnalysis analyse(const Table& table, const Request& request, Key key, const 
       .tail_probability = request.statistic.tail_probability()};
   Draws draws{estimates, row_major(analysis.replicates, outputs), {}, false, {}};
   if (needs_jackknife(design)) {
-    analysis.influences = jackknife(*bound, {}, checkpoint);
+    analysis.influences = jackknife(*bound, {}, without_progress(control));
     draws.influences.push_back({rows, analysis.influences});
   }
   analysis.inferences = infer(design, draws, request.confidence_level, request.alternative,

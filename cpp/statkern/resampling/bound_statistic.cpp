@@ -31,6 +31,12 @@ void BoundStatistic::leave_one_out(const LeftOutSink& /*sink*/, Checkpoint& /*ch
   throw std::logic_error("this statistic has no jackknife in closed form");
 }
 
+void BoundStatistic::leave_one_out_on_threads(const ThreadedSink& sink,
+                                              const Control& control) const {
+  Checkpoint checkpoint(control);
+  leave_one_out([&](const LeftOut& chunk) { sink(chunk, checkpoint); }, checkpoint);
+}
+
 void BoundStatistic::leave_cluster_out(const Grouping& /*clusters*/, const LeftOutSink& sink,
                                        Checkpoint& checkpoint) const {
   BoundStatistic::leave_one_out(sink, checkpoint);

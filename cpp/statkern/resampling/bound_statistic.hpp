@@ -26,6 +26,7 @@ struct LeftOut {
 };
 
 using LeftOutSink = std::function<void(const LeftOut&)>;
+using ThreadedSink = std::function<void(const LeftOut&, Checkpoint& of_this_thread)>;
 
 // Writes a row of `values` for each unit, and the offset of each output.
 LeftOutSink writing_to(std::span<double> values, std::span<double> offsets);
@@ -45,8 +46,11 @@ class BoundStatistic {
 
   // Every leave-one-out value, in the order of the rows: O(n log n) in all. A row with
   // a count loses one observation. A statistic whose traits deny has_leave_one_out need not supply
-  // this or the next.
+  // this or leave_cluster_out.
   virtual void leave_one_out(const LeftOutSink& sink, Checkpoint& checkpoint) const;
+
+  // The same, with different outputs on different threads where that pays.
+  virtual void leave_one_out_on_threads(const ThreadedSink& sink, const Control& control) const;
 
   // The same for whole clusters, of which there are at least two.
   virtual void leave_cluster_out(const Grouping& clusters, const LeftOutSink& sink,

@@ -2,6 +2,7 @@
 // replicates are drawn.
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <functional>
 #include <span>
@@ -66,6 +67,13 @@ struct Engine {
   // Whether a batch has one generator, whatever the scheme says. A replicate must then depend on
   // its place in the batch, and not on how many follow it.
   bool shares_stream = false;
+
+  // For replicates with streams of their own: in a few batches at least, so that progress shows.
+  [[nodiscard]] Workload workload(std::size_t replicates) const {
+    return {.items = replicates,
+            .max_batch = std::clamp(replicates / 4 + 1, kMaxBatch, max_batch),
+            .nanoseconds_per_item = nanoseconds_per_replicate};
+  }
 };
 
 }  // namespace statkern::resampling

@@ -76,11 +76,7 @@ void run_engine(const Engine& engine, const Resamples& resamples, const Replicat
     run_on_shared_streams(engine, resamples, out, control);
     return;
   }
-  // In a few batches at least, so that the progress shows.
-  const Workload workload{
-      .items = resamples.replicates.size,
-      .max_batch = std::clamp(resamples.replicates.size / 4 + 1, kMaxBatch, engine.max_batch),
-      .nanoseconds_per_item = engine.nanoseconds_per_replicate};
+  const Workload workload = engine.workload(resamples.replicates.size);
   parallel_for(workload, control, [&](Range batch, Checkpoint& checkpoint) {
     std::vector<Generator> generators;
     generators.reserve(batch.size);
@@ -169,7 +165,7 @@ void replicate_with_errors(const Job& job, const Replicates& out, std::span<doub
     }
     const std::span counts(built.resample.columns.back().data(),
                            weights.counts ? built.resample.rows : 0);
-    std::ranges::transform(jackknife(built.bound, counts, checkpoint), row.begin(),
+    std::ranges::transform(jackknife(built.bound, counts, within(checkpoint)), row.begin(),
                            [&](const Influence& influence) { return factor * influence.norm; });
   });
 }

@@ -5,6 +5,8 @@ import pytest
 from scipy import stats
 
 import statkern as sk
+from statkern._common.execution.run import Share
+from statkern._core.resampling import Kernel
 from tests.resampling import naive
 from tests.resampling.kernels import KEY, SHARE, kernel_of, ordinary
 
@@ -74,6 +76,24 @@ def test_a_studentized_difference_matches_welch_on_normal_data():
     result = sk.bootstrap((x, y), sk.Difference("mean"), method="studentized", rng=1)
     welch = stats.ttest_ind(x, y, equal_var=False).confidence_interval()
     assert result.confidence_interval == pytest.approx(welch, abs=0.1 * result.standard_error)
+
+
+@pytest.mark.usefixtures("eager")
+@pytest.mark.parametrize("statistic", ["mean", "var"])
+@pytest.mark.parametrize("is_weighted", [False, True])
+def test_the_jackknife_of_many_columns_is_that_of_each(statistic, is_weighted):
+    """Threads take the columns in bands. Some are skewed enough for a second pass."""
+    rng = np.random.default_rng(0)
+    table = rng.lognormal(sigma=np.linspace(0.1, 3, 19), size=(1100, 19))
+    weights = [rng.random((1100, 1))] * is_weighted
+
+    def influence(columns, workers):
+        kernel = Kernel((statistic, [], [], is_weighted, False), [columns, *weights])
+        return kernel.influence(Share(workers, None))
+
+    each = np.hstack([influence(column[:, None], 1) for column in table.T])
+    assert 0 < np.count_nonzero(each[2]) < 19
+    np.testing.assert_array_equal(influence(table, 3), each)
 
 
 def test_many_columns_are_each_studentized_by_their_own_error():

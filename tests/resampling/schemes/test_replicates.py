@@ -62,7 +62,9 @@ def assert_means(x, scheme):
 
 @pytest.mark.parametrize("sample", SAMPLES)
 @settings(max_examples=12)
-@given(seeds, st.sampled_from([2, 65, 256, 257, 1000, 3137]), st.sampled_from([1, 2, 5, 17]))
+@given(
+    seeds, st.sampled_from([2, 65, 256, 257, 1000, 3137]), st.sampled_from([1, 2, 5, 14, 17, 32])
+)
 def test_means_keep_their_accuracy(sample, seed, n, width):
     rng = np.random.default_rng(seed)
     assert_means(np.column_stack([SAMPLES[sample](rng, n) for _ in range(width)]), ordinary(n))
@@ -73,6 +75,16 @@ def test_means_keep_their_accuracy(sample, seed, n, width):
 def test_means_of_several_chunks_and_of_few_draws(sample, n, draws):
     x = SAMPLES[sample](np.random.default_rng(0), n)
     assert_means(x, Scheme.of_rows(SchemeKind.with_replacement, n, draws, draws))
+
+
+@pytest.mark.parametrize("n", [289, 320, 17_001])
+def test_a_wide_table_of_whole_numbers_is_summed_exactly(n):
+    """Its rows go in pairs, and a count above four is added apart."""
+    table = np.random.default_rng(0).integers(-(2**30), 2**30, (n, 19))
+    counts = counts_under(ordinary(n))
+    assert counts.max() > 5
+    found = replicates_of("sum", table.astype(float), ordinary(n))
+    np.testing.assert_array_equal(found, counts @ table)
 
 
 @pytest.mark.parametrize("largest", [2**10, 2**14, 2**15, 2**30, 2**31, 2**40])

@@ -7,8 +7,27 @@
 namespace statkern {
 
 TabulatedDistribution::TabulatedDistribution(std::size_t first, std::vector<double> weights)
-    : first_(first), cumulative_(std::move(weights)) {
-  std::partial_sum(cumulative_.begin(), cumulative_.end(), cumulative_.begin());
+    : first_(first), cells_(weights.size()) {
+  const double scale =
+      static_cast<double>(weights.size()) / std::accumulate(weights.begin(), weights.end(), 0.0);
+  std::vector<std::uint32_t> light;
+  std::vector<std::uint32_t> heavy;
+  for (std::uint32_t i = 0; i < weights.size(); ++i) {
+    cells_[i].outcomes = {i, i};
+    weights[i] *= scale;
+    (weights[i] < 1 ? light : heavy).push_back(i);
+  }
+  // A heavy number fills the cell of a light one. Those that are left have a weight of one.
+  while (!light.empty() && !heavy.empty()) {
+    const std::uint32_t own = light.back();
+    const std::uint32_t alias = heavy.back();
+    light.pop_back();
+    cells_[own] = {static_cast<std::uint64_t>(weights[own] * 0x1p64), {own, alias}};
+    weights[alias] = (weights[alias] - 1) + weights[own];
+    if (weights[alias] >= 1) continue;
+    heavy.pop_back();
+    light.push_back(alias);
+  }
 }
 
 TabulatedDistribution poisson_distribution(double mean) {

@@ -1,7 +1,9 @@
-// A distribution on consecutive whole numbers, drawn by inversion in O(log) of their count.
+// A distribution on consecutive whole numbers, drawn in O(1) by the alias method (Walker 1977).
 #pragma once
 
+#include <array>
 #include <cstddef>
+#include <cstdint>
 #include <vector>
 
 #include "statkern/core/random.hpp"
@@ -15,22 +17,23 @@ class TabulatedDistribution {
  public:
   TabulatedDistribution() = default;
 
-  // weights[i] is in proportion to the probability of first + i.
+  // weights[i] is in proportion to the probability of first + i. O(weights), by Vose (1991).
   TabulatedDistribution(std::size_t first, std::vector<double> weights);
 
   std::size_t draw(Stream& stream) const {
-    const double target = stream.uniform() * cumulative_.back();
-    // A binary search without a branch to mispredict.
-    std::size_t place = 0;
-    for (std::size_t size = cumulative_.size(); size > 1; size -= size / 2) {
-      place += static_cast<std::size_t>(cumulative_[place + (size / 2) - 1] < target) * (size / 2);
-    }
-    return first_ + place;
+    const auto [word, place] = multiply_wide(stream.next(), cells_.size());
+    const Cell& cell = cells_[place];
+    return first_ + cell.outcomes[word < cell.own_words ? 0 : 1];
   }
 
  private:
+  struct Cell {
+    std::uint64_t own_words;                // Of the 2^64, those that give its own number.
+    std::array<std::uint32_t, 2> outcomes;  // That, and its alias.
+  };
+
   std::size_t first_ = 0;
-  std::vector<double> cumulative_{1};
+  std::vector<Cell> cells_{Cell{}};
 };
 
 // O(sqrt(mean)) to build.

@@ -119,19 +119,20 @@ Influence InfluenceSums::result() const {
 }
 
 std::vector<Influence> jackknife(const BoundStatistic& bound, std::span<const double> counts,
-                                 Checkpoint& checkpoint) {
+                                 const Control& control) {
   const std::size_t outputs = bound.outputs();
   std::vector<InfluenceSums> sums(outputs);
-  bound.leave_one_out(
-      [&](const LeftOut& chunk) {
+  bound.leave_one_out_on_threads(
+      [&](const LeftOut& chunk, Checkpoint& checkpoint) {
         sums[chunk.output].add(chunk.values, counts_of(counts, {chunk.first, chunk.values.size()}),
                                checkpoint);
       },
-      checkpoint);
+      control);
   std::vector<Influence> influences(outputs);
   std::ranges::transform(sums, influences.begin(), &InfluenceSums::result);
   if (std::ranges::none_of(influences, is_skewed)) return influences;
 
+  Checkpoint checkpoint(control);
   std::vector<std::vector<double>> kept(outputs);
   bound.leave_one_out(
       [&](const LeftOut& chunk) {

@@ -45,7 +45,7 @@ class InfluenceSums {
 // One for each output, in O(n). A notable skewness takes a second pass, and O(n) memory. Here
 // and below, `counts` has those of the rows, or is empty.
 std::vector<Influence> jackknife(const BoundStatistic& bound, std::span<const double> counts,
-                                 Checkpoint& checkpoint);
+                                 const Control& control);
 
 // One for each column of leave-one-out values that were computed elsewhere. The rows are in strata
 // that end at `ends`, and each value is measured from the mean of its own stratum.

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <vector>
 
+#include "statkern/core/buffers.hpp"
 #include "statkern/core/sorting/selection.hpp"
 #include "statkern/resampling/ranks/rank_engines.hpp"
 
@@ -45,13 +46,9 @@ void OrderStatistic::leave_one_out(const LeftOutSink& sink, Checkpoint& checkpoi
 
 void OrderStatistic::leave_cluster_out(const Grouping& clusters, const LeftOutSink& sink,
                                        Checkpoint& checkpoint) const {
-  std::vector<std::size_t> cluster_of_row(table_.rows);
-  for (std::size_t cluster = 0; cluster < clusters.size(); ++cluster) {
-    const std::span members = clusters.members(cluster);
-    checkpoint.for_each(members.size(),
-                        [&](std::size_t i) { cluster_of_row[members[i]] = cluster; });
-  }
-  std::vector<std::size_t> positions(table_.rows);  // Ascending, for each cluster in turn.
+  const std::vector cluster_of_row = clusters.group_of_each_row(checkpoint);
+  std::vector<std::size_t> positions;  // Ascending, for each cluster in turn.
+  grow(positions, table_.rows, checkpoint);
   std::vector<double> results(results_);
   for (std::size_t column = 0; column < table_.columns.size(); ++column) {
     const SortedColumn& ascending = sorted(checkpoint)[column];
@@ -60,7 +57,7 @@ void OrderStatistic::leave_cluster_out(const Grouping& clusters, const LeftOutSi
       const std::size_t position = table_.rows - 1 - i;
       positions[--ends[cluster_of_row[ascending.rows[position]]]] = position;
     });
-    const SortedSample sample(ascending.values, checkpoint);
+    const SortedSample sample(ascending.values, queries().has_sums, checkpoint);
 
     for (std::size_t cluster = 0; cluster < clusters.size(); ++cluster) {
       const std::span removed =

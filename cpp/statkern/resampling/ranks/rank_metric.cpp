@@ -35,11 +35,7 @@ class ReweighedMetric final : public Reweighing {
 // A tile in which each lane has every cluster but one.
 std::vector<double> without_each_cluster(const RankFormula& formula, std::size_t rows,
                                          const Grouping& clusters, Checkpoint& checkpoint) {
-  std::vector<std::size_t> cluster_of_row(rows);
-  for (std::size_t cluster = 0; cluster < clusters.size(); ++cluster) {
-    for (const std::size_t row : clusters.members(cluster)) cluster_of_row[row] = cluster;
-    checkpoint.pass(clusters.range(cluster).size);
-  }
+  const std::vector cluster_of_row = clusters.group_of_each_row(checkpoint);
   const RankFormula::OfTile of_tile = formula.prepare(cluster_of_row, checkpoint);
   std::vector<double> values(clusters.size() + kTileLanes);
   std::vector<std::int32_t> scratch;

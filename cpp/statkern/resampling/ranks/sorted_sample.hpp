@@ -1,27 +1,28 @@
-// Sorted values, less their median, with running totals. Any order statistic or trimmed sum of what
-// is left when r positions are removed then costs O(r).
+// Sorted values, measured from their median. An order statistic of what is left when r positions
+// are removed then costs O(log r), and with running totals a trimmed sum costs O(r).
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <span>
-#include <utility>
 #include <vector>
 
-#include "statkern/core/parallel.hpp"
+#include "statkern/core/buffers.hpp"
 
 namespace statkern::resampling {
 
 class SortedSample {
  public:
-  SortedSample(std::vector<double> values, Checkpoint& checkpoint)
-      : values_(std::move(values)), totals_(values_.size() + 1) {
-    const std::size_t middle = values_.size() / 2;
-    median_ = values_[middle];
-    checkpoint.for_each(values_.size(), [&](std::size_t i) { values_[i] -= median_; });
+  // The values must outlive this.
+  SortedSample(std::span<const double> values, bool has_sums, Checkpoint& checkpoint)
+      : values_(values), median_(values[values.size() / 2]) {
+    if (!has_sums) return;
+    grow(totals_, values.size() + 1, checkpoint);
     // Totalled outward from the middle, so that an outlier touches no total nearer than itself.
-    checkpoint.for_each(values_.size() - middle, [&](std::size_t i) {
-      totals_[middle + i + 1] = totals_[middle + i] + values_[middle + i];
-      if (i < middle) totals_[middle - i - 1] = totals_[middle - i] - values_[middle - i - 1];
+    const std::size_t middle = values.size() / 2;
+    checkpoint.for_each(values.size() - middle, [&](std::size_t i) {
+      totals_[middle + i + 1] = totals_[middle + i] + value_at(middle + i);
+      if (i < middle) totals_[middle - i - 1] = totals_[middle - i] - value_at(middle - i - 1);
     });
   }
 
@@ -29,7 +30,7 @@ class SortedSample {
 
   // In these two, `removed` holds ascending positions, and ranks count the others.
   [[nodiscard]] double at_rank(std::size_t rank, std::span<const std::size_t> removed) const {
-    return values_[position_of(rank, removed)];
+    return value_at(position_of(rank, removed));
   }
 
   [[nodiscard]] double sum_of_ranks(Range ranks, std::span<const std::size_t> removed) const {
@@ -37,20 +38,25 @@ class SortedSample {
     const std::size_t last = position_of(ranks.end() - 1, removed);
     double sum = totals_[last + 1] - totals_[first];
     for (const std::size_t position : removed) {
-      if (first < position && position < last) sum -= values_[position];
+      if (first < position && position < last) sum -= value_at(position);
     }
     return sum;
   }
 
  private:
+  [[nodiscard]] double value_at(std::size_t position) const { return values_[position] - median_; }
+
   static std::size_t position_of(std::size_t rank, std::span<const std::size_t> removed) {
-    for (const std::size_t position : removed) rank += position <= rank ? 1 : 0;
-    return rank;
+    const auto is_before = [=](const std::size_t& position) {
+      return position - static_cast<std::size_t>(&position - removed.data()) <= rank;
+    };
+    return rank + static_cast<std::size_t>(std::ranges::partition_point(removed, is_before) -
+                                           removed.begin());
   }
 
-  std::vector<double> values_;
-  std::vector<double> totals_;
+  std::span<const double> values_;
   double median_;
+  std::vector<double> totals_;
 };
 
 }  // namespace statkern::resampling

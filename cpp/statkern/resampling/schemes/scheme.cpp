@@ -1,6 +1,18 @@
 #include "statkern/resampling/schemes/scheme.hpp"
 
+#include "statkern/core/buffers.hpp"
+
 namespace statkern::resampling {
+
+std::vector<std::size_t> Grouping::group_of_each_row(Checkpoint& checkpoint) const {
+  std::vector<std::size_t> groups;
+  grow(groups, rows.size(), checkpoint);
+  for (std::size_t group = 0; group < size(); ++group) {
+    const std::span some = members(group);
+    checkpoint.for_each(some.size(), [&](std::size_t i) { groups[some[i]] = group; });
+  }
+  return groups;
+}
 
 std::size_t Scheme::draw_lengths(Stream& shared_stream, std::size_t& left,
                                  std::span<Range> blocks) const {

@@ -9,6 +9,7 @@
 #include <span>
 #include <vector>
 
+#include "statkern/core/parallel.hpp"
 #include "statkern/core/random.hpp"
 #include "statkern/core/sampling/geometric.hpp"
 #include "statkern/core/table.hpp"
@@ -46,6 +47,8 @@ struct Grouping {
   [[nodiscard]] std::span<const std::size_t> members(std::size_t group) const {
     return std::span(rows).subspan(range(group).first, range(group).size);
   }
+
+  [[nodiscard]] std::vector<std::size_t> group_of_each_row(Checkpoint& checkpoint) const;
 };
 
 // Cheap to copy.
@@ -81,10 +84,16 @@ struct Scheme {
     return kind == SchemeKind::strata && rows >= 64 * groups->size();
   }
 
-  // Whether drawing its units one by one, for a batch at once, beats drawing their counts.
-  [[nodiscard]] bool is_short() const {
-    return (kind == SchemeKind::with_replacement || kind == SchemeKind::clusters) && units() <= 256;
+  // Whether it makes unit_draws() uniform draws of its units, with replacement.
+  [[nodiscard]] bool is_multinomial() const {
+    return kind == SchemeKind::with_replacement || kind == SchemeKind::clusters;
   }
+  [[nodiscard]] std::size_t unit_draws() const {
+    return kind == SchemeKind::clusters ? groups->size() : draws;
+  }
+
+  // Whether making those one by one, for a batch at once, beats drawing their counts.
+  [[nodiscard]] bool is_short() const { return is_multinomial() && units() <= 256; }
 
   // Whether visiting the drawn rows beats a pass over the counts of all rows.
   [[nodiscard]] bool is_sparse() const { return draws < rows / 24; }

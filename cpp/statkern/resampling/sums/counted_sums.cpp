@@ -20,51 +20,40 @@ std::uint16_t drop_repeats(std::span<std::uint8_t> counts) {
   return distinct;
 }
 
-using DrawsLeft = std::array<std::size_t, kLongBatch>;
-
-void draw_sums(const FeatureTable& table, const CountPlan& plan, Repeats repeats,
-               DrawsLeft draws_left, const Batch& batch, Checkpoint& checkpoint) {
-  std::ranges::fill(batch.values, 0.0);
-  if (repeats == Repeats::dropped) std::ranges::fill(batch.sizes, 0.0);
-  for (std::size_t index = 0; index < plan.chunks(); ++index) {
-    const Range chunk = plan.chunk(index);
-    const auto draw = [&](std::size_t replicate, std::uint8_t* counts) {
-      plan.draw_chunk(chunk, batch.generator(replicate), draws_left[replicate], counts);
-      if (repeats == Repeats::dropped) batch.sizes[replicate] += drop_repeats({counts, chunk.size});
-    };
-    add_counted(table, chunk, plan.rate(), draw, batch, checkpoint);
-  }
-}
-
-double nanoseconds_for(const FeatureTable& table) {
-  return 200 + static_cast<double>(table.rows * (table.features.size() + 2)) / 24;
+// `draws_of(size)` says how many draws a replicate gets, from its size in the batch.
+template <class DrawsOf>
+Engine engine_of(const FeatureTable& table, std::size_t typical_draws, Repeats repeats,
+                 DrawsOf draws_of) {
+  auto run = [=, plan = CountPlan(table.rows, typical_draws)](const Batch& batch,
+                                                              Checkpoint& checkpoint) {
+    std::array<std::size_t, kLongBatch> draws_left;
+    std::ranges::transform(batch.sizes, draws_left.begin(), draws_of);
+    std::ranges::fill(batch.values, 0.0);
+    if (repeats == Repeats::dropped) std::ranges::fill(batch.sizes, 0.0);
+    for (std::size_t index = 0; index < plan.chunks(); ++index) {
+      const Range chunk = plan.chunk(index);
+      const auto draw = [&](std::size_t replicate, std::uint8_t* counts) {
+        plan.draw_chunk(chunk, batch.generator(replicate), draws_left[replicate], counts);
+        if (repeats == Repeats::dropped)
+          batch.sizes[replicate] += drop_repeats({counts, chunk.size});
+      };
+      add_counted(table, chunk, plan.rate(), draw, batch, checkpoint);
+    }
+  };
+  const auto work = static_cast<double>(table.rows * (table.features.size() + 2));
+  return {
+      .run = std::move(run), .nanoseconds_per_replicate = 200 + work / 24, .max_batch = kLongBatch};
 }
 
 }  // namespace
 
 Engine counted_sums(const FeatureTable& table, std::size_t draws, Repeats repeats) {
-  auto run = [table, repeats, plan = CountPlan(table.rows, draws)](const Batch& batch,
-                                                                   Checkpoint& checkpoint) {
-    DrawsLeft each{};
-    each.fill(plan.draws());
-    draw_sums(table, plan, repeats, each, batch, checkpoint);
-  };
-  return {.run = std::move(run),
-          .nanoseconds_per_replicate = nanoseconds_for(table),
-          .max_batch = kLongBatch};
+  return engine_of(table, draws, repeats, [draws](double /*size*/) { return draws; });
 }
 
 Engine counted_sums_of_sizes(const FeatureTable& table) {
-  auto run = [table, plan = CountPlan(table.rows, table.rows)](const Batch& batch,
-                                                               Checkpoint& checkpoint) {
-    DrawsLeft each{};
-    std::ranges::transform(batch.sizes, each.begin(),
-                           [](double size) { return static_cast<std::size_t>(size); });
-    draw_sums(table, plan, Repeats::kept, each, batch, checkpoint);
-  };
-  return {.run = std::move(run),
-          .nanoseconds_per_replicate = nanoseconds_for(table),
-          .max_batch = kLongBatch};
+  return engine_of(table, table.rows, Repeats::kept,
+                   [](double size) { return static_cast<std::size_t>(size); });
 }
 
 }  // namespace statkern::resampling

@@ -44,22 +44,22 @@ std::vector<double> sums_of(std::span<const Feature> features, Range rows, Check
   return sums;
 }
 
-SumsWithoutOne::SumsWithoutOne(const FeatureTable& table, std::span<const double> outside,
-                               Checkpoint& checkpoint)
-    : table_(&table) {
-  const std::size_t width = table.features.size();
+SumsWithoutOne::SumsWithoutOne(const FeatureTable& table, Range features,
+                               std::span<const double> outside, Checkpoint& checkpoint)
+    : table_(&table), features_(features) {
+  const std::size_t width = features.size;
   const std::size_t chunks = divide_rounding_up(table.rows, kChunkRows);
   std::vector<double> of_chunk(chunks * width);
   for (std::size_t i = 0; chunks > 1 && i < of_chunk.size(); ++i) {
     const std::size_t first = i / width * kChunkRows;
-    of_chunk[i] = sum_of_chunk(table.features[i % width],
+    of_chunk[i] = sum_of_chunk(table.features[features.first + i % width],
                                {first, std::min(kChunkRows, table.rows - first)}, checkpoint);
   }
   without_chunk_.resize(of_chunk.size());
   for (std::size_t i = of_chunk.size(); i-- > width;)
     without_chunk_[i - width] = without_chunk_[i] + of_chunk[i];
-  std::vector<double> before(outside.begin(), outside.end());
-  before.resize(width);
+  std::vector<double> before(width);
+  if (!outside.empty()) std::ranges::copy(outside.subspan(features.first, width), before.begin());
   for (std::size_t i = 0; i < of_chunk.size(); ++i) {
     without_chunk_[i] += before[i % width];
     before[i % width] += of_chunk[i];
@@ -69,7 +69,7 @@ SumsWithoutOne::SumsWithoutOne(const FeatureTable& table, std::span<const double
 void SumsWithoutOne::write(std::size_t feature, Range chunk, double* out,
                            std::size_t stride) const {
   const double outside =
-      without_chunk_[chunk.first / kChunkRows * table_->features.size() + feature];
+      without_chunk_[chunk.first / kChunkRows * features_.size + (feature - features_.first)];
   std::array<double, kChunkRows> values;
   table_->features[feature].fill(chunk.first, std::span(values).first(chunk.size));
   // Both ways at once, since each addition waits for the one before it.

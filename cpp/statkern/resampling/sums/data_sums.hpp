@@ -19,8 +19,9 @@ class SumsWithoutOne {
  public:
   static constexpr std::size_t kChunkRows = 512;
 
-  // `outside` has the sums of any other rows, or is empty. The table must outlive this.
-  SumsWithoutOne(const FeatureTable& table, std::span<const double> outside,
+  // For some of the features. `outside` has the sums of all of them over any other rows, or is
+  // empty. The table must outlive this.
+  SumsWithoutOne(const FeatureTable& table, Range features, std::span<const double> outside,
                  Checkpoint& checkpoint);
 
   // Writes the feature's sum without row `chunk.first + i` to out[i * stride].
@@ -28,7 +29,8 @@ class SumsWithoutOne {
 
  private:
   const FeatureTable* table_;
-  std::vector<double> without_chunk_;  // The sums of all the features for each.
+  Range features_;
+  std::vector<double> without_chunk_;  // The sums of those features for each.
 };
 
 }  // namespace statkern::resampling

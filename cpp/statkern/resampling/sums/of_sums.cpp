@@ -10,6 +10,13 @@
 #include "statkern/resampling/sums/tiled_sums.hpp"
 
 namespace statkern::resampling {
+namespace {
+
+// These share the cache lines of a table that lies row after row. A sink may keep all the values of
+// each until it has the last.
+constexpr std::size_t kPartsInBand = 8;
+
+}  // namespace
 
 OfSums::OfSums(std::span<const Statistic> statistics, const Table& table, const Outline& outline,
                Checkpoint& checkpoint)
@@ -96,8 +103,19 @@ void OfSums::leave_one_out_of_whole(std::span<const double> outside, const LeftO
                                     Checkpoint& checkpoint) const {
   if (!is_weighted_ && parts_.size() == 1 && parts_[0].statistic->leave_one_out(sink, checkpoint))
     return;
-  const double one = 1;
-  leave_each_out(table_, Column(&one, 0), true, outside, sink, checkpoint);
+  leave_each_out({table_, std::nullopt, outside}, {0, bands()}, sink, checkpoint);
+}
+
+void OfSums::leave_one_out_on_threads(const ThreadedSink& sink, const Control& control) const {
+  if (bands() == 1) {
+    BoundStatistic::leave_one_out_on_threads(sink, control);
+    return;
+  }
+  const Workload workload{bands(), 1, 5 * static_cast<double>(kPartsInBand * table_.rows)};
+  parallel_for(workload, control, [&](Range some, Checkpoint& checkpoint) {
+    const auto on_this_thread = [&](const LeftOut& chunk) { sink(chunk, checkpoint); };
+    leave_each_out({table_, std::nullopt, {}}, some, on_this_thread, checkpoint);
+  });
 }
 
 void OfSums::leave_cluster_out(const Grouping& clusters, const LeftOutSink& sink,
@@ -125,43 +143,52 @@ void OfSums::leave_cluster_out(const Grouping& clusters, const LeftOutSink& sink
       sink(chunk);
     };
     add_multiple(outside[part], 1, before);
-    leave_each_out(totals, Column(totals.storage->back().data()), false, outside[part], shifted,
-                   checkpoint);
+    leave_each_out({totals, Column(totals.storage->back().data()), outside[part]}, {0, bands()},
+                   shifted, checkpoint);
     add(before, totals);
   }
 }
 
-void OfSums::leave_each_out(const FeatureTable& units, Column size_of, bool is_one_observation,
-                            std::span<const double> outside, const LeftOutSink& sink,
+std::size_t OfSums::bands() const { return divide_rounding_up(parts_.size(), kPartsInBand); }
+
+void OfSums::leave_each_out(const Units& units, Range some_bands, const LeftOutSink& sink,
                             Checkpoint& checkpoint) const {
-  // These share the cache lines of a table that lies row after row. A sink may keep all the values
-  // of each until it has the last.
-  constexpr std::size_t kPartsAtOnce = 8;
-  const std::size_t most = std::min(units.rows, SumsWithoutOne::kChunkRows);
-  const SumsWithoutOne others(units, outside, checkpoint);
-  const auto write_sums = [&](std::size_t feature, Range chunk, double* out, std::size_t stride) {
-    others.write(feature, chunk, out, stride);
-    for (std::size_t i = 0, row = chunk.first; counts_ && is_one_observation && i < chunk.size;
+  for (std::size_t band = some_bands.first; band < some_bands.end(); ++band) {
+    const std::span rest = std::span(parts_).subspan(band * kPartsInBand);
+    pass_over(units, rest.first(std::min(kPartsInBand, rest.size())), sink, checkpoint);
+  }
+}
+
+void OfSums::pass_over(const Units& units, std::span<const Part> parts, const LeftOutSink& sink,
+                       Checkpoint& checkpoint) const {
+  const std::size_t rows = units.table.rows;
+  const std::size_t first_feature = parts.front().features.first;
+  const SumsWithoutOne others(units.table,
+                              {first_feature, parts.back().features.end() - first_feature},
+                              units.outside, checkpoint);
+  const Range weight{table_.features.size() - 1, is_weighted_ ? 1U : 0U};
+  const SumsWithoutOne other_weights(units.table, weight, units.outside, checkpoint);
+  const auto write_sums = [&](const SumsWithoutOne& sums, std::size_t feature, Range chunk,
+                              double* out, std::size_t stride) {
+    sums.write(feature, chunk, out, stride);
+    for (std::size_t i = 0, row = chunk.first; counts_ && !units.sizes && i < chunk.size;
          ++i, ++row)
       out[i * stride] += ((*counts_)[row] - 1) * of_observation_.features[feature][row];
   };
-  std::vector<double> sizes(most);
+  std::vector<double> sizes(std::min(rows, SumsWithoutOne::kChunkRows), whole_rows_ - 1);
   LeftOutRoom room;
-  for (std::size_t first_part = 0; first_part < parts_.size(); first_part += kPartsAtOnce) {
-    const std::span parts =
-        std::span(parts_).subspan(first_part, std::min(kPartsAtOnce, parts_.size() - first_part));
-    for (std::size_t first = 0; first < units.rows; first += most) {
-      const Range chunk{first, std::min(most, units.rows - first)};
-      for (std::size_t i = 0; i < chunk.size; ++i) sizes[i] = whole_rows_ - size_of[first + i];
-      if (is_weighted_) write_sums(table_.features.size() - 1, chunk, sizes.data(), 1);
-      for (const Part& part : parts) {
-        const std::size_t width = part.features.size;
-        room.sums.resize(chunk.size * width);
-        for (std::size_t j = 0; j < width; ++j)
-          write_sums(part.features.first + j, chunk, &room.sums[j], width);
-        hand_over(part, first, std::span(sizes).first(chunk.size), room, sink);
-        checkpoint.pass(chunk.size * width);
-      }
+  for (std::size_t first = 0; first < rows; first += sizes.size()) {
+    const Range chunk{first, std::min(sizes.size(), rows - first)};
+    for (std::size_t i = 0; units.sizes && i < chunk.size; ++i)
+      sizes[i] = whole_rows_ - (*units.sizes)[first + i];
+    if (is_weighted_) write_sums(other_weights, weight.first, chunk, sizes.data(), 1);
+    for (const Part& part : parts) {
+      const std::size_t width = part.features.size;
+      room.sums.resize(chunk.size * width);
+      for (std::size_t j = 0; j < width; ++j)
+        write_sums(others, part.features.first + j, chunk, &room.sums[j], width);
+      hand_over(part, first, std::span(sizes).first(chunk.size), room, sink);
+      checkpoint.pass(chunk.size * width);
     }
   }
 }

@@ -22,6 +22,7 @@ class OfSums final : public BoundStatistic {
   [[nodiscard]] std::string fault() const override { return parts_[0].statistic->fault(); }
   void estimate(std::span<double> out, Checkpoint& checkpoint) const override;
   void leave_one_out(const LeftOutSink& sink, Checkpoint& checkpoint) const override;
+  void leave_one_out_on_threads(const ThreadedSink& sink, const Control& control) const override;
   void leave_cluster_out(const Grouping& clusters, const LeftOutSink& sink,
                          Checkpoint& checkpoint) const override;
   [[nodiscard]] Engine engine(const Scheme& scheme, Checkpoint& checkpoint) const override;
@@ -39,12 +40,21 @@ class OfSums final : public BoundStatistic {
                               Checkpoint& checkpoint) const;
 
  private:
-  // One statistic of one column, or of one pair of them.
+  // What a jackknife leaves out in turn.
+  struct Units {
+    const FeatureTable& table;  // A row for each, with the features of table_.
+    // How many rows of the data each stands for. Without them it is one observation, and any others
+    // of its row stay.
+    std::optional<Column> sizes;
+    std::span<const double> outside;  // The sums of all other data, if there is any.
+  };
+
   struct LeftOutRoom {
     std::vector<double> sums;
     std::vector<double> values;
   };
 
+  // One statistic of one column, or of one pair of them.
   struct Part {
     std::unique_ptr<SumStatistic> statistic;
     Range features;
@@ -59,11 +69,12 @@ class OfSums final : public BoundStatistic {
   void hand_over(const Part& part, std::size_t first, std::span<const double> sizes,
                  LeftOutRoom& room, const LeftOutSink& sink) const;
 
-  // Leaves out each row of `units`, which has the features of table_. `size_of` says how many rows
-  // of the data one of them stands for. If `is_one_observation`, the others of a row stay.
-  void leave_each_out(const FeatureTable& units, Column size_of, bool is_one_observation,
-                      std::span<const double> outside, const LeftOutSink& sink,
+  // The parts in bands, each of which takes one pass over the units.
+  [[nodiscard]] std::size_t bands() const;
+  void leave_each_out(const Units& units, Range some_bands, const LeftOutSink& sink,
                       Checkpoint& checkpoint) const;
+  void pass_over(const Units& units, std::span<const Part> parts, const LeftOutSink& sink,
+                 Checkpoint& checkpoint) const;
 
   FeatureTable table_;           // Of whole rows.
   FeatureTable of_observation_;  // Of one observation in each row, if the rows have counts.

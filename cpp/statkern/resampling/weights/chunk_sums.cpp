@@ -13,7 +13,7 @@
 namespace statkern::resampling {
 namespace {
 
-// From here on, finding the drawn rows costs less than it saves.
+// From here on, tables of pairs of rows beat products in fixed point.
 constexpr std::size_t kManyFeatures = 14;
 
 // With zeros after the rows.
@@ -48,27 +48,28 @@ void add_few_features(const FeatureTable& table, Range chunk, double rate, const
 
 void add_many_features(const FeatureTable& table, Range chunk, const DrawCounts& draw,
                        const Batch& batch, Checkpoint& checkpoint) {
-  constexpr std::size_t kRowsAtOnce =
-      64;  // The level-1 cache holds them, in a table of any layout.
   const std::size_t counts_stride = count_bytes(chunk.size);
   const AlignedArray<std::uint8_t> counts(batch.size * counts_stride);
   for (std::size_t i = 0; i < batch.size; ++i) draw(i, counts.data() + i * counts_stride);
 
-  const auto add_drawn_rows = active_loops<WideLoops>().add_drawn_rows;
+  const WideLoops& loops = active_loops<WideLoops>();
+  const AlignedArray<PairCodes> codes(batch.size);
+  const AlignedArray<ExcessCount> excess(batch.size * kWideRows);
+  CodedCounts coded{codes.data(), batch.size, excess.data(), 0};
   const std::size_t panels = divide_rounding_up(batch.width, kWidePanel);
-  // One cache line more, or every feature would fall in the same sets of the cache.
-  const std::size_t stride = std::min(kRowsAtOnce, padded(chunk.size)) + 8;
-  std::vector<double> features(kWidePanel * stride);
-  std::vector<double> sums(panels * batch.size * kWidePanel);
-  for (std::size_t row = 0; row < chunk.size; row += kRowsAtOnce) {
-    const std::size_t rows = std::min(kRowsAtOnce, chunk.size - row);
+  // What a short panel leaves from the one before gets no count, or no place in the batch.
+  std::array<double, kWidePanel * kWideRows> features{};
+  const AlignedArray<double> room(panels * batch.size * kWidePanel);
+  const std::span sums(room.data(), panels * batch.size * kWidePanel);
+  std::ranges::fill(sums, 0.0);
+  for (std::size_t row = 0; row < chunk.size; row += kWideRows) {
+    const std::size_t rows = std::min(kWideRows, chunk.size - row);
+    loops.code_counts(counts.data() + row, counts_stride, coded);
     for (std::size_t first = 0; first < batch.width; first += kWidePanel) {
       const std::size_t width = std::min(kWidePanel, batch.width - first);
       for (std::size_t j = 0; j < width; ++j)
-        table.features[first + j].fill(chunk.first + row, {&features[j * stride], rows});
-      add_drawn_rows(
-          {counts.data() + row, counts_stride, batch.size, features.data(), stride, width, rows},
-          &sums[first * batch.size]);
+        table.features[first + j].fill(chunk.first + row, {&features[j * kWideRows], rows});
+      loops.add_coded(coded, features.data(), &sums[first * batch.size]);
       checkpoint.pass(rows * batch.size * width / 8);
     }
   }

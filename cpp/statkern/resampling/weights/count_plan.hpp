@@ -21,7 +21,9 @@
 namespace statkern::resampling {
 
 // The room that drawing the counts of so many rows needs.
-constexpr std::size_t count_bytes(std::size_t rows) { return padded(rows) + kWideBytes; }
+constexpr std::size_t count_bytes(std::size_t rows) {
+  return padded(rows) + kMostSpareRows + kWideBytes;
+}
 
 class CountPlan {
  public:

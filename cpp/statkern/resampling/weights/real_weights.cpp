@@ -54,27 +54,26 @@ void RealWeights::draw(const Batch& batch, std::size_t lanes, const VisitReals& 
   lanes = std::clamp<std::size_t>(kMaxTileValues / rows, 1, std::min(lanes, batch.size));
   const auto storage = std::make_unique_for_overwrite<double[]>(lanes * rows);
   advise_huge_pages(storage.get(), lanes * rows * sizeof(double));
-  std::size_t done = 0;
-  const auto next_lane = [&] { return std::span(storage.get() + done % lanes * rows, rows); };
-  const auto finish_lane = [&] {
-    ++done;
-    if (done % lanes != 0 && done != batch.size) return;
-    const std::size_t first = (done - 1) / lanes * lanes;
-    visit({{storage.get(), (done - first) * rows},
-           rows,
-           !rows_.weights && scheme_.kind != SchemeKind::dirichlet},
-          batch.part({first, done - first}), checkpoint);
+  const bool are_counts = !rows_.weights && scheme_.kind != SchemeKind::dirichlet;
+  // Has `write` give a replicate its lane, and hands over the tile if that completes it.
+  const auto add = [&](std::size_t replicate, auto write) {
+    const std::size_t lane = replicate % lanes;
+    write(std::span(storage.get() + lane * rows, rows));
+    if (lane + 1 < lanes && replicate + 1 < batch.size) return;
+    visit({{storage.get(), (lane + 1) * rows}, rows, are_counts},
+          batch.part({replicate - lane, lane + 1}), checkpoint);
   };
-  if (units_) {
-    const auto take = [&, source = &*units_](const std::uint8_t* counts, const Batch& /*one*/,
-                                             Checkpoint& check) {
-      spread(*source, counts, next_lane(), check);
-      finish_lane();
-    };
-    units_->draw(batch, 1, take, checkpoint);
+  if (!units_) {
+    for (std::size_t i = 0; i < batch.size; ++i)
+      add(i, [&](std::span<double> out) { draw_reals(batch.generator(i), out, checkpoint); });
+    return;
   }
-  for (; done < batch.size; finish_lane())
-    draw_reals(batch.generator(done), next_lane(), checkpoint);
+  std::size_t next = 0;
+  const auto take = [&, source = &*units_](const std::uint8_t* counts, const Batch& /*one*/,
+                                           Checkpoint& check) {
+    add(next++, [&](std::span<double> out) { spread(*source, counts, out, check); });
+  };
+  units_->draw(batch, 1, take, checkpoint);
 }
 
 void RealWeights::draw_replicate(Key key, std::size_t replicate, std::span<double> out,

@@ -58,10 +58,7 @@ void Reweighted::leave_cluster_out(const Grouping& clusters, const LeftOutSink& 
     }
     return;
   }
-  std::vector<std::size_t> cluster_of_row(of_data_.size());
-  checkpoint.for_each(clusters.size(), [&](std::size_t cluster) {
-    for (const std::size_t row : clusters.members(cluster)) cluster_of_row[row] = cluster;
-  });
+  const std::vector cluster_of_row = clusters.group_of_each_row(checkpoint);
   estimate(values, checkpoint);
   std::vector changes(outputs(), std::vector<double>(clusters.size()));
   const auto add = [&](const LeftOut& chunk) {

@@ -9,7 +9,16 @@
 
 namespace statkern::resampling {
 
+// The lower the counts are, the quicker one of their draws is chosen. So until the total is right,
+// the draws past this many are kept in spare rows, which follow the others.
 inline constexpr std::uint8_t kCountCap = 4;
+inline constexpr std::size_t kMostSpareRows = 320;  // More have a probability below 1e-60.
+
+// How many random rows get a count of kCountCap, and how many a larger one.
+struct Hits {
+  std::size_t of_cap;
+  std::size_t of_more;
+};
 
 // The counts of `rows`, which are followed by zeros, one of them at least. A random row comes from
 // 16 bits, of whose values 2^16 / `bound`, rounded down, give each row below `bound`. The others
@@ -25,9 +34,13 @@ struct UnitLoops {
   // next multiple of kWideBytes past `rows`. It may overwrite as many bytes again.
   void (*draw_low_counts)(WideStream& stream, std::size_t rows, std::uint8_t* counts);
 
-  // Sets the counts of so many random rows, misses included, to kCountCap. Returns the total of
-  // all.
-  std::size_t (*cap_counts)(WideStream& stream, std::size_t hits, ChunkCounts chunk);
+  // Gives the rows that are hit Poisson's counts from kCountCap on, and writes kWideBytes zeros
+  // after the spare rows. Returns how many those are, and writes the row that owns each.
+  std::size_t (*raise_counts)(WideStream& stream, Hits hits, ChunkCounts chunk,
+                              std::uint16_t* owners);
+
+  // Zeros must follow the rows, up to a multiple of kWideBytes. No count may exceed kCountCap.
+  std::size_t (*total_of)(const std::uint8_t* counts, std::size_t rows);
 
   // Takes away a uniform choice of the draws. No count may exceed kCountCap.
   void (*remove_draws)(WideStream& stream, std::size_t draws, ChunkCounts chunk);

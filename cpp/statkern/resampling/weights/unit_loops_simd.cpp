@@ -68,19 +68,68 @@ std::size_t total_of(const std::uint8_t* counts, std::size_t rows) {
   return static_cast<std::size_t>(sum_of_lanes(add_pairs(Integers{}, totals, Shorts{} + 1)));
 }
 
-std::size_t cap_counts(WideStream& stream, std::size_t hits, ChunkCounts chunk) {
-  constexpr std::size_t kMost = 16 * kRowsInStep;
-  const RandomRows random(chunk);
-  alignas(kWideBytes) std::uint16_t rows[kMost];
-  while (hits > 0) {
-    const std::size_t some = hits < kMost ? hits : kMost;
-    random.draw(stream, (some + kRowsInStep - 1) / kRowsInStep, rows);
-#pragma GCC unroll 4
-    for (std::size_t i = 0; i < some; ++i) chunk.counts[rows[i]] = kCountCap;
-    hits -= some;
+// For each count from 5, the share of the 2^63 words that give a larger one, among those past 4.
+// The last is zero.
+struct WordsAbove {
+  static constexpr std::size_t kSize = 20;
+
+  constexpr WordsAbove() {
+    double weights[kSize] = {1};
+    for (std::size_t i = 1; i < kSize; ++i)
+      weights[i] = weights[i - 1] / static_cast<double>(i + 5);
+    // Summed from the far end, so that the tail keeps its precision.
+    double tails[kSize + 1] = {};
+    for (std::size_t i = kSize; i-- > 0;) tails[i] = tails[i + 1] + weights[i];
+    for (std::size_t i = 0; i < kSize; ++i)
+      of[i] = static_cast<std::uint64_t>(tails[i + 1] / tails[0] * 0x1p63);
   }
+
+  std::uint64_t of[kSize] = {};
+};
+constexpr WordsAbove kWordsAbove;
+
+// The first hit on a row decides its count. Returns the number of spare rows, of which the first
+// takes the misses. Only what is rare has a branch.
+std::size_t draw_excess(WideStream& stream, const std::uint16_t* rows, std::size_t hits,
+                        ChunkCounts chunk, std::uint16_t* owners) {
+  alignas(kWideBytes) std::uint64_t words[kMostSpareRows];
+  draw_bytes(stream, (hits + kWideLanes - 1) / kWideLanes, words);
+  std::uint8_t* const spare = chunk.counts + chunk.rows;
+  spare[0] = kCountCap;
+  owners[0] = 0;
+  std::size_t size = 1;
+  for (std::size_t i = 0; i < hits && size + WordsAbove::kSize < kMostSpareRows; ++i) {
+    // NOLINTNEXTLINE(clang-analyzer-core.UndefinedBinaryOperatorResult): the steps cover every hit.
+    const std::uint64_t word = words[i] >> 1;
+    const std::uint16_t row = rows[i];
+    const std::size_t is_first = (std::size_t{chunk.counts[row]} - kCountCap) >> 63;
+    chunk.counts[row] = kCountCap;
+    std::uint64_t excess = 1;
+    for (std::size_t k = 0; k + 1 < kCountCap; ++k) excess += (word - kWordsAbove.of[k]) >> 63;
+    owners[size] = row;
+    spare[size] = static_cast<std::uint8_t>(excess);
+    size += is_first;
+    for (std::size_t k = kCountCap - 1; word < kWordsAbove.of[k]; ++k) {
+      owners[size] = row;
+      spare[size] = 1;
+      size += is_first;
+    }
+  }
+  return size;
+}
+
+std::size_t raise_counts(WideStream& stream, Hits hits, ChunkCounts chunk, std::uint16_t* owners) {
+  constexpr std::size_t kMostHits = 1024;  // More have a probability below 1e-60.
+  const std::size_t of_more = hits.of_more < kMostSpareRows ? hits.of_more : kMostSpareRows;
+  const std::size_t all = of_more + hits.of_cap < kMostHits ? of_more + hits.of_cap : kMostHits;
+  alignas(kWideBytes) std::uint16_t rows[kMostHits];
+  RandomRows(chunk).draw(stream, (all + kRowsInStep - 1) / kRowsInStep, rows);
+  const std::size_t spares = draw_excess(stream, rows, of_more, chunk, owners);
+#pragma GCC unroll 4
+  for (std::size_t i = of_more; i < all; ++i) chunk.counts[rows[i]] = kCountCap;
   chunk.counts[chunk.rows] = 0;
-  return total_of(chunk.counts, chunk.rows);
+  std::memset(chunk.counts + chunk.rows + spares, 0, kWideBytes);
+  return spares;
 }
 
 // A trial is a row and a level below kCountCap, and finds a draw if the row's count is above it.
@@ -120,7 +169,8 @@ void remove_draws(WideStream& stream, std::size_t draws, ChunkCounts chunk) {
 template <InstructionSet>
 const UnitLoops& UnitLoops::build() {
   static constexpr UnitLoops kLoops{.draw_low_counts = resampling::draw_low_counts,
-                                    .cap_counts = resampling::cap_counts,
+                                    .raise_counts = resampling::raise_counts,
+                                    .total_of = resampling::total_of,
                                     .remove_draws = resampling::remove_draws};
   return kLoops;
 }

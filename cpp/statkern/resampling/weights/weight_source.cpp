@@ -24,56 +24,57 @@ void count_listed_rows(RowSampler& sampler, const Batch& tile, std::size_t lanes
 }  // namespace
 
 WeightSource::WeightSource(const Scheme& scheme, Checkpoint& checkpoint)
-    : scheme_(scheme), units_(scheme.rows) {
-  if (scheme.kind == SchemeKind::with_replacement && !scheme.is_short())
-    plans_.emplace_back(scheme.rows, scheme.draws);
-  const bool has_clusters = scheme.kind == SchemeKind::clusters;
-  if (!has_clusters && !scheme.has_large_strata()) return;
-
-  const Grouping& groups = *scheme.groups;
-  grow(unit_of_row_, scheme.rows, checkpoint);
-  for (std::size_t group = 0; group < groups.size(); ++group) {
-    const Range places = groups.range(group);
-    checkpoint.for_each(places.size, [&](std::size_t i) {
-      unit_of_row_[groups.rows[places.first + i]] = has_clusters ? group : places.first + i;
-    });
-    if (!has_clusters) plans_.emplace_back(places.size, places.size);
-  }
-  if (has_clusters) {
-    units_ = groups.size();
-    if (!scheme.is_short()) plans_.emplace_back(units_, units_);
+    : scheme_(scheme), units_(scheme.units()) {
+  if (scheme.kind == SchemeKind::clusters) {
+    const Grouping& clusters = *scheme.groups;
+    unit_of_row_ = clusters.group_of_each_row(checkpoint);
     std::vector<double> sizes(units_);
     checkpoint.for_each(
-        units_, [&](std::size_t i) { sizes[i] = static_cast<double>(groups.range(i).size); });
+        units_, [&](std::size_t i) { sizes[i] = static_cast<double>(clusters.range(i).size); });
     cluster_sizes_ = FixedColumn(sizes, 1, checkpoint);
+  }
+  if (scheme.has_large_strata()) {
+    const Grouping& strata = *scheme.groups;
+    grow(unit_of_row_, scheme.rows, checkpoint);
+    checkpoint.for_each(scheme.rows, [&](std::size_t i) { unit_of_row_[strata.rows[i]] = i; });
+    for (std::size_t stratum = 0; stratum < strata.size(); ++stratum) {
+      plans_.emplace_back(strata.range(stratum).size, strata.range(stratum).size);
+      checkpoint.pass(1000);
+    }
+  } else if (scheme.is_multinomial() && !scheme.is_short()) {
+    plans_.emplace_back(units_, scheme.unit_draws());
   }
 }
 
 void WeightSource::draw(const Batch& batch, std::size_t lanes, const VisitTile& visit,
                         Checkpoint& checkpoint) const {
-  // The loops write whole vectors.
-  const std::size_t bytes = (units_ + 2 * kWideBytes) * lanes;
-  const std::size_t tiles = scheme_.is_short() ? kShortLanes / lanes : 1;
-  const auto storage = std::make_unique_for_overwrite<std::uint8_t[]>(tiles * bytes);
-  advise_huge_pages(storage.get(), bytes);
-  const bool has_clusters = scheme_.kind == SchemeKind::clusters;
-  if (scheme_.is_short()) {
-    std::fill_n(storage.get(), tiles * bytes, 0);
-    const auto count = lanes == 1 ? count_short<1> : count_short<kTileLanes>;
-    count(batch, units_, has_clusters ? units_ : scheme_.draws, storage.get(), bytes);
-  }
-  RowSampler sampler(scheme_);
-  for (std::size_t first = 0; first < batch.size; first += lanes) {
-    const Batch tile = batch.part({first, std::min(lanes, batch.size - first)});
-    std::uint8_t* const counts = storage.get() + (scheme_.is_short() ? first / lanes * bytes : 0);
-    if (!plans_.empty()) {
-      draw_multinomial(tile, lanes, counts, checkpoint);
-    } else if (!scheme_.is_short()) {
-      count_listed_rows(sampler, tile, lanes, {counts, units_ * lanes}, checkpoint);
+  const std::size_t bytes = count_bytes(units_) * lanes;
+  const auto each_tile = [&](auto counts_of) {
+    for (std::size_t first = 0; first < batch.size; first += lanes) {
+      const Batch tile = batch.part({first, std::min(lanes, batch.size - first)});
+      const std::uint8_t* const counts = counts_of(tile, first / lanes);
+      if (scheme_.kind == SchemeKind::clusters) count_cluster_rows(tile, lanes, counts, checkpoint);
+      visit(counts, tile, checkpoint);
     }
-    if (has_clusters) count_cluster_rows(tile, lanes, counts, checkpoint);
-    visit(counts, tile, checkpoint);
+  };
+  if (scheme_.is_short()) {
+    std::vector<std::uint8_t> tiles(kShortLanes / lanes * bytes);
+    const auto count = lanes == 1 ? count_short<1> : count_short<kTileLanes>;
+    count(batch, units_, scheme_.unit_draws(), tiles.data(), bytes);
+    each_tile([&](const Batch& /*tile*/, std::size_t index) { return &tiles[index * bytes]; });
+    return;
   }
+  const auto counts = std::make_unique_for_overwrite<std::uint8_t[]>(bytes);
+  advise_huge_pages(counts.get(), bytes);
+  RowSampler sampler(scheme_);
+  each_tile([&](const Batch& tile, std::size_t /*index*/) {
+    if (plans_.empty()) {
+      count_listed_rows(sampler, tile, lanes, {counts.get(), units_ * lanes}, checkpoint);
+    } else {
+      draw_multinomial(tile, lanes, counts.get(), checkpoint);
+    }
+    return counts.get();
+  });
 }
 
 void WeightSource::draw_multinomial(const Batch& tile, std::size_t lanes, std::uint8_t* counts,

@@ -1,5 +1,6 @@
-// The hot loop of sums of many features. A vector holds features of one row, so a replicate can
-// skip the rows that it did not draw, which are 37% of them.
+// The hot loop of sums of many features, by the method of the Four Russians (Arlazarov et al.
+// 1970). Two rows have few likely pairs of counts, so their weighted sums are tabulated once for a
+// batch. A replicate then takes one addition for the two, with features in the lanes of a vector.
 #pragma once
 
 #include <cstddef>
@@ -9,23 +10,36 @@
 
 namespace statkern::resampling {
 
-inline constexpr std::size_t kWidePanel = 32;
+// The tables of so many rows and features fill most of a 32 KB level-1 cache.
+inline constexpr std::size_t kWideRows = 32;
+inline constexpr std::size_t kWidePanel = 8;
 
-struct CountedFeatures {
-  const std::uint8_t* counts;  // Replicate after replicate, with zeros up to a multiple of 64 rows.
-  std::size_t counts_stride;
+// Where a replicate's counts of kWideRows rows are in the tables.
+struct PairCodes {
+  std::uint32_t of[kWideRows / 8];  // A byte for each pair.
+};
+
+// What one of those counts has beyond the largest in the tables.
+struct ExcessCount {
+  std::uint16_t replicate;
+  std::uint8_t row;
+  std::uint8_t count;
+};
+
+struct CodedCounts {
+  PairCodes* codes;  // For each replicate.
   std::size_t replicates;
-  const double* features;  // Feature after feature, with room for as many rows, and for a multiple
-                           // of 8 features.
-  std::size_t features_stride;
-  std::size_t width;  // At most kWidePanel.
-  std::size_t rows;
+  ExcessCount* excess;  // It has room for kWideRows of each replicate.
+  std::size_t excess_size;
 };
 
 struct WideLoops {
-  // sums[replicate * kWidePanel + j] += the sum of each row's count times its feature j. The order
-  // of the additions is the same in every build.
-  void (*add_drawn_rows)(const CountedFeatures& product, double* sums);
+  // Codes kWideRows counts of each replicate, which lie `stride` apart.
+  void (*code_counts)(const std::uint8_t* counts, std::size_t stride, CodedCounts& out);
+
+  // sums[replicate * kWidePanel + j] += the sum of each row's count times features[j * kWideRows +
+  // row]. The order of the additions is the same in every build.
+  void (*add_coded)(const CodedCounts& counts, const double* features, double* sums);
 
   template <InstructionSet>
   static const WideLoops& build();

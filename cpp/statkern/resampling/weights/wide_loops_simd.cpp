@@ -4,74 +4,102 @@
 namespace statkern::resampling {
 namespace {
 
-constexpr std::size_t kRowsInMask = 64;
-constexpr std::size_t kWidthStep = kDoubleLanes < 4 ? 4 : kDoubleLanes;
+constexpr std::size_t kPairs = kWideRows / 2;
+constexpr std::size_t kPanelVectors = kWidePanel / kDoubleLanes;
+constexpr std::uint8_t kLargestCoded = 4;  // Four rows in a thousand have more.
+constexpr std::size_t kCodedCounts = kLargestCoded + 1;
 
-// Of 64 rows, those whose counts have the bit of 1, that of 2, and any higher one.
-struct CountBits {
-  std::uint64_t ones;
-  std::uint64_t twos;
-  std::uint64_t more;
-};
+// A code is an offset in doubles. Row i is paired with row i + kPairs.
+void code_counts(const std::uint8_t* counts, std::size_t stride, CodedCounts& out) {
+  using Half = std::uint8_t __attribute__((vector_size(kPairs)));
+  using HalfAsWords = std::uint64_t __attribute__((vector_size(kPairs)));
+  static_assert(kCodedCounts * kCodedCounts * kWidePanel < 256);
+  const Half largest = Half{} + kLargestCoded;
+  CodedCounts coded = out;  // A copy can stay in registers.
+  coded.excess_size = 0;
+  for (std::size_t replicate = 0; replicate < coded.replicates; ++replicate, counts += stride) {
+    fetch_early(counts + 2 * kWideRows);
+    Half given[2];
+    std::memcpy(given, counts, sizeof given);
+    const Half first = given[0] < largest ? given[0] : largest;
+    const Half second = given[1] < largest ? given[1] : largest;
+    // No byte carries into the next.
+    const auto words = [](Half bytes) { return __builtin_bit_cast(HalfAsWords, bytes); };
+    const HalfAsWords codes = (words(first) * kCodedCounts + words(second)) * kWidePanel;
+    std::memcpy(&coded.codes[replicate], &codes, sizeof codes);
 
-// By Horner's rule on the bits of the counts, so that few rows need a multiplication.
-template <std::size_t Width>
-void add_rows(CountBits rows, const std::uint8_t* counts, const Doubles* panel, double* sums) {
-  constexpr std::size_t kVectors = Width / kDoubleLanes;
-  Doubles partial[kVectors] = {};
-  const auto each_vector = [](auto visit) {
-#pragma GCC unroll 12
-    for (std::size_t at = 0; at < kVectors; ++at) visit(at);
-  };
-  const auto add_each = [&](std::uint64_t mask, auto weigh) {
-    for (; mask != 0; mask &= mask - 1) {
-      const std::size_t row = lowest_bit(mask);
-      const Doubles* values = panel + row * (kWidePanel / kDoubleLanes);
-      each_vector([&](std::size_t at) { partial[at] += weigh(row, values[at]); });
-    }
-  };
-  const auto as_it_is = [](std::size_t /*row*/, Doubles values) { return values; };
-  add_each(rows.more, [counts](std::size_t row, Doubles values) {
-    return values * kByteValues.of[counts[row] / std::size_t{4} * 2];
-  });
-  add_each(rows.twos, as_it_is);
-  each_vector([&](std::size_t at) { partial[at] *= 2; });
-  add_each(rows.ones, as_it_is);
-  each_vector([&](std::size_t at) {
-    store_doubles(load_doubles(sums + at * kDoubleLanes) + partial[at], sums + at * kDoubleLanes);
-  });
-}
-
-template <std::size_t Width>
-void add_drawn_rows(const CountedFeatures& shared_product, double* sums) {
-  if constexpr (Width > kWidthStep) {
-    if (shared_product.width <= Width - kWidthStep) {
-      add_drawn_rows<Width - kWidthStep>(shared_product, sums);
-      return;
-    }
-  }
-  // The sums of so many features stay in registers.
-  constexpr std::size_t kAtOnce = Width > 12 * kDoubleLanes ? Width / 2 : Width;
-  const CountedFeatures product = shared_product;  // A copy can stay in registers.
-  Doubles panel[kRowsInMask * kWidePanel / kDoubleLanes];
-  for (std::size_t first = 0; first < product.rows; first += kRowsInMask) {
-    for (std::size_t j = 0; j < Width; j += kDoubleLanes) {
-      for (std::size_t row = 0; row < kRowsInMask; row += kDoubleLanes) {
-        transpose(product.features + j * product.features_stride + first + row,
-                  product.features_stride, reinterpret_cast<double*>(panel) + row * kWidePanel + j,
-                  kWidePanel);
+    const HalfAsWords beyond[] = {words(given[0] - first), words(given[1] - second)};
+    const HalfAsWords either = beyond[0] | beyond[1];
+    if ((either[0] | either[1]) == 0) [[likely]]
+      continue;
+    for (std::size_t at = 0; at < kWideRows / 8; ++at) {
+      for (std::uint64_t word = beyond[at / 2][at % 2]; word != 0;) {
+        const std::size_t byte = lowest_bit(word) / 8;
+        coded.excess[coded.excess_size++] = {static_cast<std::uint16_t>(replicate),
+                                             static_cast<std::uint8_t>(8 * at + byte),
+                                             static_cast<std::uint8_t>(word >> 8 * byte)};
+        word &= ~(std::uint64_t{0xFF} << 8 * byte);
       }
     }
-    for (std::size_t replicate = 0; replicate < product.replicates; ++replicate) {
-      const std::uint8_t* const counts = product.counts + replicate * product.counts_stride + first;
-      fetch_early(counts + kRowsInMask);
-      const CountBits drawn{bytes_having(counts, 1), bytes_having(counts, 2),
-                            bytes_having(counts, ~3)};
-#pragma GCC unroll 2
-      for (std::size_t j = 0; j < Width; j += kAtOnce)
-        add_rows<kAtOnce>(drawn, counts, panel + j / kDoubleLanes,
-                          sums + replicate * kWidePanel + j);
+  }
+  out = coded;
+}
+
+using PanelRow = Doubles[kPanelVectors];
+using PairTable = PanelRow[kCodedCounts * kCodedCounts];
+
+void tabulate(const PanelRow& first, const PanelRow& second, PairTable& table) {
+  // A row that was not drawn adds nothing, even if it is infinite.
+  const auto times = [](std::size_t count, Doubles values) {
+    return count == 0 ? Doubles{} : values * kByteValues.of[count];
+  };
+  for (std::size_t at = 0; at < kPanelVectors; ++at) {
+    const Doubles pair[] = {first[at], second[at]};  // Copies cannot alias the table.
+#pragma GCC unroll 25
+    for (std::size_t code = 0; code < kCodedCounts * kCodedCounts; ++code)
+      table[code][at] = times(code / kCodedCounts, pair[0]) + times(code % kCodedCounts, pair[1]);
+  }
+}
+
+void add_coded(const CodedCounts& shared_counts, const double* features, double* sums) {
+  const CodedCounts counts = shared_counts;  // A copy can stay in registers.
+  alignas(64) PanelRow rows[kWideRows];
+  for (std::size_t j = 0; j < kWidePanel; j += kDoubleLanes) {
+    for (std::size_t row = 0; row < kWideRows; row += kDoubleLanes) {
+      transpose(features + j * kWideRows + row, kWideRows,
+                reinterpret_cast<double*>(rows) + row * kWidePanel + j, kWidePanel);
     }
+  }
+  const auto add_to = [sums](std::size_t replicate, std::size_t at, Doubles values) {
+    double* const place = sums + replicate * kWidePanel + at * kDoubleLanes;
+    store_doubles(load_doubles(place) + values, place);
+  };
+  for (std::size_t i = 0; i < counts.excess_size; ++i) {
+    const auto [replicate, row, count] = counts.excess[i];
+    for (std::size_t at = 0; at < kPanelVectors; ++at)
+      add_to(replicate, at, rows[row][at] * kByteValues.of[count]);
+  }
+
+  alignas(64) PairTable tables[kPairs];
+  for (std::size_t pair = 0; pair < kPairs; ++pair)
+    tabulate(rows[pair], rows[pair + kPairs], tables[pair]);
+  for (std::size_t replicate = 0; replicate < counts.replicates; ++replicate) {
+    // Two sums, to hide the latency of an addition.
+    Doubles partial[2][kPanelVectors];
+#pragma GCC unroll 16
+    for (std::size_t pair = 0; pair < kPairs; ++pair) {
+      // Four codes to a load, since loads are what limits this loop.
+      const std::uint32_t code = counts.codes[replicate].of[pair / 4] >> pair % 4 * 8 & 0xFFU;
+      const double* const entry = reinterpret_cast<const double*>(tables[pair]) + code;
+#pragma GCC unroll 4
+      for (std::size_t at = 0; at < kPanelVectors; ++at) {
+        const Doubles values = *reinterpret_cast<const Doubles*>(entry + at * kDoubleLanes);
+        partial[pair % 2][at] = pair < 2 ? values : partial[pair % 2][at] + values;
+      }
+    }
+#pragma GCC unroll 4
+    for (std::size_t at = 0; at < kPanelVectors; ++at)
+      add_to(replicate, at, partial[0][at] + partial[1][at]);
   }
 }
 
@@ -79,7 +107,8 @@ void add_drawn_rows(const CountedFeatures& shared_product, double* sums) {
 
 template <InstructionSet>
 const WideLoops& WideLoops::build() {
-  static constexpr WideLoops kLoops{.add_drawn_rows = resampling::add_drawn_rows<kWidePanel>};
+  static constexpr WideLoops kLoops{.code_counts = resampling::code_counts,
+                                    .add_coded = resampling::add_coded};
   return kLoops;
 }
 

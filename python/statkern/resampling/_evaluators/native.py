@@ -77,7 +77,7 @@ class NativeEvaluator(Evaluator):
         """Return the jackknife of each independent sample."""
         tables = range(len(self._kernels))
         if self._layout.native.traits.has_leave_one_out:
-            return [self._influence(plan, table, transform) for table in tables]
+            return [self._influence(plan, table, transform, run) for table in tables]
         without = functools.partial(self._without, transform, run)
         return [
             delete_d_influence(plan, table, run.key, functools.partial(without, table))
@@ -93,12 +93,12 @@ class NativeEvaluator(Evaluator):
         values = self._layout.varied(self._estimates, table, values, self.estimate.size)
         return transform(values) if transform else values
 
-    def _influence(self, plan: Plan, table: int, transform: MapRows | None) -> Influence:
+    def _influence(self, plan: Plan, table: int, transform: MapRows | None, run: Run) -> Influence:
         kernel, source = self._kernels[table], self._layout.sources[table]
         left_out = LeftOut(self._layout, self._estimates, self.estimate.size, table, transform)
         if left_out.is_additive and not plan.groupings and source.counts is None:
             # In O(1) memory.
-            return left_out.signed(Influence([plan.rows[table]], kernel.influence()))
+            return left_out.signed(Influence([plan.rows[table]], kernel.influence(run.share(0))))
         values = left_out.of_statistic(*kernel.leave_out(plan.schemes[table]))
         return left_out.signed(influence_under(plan, table, source, values))
 
