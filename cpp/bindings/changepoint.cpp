@@ -3,7 +3,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstdlib>
 #include <string_view>
 #include <type_traits>
 
@@ -58,41 +57,67 @@ py::list parameters_of(const cp::Fit& fit) {
   return parameters;
 }
 
-// All at once, since reading a bound class's attributes one by one would be a tenth of a small
-// call.
-py::dict to_dict(const cp::Analysis& analysis) {
+py::array frozen(py::array array) {
+  // NOLINTNEXTLINE(bugprone-signed-bitwise): NumPy's flags are an int.
+  py::detail::array_proxy(array.ptr())->flags &= ~py::detail::npy_api::NPY_ARRAY_WRITEABLE_;
+  return array;
+}
+
+// The attributes that both results have, as they are for a series with no labels and nothing
+// missing. Reading them one by one from a bound class would be a tenth of a small call.
+py::dict segment_fields(const cp::Analysis& analysis, std::size_t min_size) {
   py::dict out;
-  put<"is_optimal">(out, analysis.is_optimal);
-  put<"converged">(out, analysis.converged);
+  put<"change_points">(out, frozen(to_array<std::int64_t>(analysis.changes)));
+  put<"labels">(out, py::none());
+  put<"means">(out, frozen(to_array(analysis.fit.means)));
+  put<"variances">(out, frozen(to_array(analysis.fit.observed)));
+  put<"log_likelihood">(out, analysis.fit.log_likelihood);
   put<"objective">(out, analysis.objective);
-  put<"penalty">(out, analysis.penalty);
-  put<"as_extreme">(out, analysis.as_extreme);
-  put<"changes">(out, to_array<std::int64_t>(analysis.changes));
-  put<"outliers">(out, to_array<std::int64_t>(analysis.outliers));
+  put<"optimal">(out, analysis.is_optimal);
+  put<"change">(out, analysis.model.traits().name);
+  put<"min_size">(out, min_size);
+  put<"n_omitted">(out, std::size_t{0});
+  put<"_parameters">(out, parameters_of(analysis.fit));
+  put<"_inflation">(out, analysis.noise.inflation);
+  put<"_has_outliers">(out, !analysis.outliers.empty());
+  return out;
+}
+
+// With those of a ChangePointResult.
+py::dict search_fields(const cp::Analysis& analysis, const cp::Request& request) {
+  const py::dict out = segment_fields(analysis, request.min_size);
+  put<"penalty">(out, request.count ? std::nullopt : std::optional(analysis.penalty));
+  put<"outliers">(out, frozen(to_array<std::int64_t>(analysis.outliers)));
   put<"history">(out,
                  analysis.history.empty() ? py::object(py::none()) : to_array(analysis.history));
-  put<"means">(out, to_array(analysis.fit.means));
-  put<"variances">(out, to_array(analysis.fit.observed));
-  put<"log_likelihood">(out, analysis.fit.log_likelihood);
-  put<"change">(out, analysis.model.traits().name);
-  put<"if_spreads_differ">(out, analysis.model.traits().if_spreads_differ);
-  put<"parameters">(out, parameters_of(analysis.fit));
+  put<"converged">(out, analysis.converged);
+  put<"_is_counted">(out, request.count.has_value());
+  return out;
+}
+
+// What there is to warn of, or None.
+py::object doubts_of(const cp::Analysis& analysis) {
+  if (analysis.degeneracy == cp::Degeneracy::none && !analysis.drifts && !analysis.is_cut_short &&
+      analysis.diagnosis.misfit == cp::Misfit::none && analysis.diagnosis.closing_run == 0) {
+    return py::none();
+  }
+  const py::dict out;
   put<"degeneracy">(out, unless_none(analysis.degeneracy));
   put<"drifts">(out, analysis.drifts);
+  put<"autocorrelation">(out, analysis.noise.autocorrelation);
   put<"is_cut_short">(out, analysis.is_cut_short);
   put<"misfit">(out, unless_none(analysis.diagnosis.misfit));
-  put<"closing_run">(out, analysis.diagnosis.closing_run);
+  put<"if_spreads_differ">(out, analysis.model.traits().if_spreads_differ);
   put<"residual_correlation">(out, analysis.diagnosis.autocorrelation);
-  put<"inflation">(out, analysis.noise.inflation);
-  put<"autocorrelation">(out, analysis.noise.autocorrelation);
+  put<"closing_run">(out, analysis.diagnosis.closing_run);
   return out;
 }
 
 // `genetic` has the settings and the key of that search, and is None for the others.
-py::dict find_changes(const DenseArray<>& values, const Ends& ends, std::string_view change,
-                      std::string_view method, std::size_t min_size,
-                      std::optional<std::size_t> count, std::optional<double> penalty,
-                      const py::object& genetic, const py::object& run) {
+py::tuple find_changes(const DenseArray<>& values, const Ends& ends, std::string_view change,
+                       std::string_view method, std::size_t min_size,
+                       std::optional<std::size_t> count, std::optional<double> penalty,
+                       const py::object& genetic, const py::object& run) {
   const cp::Observations observations{view(values), view(ends)};
   const cp::Method search = find_named(cp::kMethods, method, "method").value;
   using Breeding = std::pair<cp::GeneticSettings, Key>;
@@ -102,57 +127,15 @@ py::dict find_changes(const DenseArray<>& values, const Ends& ends, std::string_
   without_gil(run, [&](const Control& control) {
     analysis = cp::find_changes(observations, request, breeding.second, control);
   });
-  return to_dict(analysis);
+  return py::make_tuple(search_fields(analysis, request), doubts_of(analysis));
 }
 
-py::array frozen(py::array array) {
-  // NOLINTNEXTLINE(bugprone-signed-bitwise): NumPy's flags are an int.
-  py::detail::array_proxy(array.ptr())->flags &= ~py::detail::npy_api::NPY_ARRAY_WRITEABLE_;
-  return array;
-}
-
-// Those of a ChangePointResult, for a series with no labels and nothing missing.
-py::dict result_fields(const cp::Analysis& analysis, const cp::Request& request) {
-  py::dict out;
-  put<"change_points">(out, frozen(to_array<std::int64_t>(analysis.changes)));
-  put<"labels">(out, py::none());
-  put<"means">(out, frozen(to_array(analysis.fit.means)));
-  put<"variances">(out, frozen(to_array(analysis.fit.observed)));
-  put<"log_likelihood">(out, analysis.fit.log_likelihood);
-  put<"objective">(out, analysis.objective);
-  put<"optimal">(out, analysis.is_optimal);
-  put<"min_size">(out, request.min_size);
-  put<"n_omitted">(out, std::size_t{0});
-  put<"penalty">(out, request.count ? std::nullopt : std::optional(analysis.penalty));
-  put<"outliers">(out, frozen(to_array<std::int64_t>(analysis.outliers)));
-  put<"history">(out, py::none());
-  put<"converged">(out, analysis.converged);
-  put<"_parameters">(out, parameters_of(analysis.fit));
-  put<"_inflation">(out, analysis.noise.inflation);
-  put<"_has_outliers">(out, !analysis.outliers.empty());
-  put<"_is_counted">(out, request.count.has_value());
-  return out;
-}
-
-bool is_doubtful(const cp::Analysis& analysis) {
-  return analysis.degeneracy != cp::Degeneracy::none || analysis.drifts ||
-         analysis.diagnosis.misfit != cp::Misfit::none || analysis.diagnosis.closing_run > 0;
-}
-
-// Whether Python could have to refuse the setting. It takes far longer to find that there is none.
-bool has_odd_workers_setting() {
-  const char* const setting = std::getenv("STATKERN_WORKERS");  // NOLINT(concurrency-mt-unsafe)
-  if (setting == nullptr) return false;
-  const std::string_view text = setting;
-  return text.starts_with('0') || text.find_first_not_of("0123456789") != std::string_view::npos;
-}
-
-// Returns the result's fields, a copy of the values, and the analysis if there is anything to warn
-// of. Returns None if `x` is long or has to be converted, or if the call may be an error.
+// Returns what find_changes does, and a copy of the values. Returns None if `x` is long or has to
+// be converted, or if the call may be an error.
 py::object search_short_series(const py::handle& x, std::string_view change,
                                std::string_view method, std::size_t min_size,
                                std::optional<std::size_t> count, std::optional<double> penalty) {
-  if (!py::isinstance<DenseArray<>>(x) || has_odd_workers_setting()) return py::none();
+  if (!py::isinstance<DenseArray<>>(x)) return py::none();
   const auto array = py::reinterpret_borrow<DenseArray<>>(x);
   if (array.ndim() != 1 || (static_cast<unsigned>(array.flags()) & unsigned{kAligned}) == 0)
     return py::none();
@@ -173,14 +156,12 @@ py::object search_short_series(const py::handle& x, std::string_view change,
   without_gil([&](Checkpoint& checkpoint) {
     analysis = cp::find_changes({values, {}}, request, {}, within(checkpoint));
   });
-  return py::make_tuple(result_fields(analysis, request), copy,
-                        is_doubtful(analysis) ? py::object(to_dict(analysis)) : py::none());
+  return py::make_tuple(search_fields(analysis, request), doubts_of(analysis), copy);
 }
 
-std::pair<py::dict, DenseArray<>> single_change(const DenseArray<>& values, const Ends& ends,
-                                                const cp::SingleProblem& problem,
-                                                std::size_t permutations, Key key,
-                                                const py::object& run) {
+py::tuple single_change(const DenseArray<>& values, const Ends& ends,
+                        const cp::SingleProblem& problem, std::size_t permutations, Key key,
+                        const py::object& run) {
   const cp::Observations observations{view(values), view(ends)};
   auto profile = allocate(observations.times());
   const std::span heights = writable_view(profile);
@@ -188,7 +169,8 @@ std::pair<py::dict, DenseArray<>> single_change(const DenseArray<>& values, cons
   without_gil(run, [&](const Control& control) {
     analysis = cp::single_change(observations, problem, permutations, key, heights, control);
   });
-  return {to_dict(analysis), profile};
+  return py::make_tuple(segment_fields(analysis, problem.min_size), doubts_of(analysis), profile,
+                        analysis.as_extreme);
 }
 
 py::list confidence_sets(const DenseArray<>& values, const Ends& ends, std::string_view change,

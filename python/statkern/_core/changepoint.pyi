@@ -42,25 +42,11 @@ class SingleProblem:
     def __init__(self, estimator: Estimator, change: Change, min_size: int, /) -> None: ...
 
 @type_check_only
-class Analysis(TypedDict):
-    is_optimal: bool
-    converged: bool
-    objective: float
-    penalty: float
-    as_extreme: int
-    changes: IndexArray
-    outliers: IndexArray
-    history: FloatArray | None
-    means: FloatArray
-    variances: FloatArray
-    log_likelihood: float
-    change: str
+class Doubts(TypedDict):
     if_spreads_differ: str
-    parameters: list[tuple[str, FloatArray, bool]]
     degeneracy: Degeneracy | None
     drifts: bool
     is_cut_short: bool
-    inflation: float
     autocorrelation: float
     misfit: Misfit | None
     closing_run: int
@@ -73,7 +59,7 @@ class QChart:
 
 def search_short_series(
     x: object, change: str, method: str, min_size: int, count: int | None, penalty: float | None, /
-) -> tuple[dict[str, Any], FloatArray, Analysis | None] | None: ...
+) -> tuple[dict[str, Any], Doubts | None, FloatArray] | None: ...
 def find_changes(
     values: FloatArray,
     ends: IndexArray,
@@ -85,7 +71,7 @@ def find_changes(
     genetic: tuple[GeneticSettings, Key] | None,
     run: Share,
     /,
-) -> Analysis: ...
+) -> tuple[dict[str, Any], Doubts | None]: ...
 def single_change(
     values: FloatArray,
     ends: IndexArray,
@@ -94,7 +80,7 @@ def single_change(
     key: Key,
     run: Share,
     /,
-) -> tuple[Analysis, FloatArray]: ...
+) -> tuple[dict[str, Any], Doubts | None, FloatArray, int]: ...
 def confidence_sets(
     values: FloatArray,
     ends: IndexArray,

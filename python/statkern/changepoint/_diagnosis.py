@@ -16,9 +16,23 @@ from statkern.changepoint._genetic import Genetic
 from statkern.changepoint._input import Series
 
 
-def warn_if_degenerate(analysis: "kernels.Analysis") -> None:
+def warn_of_search(
+    doubts: "kernels.Doubts | None", series: Series, min_size: int, genetic: Genetic | None = None
+) -> None:
+    """Warn of whatever the kernel found doubtful, and of a table that is no series of subgroups."""
+    warn_if_signals_differ(series)
+    if doubts is None:
+        return
+    _warn_if_degenerate(doubts)
+    _warn_if_drifting(doubts)
+    if genetic is not None:
+        _warn_if_cut_short(doubts, genetic)
+    _warn_of_misfit(doubts, series, min_size)
+
+
+def _warn_if_degenerate(doubts: "kernels.Doubts") -> None:
     """Warn where the places of the changes rest on ties, or on rounding."""
-    if (degeneracy := analysis["degeneracy"]) is None:
+    if (degeneracy := doubts["degeneracy"]) is None:
         return
     if degeneracy == kernels.Degeneracy.rounding:
         warn(
@@ -36,19 +50,19 @@ def warn_if_degenerate(analysis: "kernels.Analysis") -> None:
         )
 
 
-def warn_if_drifting(analysis: "kernels.Analysis") -> None:
+def _warn_if_drifting(doubts: "kernels.Doubts") -> None:
     """Warn of residuals that drift."""
-    if analysis["drifts"]:
+    if doubts["drifts"]:
         warn(
-            f"The residuals have autocorrelation {analysis['autocorrelation']:.2f}, so changes "
+            f"The residuals have autocorrelation {doubts['autocorrelation']:.2f}, so changes "
             "cannot be told from drift. Remove the trend or take differences, or give n_changes.",
             StrongDependenceWarning,
         )
 
 
-def warn_if_cut_short(analysis: "kernels.Analysis", genetic: Genetic) -> None:
+def _warn_if_cut_short(doubts: "kernels.Doubts", genetic: Genetic) -> None:
     """Warn of a genetic search that was still improving."""
-    if analysis["is_cut_short"]:
+    if doubts["is_cut_short"]:
         warn(
             f"The genetic search was still improving after {genetic.max_generations} generations. "
             "Raise max_generations, or use method='exact'.",
@@ -67,12 +81,11 @@ def warn_if_signals_differ(series: Series) -> None:
         )
 
 
-def warn_of_misfit(analysis: "kernels.Analysis", series: Series, min_size: int) -> None:
+def _warn_of_misfit(doubts: "kernels.Doubts", series: Series, min_size: int) -> None:
     """Warn of what the residuals show, and the model does not allow."""
-    warn_if_signals_differ(series)
-    if analysis["misfit"] is not None:
-        _warn_of_residuals(analysis, series)
-    if run := analysis["closing_run"]:
+    if doubts["misfit"] is not None:
+        _warn_of_residuals(doubts, series)
+    if run := doubts["closing_run"]:
         [start] = series.to_positions(np.array([series.times - run]))
         warn(
             f"x ends in a run of {run} from position {start}, which lies far from what came "
@@ -82,8 +95,8 @@ def warn_of_misfit(analysis: "kernels.Analysis", series: Series, min_size: int) 
         )
 
 
-def _warn_of_residuals(analysis: "kernels.Analysis", series: Series) -> None:
-    if (misfit := analysis["misfit"]) == kernels.Misfit.trend:
+def _warn_of_residuals(doubts: "kernels.Doubts", series: Series) -> None:
+    if (misfit := doubts["misfit"]) == kernels.Misfit.trend:
         warn(
             "x drifts within its segments: sloping lines fit it better than steps do, so changes "
             "may only be pieces of a trend. Remove the trend or take differences. If there are "
@@ -106,13 +119,13 @@ def _warn_of_residuals(analysis: "kernels.Analysis", series: Series) -> None:
         warn(
             "Some segments vary far more than others, but the model gives all one dispersion, so "
             "it finds false changes where the noise is high, and misses true ones where it is low. "
-            f"{analysis['if_spreads_differ']}, use change='both', or search the quiet stretches "
+            f"{doubts['if_spreads_differ']}, use change='both', or search the quiet stretches "
             "by themselves.",
             MisspecifiedModelWarning,
         )
     elif misfit == kernels.Misfit.autocorrelation:
         warn(
-            f"The residuals have autocorrelation {analysis['residual_correlation']:.2f}, which in "
+            f"The residuals have autocorrelation {doubts['residual_correlation']:.2f}, which in "
             f"a series of {series.times:,} could pass for a change as small as one of those found. "
             "Trust only the large ones. On a longer series, the default of find_changes allows "
             "for it.",

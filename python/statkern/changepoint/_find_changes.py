@@ -6,20 +6,15 @@ import numpy as np
 
 from statkern._common.data.missing import check_nan_policy
 from statkern._common.execution.memory import require_floats
-from statkern._common.execution.run import ALONE, ENCLOSING_STOP, Progress, Run, needs_no_run
+from statkern._common.execution.run import ALONE, Progress, Run, needs_no_run
 from statkern._common.options import check_choice, check_integer, check_real
 from statkern._core import Key
 from statkern._core import changepoint as kernels
 from statkern.changepoint import _genetic
-from statkern.changepoint._diagnosis import (
-    warn_if_cut_short,
-    warn_if_degenerate,
-    warn_if_drifting,
-    warn_of_misfit,
-)
+from statkern.changepoint._diagnosis import warn_of_search
 from statkern.changepoint._genetic import Genetic
 from statkern.changepoint._input import read_series, require_room
-from statkern.changepoint._results import ChangePointResult, segment_fields
+from statkern.changepoint._results import ChangePointResult, placed_in
 from statkern.changepoint._short_series import search_short_series
 
 _DEFAULT_GENETIC = Genetic()
@@ -94,8 +89,8 @@ def find_changes(
     min_size = check_integer(min_size, "min_size", 1)
     n_changes, penalty = _check_count_or_penalty(n_changes, penalty)
     nan_policy = check_nan_policy(nan_policy)
-    is_plain = type(x) is np.ndarray and method != "genetic" and ENCLOSING_STOP.get() is None
-    if is_plain and rng is None and workers is None and progress is False:
+    is_alone = method != "genetic" and needs_no_run(rng, workers, progress)
+    if is_alone and type(x) is np.ndarray:
         result = search_short_series(x, change, method, min_size, n_changes, penalty)
         if result is not None:
             return result
@@ -110,27 +105,17 @@ def find_changes(
         total = genetic.max_generations
         with Run(total, "generations", rng=rng, workers=workers, progress=progress) as run:
             share = run.share(1 / (genetic.population_size - genetic.n_elite))
-            analysis = kernels.find_changes(*request, (_genetic.to_kernel(genetic), run.key), share)
-    elif needs_no_run(rng, workers, progress):
-        analysis = kernels.find_changes(*request, None, ALONE)
+            breeding = _genetic.to_kernel(genetic), run.key
+            fields, doubts = kernels.find_changes(*request, breeding, share)
+    elif is_alone:
+        fields, doubts = kernels.find_changes(*request, None, ALONE)
     else:
         rng = _UNUSED_KEY if rng is None else rng  # These searches need no entropy.
         with Run(1, "search", rng=rng, workers=workers, progress=progress) as run:
-            analysis = kernels.find_changes(*request, None, run.share(0))
+            fields, doubts = kernels.find_changes(*request, None, run.share(0))
 
-    warn_if_degenerate(analysis)
-    warn_if_drifting(analysis)
-    warn_if_cut_short(analysis, genetic)
-    warn_of_misfit(analysis, series, min_size)
-    return ChangePointResult(
-        **segment_fields(analysis, series, min_size),
-        method=method,
-        penalty=analysis["penalty"] if n_changes is None else None,
-        outliers=series.to_positions(analysis["outliers"]),
-        history=analysis["history"],
-        converged=analysis["converged"],
-        _is_counted=n_changes is not None,
-    )
+    warn_of_search(doubts, series, min_size, genetic)
+    return ChangePointResult(**placed_in(series, fields), method=method)
 
 
 def _check_count_or_penalty(n_changes: object, penalty: object) -> tuple[int | None, float | None]:

@@ -241,22 +241,17 @@ class SingleChangeResult(_Segments):
         return [f"p = {self.pvalue:.3g} for no change, from {self.n_resamples:,} permutations"]
 
 
-def segment_fields(analysis: "kernels.Analysis", series: Series, min_size: int) -> dict[str, Any]:
-    """Return the attributes that both results have."""
-    change_points = series.to_positions(analysis["changes"])
+def placed_in(series: Series, fields: dict[str, Any]) -> dict[str, Any]:
+    """Return the kernel's attributes of a result, with the caller's positions and labels."""
+    positions: dict[str, Any] = {
+        name: series.to_positions(fields[name])
+        for name in ("change_points", "outliers")
+        if name in fields
+    }
     return {
-        "change_points": change_points,
-        "labels": series.labels_at(change_points),
-        "means": analysis["means"],
-        "variances": analysis["variances"],
-        "log_likelihood": analysis["log_likelihood"],
-        "objective": analysis["objective"],
-        "optimal": analysis["is_optimal"],
-        "change": analysis["change"],
-        "min_size": min_size,
+        **fields,
+        **positions,
+        "labels": series.labels_at(positions["change_points"]),
         "n_omitted": series.n_omitted,
-        "_parameters": analysis["parameters"],
         "_series": series.detached(),
-        "_inflation": analysis["inflation"],
-        "_has_outliers": len(analysis["outliers"]) > 0,
     }

@@ -7,7 +7,7 @@ are the same, and whatever would be an error is left to those steps.
 from typing import Any
 
 from statkern._core import changepoint as kernels
-from statkern.changepoint._diagnosis import warn_if_degenerate, warn_if_drifting, warn_of_misfit
+from statkern.changepoint._diagnosis import warn_of_search
 from statkern.changepoint._input import INDIVIDUALS, Series
 from statkern.changepoint._results import ChangePointResult
 
@@ -21,13 +21,11 @@ def search_short_series(
     found = kernels.search_short_series(x, change, method, min_size, n_changes, penalty)
     if found is None:
         return None
-    fields, values, doubts = found
-    fields["change"], fields["method"] = change, method
+    fields, doubts, values = found
+    fields["method"] = method
     fields["_series"] = series = Series(values, INDIVIDUALS, len(values))
     if doubts is not None:
-        warn_if_degenerate(doubts)
-        warn_if_drifting(doubts)
-        warn_of_misfit(doubts, series, min_size)
+        warn_of_search(doubts, series, min_size)
     result = object.__new__(ChangePointResult)  # Its arrays are read-only already.
     object.__setattr__(result, "__dict__", fields)
     return result

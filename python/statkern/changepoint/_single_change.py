@@ -5,9 +5,9 @@ from typing import Any
 from statkern._common.execution.run import Progress, Run
 from statkern._common.options import MAX_COUNT, check_choice, check_integer
 from statkern._core import changepoint as kernels
-from statkern.changepoint._diagnosis import warn_if_degenerate, warn_of_misfit
+from statkern.changepoint._diagnosis import warn_of_search
 from statkern.changepoint._input import Series, read_series, require_room
-from statkern.changepoint._results import SingleChangeResult, segment_fields
+from statkern.changepoint._results import SingleChangeResult, placed_in
 
 _CHANGES = kernels.Change.__members__
 _FOR_SEARCHES_ONLY = kernels.SUBJECT_OF_CHANGE.keys() - _CHANGES
@@ -93,17 +93,16 @@ def estimate_change(
 ) -> SingleChangeResult:
     """Do as `single_change`, with options that have been checked."""
     problem = kernels.SingleProblem(_ESTIMATORS[estimator], _CHANGES[change], min_size)
-    analysis, profile = kernels.single_change(
+    fields, doubts, profile, as_extreme = kernels.single_change(
         series.values, series.ends, problem, n_resamples, run.key, run.share(1)
     )
-    warn_if_degenerate(analysis)
-    warn_of_misfit(analysis, series, min_size)
-    fields = segment_fields(analysis, series, min_size)
+    warn_of_search(doubts, series, min_size)
+    fields = placed_in(series, fields)
     return SingleChangeResult(
         **fields,
         change_point=int(fields["change_points"][0]),
         estimator=estimator,
         profile=series.spread(profile),
-        pvalue=(analysis["as_extreme"] + 1) / (n_resamples + 1) if n_resamples else None,
+        pvalue=(as_extreme + 1) / (n_resamples + 1) if n_resamples else None,
         n_resamples=n_resamples,
     )

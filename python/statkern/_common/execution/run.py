@@ -197,9 +197,9 @@ def dask_client_of(executor: object) -> Any | None:
 
 
 def _workers_of_environment() -> int | None:
-    setting = os.environ.get("STATKERN_WORKERS", "").strip()
-    if not setting:
+    if not (given := _core.workers_setting().strip()):
         return None
+    setting = os.fsdecode(given)
     if not setting.isdecimal() or int(setting) < 1:
         raise ValueError(
             f"STATKERN_WORKERS must be a whole number of at least 1, or unset, not {setting!r}."
