@@ -7,8 +7,9 @@ import pytest
 
 import statkern as sk
 from benchmarks.changepoint import numpy_versions
-from benchmarks.harness.job import Job
+from benchmarks.harness.job import OURS, Job
 from tests.changepoint import naive
+from tests.programs import output_of
 
 
 def series(n, kind, count=10):
@@ -65,6 +66,25 @@ def mean_with_penalty(values, changes):
 def test_mean_with_penalty(race):
     title = "Penalised changes in mean"
     race(title, mean_with_penalty, 3, is_headline=True, values=(10**5, 10**6), changes=10)
+
+
+def bytes_in_use(name, values):
+    """A race's figure also counts what the C library keeps of memory that was freed."""
+    program = f"""
+        from benchmarks.changepoint.test_speed import mean_with_penalty
+        job = mean_with_penalty({values}, 10)
+        job.call({name!r})
+        print(job.turn({name!r}, True).peak_bytes)
+    """
+    return int(output_of(program, MALLOC_MMAP_THRESHOLD_="65536"))
+
+
+def test_memory_of_mean_with_penalty(figure, is_quick):
+    pytest.importorskip("skchange", reason="skchange is not installed")
+    values = 10**5 if is_quick else 10**6
+    ratio = bytes_in_use(OURS, values) / bytes_in_use("skchange", values)
+    title = f"Memory in use by penalised changes in mean, {values:,} values"
+    figure(title, ratio, "times skchange's", 1)
 
 
 @pytest.mark.parametrize(("values", "changes"), [((10**4, 10**5), (200, 2000)), (100, 2)])
