@@ -52,10 +52,10 @@ void KeyedSorter::resort(std::span<Keyed> items, Checkpoint& checkpoint) {
   if (!insertion_sort(items, kInsertionSize / 2, checkpoint)) sort(items, checkpoint);
 }
 
-void KeyedSorter::sort_rows(Column column, std::span<Keyed> out, Checkpoint& checkpoint) {
+void KeyedSorter::sort_rows(std::span<const double> keys, std::span<Keyed> out,
+                            Checkpoint& checkpoint) {
   if (out.empty()) return;
-  distribute_from([column](std::size_t row) { return Keyed{column[row], row}; }, out, 0,
-                  checkpoint);
+  distribute_from([keys](std::size_t row) { return Keyed{keys[row], row}; }, out, 0, checkpoint);
   insertion_sort(out, kInsertionSize, checkpoint);
 }
 

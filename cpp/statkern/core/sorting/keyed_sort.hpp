@@ -6,7 +6,6 @@
 #include <vector>
 
 #include "statkern/core/parallel.hpp"
-#include "statkern/core/table.hpp"
 
 namespace statkern {
 
@@ -24,8 +23,9 @@ class KeyedSorter {
   // The same, but quicker if no item is far from its place.
   void resort(std::span<Keyed> items, Checkpoint& checkpoint);
 
-  // Writes the rows of a column, sorted by its values. This spares a copy of them all.
-  void sort_rows(Column column, std::span<Keyed> out, Checkpoint& checkpoint);
+  // Writes the rows of `keys` in order, which spares a copy of all the items. The keys are read
+  // several times, so they must not be in a caller's array, to which another thread might write.
+  void sort_rows(std::span<const double> keys, std::span<Keyed> out, Checkpoint& checkpoint);
 
  private:
   void distribute(std::span<Keyed> items, std::size_t depth, Checkpoint& checkpoint);
