@@ -148,6 +148,14 @@ def test_a_small_step_is_found_beside_far_levels_in_a_long_series():
         assert sk.find_changes(x, **options).change_points.tolist() == expected
 
 
+@pytest.mark.parametrize("n", [32, 100, 1024])
+@pytest.mark.parametrize("height", [1, 0.1])
+def test_of_two_tied_splits_the_first_is_taken(n, height):
+    for start in range(1, n // 2):
+        pulse = height * (np.abs(np.arange(n) - (n - 1) / 2) < n / 2 - start)
+        assert sk.find_changes(pulse, 1, min_size=1).change_points.tolist() == [start]
+
+
 def test_a_prohibitive_penalty_gives_no_change():
     x = np.repeat([0, 1e-100], 20) + 1e-102 * np.random.default_rng(0).normal(size=40)
     for kind in naive.KINDS:

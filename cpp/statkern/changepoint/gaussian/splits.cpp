@@ -29,6 +29,8 @@ class LevelScan {
 
  private:
   static constexpr std::size_t kFanOut = 16;
+  // Gains within this share are tied. Equal ones differ by the rounding of their stretches' means.
+  static constexpr double kTie = 0x1p-46;
 
   struct Side {
     double weight;
@@ -82,27 +84,25 @@ class LevelScan {
   }
 
   void consider(std::size_t place, Side side) {
-    if (side.drift * side.drift < best_gain_ * balance(side)) [[likely]]
+    if (side.drift * side.drift < least_gain_ * balance(side)) [[likely]]
       return;
     const double gain = side.drift * side.drift / balance(side);
-    if (gain > best_gain_ || (gain == best_gain_ && place < best_place_)) {
-      best_gain_ = gain;
-      best_place_ = place;
-    }
+    if (gain * (1 - 2 * kTie) > least_gain_ || place < best_place_) best_place_ = place;
+    least_gain_ = std::max(least_gain_, gain * (1 - kTie));
   }
 
   // Within a stretch the drift strays from a straight line by at most sqrt(weight * squares) / 2.
   [[nodiscard]] bool may_hold_best(Side before, Side after, double squares) const {
     const double reach = std::max(std::abs(before.drift), std::abs(after.drift)) +
                          std::sqrt((after.weight - before.weight) * squares) / 2;
-    return reach * reach >= best_gain_ * std::min(balance(before), balance(after));
+    return reach * reach >= least_gain_ * std::min(balance(before), balance(after));
   }
 
   const Series& series_;
   Checkpoint& checkpoint_;
   std::size_t first_;
   Moments whole_;
-  double best_gain_ = -1;
+  double least_gain_ = -1;  // That ties with the best.
   std::size_t best_place_ = 0;
 };
 
