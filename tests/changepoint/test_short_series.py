@@ -69,3 +69,10 @@ def test_a_bad_setting_of_the_workers_is_refused(monkeypatch, setting):
     monkeypatch.setenv("STATKERN_WORKERS", setting)
     with pytest.raises(ValueError, match="STATKERN_WORKERS must be"):
         sk.find_changes(STEPS, 2)
+
+
+@pytest.mark.parametrize("convert", [np.array, list])
+def test_a_result_cannot_be_changed_through_its_parameters(convert):
+    result = sk.find_changes(convert(STEPS), 2)
+    result.parameters["mean"][:] = 0
+    np.testing.assert_array_equal(result.parameters["mean"], result.means)

@@ -20,13 +20,14 @@ def warn_of_search(
     doubts: "kernels.Doubts | None", series: Series, min_size: int, genetic: Genetic | None = None
 ) -> None:
     """Warn of whatever the kernel found doubtful, and of a table that is no series of subgroups."""
-    warn_if_signals_differ(series)
     if doubts is None:
+        warn_if_signals_differ(series)
         return
     _warn_if_degenerate(doubts)
     _warn_if_drifting(doubts)
     if genetic is not None:
         _warn_if_cut_short(doubts, genetic)
+    warn_if_signals_differ(series)
     _warn_of_misfit(doubts, series, min_size)
 
 

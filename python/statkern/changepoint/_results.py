@@ -46,7 +46,7 @@ class _Segments(Result):
     @property
     def parameters(self) -> dict[str, FloatArray]:
         """The model's parameters by name, each with a value for every segment."""
-        return {name: values for name, values, _ in self._parameters}
+        return {name: values.copy() for name, values, _ in self._parameters}
 
     def confidence_sets(self, confidence_level: float = 0.95) -> list[IndexArray]:
         """Return, for each change, the places at which it could lie.

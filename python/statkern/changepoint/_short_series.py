@@ -26,6 +26,6 @@ def search_short_series(
     fields["_series"] = series = Series(values, INDIVIDUALS, len(values))
     if doubts is not None:
         warn_of_search(doubts, series, min_size)
-    result = object.__new__(ChangePointResult)  # Its arrays are read-only already.
+    result = object.__new__(ChangePointResult)  # The arrays that it shows are read-only already.
     object.__setattr__(result, "__dict__", fields)
     return result
