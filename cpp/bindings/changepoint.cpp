@@ -96,12 +96,12 @@ py::dict search_fields(const cp::Analysis& analysis, const cp::Request& request)
 }
 
 // What there is to warn of, or None.
-py::object doubts_of(const cp::Analysis& analysis) {
+std::optional<py::dict> doubts_of(const cp::Analysis& analysis) {
   if (analysis.degeneracy == cp::Degeneracy::none && !analysis.drifts && !analysis.is_cut_short &&
       analysis.diagnosis.misfit == cp::Misfit::none && analysis.diagnosis.closing_run == 0) {
-    return py::none();
+    return std::nullopt;
   }
-  const py::dict out;
+  py::dict out;
   put<"degeneracy">(out, unless_none(analysis.degeneracy));
   put<"drifts">(out, analysis.drifts);
   put<"autocorrelation">(out, analysis.noise.autocorrelation);

@@ -52,7 +52,7 @@ void add_many_features(const FeatureTable& table, Range chunk, const DrawCounts&
   const AlignedArray<std::uint8_t> counts(batch.size * counts_stride);
   for (std::size_t i = 0; i < batch.size; ++i) draw(i, counts.data() + i * counts_stride);
 
-  const WideLoops& loops = active_loops<WideLoops>();
+  const auto& loops = active_loops<WideLoops>();
   const AlignedArray<PairCodes> codes(batch.size);
   const AlignedArray<ExcessCount> excess(batch.size * kWideRows);
   CodedCounts coded{codes.data(), batch.size, excess.data(), 0};

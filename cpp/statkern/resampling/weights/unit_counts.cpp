@@ -12,8 +12,8 @@ namespace {
 constexpr double kUpToThree = 8.0 / 3 / std::numbers::e;
 constexpr double kUpToFour = 65.0 / 24 / std::numbers::e;
 
-// How many hits, misses included, leave each row below `bound` alone with this probability.
-TabulatedDistribution hits_that_spare(double probability, std::size_t bound) {
+// So many hits, misses included, leave each row below `bound` untouched with this probability.
+TabulatedDistribution number_of_hits(double probability, std::size_t bound) {
   const std::size_t words_of_row = 0x10000 / bound;  // See ChunkCounts.
   return poisson_distribution(-std::log(probability) * 0x1p16 / static_cast<double>(words_of_row));
 }
@@ -22,8 +22,8 @@ TabulatedDistribution hits_that_spare(double probability, std::size_t bound) {
 
 UnitCounts::UnitCounts(std::size_t most_rows)
     : most_rows_(most_rows),
-      hits_of_four_(hits_that_spare(kUpToThree / kUpToFour, most_rows)),
-      hits_of_more_(hits_that_spare(kUpToFour, most_rows)) {}
+      hits_of_four_(number_of_hits(kUpToThree / kUpToFour, most_rows)),
+      hits_of_more_(number_of_hits(kUpToFour, most_rows)) {}
 
 std::size_t UnitCounts::draw(Generator& generator, std::size_t rows, std::size_t most,
                              std::uint8_t* counts) const {

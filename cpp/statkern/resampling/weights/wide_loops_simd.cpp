@@ -28,12 +28,14 @@ void code_counts(const std::uint8_t* counts, std::size_t stride, CodedCounts& ou
     const HalfAsWords codes = (words(first) * kCodedCounts + words(second)) * kWidePanel;
     std::memcpy(&coded.codes[replicate], &codes, sizeof codes);
 
-    const HalfAsWords beyond[] = {words(given[0] - first), words(given[1] - second)};
-    const HalfAsWords either = beyond[0] | beyond[1];
+    const HalfAsWords early = words(given[0] - first);
+    const HalfAsWords late = words(given[1] - second);
+    const HalfAsWords either = early | late;
     if ((either[0] | either[1]) == 0) [[likely]]
       continue;
+    const std::uint64_t beyond[] = {early[0], early[1], late[0], late[1]};
     for (std::size_t at = 0; at < kWideRows / 8; ++at) {
-      for (std::uint64_t word = beyond[at / 2][at % 2]; word != 0;) {
+      for (std::uint64_t word = beyond[at]; word != 0;) {
         const std::size_t byte = lowest_bit(word) / 8;
         coded.excess[coded.excess_size++] = {static_cast<std::uint16_t>(replicate),
                                              static_cast<std::uint8_t>(8 * at + byte),
