@@ -68,11 +68,14 @@ struct Engine {
   // its place in the batch, and not on how many follow it.
   bool shares_stream = false;
 
-  // For replicates with streams of their own: in a few batches at least, so that progress shows.
-  [[nodiscard]] Workload workload(std::size_t replicates) const {
-    return {.items = replicates,
-            .max_batch = std::clamp(replicates / 4 + 1, kMaxBatch, max_batch),
-            .nanoseconds_per_item = nanoseconds_per_replicate};
+  // For replicates with streams of their own. A job that takes long enough for its progress to
+  // matter gets a few batches at least.
+  [[nodiscard]] Workload workload(std::size_t replicates, const Control& control) const {
+    constexpr double kUnnoticedNanoseconds = 1e8;
+    const double longest = static_cast<double>(max_batch) * nanoseconds_per_replicate;
+    const bool is_brief = longest < kUnnoticedNanoseconds && !control.is_eager;
+    const std::size_t quarter = std::clamp(replicates / 4 + 1, kMaxBatch, max_batch);
+    return {replicates, is_brief ? max_batch : quarter, nanoseconds_per_replicate};
   }
 };
 

@@ -76,7 +76,7 @@ void run_engine(const Engine& engine, const Resamples& resamples, const Replicat
     run_on_shared_streams(engine, resamples, out, control);
     return;
   }
-  const Workload workload = engine.workload(resamples.replicates.size);
+  const Workload workload = engine.workload(resamples.replicates.size, control);
   parallel_for(workload, control, [&](Range batch, Checkpoint& checkpoint) {
     std::vector<Generator> generators;
     generators.reserve(batch.size);

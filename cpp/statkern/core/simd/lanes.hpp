@@ -30,7 +30,7 @@ inline constexpr ByteValues kByteValues;
 //   load_bytes(bytes)                   the first bytes as Doubles
 //   load_half_words(bytes)              the same as HalfWords
 //   load_integers, store_integers       between Doubles and 32-bit integers
-//   bytes_having(bytes, bits)           a bit for each of 64 bytes, set if it has any of `bits`
+//   bytes_above(bytes, bound)           a bit for each of 64 signed bytes, set if it is larger
 //   transpose(from, stride, to, stride) copies a square of vectors, with its rows as columns
 //   add_where(sum, bits, first, values) sum + values[i] in each lane i with bit first + i set
 #if defined(__AVX512BW__)
@@ -74,8 +74,8 @@ inline void transpose(const double* from, std::size_t from_stride, double* to,
   for (std::size_t i = 0; i < 8; ++i) _mm512_storeu_pd(to + i * to_stride, rows[3][i]);
 }
 
-inline std::uint64_t bytes_having(const std::uint8_t* bytes, std::int8_t bits) {
-  return _mm512_test_epi8_mask(_mm512_loadu_si512(bytes), _mm512_set1_epi8(bits));
+inline std::uint64_t bytes_above(const std::uint8_t* bytes, std::int8_t bound) {
+  return _mm512_cmpgt_epi8_mask(_mm512_loadu_si512(bytes), _mm512_set1_epi8(bound));
 }
 
 inline Doubles add_where(Doubles sum, const std::uint8_t* bits, std::size_t first,
@@ -116,14 +116,13 @@ inline void transpose(const double* from, std::size_t from_stride, double* to,
   }
 }
 
-inline std::uint64_t bytes_having(const std::uint8_t* bytes, std::int8_t bits) {
-  const auto zeros = [bits](const std::uint8_t* first) {
-    const __m256i half =
-        _mm256_loadu_si256(reinterpret_cast<const __m256i*>(first)) & _mm256_set1_epi8(bits);
+inline std::uint64_t bytes_above(const std::uint8_t* bytes, std::int8_t bound) {
+  const auto of_half = [bound](const std::uint8_t* first) {
+    const __m256i half = _mm256_loadu_si256(reinterpret_cast<const __m256i*>(first));
     return std::uint64_t{static_cast<std::uint32_t>(
-        _mm256_movemask_epi8(_mm256_cmpeq_epi8(half, _mm256_setzero_si256())))};
+        _mm256_movemask_epi8(_mm256_cmpgt_epi8(half, _mm256_set1_epi8(bound))))};
   };
-  return ~(zeros(bytes) | zeros(bytes + 32) << 32);
+  return of_half(bytes) | of_half(bytes + 32) << 32;
 }
 
 // It reads four bytes of `bits`, and `first` is below 32.
@@ -175,22 +174,22 @@ inline void transpose(const double* from, std::size_t from_stride, double* to,
   std::memcpy(to + to_stride, &second, sizeof second);
 }
 
-inline std::uint64_t bytes_having(const std::uint8_t* bytes, std::int8_t bits) {
-  std::uint64_t lacking = 0;
+inline std::uint64_t bytes_above(const std::uint8_t* bytes, std::int8_t bound) {
+  std::uint64_t mask = 0;
   for (std::size_t first = 0; first < 64; first += 16) {
     std::int8_t some __attribute__((vector_size(16)));
     std::memcpy(&some, bytes + first, sizeof some);
-    const auto lacks = __builtin_bit_cast(Words, (some & bits) == 0);
+    const auto above = __builtin_bit_cast(Words, some > bound);
 #ifdef __SSE2__
-    lacking |= static_cast<std::uint64_t>(_mm_movemask_epi8(__builtin_bit_cast(__m128i, lacks)))
-               << first;
+    mask |= static_cast<std::uint64_t>(_mm_movemask_epi8(__builtin_bit_cast(__m128i, above)))
+            << first;
 #else
     // Each byte keeps a bit of its own, and a product gathers them in the top byte.
-    const Words gathered = (lacks & 0x8040201008040201) * 0x0101010101010101 >> 56;
-    lacking |= (gathered[0] | gathered[1] << 8) << first;
+    const Words gathered = (above & 0x8040201008040201) * 0x0101010101010101 >> 56;
+    mask |= (gathered[0] | gathered[1] << 8) << first;
 #endif
   }
-  return ~lacking;
+  return mask;
 }
 
 inline Doubles add_where(Doubles sum, const std::uint8_t* bits, std::size_t first,

@@ -33,7 +33,7 @@ void draw_partition_sums(const FeatureTable& table, const Partition& partition, 
   const Key of_tree = key.child(0);
   const Key of_rows = key.child(1 + partition.index);
   const std::size_t width = table.features.size();
-  const Workload workload = engine.workload(replicates.size);
+  const Workload workload = engine.workload(replicates.size, control);
   parallel_for(workload, control, [&](Range batch, Checkpoint& checkpoint) {
     std::vector<Generator> generators;
     std::array<double, kLongBatch> sizes{};

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "statkern/core/aligned_array.hpp"
+#include "statkern/resampling/weights/coded_chunk.hpp"
 #include "statkern/resampling/weights/count_loops.hpp"
 #include "statkern/resampling/weights/count_plan.hpp"
 #include "statkern/resampling/weights/fixed_chunk.hpp"
@@ -48,14 +49,8 @@ void add_few_features(const FeatureTable& table, Range chunk, double rate, const
 
 void add_many_features(const FeatureTable& table, Range chunk, const DrawCounts& draw,
                        const Batch& batch, Checkpoint& checkpoint) {
-  const std::size_t counts_stride = count_bytes(chunk.size);
-  const AlignedArray<std::uint8_t> counts(batch.size * counts_stride);
-  for (std::size_t i = 0; i < batch.size; ++i) draw(i, counts.data() + i * counts_stride);
-
-  const auto& loops = active_loops<WideLoops>();
-  const AlignedArray<PairCodes> codes(batch.size);
-  const AlignedArray<ExcessCount> excess(batch.size * kWideRows);
-  CodedCounts coded{codes.data(), batch.size, excess.data(), 0};
+  const CodedChunk counts(chunk.size, batch.size, draw);
+  const auto add_coded = active_loops<WideLoops>().add_coded;
   const std::size_t panels = divide_rounding_up(batch.width, kWidePanel);
   // What a short panel leaves from the one before gets no count, or no place in the batch.
   std::array<double, kWidePanel * kWideRows> features{};
@@ -64,12 +59,11 @@ void add_many_features(const FeatureTable& table, Range chunk, const DrawCounts&
   std::ranges::fill(sums, 0.0);
   for (std::size_t row = 0; row < chunk.size; row += kWideRows) {
     const std::size_t rows = std::min(kWideRows, chunk.size - row);
-    loops.code_counts(counts.data() + row, counts_stride, coded);
     for (std::size_t first = 0; first < batch.width; first += kWidePanel) {
       const std::size_t width = std::min(kWidePanel, batch.width - first);
       for (std::size_t j = 0; j < width; ++j)
         table.features[first + j].fill(chunk.first + row, {&features[j * kWideRows], rows});
-      loops.add_coded(coded, features.data(), &sums[first * batch.size]);
+      add_coded(counts.strip(row / kWideRows), features.data(), &sums[first * batch.size]);
       checkpoint.pass(rows * batch.size * width / 8);
     }
   }

@@ -80,7 +80,7 @@ void draw_short_rows(WideStream& stream, std::size_t rows, std::size_t steps, st
       rejected[lane] = is_rejected(out[lane]) ? 1 : 0;
       out[lane] = row_of(out[lane]);
     }
-    std::uint64_t mask = bytes_having(reinterpret_cast<const std::uint8_t*>(rejected), 1);
+    std::uint64_t mask = bytes_above(reinterpret_cast<const std::uint8_t*>(rejected), 0);
     while (mask != 0) {
       if (left == 0) draw_bytes(stream, 1, spare);
       left = (left == 0 ? kShortLanes : left) - 1;

@@ -19,23 +19,26 @@ struct PairCodes {
   std::uint32_t of[kWideRows / 8];  // A byte for each pair.
 };
 
-// What one of those counts has beyond the largest in the tables.
+// What a count has beyond the largest in the tables.
 struct ExcessCount {
   std::uint16_t replicate;
-  std::uint8_t row;
+  std::uint16_t row;  // Of the chunk.
   std::uint8_t count;
 };
 
+// The counts of a strip of kWideRows rows.
 struct CodedCounts {
-  PairCodes* codes;  // For each replicate.
+  const PairCodes* codes;  // For each replicate.
   std::size_t replicates;
-  ExcessCount* excess;  // It has room for kWideRows of each replicate.
+  const ExcessCount* excess;
   std::size_t excess_size;
 };
 
 struct WideLoops {
-  // Codes kWideRows counts of each replicate, which lie `stride` apart.
-  void (*code_counts)(const std::uint8_t* counts, std::size_t stride, CodedCounts& out);
+  // Writes codes[strip * stride] for one replicate, whose counts have zeros up to a multiple of
+  // kWideBytes. It lists their excess, with no replicate set, and returns the length of that list.
+  std::size_t (*code_counts)(const std::uint8_t* counts, std::size_t strips, PairCodes* codes,
+                             std::size_t stride, ExcessCount* excess);
 
   // sums[replicate * kWidePanel + j] += the sum of each row's count times features[j * kWideRows +
   // row]. The order of the additions is the same in every build.

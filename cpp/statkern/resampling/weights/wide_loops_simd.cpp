@@ -1,3 +1,4 @@
+#include "statkern/core/sampling/wide_stream.hpp"
 #include "statkern/core/simd/lane_math.hpp"
 #include "statkern/resampling/weights/wide_loops.hpp"
 
@@ -10,41 +11,32 @@ constexpr std::uint8_t kLargestCoded = 4;  // Four rows in a thousand have more.
 constexpr std::size_t kCodedCounts = kLargestCoded + 1;
 
 // A code is an offset in doubles. Row i is paired with row i + kPairs.
-void code_counts(const std::uint8_t* counts, std::size_t stride, CodedCounts& out) {
+std::size_t code_counts(const std::uint8_t* counts, std::size_t strips, PairCodes* codes,
+                        std::size_t stride, ExcessCount* excess) {
   using Half = std::uint8_t __attribute__((vector_size(kPairs)));
   using HalfAsWords = std::uint64_t __attribute__((vector_size(kPairs)));
   static_assert(kCodedCounts * kCodedCounts * kWidePanel < 256);
   const Half largest = Half{} + kLargestCoded;
-  CodedCounts coded = out;  // A copy can stay in registers.
-  coded.excess_size = 0;
-  for (std::size_t replicate = 0; replicate < coded.replicates; ++replicate, counts += stride) {
-    fetch_early(counts + 2 * kWideRows);
+  const auto words = [](Half bytes) { return __builtin_bit_cast(HalfAsWords, bytes); };
+  std::size_t size = 0;
+  for (std::size_t strip = 0; strip < strips; ++strip) {
     Half given[2];
-    std::memcpy(given, counts, sizeof given);
+    std::memcpy(given, counts + strip * kWideRows, sizeof given);
     const Half first = given[0] < largest ? given[0] : largest;
     const Half second = given[1] < largest ? given[1] : largest;
     // No byte carries into the next.
-    const auto words = [](Half bytes) { return __builtin_bit_cast(HalfAsWords, bytes); };
-    const HalfAsWords codes = (words(first) * kCodedCounts + words(second)) * kWidePanel;
-    std::memcpy(&coded.codes[replicate], &codes, sizeof codes);
-
-    const HalfAsWords early = words(given[0] - first);
-    const HalfAsWords late = words(given[1] - second);
-    const HalfAsWords either = early | late;
-    if ((either[0] | either[1]) == 0) [[likely]]
-      continue;
-    const std::uint64_t beyond[] = {early[0], early[1], late[0], late[1]};
-    for (std::size_t at = 0; at < kWideRows / 8; ++at) {
-      for (std::uint64_t word = beyond[at]; word != 0;) {
-        const std::size_t byte = lowest_bit(word) / 8;
-        coded.excess[coded.excess_size++] = {static_cast<std::uint16_t>(replicate),
-                                             static_cast<std::uint8_t>(8 * at + byte),
-                                             static_cast<std::uint8_t>(word >> 8 * byte)};
-        word &= ~(std::uint64_t{0xFF} << 8 * byte);
-      }
+    const HalfAsWords both = (words(first) * kCodedCounts + words(second)) * kWidePanel;
+    std::memcpy(&codes[strip * stride], &both, sizeof both);
+  }
+  for (std::size_t first = 0; first < strips * kWideRows; first += kWideBytes) {
+    for (std::uint64_t mask = bytes_above(counts + first, kLargestCoded); mask != 0;
+         mask &= mask - 1) {
+      const std::size_t row = first + lowest_bit(mask);
+      excess[size++] = {0, static_cast<std::uint16_t>(row),
+                        static_cast<std::uint8_t>(counts[row] - kLargestCoded)};
     }
   }
-  out = coded;
+  return size;
 }
 
 using PanelRow = Doubles[kPanelVectors];
@@ -79,7 +71,7 @@ void add_coded(const CodedCounts& shared_counts, const double* features, double*
   for (std::size_t i = 0; i < counts.excess_size; ++i) {
     const auto [replicate, row, count] = counts.excess[i];
     for (std::size_t at = 0; at < kPanelVectors; ++at)
-      add_to(replicate, at, rows[row][at] * kByteValues.of[count]);
+      add_to(replicate, at, rows[row % kWideRows][at] * kByteValues.of[count]);
   }
 
   alignas(64) PairTable tables[kPairs];
