@@ -69,13 +69,17 @@ struct Engine {
   bool shares_stream = false;
 
   // For replicates with streams of their own. A job that takes long enough for its progress to
-  // matter gets a few batches at least.
+  // matter gets a few batches at least. The cheapest replicates have little to prepare, and gain
+  // more from threads that end together, and from generators that stay in the cache.
   [[nodiscard]] Workload workload(std::size_t replicates, const Control& control) const {
     constexpr double kUnnoticedNanoseconds = 1e8;
-    const double longest = static_cast<double>(max_batch) * nanoseconds_per_replicate;
+    constexpr double kCheapNanoseconds = 400;
+    const bool is_cheap = nanoseconds_per_replicate < kCheapNanoseconds;
+    const std::size_t most = std::min(max_batch, is_cheap ? kLongBatch / 4 : kLongBatch);
+    const double longest = static_cast<double>(most) * nanoseconds_per_replicate;
     const bool is_brief = longest < kUnnoticedNanoseconds && !control.is_eager;
-    const std::size_t quarter = std::clamp(replicates / 4 + 1, kMaxBatch, max_batch);
-    return {replicates, is_brief ? max_batch : quarter, nanoseconds_per_replicate};
+    const std::size_t quarter = std::clamp(replicates / 4 + 1, kMaxBatch, most);
+    return {replicates, is_brief ? most : quarter, nanoseconds_per_replicate};
   }
 };
 

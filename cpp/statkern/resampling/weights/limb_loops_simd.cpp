@@ -82,8 +82,9 @@ void add_places(CountedLimbs product, std::int64_t* sums) {
 }
 
 void add_limbs(const CountedLimbs& product, std::int64_t* sums) {
-  static constexpr decltype(&add_places<1, 2>) kByPlaces[kLimbs] = {
-      add_places<1, 2>, add_places<2, 2>, add_places<3, 2>};
+  constexpr std::size_t kAtOnce = kDoubleLanes == 8 ? 4 : 2;  // As the registers allow.
+  static constexpr decltype(&add_places<1, kAtOnce>) kByPlaces[kLimbs] = {
+      add_places<1, kAtOnce>, add_places<2, kAtOnce>, add_places<3, kAtOnce>};
   kByPlaces[product.places - 1](product, sums);
 }
 
