@@ -1,5 +1,6 @@
 """The searches for changes and the Q-charts, beside the fastest peers, whose answers check ours."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -90,6 +91,16 @@ def test_memory_of_mean_with_penalty(figure, is_quick):
 @pytest.mark.parametrize(("values", "changes"), [((10**4, 10**5), (200, 2000)), (100, 2)])
 def test_mean_with_short_segments(race, values, changes):
     race("Penalised changes in mean", mean_with_penalty, 1, values=values, changes=changes)
+
+
+def mean_with_penalty_in_a_loop(values, changes):
+    """A single call this short mostly waits for its code to come back into the cache."""
+    return replace(mean_with_penalty(values, changes), repeats=30)
+
+
+def test_mean_in_a_loop(race):
+    title = "Penalised changes in mean, called in a loop"
+    race(title, mean_with_penalty_in_a_loop, 1, values=100, changes=2)
 
 
 def both_with_penalty(values):
