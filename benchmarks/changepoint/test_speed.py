@@ -94,7 +94,7 @@ def test_mean_with_short_segments(race, values, changes):
 
 
 def mean_with_penalty_in_a_loop(values, changes):
-    """A single call this short mostly waits for its code to come back into the cache."""
+    """A call this short takes several times as long after a pause."""
     return replace(mean_with_penalty(values, changes), repeats=30)
 
 

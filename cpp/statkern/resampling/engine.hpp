@@ -69,8 +69,8 @@ struct Engine {
   bool shares_stream = false;
 
   // For replicates with streams of their own. A job that takes long enough for its progress to
-  // matter gets a few batches at least. The cheapest replicates have little to prepare, and gain
-  // more from threads that end together, and from generators that stay in the cache.
+  // matter gets a few batches at least. The cheapest replicates have little to prepare, so their
+  // batches are shorter, which lets the threads end together.
   [[nodiscard]] Workload workload(std::size_t replicates, const Control& control) const {
     constexpr double kUnnoticedNanoseconds = 1e8;
     constexpr double kCheapNanoseconds = 400;
