@@ -45,15 +45,40 @@ void put(const py::dict& out, const Value& value) {
   }
 }
 
+// From Python's values, ends, time, exposure and trials. A table of values has several signals.
+struct SeriesArrays {
+  explicit SeriesArrays(const py::tuple& arrays)
+      : values(arrays[0]), ends(arrays[1]), time(arrays[2]), exposure(arrays[3]), trials(arrays[4]) {}
+
+  [[nodiscard]] cp::Observations observations() const {
+    const auto signals = static_cast<std::size_t>(values.ndim() == 2 ? values.shape(1) : 0);
+    return {view(values), view(ends), view(time), view(exposure), view(trials), signals};
+  }
+
+  DenseArray<> values;
+  Ends ends;
+  DenseArray<> time;
+  DenseArray<> exposure;
+  DenseArray<> trials;
+};
+
 template <class Finding>
 std::optional<Finding> unless_none(Finding finding) {
   return finding == Finding::none ? std::nullopt : std::optional(finding);
 }
 
-py::list parameters_of(const cp::Fit& fit) {
+// With a column for each signal, if there are several.
+template <class Value = double, class Source>
+py::array by_signal(const std::vector<Source>& values, const cp::Analysis& analysis) {
+  py::array array = to_array<Value>(values);
+  const std::size_t width = analysis.signals.weights.size();
+  return width == 0 ? array : array.reshape({values.size() / width, width});
+}
+
+py::list parameters_of(const cp::Analysis& analysis) {
   py::list parameters;
-  for (const auto& [name, values, is_variance] : fit.parameters)
-    parameters.append(py::make_tuple(name, to_array(values), is_variance));
+  for (const auto& [name, values, is_variance] : analysis.fit.parameters)
+    parameters.append(py::make_tuple(name, by_signal(values, analysis), is_variance));
   return parameters;
 }
 
@@ -69,17 +94,17 @@ py::dict segment_fields(const cp::Analysis& analysis, std::size_t min_size) {
   py::dict out;
   put<"change_points">(out, frozen(to_array<std::int64_t>(analysis.changes)));
   put<"labels">(out, py::none());
-  put<"means">(out, frozen(to_array(analysis.fit.means)));
-  put<"variances">(out, frozen(to_array(analysis.fit.observed)));
+  put<"means">(out, frozen(by_signal(analysis.fit.means, analysis)));
+  put<"variances">(out, frozen(by_signal(analysis.fit.observed, analysis)));
   put<"log_likelihood">(out, analysis.fit.log_likelihood);
   put<"objective">(out, analysis.objective);
   put<"optimal">(out, analysis.is_optimal);
   put<"change">(out, analysis.model.traits().name);
   put<"min_size">(out, min_size);
   put<"n_omitted">(out, std::size_t{0});
-  put<"_parameters">(out, parameters_of(analysis.fit));
+  put<"_parameters">(out, parameters_of(analysis));
   put<"_inflation">(out, analysis.noise.inflation);
-  put<"_has_outliers">(out, !analysis.outliers.empty());
+  put<"_was_altered">(out, !analysis.outliers.empty());
   return out;
 }
 
@@ -92,13 +117,19 @@ py::dict search_fields(const cp::Analysis& analysis, const cp::Request& request)
                  analysis.history.empty() ? py::object(py::none()) : to_array(analysis.history));
   put<"converged">(out, analysis.converged);
   put<"_is_counted">(out, request.count.has_value());
+  if (!analysis.signals.weights.empty()) {
+    put<"column_weights">(out, to_array(analysis.signals.weights));
+    put<"_has_changed">(out, by_signal<bool>(analysis.signals.has_changed, analysis));
+    put<"_was_altered">(out, !request.count && !request.penalty);
+  }
   return out;
 }
 
 // What there is to warn of, or None.
 std::optional<py::dict> doubts_of(const cp::Analysis& analysis) {
   if (analysis.degeneracy == cp::Degeneracy::none && !analysis.drifts && !analysis.is_cut_short &&
-      analysis.diagnosis.misfit == cp::Misfit::none && analysis.diagnosis.closing_run == 0) {
+      analysis.diagnosis.misfit == cp::Misfit::none && analysis.diagnosis.closing_run == 0 &&
+      analysis.signals.constant.empty() && !analysis.signals.are_too_many && !analysis.rival) {
     return std::nullopt;
   }
   py::dict out;
@@ -110,22 +141,85 @@ std::optional<py::dict> doubts_of(const cp::Analysis& analysis) {
   put<"if_spreads_differ">(out, analysis.model.traits().if_spreads_differ);
   put<"residual_correlation">(out, analysis.diagnosis.autocorrelation);
   put<"closing_run">(out, analysis.diagnosis.closing_run);
+  put<"rival">(out, analysis.rival ? analysis.rival->traits().name : "");
+  put<"constant_signals">(out, analysis.signals.constant);
+  put<"has_too_many_signals">(out, analysis.signals.are_too_many);
   return out;
 }
 
-// `genetic` has the settings and the key of that search, and is None for the others.
-py::tuple find_changes(const DenseArray<>& values, const Ends& ends, std::string_view change,
+// The settings and the key of the genetic search. It is None for the others.
+using Breeding = std::pair<cp::GeneticSettings, Key>;
+
+Breeding breeding_of(const py::object& genetic) {
+  return genetic.is_none() ? Breeding{} : genetic.cast<Breeding>();
+}
+
+py::tuple find_changes(const py::tuple& series, std::string_view change,
                        std::string_view method, std::size_t min_size,
                        std::optional<std::size_t> count, std::optional<double> penalty,
                        const py::object& genetic, const py::object& run) {
-  const cp::Observations observations{view(values), view(ends)};
+  const SeriesArrays arrays(series);
+  const cp::Observations observations = arrays.observations();
   const cp::Method search = find_named(cp::kMethods, method, "method").value;
-  using Breeding = std::pair<cp::GeneticSettings, Key>;
-  const Breeding breeding = search == cp::Method::genetic ? genetic.cast<Breeding>() : Breeding{};
+  const Breeding breeding = breeding_of(genetic);
   const cp::Request request{change, search, min_size, count, penalty, breeding.first};
   cp::Analysis analysis;
   without_gil(run, [&](const Control& control) {
     analysis = cp::find_changes(observations, request, breeding.second, control);
+  });
+  return py::make_tuple(search_fields(analysis, request), doubts_of(analysis));
+}
+
+// Returns the attributes of a PenaltyPathResult, and what there is to warn of.
+py::tuple penalty_path(const py::tuple& series, std::string_view change, std::string_view method,
+                       std::size_t min_size, std::optional<std::pair<double, double>> penalties,
+                       const py::object& genetic, const py::object& run) {
+  const SeriesArrays arrays(series);
+  const cp::Observations observations = arrays.observations();
+  const cp::Method search = find_named(cp::kMethods, method, "method").value;
+  const Breeding breeding = breeding_of(genetic);
+  const cp::Request request{change, search, min_size, {}, {}, breeding.first};
+  std::optional<cp::PenaltyRange> range;
+  if (penalties) range = {penalties->first, penalties->second};
+  cp::PathAnalysis analysis;
+  without_gil(run, [&](const Control& control) {
+    analysis = cp::penalty_path(observations, request, range, breeding.second, control);
+  });
+
+  py::list changes;
+  std::vector<double> objectives;
+  std::vector<double> typical;
+  std::vector<double> ends;
+  for (const cp::PathEntry& entry : analysis.path.entries) {
+    changes.append(to_array<std::int64_t>(entry.changes));
+    objectives.push_back(entry.cost);
+    typical.push_back(entry.penalties.inner());
+    ends.insert(ends.end(), {entry.penalties.low, entry.penalties.high});
+  }
+  const py::dict out;
+  put<"change_points">(out, changes);
+  put<"objectives">(out, to_array(objectives));
+  put<"penalties">(out, to_array(typical));
+  put<"penalty_ranges">(out, to_array(ends).reshape({-1, 2}));
+  put<"n_searches">(out, analysis.path.searches);
+  put<"optimal">(out, analysis.is_optimal);
+  put<"change">(out, analysis.model.traits().name);
+  cp::Analysis doubts;
+  doubts.is_cut_short = analysis.is_cut_short;
+  doubts.signals = analysis.signals;
+  return py::make_tuple(out, doubts_of(doubts));
+}
+
+// Returns what find_changes does, for the changes of one entry of a path.
+py::tuple evaluate(const py::tuple& series, std::string_view change, std::size_t min_size,
+                   const Ends& changes) {
+  const SeriesArrays arrays(series);
+  const cp::Observations observations = arrays.observations();
+  const cp::Changes places = to_sizes(changes);
+  const cp::Request request{change, cp::Method::exact, min_size, places.size(), {}, {}};
+  cp::Analysis analysis;
+  without_gil([&](Checkpoint& checkpoint) {
+    analysis = cp::evaluate(observations, request, places, checkpoint);
   });
   return py::make_tuple(search_fields(analysis, request), doubts_of(analysis));
 }
@@ -173,20 +267,21 @@ py::tuple single_change(const DenseArray<>& values, const Ends& ends,
                         analysis.as_extreme);
 }
 
-py::list confidence_sets(const DenseArray<>& values, const Ends& ends, std::string_view change,
+py::list confidence_sets(const py::tuple& series, std::string_view change,
                          std::size_t min_size, const Ends& changes, double level, double inflation,
-                         bool has_outliers, bool is_counted) {
-  const cp::Observations observations{view(values), view(ends)};
+                         bool was_altered, bool is_counted) {
+  const SeriesArrays arrays(series);
+  const cp::Observations observations = arrays.observations();
   const cp::Changes places = to_sizes(changes);
   const auto count = is_counted ? std::optional(places.size()) : std::nullopt;
   std::vector<cp::Changes> sets;
   without_gil([&](Checkpoint& checkpoint) {
     sets = cp::confidence_sets(observations, {change, min_size, count}, places, level, inflation,
-                               has_outliers, checkpoint);
+                               was_altered, checkpoint);
   });
-  py::list arrays;
-  for (const cp::Changes& set : sets) arrays.append(to_array<std::int64_t>(set));
-  return arrays;
+  py::list found;
+  for (const cp::Changes& set : sets) found.append(to_array<std::int64_t>(set));
+  return found;
 }
 
 bool columns_differ(const StridedArray& values) {
@@ -212,6 +307,7 @@ void bind_options(const py::module_& module) {
   py::enum_<cp::Misfit>(module, "Misfit")
       .value("underdispersion", cp::Misfit::underdispersion)
       .value("trend", cp::Misfit::trend)
+      .value("curve", cp::Misfit::curve)
       .value("unequal_means", cp::Misfit::unequal_means)
       .value("unequal_spreads", cp::Misfit::unequal_spreads)
       .value("autocorrelation", cp::Misfit::autocorrelation);
@@ -227,12 +323,21 @@ void bind_options(const py::module_& module) {
 void bind_changepoint(py::module_ module) {
   bind_options(module);
   const py::dict subjects;
-  for (const cp::ModelTraits& model : cp::model_table())
+  const py::dict bytes;
+  py::list take_time;
+  for (const cp::ModelTraits& model : cp::model_table()) {
     subjects[py::str(model.name)] = model.subject;
+    bytes[py::str(model.name)] = model.bytes_per_value;
+    if (model.covariate == cp::Covariate::time || model.make == nullptr) take_time.append(model.name);
+  }
+  module.attr("BYTES_PER_VALUE") = bytes;
+  module.attr("CHANGES_WITH_TIME") = py::tuple(take_time);
   module.attr("SUBJECT_OF_CHANGE") = subjects;
   module.attr("METHODS") = names_of(cp::kMethods);
   module.def("search_short_series", search_short_series);
   module.def("find_changes", find_changes);
+  module.def("penalty_path", penalty_path);
+  module.def("evaluate", evaluate);
   module.def("single_change", single_change);
   module.def("confidence_sets", confidence_sets);
   module.def("columns_differ", columns_differ);

@@ -44,6 +44,11 @@ int find_changes(const double* x, std::size_t rows, std::size_t subgroup_size,
                  const statkern_changes_options* options, const statkern_run* run,
                  statkern_changes* result, std::int64_t* change_points, double* means,
                  double* variances);
+int find_segments(const statkern_series* series, const statkern_changes_options* options,
+                  const statkern_run* run, statkern_segments* result);
+int penalty_path(const statkern_series* series, const double* penalties,
+                 const statkern_changes_options* options, const statkern_run* run,
+                 void (*visit)(const statkern_path_entry*, void*), void* context, unsigned* doubts);
 
 int weighted_ranks(const double* values, const double* weights, std::size_t size,
                    const statkern_run* run, double* ranks);

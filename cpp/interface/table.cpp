@@ -22,7 +22,9 @@ const statkern_interface& open_table(const sequential::LinearAlgebra& algebra) {
                              result, visits, absorption);
           },
       .bootstrap_regression = bootstrap_regression,
-      .bootstrap_metric = bootstrap_metric};
+      .bootstrap_metric = bootstrap_metric,
+      .find_segments = find_segments,
+      .penalty_path = penalty_path};
   return kTable;
 }
 

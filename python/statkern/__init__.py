@@ -38,11 +38,13 @@ if _typing.TYPE_CHECKING:
     from statkern.changepoint import (
         ChangePointResult,
         Genetic,
+        PenaltyPathResult,
         QChart,
         QChartPoint,
         QChartResult,
         SingleChangeResult,
         find_changes,
+        penalty_path,
         q_chart,
         single_change,
     )
@@ -113,6 +115,7 @@ __all__ = [
     "OfRows",
     "OfWeights",
     "OperatingCurveResult",
+    "PenaltyPathResult",
     "QChart",
     "QChartPoint",
     "QChartResult",
@@ -143,6 +146,7 @@ __all__ = [
     "find_changes",
     "get_include",
     "parse_censored",
+    "penalty_path",
     "q_chart",
     "random_change_points",
     "rank_regression",
@@ -153,8 +157,8 @@ __all__ = [
 _FAMILIES = {
     "censored": "CensoredValues RankBootstrapResult RankRegressionResult censoring_weights "
     "parse_censored rank_regression weighted_ranks",
-    "changepoint": "ChangePointResult Genetic QChart QChartPoint QChartResult SingleChangeResult "
-    "find_changes q_chart single_change",
+    "changepoint": "ChangePointResult Genetic PenaltyPathResult QChart QChartPoint QChartResult "
+    "SingleChangeResult find_changes penalty_path q_chart single_change",
     "longitudinal": "RandomChangePointResult RiskFactorResult random_change_points",
     "resampling": "Bayesian Blocks BootstrapResult Clustered Compiled CoverageResult Difference "
     "MOutOfN OfMeans OfRows OfWeights Quantile Regression Stratified Subsampling Transformed "

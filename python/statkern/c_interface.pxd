@@ -62,6 +62,35 @@ cdef extern from "statkern.h" nogil:
         int optimal
         unsigned doubts
 
+    ctypedef struct statkern_series:
+        const double* x
+        size_t rows
+        size_t columns
+        int multivariate
+        const double* time
+        const double* exposure
+        const double* trials
+
+    enum:
+        STATKERN_MAX_SEGMENT_PARAMETERS
+
+    ctypedef struct statkern_segments:
+        int64_t* change_points
+        double* parameters
+        unsigned char* changed_columns
+        statkern_changes summary
+        const char* change
+        size_t n_parameters
+        const char* parameter_names[3]
+
+    ctypedef struct statkern_path_entry:
+        const char* change
+        size_t n_changes
+        const int64_t* change_points
+        double objective
+        double low_penalty
+        double high_penalty
+
     ctypedef struct statkern_chain:
         size_t n_steps
         double error
@@ -101,6 +130,16 @@ cdef extern from "statkern.h" nogil:
             const double* y_true, const double* predictions, size_t rows, size_t models,
             int difference, const statkern_bootstrap_options* options, const statkern_run* run,
             statkern_interval* intervals, double* replicates,
+        ) noexcept nogil
+        int (*find_segments)(
+            const statkern_series* series, const statkern_changes_options* options,
+            const statkern_run* run, statkern_segments* result,
+        ) noexcept nogil
+        int (*penalty_path)(
+            const statkern_series* series, const double* penalties,
+            const statkern_changes_options* options, const statkern_run* run,
+            void (*visit)(const statkern_path_entry* entry, void* context) noexcept nogil,
+            void* context, unsigned* doubts,
         ) noexcept nogil
 
 

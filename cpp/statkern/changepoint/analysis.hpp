@@ -12,6 +12,7 @@
 #include "statkern/changepoint/inference/profile.hpp"
 #include "statkern/changepoint/models/table.hpp"
 #include "statkern/changepoint/search/genetic.hpp"
+#include "statkern/changepoint/search/path.hpp"
 
 namespace statkern::changepoint {
 
@@ -36,6 +37,15 @@ struct Request {
 // What the places of the changes rest on, where that is not the model.
 enum class Degeneracy : std::uint8_t { none, rounding, constant_series, constant_segment };
 
+// What there is to say of each of several signals.
+struct SignalFindings {
+  std::vector<double> weights;            // Of their objectives in the joint one.
+  std::vector<std::uint8_t> has_changed;  // A row for each change.
+  // These two are what a caller should be warned of.
+  std::vector<std::size_t> constant;
+  bool are_too_many = false;  // For the series, or for a segment that has its own variances.
+};
+
 struct Analysis {
   Changes changes;
   Fit fit;  // Of all the values, outliers too.
@@ -49,14 +59,32 @@ struct Analysis {
   std::vector<double> history;
   std::size_t as_extreme = 0;  // Permutations, for a single change.
   ModelName model;             // That was fitted.
-  // With the diagnosis, these three are what a caller should be warned of.
+  // With the diagnosis, these are what a caller should be warned of.
   Degeneracy degeneracy = Degeneracy::none;
   bool drifts = false;        // The autocorrelation is above kMaxAutocorrelation.
   bool is_cut_short = false;  // The genetic search was still improving.
+  std::optional<ModelName> rival;  // As in ModelChoice.
+  SignalFindings signals;     // Empty for one signal.
 };
 
 Analysis find_changes(const Observations& observations, const Request& request, Key key,
                       const Control& control);
+
+struct PathAnalysis {
+  ModelName model;
+  Path path;
+  bool is_optimal = true;
+  bool is_cut_short = false;
+  SignalFindings signals;  // For no change.
+};
+
+// The request has neither a count nor a penalty.
+PathAnalysis penalty_path(const Observations& observations, const Request& request,
+                          std::optional<PenaltyRange> penalties, Key key, const Control& control);
+
+// For one entry of a path. The request has the path's model, and the count of the changes.
+Analysis evaluate(const Observations& observations, const Request& request, const Changes& changes,
+                  Checkpoint& checkpoint);
 
 // `profile` has a place for each time. Under Bartlett's estimator each side keeps its own mean.
 Analysis single_change(const Observations& observations, const SingleProblem& problem,
@@ -70,9 +98,10 @@ struct Problem {
   double penalty = 0;
 };
 
-// For changes that one of those found. `inflation` is that of its noise.
+// For changes that one of those found. `inflation` is that of its noise. `was_altered` says whether
+// the default set outliers aside, or weighed several signals.
 std::vector<Changes> confidence_sets(const Observations& observations, const Problem& problem,
                                      const Changes& changes, double level, double inflation,
-                                     bool has_outliers, Checkpoint& checkpoint);
+                                     bool was_altered, Checkpoint& checkpoint);
 
 }  // namespace statkern::changepoint

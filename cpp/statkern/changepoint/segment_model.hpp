@@ -7,10 +7,10 @@
 #include <cstdint>
 #include <memory>
 #include <optional>
-#include <vector>
-
 #include <string_view>
 #include <utility>
+#include <vector>
+
 #include "statkern/changepoint/observations.hpp"
 #include "statkern/changepoint/search/segment_cost.hpp"
 
@@ -22,7 +22,8 @@ struct SegmentParameter {
   bool is_variance = false;    // A table then shows its square root.
 };
 
-// The maximum-likelihood fit of given segments. What they share is repeated for each.
+// The maximum-likelihood fit of given segments. What they share is repeated for each. With several
+// signals, each segment has a row of values here and in its parameters.
 struct Fit {
   std::vector<double> means;
   std::vector<double> variances;  // At least the floor of a normal model, as in its likelihood.
@@ -76,6 +77,7 @@ enum class Misfit : std::uint8_t {
   none,
   underdispersion,  // The default penalty is then too high.
   trend,            // Lines fit better than levels.
+  curve,            // One smooth curve fits as well as the lines.
   unequal_means,    // Where the segments should share one.
   unequal_spreads,  // Likewise.
   autocorrelation,  // It could explain the weakest change.
@@ -132,6 +134,10 @@ class SegmentModel : public SegmentCost {
   // In the caller's units, but for the dispersion.
   virtual Fit fit(const Segmentation& segmentation, Checkpoint& checkpoint) const = 0;
 
+  // One for each time, in any unit, but all of about one variance.
+  virtual std::vector<double> residuals(const Segmentation& segmentation,
+                                        Checkpoint& checkpoint) const = 0;
+
   // inference/residuals.hpp has what this needs.
   virtual NoiseEstimate estimate_noise(const Segmentation& segmentation,
                                        Checkpoint& checkpoint) const = 0;
@@ -148,6 +154,13 @@ class SegmentModel : public SegmentCost {
                                  Checkpoint& checkpoint) const;
 
   virtual StartingScales starting_scales(Checkpoint& checkpoint) const;
+
+  // About Fit::dispersion if the noise is independent, whatever the changes. It weighs one signal
+  // against another.
+  virtual double rough_dispersion(Checkpoint& /*checkpoint*/) const { return 1; }
+
+  // As NoiseEstimate::deviance, for any smooth course with no change that its changes could mimic.
+  virtual double deviance_of_drift(Checkpoint& /*checkpoint*/) const { return kInfinity; }
 
   // How far the cost rises when the deviance rises by so much.
   [[nodiscard]] virtual double cost_of_deviance(double deviance, double dispersion) const {

@@ -33,6 +33,12 @@ inline Range segment_of(std::span<const std::size_t> changes, std::size_t index,
   return {first, (index == changes.size() ? size : changes[index]) - first};
 }
 
+// Calls visit(index, segment) for each segment in order.
+template <class Visit>
+void for_each_segment(std::span<const std::size_t> changes, std::size_t size, Visit visit) {
+  for (std::size_t j = 0; j <= changes.size(); ++j) visit(j, segment_of(changes, j, size));
+}
+
 // The two segments on either side of change `index`, as one.
 inline Range span_around(std::span<const std::size_t> changes, std::size_t index,
                          std::size_t size) {

@@ -1,10 +1,15 @@
-from typing import Any, ClassVar, TypedDict, type_check_only
+from typing import Any, ClassVar, TypeAlias, TypedDict, type_check_only
 
 from statkern._core import Key
 from statkern._core._types import FloatArray, IndexArray, Share
 
 SUBJECT_OF_CHANGE: dict[str, str]
+BYTES_PER_VALUE: dict[str, int]
+CHANGES_WITH_TIME: tuple[str, ...]
 METHODS: tuple[str, ...]
+
+# The values, the ends of the subgroups, and the time, the exposure and the trials.
+_Observations: TypeAlias = tuple[FloatArray, IndexArray, FloatArray, FloatArray, FloatArray]
 
 class Change:
     __members__: ClassVar[dict[str, Change]]
@@ -20,6 +25,7 @@ class Estimator:
 class Misfit:
     underdispersion: ClassVar[Misfit]
     trend: ClassVar[Misfit]
+    curve: ClassVar[Misfit]
     unequal_means: ClassVar[Misfit]
     unequal_spreads: ClassVar[Misfit]
     autocorrelation: ClassVar[Misfit]
@@ -51,6 +57,9 @@ class Doubts(TypedDict):
     misfit: Misfit | None
     closing_run: int
     residual_correlation: float
+    rival: str
+    constant_signals: list[int]
+    has_too_many_signals: bool
 
 class QChart:
     has_subgroups: bool
@@ -61,8 +70,7 @@ def search_short_series(
     x: object, change: str, method: str, min_size: int, count: int | None, penalty: float | None, /
 ) -> tuple[dict[str, Any], Doubts | None, FloatArray] | None: ...
 def find_changes(
-    values: FloatArray,
-    ends: IndexArray,
+    series: _Observations,
     change: str,
     method: str,
     min_size: int,
@@ -71,6 +79,19 @@ def find_changes(
     genetic: tuple[GeneticSettings, Key] | None,
     run: Share,
     /,
+) -> tuple[dict[str, Any], Doubts | None]: ...
+def penalty_path(
+    series: _Observations,
+    change: str,
+    method: str,
+    min_size: int,
+    penalties: tuple[float, float] | None,
+    genetic: tuple[GeneticSettings, Key] | None,
+    run: Share,
+    /,
+) -> tuple[dict[str, Any], Doubts | None]: ...
+def evaluate(
+    series: _Observations, change: str, min_size: int, changes: IndexArray, /
 ) -> tuple[dict[str, Any], Doubts | None]: ...
 def single_change(
     values: FloatArray,
@@ -82,14 +103,13 @@ def single_change(
     /,
 ) -> tuple[dict[str, Any], Doubts | None, FloatArray, int]: ...
 def confidence_sets(
-    values: FloatArray,
-    ends: IndexArray,
+    series: _Observations,
     change: str,
     min_size: int,
     changes: IndexArray,
     level: float,
     inflation: float,
-    has_outliers: bool,
+    was_altered: bool,
     is_counted: bool,
     /,
 ) -> list[IndexArray]: ...

@@ -1,5 +1,7 @@
 """Says what is doubtful about a search for changes, or about a chart."""
 
+import reprlib
+
 import numpy as np
 
 from statkern._common.warnings import (
@@ -28,6 +30,7 @@ def warn_of_search(
     if genetic is not None:
         _warn_if_cut_short(doubts, genetic)
     warn_if_signals_differ(series)
+    _warn_of_signals(doubts, series)
     _warn_of_misfit(doubts, series, min_size)
 
 
@@ -76,8 +79,47 @@ def warn_if_signals_differ(series: Series) -> None:
     if series.mixes_signals:
         warn(
             "The columns of x plainly differ, but each row is taken as a subgroup of one signal, "
-            "so a change in one column can be lost. If they are different signals, pass one column "
-            "at a time.",
+            "so a change in one column can be lost. If they are different signals, pass "
+            "multivariate=True to find_changes, or one column at a time.",
+            MisspecifiedModelWarning,
+        )
+
+
+def _warn_of_signals(doubts: "kernels.Doubts", series: Series) -> None:
+    """Warn of columns that are constant, or too many."""
+    names = series.columns or ()
+    if constant := [names[column] for column in doubts["constant_signals"]]:
+        warn(
+            f"x has constant columns, which were left out of the search: {reprlib.repr(constant)}.",
+            DegenerateDataWarning,
+        )
+    if doubts["has_too_many_signals"] and len(names) > series.times:
+        warn(
+            f"x has {len(names):,} columns and only {series.times:,} rows, too few to tell how "
+            "each varies, and how they vary together. Each row must be one time: is x transposed?",
+            SmallSampleWarning,
+        )
+    elif doubts["has_too_many_signals"]:
+        warn(
+            f"A segment has fewer rows than x has columns ({len(names):,}), too few to estimate a "
+            "variance for each. Raise min_size, or search fewer columns.",
+            SmallSampleWarning,
+        )
+
+
+def warn_if_unevenly_spaced(series: Series, change: str) -> None:
+    """Warn of lines through positions whose labels are dates with a gap."""
+    index = series.row_labels
+    if change not in kernels.CHANGES_WITH_TIME or series.clock is not None or index is None:
+        return
+    if index.dtype.kind not in "mM" or index.hasnans or len(index) < 3:
+        return
+    gaps = index[1:] - index[:-1]
+    # A weekend with a holiday is no reason.
+    if index.is_monotonic_increasing and gaps.max() > 5 * gaps.median():
+        warn(
+            f"The index of x has a gap of {gaps.max()}, but its rows were taken as evenly spaced, "
+            "so a gap can pass for a change. Pass time=x.index.",
             MisspecifiedModelWarning,
         )
 
@@ -86,6 +128,12 @@ def _warn_of_misfit(doubts: "kernels.Doubts", series: Series, min_size: int) -> 
     """Warn of what the residuals show, and the model does not allow."""
     if doubts["misfit"] is not None:
         _warn_of_residuals(doubts, series)
+    if rival := doubts["rival"]:
+        warn(
+            "Steps fit x a little better than one sloping line does, but not significantly, so no "
+            f"change is reported. If x cannot have a trend, use change={rival!r}.",
+            UnconfirmedChangeWarning,
+        )
     if run := doubts["closing_run"]:
         [start] = series.to_positions(np.array([series.times - run]))
         warn(
@@ -100,14 +148,20 @@ def _warn_of_residuals(doubts: "kernels.Doubts", series: Series) -> None:
     if (misfit := doubts["misfit"]) == kernels.Misfit.trend:
         warn(
             "x drifts within its segments: sloping lines fit it better than steps do, so changes "
-            "may only be pieces of a trend. Remove the trend or take differences. If there are "
+            "may only be pieces of a trend. Use change='trend', or take differences. If there are "
             "more steps than were asked for, allow more.",
+            MisspecifiedModelWarning,
+        )
+    elif misfit == kernels.Misfit.curve:
+        warn(
+            "One smooth curve fits x better than these lines do, so their changes may only be "
+            "pieces of it. If x grows or decays by a percentage, search its logarithm.",
             MisspecifiedModelWarning,
         )
     elif misfit == kernels.Misfit.underdispersion:
         warn(
-            "x varies far less than Poisson counts do, so changes in it can be missed. Use "
-            "change='mean', or for values of 0 and 1, count the rarer outcome.",
+            "x varies far less than Poisson or binomial counts do, so changes in it can be missed. "
+            "Use change='mean', or for values of 0 and 1, change='proportion'.",
             MisspecifiedModelWarning,
         )
     elif misfit == kernels.Misfit.unequal_means:

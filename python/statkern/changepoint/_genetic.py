@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass
 
-from statkern._common.options import MAX_COUNT, check_integer, check_real
+from statkern._common.execution.memory import require_floats
+from statkern._common.options import MAX_COUNT, check_choice, check_integer, check_real
 from statkern._core import changepoint as kernels
 
 
@@ -68,6 +69,22 @@ class Genetic:
                 f"n_elite must be below population_size ({self.population_size}), to leave room "
                 f"for children, not {self.n_elite}."
             )
+
+
+_DEFAULT = Genetic()
+
+
+def read_method(method: object) -> tuple[str, Genetic]:
+    """Return the name of a search, and the settings that it has if it is the genetic one."""
+    if isinstance(method, Genetic):
+        return "genetic", method
+    return check_choice(method, "method", kernels.METHODS), _DEFAULT
+
+
+def require_room_for_population(settings: Genetic, n_changes: int) -> None:
+    """Refuse a population that cannot fit in memory."""
+    floats = 4 * settings.population_size * (n_changes + 16)
+    require_floats(floats, "The population", "Lower population_size.")
 
 
 def to_kernel(settings: Genetic) -> kernels.GeneticSettings:

@@ -14,11 +14,13 @@ from statkern._common.data.arrays import (
     to_floats,
     to_measurements,
 )
+from statkern._common.data.clock import Clock
 from statkern._common.data.missing import check_nan_policy, find_missing_rows, is_all_finite
 from statkern._common.data.times import IN_SECONDS
 from statkern._core import changepoint as kernels
 
 INDIVIDUALS = np.empty(0, dtype=np.int64)
+_NOT_GIVEN = np.empty(0)
 
 # Beyond these, squares leave floating point.
 _LARGEST = 1e145
@@ -28,7 +30,7 @@ _SMALLEST = 1e-145
 class Series(NamedTuple):
     """The values that are not missing. A *time* counts only the positions that have one."""
 
-    values: FloatArray  # It may be a view of the caller's array.
+    values: FloatArray  # It may be a view of the caller's array. Several signals are its columns.
     ends: IndexArray  # Of each subgroup in `values`. Empty for individual values.
     length: int  # Of the caller's series.
     positions: IndexArray | None = None  # Of each time, if some are missing.
@@ -36,6 +38,15 @@ class Series(NamedTuple):
     name: Hashable | None = None
     is_duration: bool = False  # The values are then seconds.
     mixes_signals: bool = False  # It came as a table whose columns are not interchangeable.
+    columns: tuple[Hashable, ...] | None = None  # The names of several signals.
+    time: FloatArray = _NOT_GIVEN  # Of each time.
+    clock: Clock | None = None  # If those are the caller's own.
+    exposure: FloatArray = _NOT_GIVEN  # These two have the shape of the values.
+    trials: FloatArray = _NOT_GIVEN
+
+    def arrays(self) -> tuple[FloatArray, IndexArray, FloatArray, FloatArray, FloatArray]:
+        """Return it as the kernels take it."""
+        return self.values, self.ends, self.time, self.exposure, self.trials
 
     @property
     def times(self) -> int:
@@ -75,8 +86,16 @@ class Series(NamedTuple):
         return by_position
 
     def labels_at(self, positions: IndexArray) -> tuple[Hashable, ...] | None:
-        """Return the caller's labels, if the series had any."""
-        return None if self.row_labels is None else tuple(self.row_labels[positions])
+        """Return the caller's labels or else times, if the series had any."""
+        if self.row_labels is not None:
+            return tuple(self.row_labels[positions])
+        if self.clock is None:
+            return None
+        times = self.time[self.to_times(positions)]
+        if self.clock.origin is None:
+            return tuple(times.tolist())
+        dates = self.clock.to_times(times)
+        return tuple(days if ((days := dates.astype("M8[D]")) == dates).all() else dates)
 
     def detached(self) -> "Series":
         """Return it with values of its own, for a result that reads them long after the call.

@@ -3,17 +3,19 @@
 from abc import abstractmethod
 from collections.abc import Hashable
 from dataclasses import dataclass
+from itertools import compress
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from statkern._common.data.arrays import FloatArray, IndexArray
 from statkern._common.options import check_confidence_level
 from statkern._common.presentation.drawing import legend_below
 from statkern._common.presentation.rendering import Report, format_number
-from statkern._common.presentation.result import Columns, Result
+from statkern._common.presentation.result import Columns, Result, to_json
 from statkern._core import changepoint as kernels
-from statkern.changepoint import _plots
+from statkern.changepoint import _plots, _signals
 from statkern.changepoint._input import Series
 
 if TYPE_CHECKING:
@@ -39,14 +41,25 @@ class _Segments(Result):
     _parameters: list[tuple[str, FloatArray, bool]]  # Each with whether it is a variance.
     _series: Series
     _inflation: float
-    _has_outliers: bool
+    _was_altered: bool  # The default set outliers aside, or weighed several signals.
     _is_counted: bool = True
     _ends_at_signal: bool = False
 
     @property
     def parameters(self) -> dict[str, FloatArray]:
-        """The model's parameters by name, each with a value for every segment."""
+        """The model's parameters by name, each with a value, or a row, for every segment."""
         return {name: values.copy() for name, values, _ in self._parameters}
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the public attributes, `parameters` among them, as strict JSON values.
+
+        Returns
+        -------
+        dict
+            Arrays become lists. NaN and the infinities, which JSON lacks, become None.
+        """
+        parameters = {name: to_json(values) for name, values, _ in self._parameters}
+        return super().to_dict() | {"parameters": parameters}
 
     def confidence_sets(self, confidence_level: float = 0.95) -> list[IndexArray]:
         """Return, for each change, the places at which it could lie.
@@ -66,14 +79,13 @@ class _Segments(Result):
         """
         series = self._series
         sets = kernels.confidence_sets(
-            series.values,
-            series.ends,
+            series.arrays(),
             self.change,
             self.min_size,
             series.to_times(self.change_points),
             check_confidence_level(confidence_level),
             self._inflation,
-            self._has_outliers,
+            self._was_altered,
             self._is_counted,
         )
         if self._ends_at_signal and sets[0][-1] == series.times - self.min_size:
@@ -100,30 +112,38 @@ class _Segments(Result):
 
     def _report(self) -> Report:
         edges = [0, *self.change_points.tolist(), self._series.length]
-        finest = float(np.sqrt(self.variances.min()))
         columns = {
             "segment": [f"{edges[j]}:{edges[j + 1]}" for j in range(len(self.means))],
             "from": [str(label) for label in self._series.labels_at(np.array(edges[:-1])) or ()],
         }
-        for name, values, is_variance in self._parameters:
-            if is_variance:
-                columns["std. dev."] = [
-                    format_number(sd, digits=4) for sd in np.sqrt(values).tolist()
-                ]
-            else:
-                columns[name] = [
-                    format_number(value, finest, digits=5) for value in values.tolist()
-                ]
         if columns["from"] in ([], [str(edge) for edge in edges[:-1]]):
             del columns["from"]
+        columns |= self._cells()
         notes = [f"Log-likelihood {format_number(self.log_likelihood)}", *self._notes()]
         notes += self._series.notes()
         return Report(
             self._title(), list(columns), list(zip(*columns.values(), strict=True)), notes
         )
 
+    def _cells(self) -> dict[str, list[str]]:
+        """Return the printed parameters of each segment."""
+        finest = float(np.sqrt(self.variances.min()))
+        cells = {}
+        for name, values, is_variance in self._parameters:
+            if is_variance:
+                cells["std. dev."] = [
+                    format_number(sd, digits=4) for sd in np.sqrt(values).tolist()
+                ]
+            else:
+                cells[name] = [format_number(value, finest, digits=5) for value in values.tolist()]
+        return cells
+
+    def _draw_fit(self, ax: "Axes") -> None:
+        fit = _plots.Fit(self.change_points, self.means, self.variances, self.parameters)
+        _plots.draw_segments(ax, self._series, fit)
+
     def _draw(self, ax: "Axes") -> None:
-        _plots.draw_segments(ax, self._series, self.change_points, self.means, self.variances)
+        self._draw_fit(ax)
         _plots.draw_changes(ax, self._series, self.change_points, self.confidence_sets())
         ax.set_title(self._title())
         legend_below(ax)
@@ -138,21 +158,35 @@ class ChangePointResult(_Segments):
     change_points : ndarray
         Ascending. Each is the position at which a new segment starts.
     labels : tuple or None
-        The pandas index at those positions.
-    means, variances : ndarray
-        The maximum-likelihood estimates for each segment. What the segments share is repeated.
-        For "rate", both are the rate.
+        The pandas index at those positions, or else their `time`.
+    change : str
+        The model that was fitted, and so never "auto".
     parameters : dict
-        The model's own parameters for each segment, by name: "mean" and "variance", or "rate".
+        The model's own parameters for each segment, by name: "mean" and "variance"; "intercept"
+        (at time zero, or the first date), "slope" and "variance"; "rate"; "proportion"; or "median"
+        and "scale", the mean absolute deviation. What the segments share is repeated. With
+        `multivariate`, each segment has a row of them, with a value for each column.
+    means, variances : ndarray
+        Those of one value under each segment's fitted distribution, in the same shape. For counts
+        they are of a unit of exposure, or of one trial. For "median" the distribution is Laplace's.
+    columns : tuple or None
+        With `multivariate`, the names of the columns, or else their numbers.
+    changed_columns : tuple of tuple, or None
+        For each change, the columns that moved, at a false discovery rate of 1%. There may be none,
+        if the change shows only in all of them together.
+    column_weights : ndarray or None
+        What each column's objective is multiplied by: one over the dispersion of its noise. It is
+        zero for a constant column, and for one that the default found to add only noise.
     log_likelihood : float
         Of all the values under those estimates, but with a floor on the variance of ties.
     objective : float
-        What the search minimised, penalties included: the residual sum of squares for "mean", the
-        Poisson deviance for "rate", and otherwise the sum of N log(variance) over the segments.
+        What the search minimised, penalties included: the residual sum of squares for "mean" and
+        "trend", the sum of absolute deviations for "median", the deviance for "rate" and
+        "proportion", and otherwise the sum of N log(variance) over the segments.
     optimal : bool
         Whether the search proved that nothing has a lower objective.
-    change, method : str
-        The options of the call.
+    method : str
+        The option of the call.
     min_size : int
         The fewest times that a segment could have.
     n_omitted : int
@@ -173,11 +207,36 @@ class ChangePointResult(_Segments):
     outliers: IndexArray
     history: FloatArray | None
     converged: bool
+    columns: tuple[Hashable, ...] | None = None
+    changed_columns: tuple[tuple[Hashable, ...], ...] | None = None
+    column_weights: FloatArray | None = None
+    _has_changed: NDArray[np.bool_] | None = None  # A row for each change.
+
+    def _columns(self) -> Columns:
+        table = super()._columns()
+        if self.columns is None or self._has_changed is None:
+            return table
+        return _signals.lengthen(table, self.columns, self._has_changed)
+
+    def _cells(self) -> dict[str, list[str]]:
+        if self.columns is None or self.changed_columns is None:
+            return super()._cells()
+        return _signals.cells(self._parameters, self.columns, self.changed_columns)
+
+    def _draw_fit(self, ax: "Axes") -> None:
+        if self._has_changed is None:
+            super()._draw_fit(ax)
+        else:
+            fit = _plots.Fit(self.change_points, self.means, self.variances, self.parameters)
+            _plots.draw_signals(ax, self._series, fit, self._has_changed)
+
+    def _figure_height(self) -> float:
+        return _plots.height_for_signals(len(self.columns or ()))
 
     def _title(self) -> str:
         count = len(self.change_points)
         changes = {0: "No change", 1: "One change"}.get(count, f"{count:,} changes")
-        return f"{changes} in {kernels.SUBJECT_OF_CHANGE[self.change]}"
+        return f"{changes} in {subject_of(self.change, self._series)}"
 
     def _notes(self) -> list[str]:
         search = f"{self.method.capitalize()} search"
@@ -188,6 +247,8 @@ class ChangePointResult(_Segments):
         notes = [f"{search}: {'optimal' if self.optimal else 'not proven optimal'}"]
         if len(self.outliers):
             notes.append(f"Outliers set aside in the search: {len(self.outliers):,}")
+        if self._series.clock is not None and self._series.clock.origin is not None:
+            notes += ["Slopes are per day"] * (self.change in kernels.CHANGES_WITH_TIME)
         return notes
 
 
@@ -241,6 +302,13 @@ class SingleChangeResult(_Segments):
         return [f"p = {self.pvalue:.3g} for no change, from {self.n_resamples:,} permutations"]
 
 
+def subject_of(change: str, series: Series) -> str:
+    """Return what changes, as a title says it."""
+    subject = kernels.SUBJECT_OF_CHANGE[change]
+    count = len(series.columns or ())
+    return f"{subject} of {count:,} column{'s' * (count > 1)}" if count else subject
+
+
 def placed_in(series: Series, fields: dict[str, Any]) -> dict[str, Any]:
     """Return the kernel's attributes of a result, with the caller's positions and labels."""
     positions: dict[str, Any] = {
@@ -248,6 +316,9 @@ def placed_in(series: Series, fields: dict[str, Any]) -> dict[str, Any]:
         for name in ("change_points", "outliers")
         if name in fields
     }
+    if (names := series.columns) is not None:
+        changed = tuple(tuple(compress(names, row)) for row in fields["_has_changed"].tolist())
+        fields = fields | {"columns": names, "changed_columns": changed}
     return {
         **fields,
         **positions,

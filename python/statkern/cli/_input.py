@@ -85,9 +85,12 @@ def note_encoding(encoding: "Encoding") -> None:
         note(f"{line}.")
 
 
-def read_series(flags: argparse.Namespace) -> Any:
-    """Return a value or a subgroup for each time, labelled by the time or else the subgroup."""
-    sheet = open_sheet(flags, flags.subgroup, flags.time)
+def read_series(flags: argparse.Namespace, sheet: "Sheet | None" = None) -> Any:
+    """Return a value or a subgroup for each time, labelled by the time or else the subgroup.
+
+    A `sheet` that is open already is left in the order of the series.
+    """
+    sheet = open_sheet(flags, flags.subgroup, flags.time) if sheet is None else sheet
     times = None if flags.time is None else sheet.sort_by(flags.time)
     if flags.subgroup is None:
         return sheet.values() if times is None else sheet.values().set_axis(times)

@@ -11,7 +11,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#define STATKERN_INTERFACE_VERSION 2
+#define STATKERN_INTERFACE_VERSION 3
 
 #ifdef __cplusplus
 extern "C" {
@@ -71,7 +71,7 @@ typedef struct {
 } statkern_interval;
 
 typedef struct {
-  const char* change; /* As in Python, such as "mean" or "rate". */
+  const char* change; /* As in Python, such as "mean" or "auto". */
   const char* method; /* "exact", "greedy" or "genetic". */
   size_t min_size;
   int64_t n_changes; /* Negative if it is not known. */
@@ -84,6 +84,47 @@ typedef struct {
   int optimal;
   unsigned doubts;
 } statkern_changes;
+
+/* The arguments of Python's find_changes that hold data. */
+typedef struct {
+  const double* x;
+  size_t rows;
+  size_t columns; /* Of a subgroup, or with `multivariate` the signals. */
+  int multivariate;
+  const double* time;     /* NULL, or one for each row. */
+  const double* exposure; /* NULL, or as many as `x` has. */
+  const double* trials;   /* Likewise. */
+} statkern_series;
+
+enum { STATKERN_MAX_SEGMENT_PARAMETERS = 3 };
+
+/* Say that there is room for k changes: n_changes if that is known, and else rows / min_size. A
+ * series has one signal unless it is multivariate. */
+typedef struct {
+  /* The caller points these three to its buffers. The last two may be NULL. */
+  int64_t* change_points; /* Room for k. */
+  /* Room for STATKERN_MAX_SEGMENT_PARAMETERS * (k + 1) * signals. Each parameter in turn fills a row
+   * of signals for each segment that was found. */
+  double* parameters;
+  /* Room for k * signals. A multivariate search gives each change a row, of 1 where a signal moved. */
+  unsigned char* changed_columns;
+
+  /* The call sets the rest. The names last as long as the process. */
+  statkern_changes summary;
+  const char* change; /* The model that was fitted, and so never "auto". */
+  size_t n_parameters;
+  const char* parameter_names[STATKERN_MAX_SEGMENT_PARAMETERS];
+} statkern_segments;
+
+/* One segmentation of a penalty path. The change points last only for the call that gets them. */
+typedef struct {
+  const char* change;
+  size_t n_changes;
+  const int64_t* change_points;
+  double objective;   /* Without penalties. */
+  double low_penalty; /* It is the best between these two. */
+  double high_penalty;
+} statkern_path_entry;
 
 typedef struct {
   size_t n_steps;
@@ -139,6 +180,19 @@ typedef struct {
                           size_t models, int difference, const statkern_bootstrap_options* options,
                           const statkern_run* run, statkern_interval* intervals,
                           double* replicates);
+
+  /* The rest needs version 3. */
+
+  /* As `find_changes`, for every kind of series, and with every parameter of its segments. */
+  int (*find_segments)(const statkern_series* series, const statkern_changes_options* options,
+                       const statkern_run* run, statkern_segments* result);
+
+  /* Calls `visit` for each segmentation, fewest changes first. `penalties` is NULL, or has the two
+   * ends of the range. The options have neither n_changes nor a penalty. `doubts` may be NULL. */
+  int (*penalty_path)(const statkern_series* series, const double* penalties,
+                      const statkern_changes_options* options, const statkern_run* run,
+                      void (*visit)(const statkern_path_entry* entry, void* context), void* context,
+                      unsigned* doubts);
 } statkern_interface;
 
 #ifdef Py_PYTHON_H

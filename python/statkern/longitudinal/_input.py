@@ -15,13 +15,13 @@ from statkern._common.data.arrays import (
     to_response,
     to_vector,
 )
+from statkern._common.data.clock import Clock, read_times
 from statkern._common.data.covariates import Encoding, read_covariates
 from statkern._common.data.grouping import number_labels, read_row_labels
 from statkern._common.data.missing import (
     check_nan_policy,
     find_incomplete_rows,
 )
-from statkern.longitudinal._clock import Clock, read_times
 from statkern.longitudinal._columns import standardize_independent
 
 

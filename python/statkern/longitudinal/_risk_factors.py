@@ -8,13 +8,13 @@ import numpy as np
 from statkern._common.containers import row_labels
 from statkern._common.data.alignment import warn_if_reordered
 from statkern._common.data.arrays import FloatArray, column_names
+from statkern._common.data.clock import Clock
 from statkern._common.data.covariates import Covariates, Encoding, read_covariates
 from statkern._common.data.missing import find_missing_rows
 from statkern._common.execution.run import Run
 from statkern._common.intervals import Confidence
 from statkern._core import longitudinal as kernels
 from statkern.longitudinal import _diagnosis
-from statkern.longitudinal._clock import Clock
 from statkern.longitudinal._columns import standardize_independent
 from statkern.longitudinal._input import Cohort
 from statkern.longitudinal._risk_factor_results import RiskFactorResult, t_interval

@@ -282,4 +282,14 @@ Diagnosis diagnose(const Series& searched, const Series& whole, Change change, s
   return diagnosis;
 }
 
+Diagnosis diagnose_levels(const Observations& searched, std::span<const double> whole,
+                          std::size_t min_size, const Changes& changes, Allowance allowance,
+                          Checkpoint& checkpoint) {
+  const Series own(searched, checkpoint);
+  const auto beside = [&](const Series& all) {
+    return diagnose(own, all, Change::mean, min_size, changes, allowance, checkpoint);
+  };
+  return whole.empty() ? beside(own) : beside(Series(searched.with_values(whole), checkpoint));
+}
+
 }  // namespace statkern::changepoint

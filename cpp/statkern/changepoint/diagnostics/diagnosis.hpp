@@ -5,6 +5,7 @@
 #pragma once
 
 #include <cstddef>
+#include <span>
 
 #include "statkern/changepoint/gaussian/gaussian_cost.hpp"
 #include "statkern/changepoint/segment_model.hpp"
@@ -14,5 +15,11 @@ namespace statkern::changepoint {
 // `searched` is the series without any outliers that were set aside, and `whole` has them.
 Diagnosis diagnose(const Series& searched, const Series& whole, Change change, std::size_t min_size,
                    const Changes& changes, Allowance allowance, Checkpoint& checkpoint);
+
+// For any other model: the checks of a normal mean, on values that it has made roughly normal.
+// `whole` is empty if no outliers were set aside.
+Diagnosis diagnose_levels(const Observations& searched, std::span<const double> whole,
+                          std::size_t min_size, const Changes& changes, Allowance allowance,
+                          Checkpoint& checkpoint);
 
 }  // namespace statkern::changepoint

@@ -26,6 +26,20 @@ Fit GaussianModel::fit(const Segmentation& segmentation, Checkpoint& /*checkpoin
   return fit;
 }
 
+std::vector<double> GaussianModel::residuals(const Segmentation& segmentation,
+                                             Checkpoint& checkpoint) const {
+  const Fit fit = fit_segments(series_, change_, segmentation);
+  std::vector<double> scores(size());
+  for_each_segment(segmentation.changes, size(), [&](std::size_t j, Range segment) {
+    checkpoint.for_each(segment.size, [&](std::size_t i) {
+      const Moments own = series_.at(segment.first + i);
+      scores[segment.first + i] =
+          (own.mean - fit.means[j]) * std::sqrt(own.weight / fit.variances[j]);
+    });
+  });
+  return scores;
+}
+
 // From the scores of each time for the mean and for the variance, which have variance one if the
 // values are independent and normal.
 NoiseEstimate GaussianModel::estimate_noise(const Segmentation& segmentation,

@@ -23,6 +23,8 @@ class GaussianModel : public SegmentModel {
   [[nodiscard]] CostUnits units() const override;
 
   Fit fit(const Segmentation& segmentation, Checkpoint& checkpoint) const final;
+  std::vector<double> residuals(const Segmentation& segmentation,
+                                Checkpoint& checkpoint) const final;
   NoiseEstimate estimate_noise(const Segmentation& segmentation,
                                Checkpoint& checkpoint) const final;
   Diagnosis diagnose(const SegmentModel& whole, std::size_t min_size, const Changes& changes,

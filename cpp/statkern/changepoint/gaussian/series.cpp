@@ -131,8 +131,11 @@ void Series::sum_bins(Checkpoint& checkpoint) {
     checkpoint.pass(4 * kBinSize);
   }
   total_ = between(0, size());
-  floor_ = std::max(units_.resolution * units_.resolution / 12,
-                    kRoundingShare * (total_.squares + total_.weight * total_.mean * total_.mean));
+  floor_ = std::max(units_.resolution * units_.resolution / 12, least_visible_variance());
+}
+
+double Series::least_visible_variance() const {
+  return kRoundingShare * (total_.squares + total_.weight * total_.mean * total_.mean);
 }
 
 Bin Series::bin(std::size_t first, std::size_t end) const {

@@ -67,6 +67,9 @@ class Series {
   // more values without ties always have more.
   [[nodiscard]] double floor() const { return floor_; }
 
+  // Below this, a variance is lost in the rounding of the running sums.
+  [[nodiscard]] double least_visible_variance() const;
+
   [[nodiscard]] double mean_at(std::size_t time) const {
     return (values_[time] - centre_) * factor_;
   }

@@ -1,5 +1,6 @@
 #include "statkern/changepoint/inference/default_penalty.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <utility>
 
@@ -9,20 +10,21 @@ namespace statkern::changepoint {
 namespace {
 
 constexpr int kMaxRounds = 12;
+constexpr double kMaxNullCorrelation = 0.6;
 
 class Calibration {
  public:
-  Calibration(const SegmentModel& model, std::size_t min_size, Checkpoint& checkpoint)
+  Calibration(const SegmentModel& model, const DefaultRule& rule, Checkpoint& checkpoint)
       : model_(model),
-        min_size_(min_size),
+        min_size_(rule.min_size),
         checkpoint_(checkpoint),
-        unscaled_(static_cast<double>(2 + model.changing_parameters()) *
-                  std::log(static_cast<double>(model.size()))) {}
+        unscaled_(unscaled_penalty(model.changing_parameters(), model.size(), rule.signals)) {}
 
   struct Round {
     DefaultPenalty answer;
     double next_scale;
-    double bic;  // With AR(1) noise.
+    double deviance;  // With AR(1) noise.
+    double bic;
   };
 
   // Iterates from a penalty on this scale.
@@ -40,33 +42,79 @@ class Calibration {
     return round;
   }
 
+  // Returns its answer if that passes the test, and else one with no change.
+  [[nodiscard]] DefaultPenalty test_against_none(Round round) const {
+    if (round.answer.best.changes.empty()) return std::move(round.answer);
+    const Segmentation none = model_.rescore({}, checkpoint_);
+    const NoiseEstimate null = model_.estimate_noise(none, checkpoint_);
+    const double share = share_to_pass(round.answer.best.changes.size(), model_.changing_parameters(), model_.size());
+    if (deviance_as_null(null, model_.size()) - round.deviance > unscaled_ * share) {
+      return std::move(round.answer);
+    }
+    // Each step prices out the last answer, so that any search under the penalty finds none.
+    DefaultPenalty answer = std::move(round.answer);
+    while (!answer.best.changes.empty()) {
+      const auto count = static_cast<double>(answer.best.changes.size());
+      const double even = answer.penalty + (none.objective - answer.best.objective) / count;
+      answer.penalty = std::max(1.01 * std::max(even, answer.penalty),
+                                unscaled_ * null.dispersion * null.noise.inflation);
+      answer.best = search(answer.penalty);
+    }
+    answer.noise = null.noise;
+    return answer;
+  }
+
  private:
+  [[nodiscard]] Segmentation search(double penalty) const {
+    return search_exactly(model_, {min_size_, std::nullopt, penalty}, false, checkpoint_).best;
+  }
+
   [[nodiscard]] Round run(double scale) const {
-    const SearchProblem problem{min_size_, std::nullopt, unscaled_ * scale};
-    Segmentation best = search_exactly(model_, problem, false, checkpoint_).best;
+    const double penalty = unscaled_ * scale;
+    Segmentation best = search(penalty);
     const auto [noise, dispersion, deviance] = model_.estimate_noise(best, checkpoint_);
     const double bic = deviance + 2 * unscaled_ / 3 * static_cast<double>(best.changes.size());
-    return {{problem.penalty, noise, std::move(best)}, dispersion * noise.inflation, bic};
+    return {{penalty, noise, std::move(best)}, dispersion * noise.inflation, deviance, bic};
   }
 
   const SegmentModel& model_;
   std::size_t min_size_;
   Checkpoint& checkpoint_;
-  double unscaled_;  // The penalty for independent noise of unit dispersion.
+  double unscaled_;
 };
 
 }  // namespace
 
 // Many changes inflate the overall dispersion, and can hide behind it. From a low start,
 // autocorrelation can pass for changes. Where the two starts end apart, the lower BIC wins.
-DefaultPenalty choose_penalty(const SegmentModel& model, std::size_t min_size,
+DefaultPenalty choose_penalty(const SegmentModel& model, const DefaultRule& rule,
                               Checkpoint& checkpoint) {
-  const Calibration calibration(model, min_size, checkpoint);
+  const Calibration calibration(model, rule, checkpoint);
   const auto [high, low] = model.starting_scales(checkpoint);
-  Calibration::Round from_above = calibration.settle(high);
-  if (!low || *low > 0.8 * from_above.next_scale) return std::move(from_above.answer);
-  Calibration::Round from_below = calibration.settle(*low);
-  return std::move(from_below.bic < from_above.bic ? from_below : from_above).answer;
+  Calibration::Round best = calibration.settle(high);
+  if (low && *low <= 0.8 * best.next_scale) {
+    Calibration::Round from_below = calibration.settle(*low);
+    if (from_below.bic < best.bic && from_below.bic < model.deviance_of_drift(checkpoint)) {
+      best = std::move(from_below);
+    }
+  }
+  if (!rule.tests_against_none) return std::move(best.answer);
+  return calibration.test_against_none(std::move(best));
+}
+
+double unscaled_penalty(std::size_t parameters, std::size_t times, std::size_t signals) {
+  return static_cast<double>(2 + parameters) * std::log(static_cast<double>(times)) +
+         3 * std::log(static_cast<double>(signals));
+}
+
+double share_to_pass(std::size_t changes, std::size_t parameters, std::size_t times) {
+  return 0.8 + static_cast<double>(13 * parameters + 40 * (changes - 1)) / static_cast<double>(times);
+}
+
+double deviance_as_null(const NoiseEstimate& estimate, std::size_t times) {
+  const double r = estimate.noise.autocorrelation;
+  const double excess = std::max(r - kMaxNullCorrelation, 0.0);
+  return estimate.deviance + static_cast<double>(times) * std::log1p(excess * excess / (1 - r * r));
 }
 
 }  // namespace statkern::changepoint

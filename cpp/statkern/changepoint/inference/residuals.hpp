@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
+#include <span>
 
 #include "statkern/changepoint/segment_model.hpp"
 
@@ -12,6 +13,11 @@ namespace statkern::changepoint {
 // Of terms with mean zero.
 class LongRunVariance {
  public:
+  LongRunVariance() = default;
+  explicit LongRunVariance(std::span<const double> terms) {
+    for (const double term : terms) add(term);
+  }
+
   void add(double term) {
     count_ += 1;
     squares_ += term * term;
@@ -19,18 +25,32 @@ class LongRunVariance {
     last_ = term;
   }
 
+  [[nodiscard]] double mean_square() const { return count_ > 0 ? squares_ / count_ : 0; }
+
   [[nodiscard]] double correlation() const {
     return squares_ > 0 ? std::clamp(products_ / squares_, 0.0, 0.999) : 0;
   }
 
   // Each fitted parameter lowers the correlation by about (1 + 3r) / n (Kendall 1954). The place of
   // a change is chosen to fit, and counts as two.
-  [[nodiscard]] double variance(std::size_t changes) const {
-    const auto parameters = static_cast<double>(3 * changes + 1);
+  [[nodiscard]] double variance(std::size_t changes, std::size_t per_segment = 1) const {
+    const auto parameters = static_cast<double>((2 + per_segment) * changes + per_segment);
     const double bias = std::min(parameters / count_, 0.25) * (1 + 3 * correlation());
     // As a factor on the odds, the correction cannot carry the correlation past one.
     const double growth = 1 + 2 * bias / (1 - correlation() * correlation());
     return squares_ / count_ * growth * (1 + correlation()) / (1 - correlation());
+  }
+
+  // For residuals of a measurement, which at a variance of `floor` or less are only rounding.
+  [[nodiscard]] NoiseEstimate estimate_in_units(std::size_t changes, std::size_t per_segment,
+                                                double dispersion, double floor) const {
+    if (mean_square() <= floor) {
+      return {{}, dispersion, count_ * std::log(std::max(mean_square(), floor / count_))};
+    }
+    const double r = correlation();
+    return {{variance(changes, per_segment) / mean_square(), r},
+            dispersion,
+            count_ * std::log(mean_square() * (1 - r * r))};
   }
 
   // For Pearson residuals, whose variance is at least one: a quasi-likelihood's dispersion.

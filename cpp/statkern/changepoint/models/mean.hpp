@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "statkern/changepoint/gaussian/gaussian_model.hpp"
+#include "statkern/changepoint/inference/noise_scale.hpp"
 #include "statkern/core/sorting/selection.hpp"
 
 namespace statkern::changepoint {
@@ -28,6 +29,10 @@ class MeanModel final : public GaussianModel {
     const Moments& total = series().total();
     return {std::max(total.squares / total.weight, series().floor()),
             variance_from_steps(series(), checkpoint)};
+  }
+
+  double rough_dispersion(Checkpoint& checkpoint) const override {
+    return std::max(variance_of_steps(series(), checkpoint), series().floor());
   }
 
   // The deviance is N times the logarithm of the cost.

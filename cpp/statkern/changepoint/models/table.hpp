@@ -2,6 +2,8 @@
 // from it. docs/architecture.md shows how to add a row.
 #pragma once
 
+#include <cstddef>
+#include <cstdint>
 #include <memory>
 #include <span>
 #include <string_view>
@@ -12,11 +14,19 @@
 
 namespace statkern::changepoint {
 
+// Which of the optional parts of the observations a model reads.
+enum class Covariate : std::uint8_t { none, time, exposure, trials };
+
 struct ModelTraits {
   std::string_view name;
   std::string_view subject;  // What changes, as a result's title says it.
-  // Throws std::invalid_argument for values that the model cannot have. They must outlive it.
-  std::unique_ptr<SegmentModel> (*make)(const Observations&, Checkpoint&);
+  // For one signal. Throws std::invalid_argument for values that the model cannot have. They must
+  // outlive it. It is null for "auto", which stands for one of the others.
+  std::unique_ptr<SegmentModel> (*make)(const Observations&, std::size_t min_size, Checkpoint&);
+  Covariate covariate = Covariate::none;
+  bool tests_against_none = true;  // As in DefaultRule.
+  bool has_segment_variances = false;
+  std::size_t bytes_per_value = 64;  // About the most that a search of a long series holds.
   std::string_view if_spreads_differ = "Transform x";  // The advice of that warning.
 };
 
@@ -33,6 +43,7 @@ class ModelName {
   // NOLINTEND(misc-explicit-constructor)
 
   [[nodiscard]] const ModelTraits& traits() const { return *traits_; }
+  [[nodiscard]] bool is_automatic() const { return traits_->make == nullptr; }
   bool operator==(const ModelName&) const = default;
   bool operator==(Change change) const { return *this == ModelName(change); }
 
