@@ -48,7 +48,11 @@ void put(const py::dict& out, const Value& value) {
 // From Python's values, ends, time, exposure and trials. A table of values has several signals.
 struct SeriesArrays {
   explicit SeriesArrays(const py::tuple& arrays)
-      : values(arrays[0]), ends(arrays[1]), time(arrays[2]), exposure(arrays[3]), trials(arrays[4]) {}
+      : values(arrays[0]),
+        ends(arrays[1]),
+        time(arrays[2]),
+        exposure(arrays[3]),
+        trials(arrays[4]) {}
 
   [[nodiscard]] cp::Observations observations() const {
     const auto signals = static_cast<std::size_t>(values.ndim() == 2 ? values.shape(1) : 0);
@@ -154,10 +158,10 @@ Breeding breeding_of(const py::object& genetic) {
   return genetic.is_none() ? Breeding{} : genetic.cast<Breeding>();
 }
 
-py::tuple find_changes(const py::tuple& series, std::string_view change,
-                       std::string_view method, std::size_t min_size,
-                       std::optional<std::size_t> count, std::optional<double> penalty,
-                       const py::object& genetic, const py::object& run) {
+py::tuple find_changes(const py::tuple& series, std::string_view change, std::string_view method,
+                       std::size_t min_size, std::optional<std::size_t> count,
+                       std::optional<double> penalty, const py::object& genetic,
+                       const py::object& run) {
   const SeriesArrays arrays(series);
   const cp::Observations observations = arrays.observations();
   const cp::Method search = find_named(cp::kMethods, method, "method").value;
@@ -267,9 +271,9 @@ py::tuple single_change(const DenseArray<>& values, const Ends& ends,
                         analysis.as_extreme);
 }
 
-py::list confidence_sets(const py::tuple& series, std::string_view change,
-                         std::size_t min_size, const Ends& changes, double level, double inflation,
-                         bool was_altered, bool is_counted) {
+py::list confidence_sets(const py::tuple& series, std::string_view change, std::size_t min_size,
+                         const Ends& changes, double level, double inflation, bool was_altered,
+                         bool is_counted) {
   const SeriesArrays arrays(series);
   const cp::Observations observations = arrays.observations();
   const cp::Changes places = to_sizes(changes);
@@ -328,7 +332,8 @@ void bind_changepoint(py::module_ module) {
   for (const cp::ModelTraits& model : cp::model_table()) {
     subjects[py::str(model.name)] = model.subject;
     bytes[py::str(model.name)] = model.bytes_per_value;
-    if (model.covariate == cp::Covariate::time || model.make == nullptr) take_time.append(model.name);
+    if (model.covariate == cp::Covariate::time || model.make == nullptr)
+      take_time.append(model.name);
   }
   module.attr("BYTES_PER_VALUE") = bytes;
   module.attr("CHANGES_WITH_TIME") = py::tuple(take_time);

@@ -36,7 +36,8 @@ class CheckedSeries {
   CheckedSeries(const statkern_series& series, Checkpoint& checkpoint) {
     const std::size_t size = count_values({series.rows, series.columns});
     const auto if_given = [&](const double* values, std::size_t count) {
-      return values == nullptr ? std::span<const double>() : finite_values(values, count, checkpoint);
+      return values == nullptr ? std::span<const double>()
+                               : finite_values(values, count, checkpoint);
     };
     const std::span values = finite_values(series.x, size, checkpoint);
     if (series.columns > 1 && series.multivariate == 0) {
@@ -170,7 +171,12 @@ int penalty_path(const statkern_series* series, const double* penalties,
     for (const auto& [changes, cost, own] : analysis.path.entries) {
       std::vector<std::int64_t> places(changes.size());
       copy_places(changes, places.data());
-      const statkern_path_entry entry{literal_of(analysis.model.traits().name), places.size(), places.data(), cost, own.low, own.high};
+      const statkern_path_entry entry{literal_of(analysis.model.traits().name),
+                                      places.size(),
+                                      places.data(),
+                                      cost,
+                                      own.low,
+                                      own.high};
       visit(&entry, context);
     }
   });

@@ -126,7 +126,9 @@ class Scenario:
 
     def power(self, n, size, count, seed=0):
         """Return the share with a change that is within a tenth of the series of the true one."""
-        errors = (np.abs(found.change_points - n // 2) for found in self.results(n, size, count, seed))
+        errors = (
+            np.abs(found.change_points - n // 2) for found in self.results(n, size, count, seed)
+        )
         return np.mean([(error <= n / 10).any() for error in errors])
 
 

@@ -55,7 +55,7 @@ Segmentation search(const SegmentModel& model, const SearchProblem& problem, con
 }
 
 ModelChoice prepare(const Observations& observations, const Request& request, bool wants_default,
-                      Checkpoint& checkpoint) {
+                    Checkpoint& checkpoint) {
   check_covariates(observations, request.change);
   ModelName name = request.change;
   if (name.is_automatic()) {
@@ -175,7 +175,8 @@ PathAnalysis penalty_path(const Observations& observations, const Request& reque
   }
   const auto search_at = [&](double penalty) {
     Analysis one;
-    const SearchProblem problem{request.min_size, std::nullopt, std::min(penalty, units.prohibitive_penalty)};
+    const SearchProblem problem{request.min_size, std::nullopt,
+                                std::min(penalty, units.prohibitive_penalty)};
     Segmentation best = search(model, problem, request, key, quiet, one);
     analysis.is_optimal = analysis.is_optimal && one.is_optimal;
     analysis.is_cut_short = analysis.is_cut_short || one.is_cut_short;

@@ -61,10 +61,10 @@ struct Analysis {
   ModelName model;             // That was fitted.
   // With the diagnosis, these are what a caller should be warned of.
   Degeneracy degeneracy = Degeneracy::none;
-  bool drifts = false;        // The autocorrelation is above kMaxAutocorrelation.
-  bool is_cut_short = false;  // The genetic search was still improving.
+  bool drifts = false;             // The autocorrelation is above kMaxAutocorrelation.
+  bool is_cut_short = false;       // The genetic search was still improving.
   std::optional<ModelName> rival;  // As in ModelChoice.
-  SignalFindings signals;     // Empty for one signal.
+  SignalFindings signals;          // Empty for one signal.
 };
 
 Analysis find_changes(const Observations& observations, const Request& request, Key key,

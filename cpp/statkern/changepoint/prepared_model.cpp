@@ -28,8 +28,8 @@ void check_covariates(const Observations& observations, ModelName change) {
   require(given <= 1, "time, exposure and trials each belong to another model. Give one.");
 }
 
-PreparedModel::PreparedModel(const Observations& observations, ModelName name,
-                             std::size_t min_size, Checkpoint& checkpoint)
+PreparedModel::PreparedModel(const Observations& observations, ModelName name, std::size_t min_size,
+                             Checkpoint& checkpoint)
     : observations_(observations),
       name_(name),
       min_size_(min_size),

@@ -20,7 +20,8 @@ class PreparedModel {
   PreparedModel(const Observations& observations, ModelName name, std::size_t min_size,
                 Checkpoint& checkpoint);
 
-  // The two steps of the default, in order. With `is_wary`, any model tests its changes against none.
+  // The two steps of the default, in order. With `is_wary`, any model tests its changes against
+  // none.
   void set_outliers_aside(Checkpoint& checkpoint);
   void choose_penalty(bool is_wary, Checkpoint& checkpoint);
 

@@ -159,8 +159,12 @@ class SegmentModel : public SegmentCost {
   // against another.
   virtual double rough_dispersion(Checkpoint& /*checkpoint*/) const { return 1; }
 
-  // As NoiseEstimate::deviance, for any smooth course with no change that its changes could mimic.
-  virtual double deviance_of_drift(Checkpoint& /*checkpoint*/) const { return kInfinity; }
+  // As NoiseEstimate::deviance, but with noise that may drift smoothly, if more changes could mimic
+  // that.
+  virtual std::optional<double> deviance_with_drift(const Changes& /*changes*/,
+                                                    Checkpoint& /*checkpoint*/) const {
+    return std::nullopt;
+  }
 
   // How far the cost rises when the deviance rises by so much.
   [[nodiscard]] virtual double cost_of_deviance(double deviance, double dispersion) const {

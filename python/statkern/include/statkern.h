@@ -103,10 +103,11 @@ enum { STATKERN_MAX_SEGMENT_PARAMETERS = 3 };
 typedef struct {
   /* The caller points these three to its buffers. The last two may be NULL. */
   int64_t* change_points; /* Room for k. */
-  /* Room for STATKERN_MAX_SEGMENT_PARAMETERS * (k + 1) * signals. Each parameter in turn fills a row
-   * of signals for each segment that was found. */
+  /* Room for STATKERN_MAX_SEGMENT_PARAMETERS * (k + 1) * signals. Each parameter in turn fills a
+   * row of signals for each segment that was found. */
   double* parameters;
-  /* Room for k * signals. A multivariate search gives each change a row, of 1 where a signal moved. */
+  /* Room for k * signals. A multivariate search gives each change a row, of 1 where a signal moved.
+   */
   unsigned char* changed_columns;
 
   /* The call sets the rest. The names last as long as the process. */

@@ -19,7 +19,8 @@ constexpr double kFalseDiscoveryRate = 0.01;
 // Of a column about some changes, at evenly spaced times, scaled to a sum of squares of one.
 std::vector<double> sample_residuals(const MultivariateModel& model, std::size_t index,
                                      const Changes& changes, Checkpoint& checkpoint) {
-  const std::vector all = model.column(index).residuals(model.in_column(index, changes), checkpoint);
+  const std::vector all =
+      model.column(index).residuals(model.in_column(index, changes), checkpoint);
   std::vector<double> some;
   for (std::size_t time = 0; time < all.size(); time += 1 + all.size() / kMostRows)
     some.push_back(all[time]);
@@ -139,7 +140,8 @@ class JointCalibration {
     if (many.size() <= few.size()) return false;
     double gain = 0;
     for (std::size_t index = 0; index < model_.signals(); ++index) {
-      if (!model_.is_constant(index)) gain += estimate(index, few).deviance - estimate(index, many).deviance;
+      if (!model_.is_constant(index))
+        gain += estimate(index, few).deviance - estimate(index, many).deviance;
     }
     return gain > more.found.penalty * static_cast<double>(many.size() - few.size()) *
                       share_to_pass(2, parameters_, model_.size());
@@ -210,7 +212,8 @@ std::vector<std::uint8_t> find_changed_columns(const MultivariateModel& model,
     const SegmentModel& column = model.column(index);
     const Segmentation own = model.in_column(index, changes);
     double dispersion = column.fit(own, checkpoint).dispersion;
-    if (allows_for_autocorrelation) dispersion *= column.estimate_noise(own, checkpoint).noise.inflation;
+    if (allows_for_autocorrelation)
+      dispersion *= column.estimate_noise(own, checkpoint).noise.inflation;
     for (std::size_t j = 0; j < changes.size(); ++j) {
       tails[j * width + index] =
           tail_of_gain(column.gain_of(changes, j, 1) / dispersion, column.changing_parameters());

@@ -60,7 +60,9 @@ JointMeanCost::JointMeanCost(std::vector<WeightedSeries> columns, bool is_revers
 double JointMeanCost::cost(Range segment) const {
   const double* const before = first_sum_at(sums(), segment.first);
   const double* const after = first_sum_at(sums(), segment.end());
-  const auto sum_of = [&](std::size_t row) { return after[row * kTileSize] - before[row * kTileSize]; };
+  const auto sum_of = [&](std::size_t row) {
+    return after[row * kTileSize] - before[row * kTileSize];
+  };
   double explained = 0;
   for (std::size_t column = 0; column < columns_.size(); ++column)
     explained += sum_of(column) * sum_of(column);

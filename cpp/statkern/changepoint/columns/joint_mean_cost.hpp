@@ -1,4 +1,5 @@
-// The weighted residual sum of squares of many columns, from plain running sums. O(p) for p columns.
+// The weighted residual sum of squares of many columns, from plain running sums. O(p) for p
+// columns.
 #pragma once
 
 #include <cstddef>

@@ -59,8 +59,9 @@ BestSource best_source(const TiledSums& sums, const TileList& sources, const Sum
     if (column < sums.columns) even += part.up_to(target, column) * part.up_to(target, column);
     const Doubles lengths = larger(target.position - part.positions, broadcast(1));
     const Doubles cost = part.up_to(target, sums.columns) - (even + odd) / lengths;
-    const Doubles total = part.positions <= latest ? load_doubles(sources.values + part.first) + cost
-                                                   : broadcast(kInfinity);
+    const Doubles total = part.positions <= latest
+                              ? load_doubles(sources.values + part.first) + cost
+                              : broadcast(kInfinity);
     from = total < least ? part.positions : from;
     least = smaller(total, least);
   }

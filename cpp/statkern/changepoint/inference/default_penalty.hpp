@@ -6,8 +6,8 @@
 // lag-one correlation r. The residuals depend on the changes, so the two are iterated until they
 // agree.
 //
-// In a short series false changes lower r, and with it their own price. So the changes may also have
-// to pass a likelihood-ratio test against none at all, with AR(1) noise on both sides.
+// In a short series false changes lower r, and with it their own price. So the changes may also
+// have to pass a likelihood-ratio test against none at all, with AR(1) noise on both sides.
 #pragma once
 
 #include "statkern/changepoint/segment_model.hpp"

@@ -69,7 +69,8 @@ class Chooser {
     PreparedModel model = prepare(name);
     Changes changes =
         model.chosen() ? model.chosen()->best.changes
-                       : search_exactly(model.searched(), {min_size_, count_}, false, checkpoint_).best.changes;
+                       : search_exactly(model.searched(), {min_size_, count_}, false, checkpoint_)
+                             .best.changes;
     return {std::move(model), std::move(changes)};
   }
 
@@ -86,7 +87,8 @@ class Chooser {
       const Range indices = signal.indices_in(segment);
       checkpoint_.for_each(indices.size, [&](std::size_t i) {
         const double residual =
-            (signal.values[indices.first + i] - series.units().centre) / series.units().scale - mean;
+            (signal.values[indices.first + i] - series.units().centre) / series.units().scale -
+            mean;
         scatter.absolute += std::abs(residual);
         scatter.squares += residual * residual;
       });
@@ -94,13 +96,14 @@ class Chooser {
     return scatter;
   }
 
-  // Whole numbers are often measurements. Counts vary about as much as Poisson's, or else by a large
-  // share of their level.
+  // Whole numbers are often measurements. Counts vary about as much as Poisson's, or else by a
+  // large share of their level.
   static bool are_counts(std::span<const double> values, double squares) {
     const double total = std::accumulate(values.begin(), values.end(), 0.0);
     if (total > kLargestTotalCount || !std::ranges::all_of(values, is_count)) return false;
     const double mean = total / static_cast<double>(values.size());
-    return squares >= total / 2 && squares <= total * std::max(4.0, mean / 25);
+    const double dispersion = squares / total;
+    return dispersion >= 0.5 && (dispersion <= 4 || dispersion >= mean / 25);
   }
 
   ModelName kind_of_steps(const Changes& changes) {
@@ -132,7 +135,8 @@ class Chooser {
       const double overall = zero + series.total().mean;
       const bool is_weighted = steps.model.name() == ModelName("rate") && overall > 0;
       for_each_segment(steps.changes, series.size(), [&](std::size_t, Range segment) {
-        const double level = std::max(zero + series.between(segment.first, segment.end()).mean, 0.0);
+        const double level =
+            std::max(zero + series.between(segment.first, segment.end()).mean, 0.0);
         const double variance = is_weighted ? level / overall + 0.1 : 1;
         checkpoint.for_each(segment.size, [&](std::size_t i) {
           roots[segment.first + i] = std::sqrt(series.at(segment.first + i).weight / variance);
@@ -177,12 +181,13 @@ class Chooser {
       const NoiseEstimate by_steps = signal.about(steps.changes, false, checkpoint_);
       const NoiseEstimate by_lines = signal.about(lines.changes, true, checkpoint_);
       columns += 1;
-      gain_of_lines += static_cast<double>(times) *
-                       std::log(by_steps.dispersion / by_lines.dispersion) /
-                       std::min({by_steps.noise.inflation, by_lines.noise.inflation, kMaxInflation});
+      gain_of_lines +=
+          static_cast<double>(times) * std::log(by_steps.dispersion / by_lines.dispersion) /
+          std::min({by_steps.noise.inflation, by_lines.noise.inflation, kMaxInflation});
       if (is_left_out(steps, index)) continue;
       stepped_columns += 1;
-      gain_on_one_line += deviance_as_null(signal.about({}, true, checkpoint_), times) - by_steps.deviance;
+      gain_on_one_line +=
+          deviance_as_null(signal.about({}, true, checkpoint_), times) - by_steps.deviance;
     }
     const auto parameters = [&](const Candidate& candidate, double per_segment, double per_place) {
       const auto count = static_cast<double>(candidate.changes.size());
@@ -191,9 +196,11 @@ class Chooser {
     // Least squares finds false changes in skewed or heavy-tailed noise, so there they cost more.
     const double per_place = count_ || steps.model.name() == Change::mean ? 1 : 4;
     const double extra = parameters(lines, 2, per_place) - parameters(steps, 1, 1);
-    if (columns > 0 && gain_of_lines > extra * std::log(static_cast<double>(times))) return Verdict::lines;
+    if (columns > 0 && gain_of_lines > extra * std::log(static_cast<double>(times)))
+      return Verdict::lines;
     if (count_ || steps.changes.empty()) return Verdict::steps;
-    const double margin = margin_over_line(steps.changes.size(), times) * std::sqrt(stepped_columns);
+    const double margin =
+        margin_over_line(steps.changes.size(), times) * std::sqrt(stepped_columns);
     return gain_on_one_line > margin ? Verdict::steps : Verdict::lines_by_default;
   }
 
@@ -211,7 +218,7 @@ class Chooser {
 }  // namespace
 
 ModelChoice choose_model(const Observations& observations, std::size_t min_size,
-                           std::optional<std::size_t> count, Checkpoint& checkpoint) {
+                         std::optional<std::size_t> count, Checkpoint& checkpoint) {
   return Chooser(observations, min_size, count, checkpoint).choose();
 }
 

@@ -1,9 +1,9 @@
 // Chooses a kind of change for a series: change="auto".
 //
-// Values of 0 and 1, trials and exposures leave no choice. Otherwise the residuals about steps in the
-// mean say whether the values are counts, or have heavy tails. Steps of that kind and lines are each
-// found by their own default, and the lower BIC decides. A slope alone can pass for a step, so steps
-// must also beat a single line, with AR(1) noise on both sides.
+// Values of 0 and 1, trials and exposures leave no choice. Otherwise the residuals about steps in
+// the mean say whether the values are counts, or have heavy tails. Steps of that kind and lines are
+// each found by their own default, and the lower BIC decides. A slope alone can pass for a step, so
+// steps must also beat a single line, with AR(1) noise on both sides.
 #pragma once
 
 #include <cstddef>
@@ -19,8 +19,9 @@ struct ModelChoice {
   std::optional<ModelName> rival{};
 };
 
-// With a `count`, the models are compared at that many changes. Without, the answer has its default.
+// With a `count`, the models are compared at that many changes. Without, the answer has its
+// default.
 ModelChoice choose_model(const Observations& observations, std::size_t min_size,
-                           std::optional<std::size_t> count, Checkpoint& checkpoint);
+                         std::optional<std::size_t> count, Checkpoint& checkpoint);
 
 }  // namespace statkern::changepoint

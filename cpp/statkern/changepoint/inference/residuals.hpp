@@ -38,7 +38,9 @@ class LongRunVariance {
     const double bias = std::min(parameters / count_, 0.25) * (1 + 3 * correlation());
     // As a factor on the odds, the correction cannot carry the correlation past one.
     const double growth = 1 + 2 * bias / (1 - correlation() * correlation());
-    return squares_ / count_ * growth * (1 + correlation()) / (1 - correlation());
+    // About lines it would price out even a plain turn in a wandering series.
+    const double limit = per_segment > 1 ? 1.7 : kInfinity;
+    return squares_ / count_ * std::min(growth, limit) * (1 + correlation()) / (1 - correlation());
   }
 
   // For residuals of a measurement, which at a variance of `floor` or less are only rounding.

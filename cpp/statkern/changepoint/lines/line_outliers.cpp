@@ -56,7 +56,8 @@ Outliers find_outliers_about_lines(const Observations& observations, const Serie
       const double value = observations.values[i];
       const double pull = std::abs(value - outliers.cleaned[i]);
       const double one_sided = std::min(std::abs(value - from_left), std::abs(value - from_right));
-      const bool is_outlier = pull > 0 && 2 * std::abs(value - centred) > pull && 4 * one_sided > pull;
+      const bool is_outlier =
+          pull > 0 && 2 * std::abs(value - centred) > pull && 4 * one_sided > pull;
       outliers.cleaned[i] = is_outlier ? centred : value;
       has_outlier = has_outlier || is_outlier;
     }

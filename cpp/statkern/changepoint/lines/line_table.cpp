@@ -82,9 +82,9 @@ Line LineTable::add_up_as(std::size_t first, std::size_t end) const {
   const double spread = sums.spread - sums.time * lapse;
   cross -= sums.time * shift;
   const double tilt = spread > 0 ? cross / spread : 0;
-  return {sums.weight,  start + lapse,
-          anchor + chord * lapse + shift, spread,
-          chord + tilt, std::max(sums.squares - sums.level * shift - tilt * cross, 0.0)};
+  return {
+      sums.weight, start + lapse, anchor + chord * lapse + shift,
+      spread,      chord + tilt,  std::max(sums.squares - sums.level * shift - tilt * cross, 0.0)};
 }
 
 Line LineTable::add_up(std::size_t first, std::size_t end) const {

@@ -1,9 +1,10 @@
 // The least-squares line through any stretch of a series, in O(1).
 //
-// Running sums of t, t^2 and t x cancel badly in a long or a steep series. So a stretch is reduced to
-// its line and the squares about it, and two such merge by adding only terms that are not negative.
-// The times are cut into bins. Any run of whole bins is two entries of a disjoint sparse table, and
-// the odd times at the ends are added up directly. It takes about 8 + 3 log2(n / 16) bytes a time.
+// Running sums of t, t^2 and t x cancel badly in a long or a steep series. So a stretch is reduced
+// to its line and the squares about it, and two such merge by adding only terms that are not
+// negative. The times are cut into bins. Any run of whole bins is two entries of a disjoint sparse
+// table, and the odd times at the ends are added up directly. It takes about 8 + 3 log2(n / 16)
+// bytes a time.
 #pragma once
 
 #include <cstddef>
@@ -33,14 +34,19 @@ inline Line merge(const Line& left, const Line& right) {
   const double lapse = right.time - left.time;
   const double step = right.level - left.level;
   const double spread = left.spread + right.spread + between * lapse * lapse;
-  const double cross = left.spread * left.slope + right.spread * right.slope + between * lapse * step;
+  const double cross =
+      left.spread * left.slope + right.spread * right.slope + between * lapse * step;
   const double slope = spread > 0 ? cross / spread : 0;
   const auto square = [](double value) { return value * value; };
   const double misfit = left.spread * square(left.slope - slope) +
                         right.spread * square(right.slope - slope) +
                         between * square(step - slope * lapse);
-  return {weight, left.time + share * lapse,  left.level + share * step, spread,
-          slope,  left.squares + right.squares + misfit};
+  return {weight,
+          left.time + share * lapse,
+          left.level + share * step,
+          spread,
+          slope,
+          left.squares + right.squares + misfit};
 }
 
 class LineTable {

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cstddef>
+#include <vector>
 
 namespace statkern::changepoint {
 namespace {
@@ -32,14 +33,27 @@ double residual_squares(std::size_t rows, RowAt row_at, Checkpoint& checkpoint) 
 }  // namespace
 
 // In differences, which are far less collinear than the lagged values.
-double variance_under_drift(std::span<const double> residuals, Checkpoint& checkpoint) {
-  if (residuals.size() < 10) return kInfinity;
-  const std::size_t rows = residuals.size() - 2;
-  const auto row_at = [&](std::size_t i) {
-    const double step = residuals[i + 1] - residuals[i];
-    return std::array{residuals[i + 1], step, residuals[i + 2] - residuals[i + 1] - step};
+double variance_under_drift(std::span<const double> residuals, const Changes& changes,
+                            Checkpoint& checkpoint) {
+  constexpr std::size_t kMaxOrder = 5;
+  const std::size_t order =
+      std::clamp<std::size_t>(residuals.size() / (changes.size() + 1) / 6, 2, kMaxOrder);
+  std::vector<std::size_t> times;  // That have so many before them in their segment.
+  for_each_segment(changes, residuals.size(), [&](std::size_t, Range segment) {
+    for (std::size_t time = segment.first + order; time < segment.end(); ++time)
+      times.push_back(time);
+  });
+  if (times.size() < 3 * order) return kInfinity;
+  const auto row_at = [&](std::size_t index) {
+    const std::size_t time = times[index];
+    std::array<double, kMaxOrder + 1> row{residuals[time - 1]};
+    for (std::size_t lag = 1; lag < order; ++lag)
+      row[lag] = residuals[time - lag] - residuals[time - lag - 1];
+    row.back() = residuals[time] - residuals[time - 1];
+    return row;
   };
-  return residual_squares<3>(rows, row_at, checkpoint) / static_cast<double>(rows);
+  return residual_squares<kMaxOrder + 1>(times.size(), row_at, checkpoint) /
+         static_cast<double>(times.size());
 }
 
 double squares_about_cubic(std::span<const double> residuals, const LineTable& lines,

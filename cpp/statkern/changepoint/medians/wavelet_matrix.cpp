@@ -12,8 +12,8 @@ namespace statkern::changepoint {
 namespace {
 
 // Returns the rank of each value among the distinct ones, which it lists.
-std::vector<std::uint32_t> rank_values(std::span<const double> values, std::vector<double>& distinct,
-                                       Checkpoint& checkpoint) {
+std::vector<std::uint32_t> rank_values(std::span<const double> values,
+                                       std::vector<double>& distinct, Checkpoint& checkpoint) {
   std::vector<Keyed> sorted;
   grow(sorted, values.size(), checkpoint);
   KeyedSorter().sort_rows(values, sorted, checkpoint);
@@ -25,7 +25,8 @@ std::vector<std::uint32_t> rank_values(std::span<const double> values, std::vect
   return ranks;
 }
 
-void take_running_sums(std::span<const double> values, std::vector<double>& sums, Checkpoint& checkpoint) {
+void take_running_sums(std::span<const double> values, std::vector<double>& sums,
+                       Checkpoint& checkpoint) {
   grow(sums, values.size() + 1, checkpoint);
   double sum = 0;
   checkpoint.for_each(values.size(), [&](std::size_t i) { sums[i + 1] = sum += values[i]; });
@@ -46,8 +47,8 @@ WaveletMatrix::WaveletMatrix(std::span<const double> values, Checkpoint& checkpo
     Level& level = levels_.emplace_back();
     grow(level.zeros, size + 1, checkpoint);
     std::uint32_t zeros = 0;
-    checkpoint.for_each(size,
-                        [&](std::size_t i) { level.zeros[i + 1] = zeros += ~ranks[i] >> bit & 1U; });
+    checkpoint.for_each(
+        size, [&](std::size_t i) { level.zeros[i + 1] = zeros += ~ranks[i] >> bit & 1U; });
     checkpoint.for_each(size, [&](std::size_t i) {
       const std::size_t is_one = ranks[i] >> bit & 1U;
       const std::size_t before = level.zeros[i];

@@ -20,8 +20,9 @@ constexpr double kDispersionPerDeviation = 0.8;
 constexpr double kWinsorLimit = 2.5;
 constexpr std::size_t kMostSampled = 4096;
 
-// A bound on the median of every segment of at least `min_size` values, on the side that `is_beyond`
-// faces. Where most of a segment lies beyond some level, so do `rank` of 8 values in a row.
+// A bound on the median of every segment of at least `min_size` values, on the side that
+// `is_beyond` faces. Where most of a segment lies beyond some level, so do `rank` of 8 values in a
+// row.
 template <class Order>
 double bound_on_medians(std::span<const double> values, std::size_t min_size, Order is_beyond,
                         Checkpoint& checkpoint) {
@@ -165,7 +166,8 @@ Fit MedianModel::fit(const Segmentation& segmentation, Checkpoint& checkpoint) c
   Fit fit;
   for_each_segment(changes, size(), [&](std::size_t, Range segment) {
     const Range indices = observations_.indices_in(segment);
-    std::vector some = copy_column(Column(&observations_.values[indices.first]), indices.size, checkpoint);
+    std::vector some =
+        copy_column(Column(&observations_.values[indices.first]), indices.size, checkpoint);
     fit.means.push_back(select_quantile(some, 0.5, checkpoint));
   });
   fit.variances.assign(fit.means.size(), 2 * deviation * deviation);
@@ -196,7 +198,8 @@ Diagnosis MedianModel::diagnose(const SegmentModel& /*whole*/, std::size_t min_s
                                 const Changes& changes, Allowance allowance,
                                 Checkpoint& checkpoint) const {
   const std::vector values = winsorise(changes, checkpoint).values;
-  return diagnose_levels({values, observations_.ends}, {}, min_size, changes, allowance, checkpoint);
+  return diagnose_levels({values, observations_.ends}, {}, min_size, changes, allowance,
+                         checkpoint);
 }
 
 StartingScales MedianModel::starting_scales(Checkpoint& checkpoint) const {

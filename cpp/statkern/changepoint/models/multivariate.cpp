@@ -32,7 +32,7 @@ void place_column(const std::vector<double>& own, std::size_t column, std::size_
 
 MultivariateModel::MultivariateModel(const Observations& observations, const ModelTraits& traits,
                                      std::size_t min_size, Checkpoint& checkpoint)
-    : signals_(observations, checkpoint) {
+    : signals_(observations, checkpoint), has_segment_variances_(traits.has_segment_variances) {
   std::vector<double> weights;
   for (std::size_t index = 0; index < signals_.size(); ++index) {
     try {
@@ -182,8 +182,8 @@ Diagnosis MultivariateModel::diagnose(const SegmentModel& whole, std::size_t min
   std::map<Misfit, double> support;
   for (const auto& [gain, index] : gains) {
     const Diagnosis own =
-        column(index).diagnose(dynamic_cast<const MultivariateModel&>(whole).column(index), min_size,
-                               changes, own_allowance, checkpoint);
+        column(index).diagnose(dynamic_cast<const MultivariateModel&>(whole).column(index),
+                               min_size, changes, own_allowance, checkpoint);
     if (own_allowance != Allowance::not_needed) all.autocorrelation = own.autocorrelation;
     own_allowance = Allowance::not_needed;
     all.closing_run = std::max(all.closing_run, own.closing_run);
@@ -200,8 +200,10 @@ Outliers MultivariateModel::find_outliers(const Observations& observations, std:
   for (const std::size_t index : counted_) {
     const Outliers own = column(index).find_outliers(signals_[index], min_size, checkpoint);
     if (own.times.empty()) continue;
-    if (all.times.empty()) all.cleaned.assign(observations.values.begin(), observations.values.end());
-    for (const std::size_t time : own.times) all.cleaned[time * signals() + index] = own.cleaned[time];
+    if (all.times.empty())
+      all.cleaned.assign(observations.values.begin(), observations.values.end());
+    for (const std::size_t time : own.times)
+      all.cleaned[time * signals() + index] = own.cleaned[time];
     all.times.insert(all.times.end(), own.times.begin(), own.times.end());
   }
   std::ranges::sort(all.times);

@@ -1,5 +1,5 @@
-// Several signals that change together. Each has a model of its own, of one kind, and the cost is the
-// sum of theirs, each divided by the dispersion of its noise. So their units do not matter.
+// Several signals that change together. Each has a model of its own, of one kind, and the cost is
+// the sum of theirs, each divided by the dispersion of its noise. So their units do not matter.
 #pragma once
 
 #include <memory>
@@ -37,6 +37,9 @@ class MultivariateModel final : public SegmentModel {
   [[nodiscard]] std::shared_ptr<const SegmentCost> cost_given(double shared) const override;
   double typical_penalty(Checkpoint& checkpoint) const override;
   [[nodiscard]] double nanoseconds_per_split() const override;
+  [[nodiscard]] std::size_t shortest_useful_bound() const override {
+    return has_segment_variances_ ? 16 : 0;
+  }
 
   [[nodiscard]] std::size_t changing_parameters() const override;
   [[nodiscard]] CostUnits units() const override;
@@ -52,10 +55,11 @@ class MultivariateModel final : public SegmentModel {
 
  private:
   Signals signals_;
+  bool has_segment_variances_;
   std::vector<std::unique_ptr<SegmentModel>> columns_;
   std::vector<bool> is_constant_;
   std::vector<double> weights_;
-  std::vector<std::size_t> counted_;           // The columns with a weight.
+  std::vector<std::size_t> counted_;            // The columns with a weight.
   std::shared_ptr<const JointMeanCost> means_;  // A faster form of the cost, where there is one.
 };
 

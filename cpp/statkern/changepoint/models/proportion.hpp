@@ -26,8 +26,10 @@ struct Binomial {
                    ". For other data, pass the counts of successes, and their trials.");
     }
     if (!is_count(successes)) {
-      refuse_value("With trials, x must count successes, in whole numbers that are not negative, "
-                   "but it has ", successes, ". Multiply proportions by their trials, and round.");
+      refuse_value(
+          "With trials, x must count successes, in whole numbers that are not negative, "
+          "but it has ",
+          successes, ". Multiply proportions by their trials, and round.");
     }
     if (!is_count(trials) || trials == 0) {
       refuse_value("trials must be positive whole numbers, but has ", trials, ".");
@@ -59,11 +61,13 @@ struct Binomial {
 
   // The transformation of Anscombe (1948), and the count that is nearest to its inverse.
   static double stabilise(double successes, double trials) {
-    return 2 * std::sqrt(trials + 0.5) * std::asin(std::sqrt((successes + 0.375) / (trials + 0.75)));
+    return 2 * std::sqrt(trials + 0.5) *
+           std::asin(std::sqrt((successes + 0.375) / (trials + 0.75)));
   }
 
   static double restore(double root, double trials) {
-    const double angle = std::clamp(root / (2 * std::sqrt(trials + 0.5)), 0.0, std::numbers::pi / 2);
+    const double angle =
+        std::clamp(root / (2 * std::sqrt(trials + 0.5)), 0.0, std::numbers::pi / 2);
     const double successes = std::pow(std::sin(angle), 2) * (trials + 0.75) - 0.375;
     return std::clamp(std::round(successes), 0.0, trials);
   }

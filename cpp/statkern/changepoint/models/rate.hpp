@@ -21,8 +21,9 @@ struct Poisson {
     if (!is_count(count)) {
       refuse_value(
           "change='rate' needs counts, which are whole numbers that are not negative, but x has ",
-          count, ". For rates, pass the counts and their exposure. For measurements, use "
-                 "change='mean'.");
+          count,
+          ". For rates, pass the counts and their exposure. For measurements, use "
+          "change='mean'.");
     }
     if (!(exposure >= 1e-145 && exposure <= 1e145)) {
       refuse_value("exposure must be positive, between 1e-145 and 1e145, but has ", exposure, ".");

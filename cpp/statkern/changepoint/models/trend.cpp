@@ -68,9 +68,8 @@ Fit TrendModel::fit(const Segmentation& segmentation, Checkpoint& checkpoint) co
   });
   fit.variances.assign(slopes.size(), variance * scale * scale);
   fit.observed.assign(slopes.size(), observed * scale * scale);
-  fit.log_likelihood = -series_.total().weight *
-                       (std::log(2 * std::numbers::pi * variance) / 2 + observed / variance / 2 +
-                        std::log(scale));
+  fit.log_likelihood = -series_.total().weight * (std::log(2 * std::numbers::pi * variance) / 2 +
+                                                  observed / variance / 2 + std::log(scale));
   fit.is_floored = observed < floor_;
   if (fit.is_floored && floor_ > rounding_) {
     // An exact line has only the noise of floating point, and nothing is lost with that.
@@ -174,8 +173,10 @@ double TrendModel::rough_dispersion(Checkpoint& checkpoint) const {
   return std::max(trimmed_mean_square(count, square_at, checkpoint), floor_);
 }
 
-double TrendModel::deviance_of_drift(Checkpoint& checkpoint) const {
-  const double variance = variance_under_drift(residuals_of(series_, {}, checkpoint), checkpoint);
+std::optional<double> TrendModel::deviance_with_drift(const Changes& changes,
+                                                      Checkpoint& checkpoint) const {
+  const double variance =
+      variance_under_drift(residuals_of(series_, changes, checkpoint), changes, checkpoint);
   const auto times = static_cast<double>(size());
   return times * std::log(std::max(variance, floor_ / times));
 }

@@ -2,6 +2,7 @@
 // meet, as in Bai & Perron (1998). The cost is the residual sum of squares.
 #pragma once
 
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -15,7 +16,9 @@ class TrendModel final : public SegmentModel {
   TrendModel(const Observations& observations, Checkpoint& checkpoint);
 
   [[nodiscard]] std::size_t size() const override { return series_.size(); }
-  [[nodiscard]] double cost(Range segment) const override { return lines_.through(segment).squares; }
+  [[nodiscard]] double cost(Range segment) const override {
+    return lines_.through(segment).squares;
+  }
   void costs(std::span<const std::size_t> starts, std::size_t end,
              std::span<double> out) const override {
     lines_.squares(starts, end, out);
@@ -37,7 +40,8 @@ class TrendModel final : public SegmentModel {
                          Checkpoint& checkpoint) const override;
   StartingScales starting_scales(Checkpoint& checkpoint) const override;
   double rough_dispersion(Checkpoint& checkpoint) const override;
-  double deviance_of_drift(Checkpoint& checkpoint) const override;
+  std::optional<double> deviance_with_drift(const Changes& changes,
+                                            Checkpoint& checkpoint) const override;
   [[nodiscard]] double cost_of_deviance(double deviance, double dispersion) const override;
 
  private:

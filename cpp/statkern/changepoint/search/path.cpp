@@ -18,13 +18,14 @@ double break_even(const PathEntry& fewer, const PathEntry& more) {
   return (fewer.cost - more.cost) / static_cast<double>(more.changes.size() - fewer.changes.size());
 }
 
-// Keeps those that are the best for more than one penalty of the range. Costs that differ by less than
-// `tolerance` tie, and then the fewer changes win.
+// Keeps those that are the best for more than one penalty of the range. Costs that differ by less
+// than `tolerance` tie, and then the fewer changes win.
 std::vector<PathEntry> lower_hull(std::map<std::size_t, PathEntry> by_count, PenaltyRange range,
                                   double tolerance) {
   std::vector<PathEntry> hull;
   for (auto& [count, entry] : by_count) {
-    while (!hull.empty() && break_even(hull.back(), entry) >= hull.back().penalties.high - tolerance &&
+    while (!hull.empty() &&
+           break_even(hull.back(), entry) >= hull.back().penalties.high - tolerance &&
            break_even(hull.back(), entry) > range.low + tolerance) {
       hull.pop_back();
     }

@@ -1,8 +1,9 @@
 // Every segmentation that is optimal for some penalty in a range, by CROPS (Haynes, Eckley &
 // Fearnhead 2017).
 //
-// They are the lower convex hull of cost against count. A search at the slope of the chord between two
-// of them finds another between them, or shows that there is none. So m of them take at most 2m.
+// They are the lower convex hull of cost against count. A search at the slope of the chord between
+// two of them finds another between them, or shows that there is none. So m of them take at most
+// 2m.
 #pragma once
 
 #include <algorithm>

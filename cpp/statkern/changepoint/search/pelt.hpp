@@ -6,7 +6,8 @@
 // a long segment it drops almost nothing, and alone it would be quadratic there. So consecutive
 // candidates are merged into nested bundles. A bundle acts as one candidate at its end, with the
 // least value at which any member gets there. That is a lower bound on its members, and the bundle
-// is opened only when its bound is the least of all.
+// is opened only when its bound is the least of all. The candidates that are far behind sleep, as
+// one more bundle, until its bound says that they have to be looked at again.
 //
 // O(n) memory. It takes O(n log n) costs in practice, and O(n^2) at worst.
 #pragma once

@@ -21,6 +21,9 @@ class MappedCost final : public SegmentCost {
   [[nodiscard]] double cost(Range segment) const override {
     return original_->cost(to_segment_(segment));
   }
+  [[nodiscard]] std::size_t shortest_useful_bound() const override {
+    return original_->shortest_useful_bound();
+  }
 
  private:
   const SegmentCost* original_;

@@ -78,10 +78,11 @@ class SegmentCost {
   virtual std::unique_ptr<SegmentCost> coarsened(std::span<const std::size_t> cuts,
                                                  Checkpoint& checkpoint) const;
 
-  // These two guesses decide the speed, and not the answer. The penalty is about what noise alone
-  // cannot gain.
+  // These guesses decide the speed, and not the answer. The penalty is about what noise alone
+  // cannot gain. The cost of fewer times than the last is too low to bound anything.
   virtual double typical_penalty(Checkpoint& checkpoint) const;
   [[nodiscard]] virtual double nanoseconds_per_split() const { return 30; }
+  [[nodiscard]] virtual std::size_t shortest_useful_bound() const { return 0; }
 };
 
 }  // namespace statkern::changepoint
