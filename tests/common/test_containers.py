@@ -13,8 +13,8 @@ from hypothesis import strategies as st
 
 import statkern as sk
 from statkern._common.data.arrays import to_floats, to_measurements
-from statkern._common.data.grouping import number_labels
 from statkern._common.data.clock import read_times
+from statkern._common.data.grouping import number_labels
 from statkern.resampling._input.data import read_data
 from tests.common.containers import COLUMNS, KINDS, REAL, TABLES, gapped
 

@@ -201,6 +201,32 @@ ENTRIES = [
         endless={"n_changes": 9},
         many_rows=_LONG,
     ),
+    *(
+        Entry(f"find_changes {change}", sk.find_changes, _SERIES, {"change": change}, _SEGMENTS)
+        for change in ("auto", "median")
+    ),
+    Entry(
+        "find_changes trend",
+        sk.find_changes,
+        {"x": "series", "time": "subject"},
+        {"change": "trend", "n_changes": 1},
+        _SEGMENTS,
+    ),
+    Entry(
+        "find_changes rate",
+        sk.find_changes,
+        {"x": "visit", "exposure": "weights"},
+        {"change": "rate", "n_changes": 0},
+    ),
+    Entry("find_changes multivariate", sk.find_changes, _SERIES, {"multivariate": True}, _SEGMENTS),
+    Entry("penalty_path", sk.penalty_path, _SERIES, {}, ("", "", "n_changes")),
+    Entry(
+        "PenaltyPathResult.select",
+        _method("penalty_path", "select"),
+        {},
+        {"n_changes": 1},
+        function=sk.PenaltyPathResult.select,
+    ),
     Entry(
         "single_change",
         sk.single_change,
@@ -339,5 +365,5 @@ def _unlabelled(record):
     return {
         key: _unlabelled(value) if isinstance(value, dict) else value
         for key, value in record.items()
-        if key not in ("label", "labels")
+        if key not in ("label", "labels", "columns", "changed_columns")
     }

@@ -13,8 +13,9 @@ from tests.polls import watching_polls
 
 pytestmark = pytest.mark.filterwarnings("ignore::statkern.StatkernWarning")
 
-# Their loops are Python's or NumPy's.
+# Their loops are Python's or NumPy's, or are part of another's.
 WITHOUT_LONG_KERNELS = {
+    "PenaltyPathResult.select",
     "QChart",
     "RandomChangePointResult.predict",
     "RankRegressionResult.predict",
@@ -48,6 +49,12 @@ CALLS = {
     "find_changes": (100_000, {}, 196),
     "find_changes of variance": (10_000, {}, 171),
     "find_changes genetic": (10_000, {}, 756),
+    "find_changes auto": (20_000, {}, 109),
+    "find_changes median": (20_000, {}, 84),
+    "find_changes multivariate": (50_000, {}, 187),
+    "find_changes rate": (50_000, {"n_changes": 1}, 62),
+    "find_changes trend": (100_000, {}, 89),
+    "penalty_path": (20_000, {}, 3810),
     "single_change": (10_000, {"n_resamples": 199}, 99),
     "q_chart": (10_000, {}, 135),
     "rank_regression": (20_000, {}, 84),

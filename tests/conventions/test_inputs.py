@@ -134,7 +134,9 @@ def assert_no_silent_nan(entry, **arguments):
         assert np.isfinite(getattr(result, "values", result)).all()
         return
     assert repr(result)
-    for name in set(result.to_dict()) - {"profile", "q_mean", "q_variance"}:
+    for name in set(result.to_dict()) - {"profile", "q_mean", "q_variance", "penalty_ranges"}:
+        if name in ("changed_columns", "change_points"):  # Whole numbers, in ragged lists.
+            continue
         value = np.asarray(getattr(result, name))
         assert warned or value.dtype.kind != "f" or np.isfinite(value).all(), name
 

@@ -22,12 +22,18 @@ DEFAULTS = {
     "workers": None,
 }
 # Beside some other options, these are refused whatever they hold.
-EXCLUSIVE = ("bootstrap_result", "n_states", "penalty")
+EXCLUSIVE = ("bootstrap_result", "exposure", "n_states", "penalty", "time", "trials")
 # These report only their end: they have no steps to count, or so little data is one batch.
 IN_ONE_STEP = (
     "bootstrap of a function",
     "find_changes",
+    "find_changes auto",
+    "find_changes median",
+    "find_changes multivariate",
     "find_changes of variance",
+    "find_changes rate",
+    "find_changes trend",
+    "penalty_path",
     "single_change",
     "SPRT.characteristics quadrature",
     "SPRT.characteristics fredholm",

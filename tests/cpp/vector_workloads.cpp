@@ -27,6 +27,15 @@ Numbers search_exactly(changepoint::Change change, std::optional<std::size_t> co
   return {changepoint::find_changes({values, {}}, request, {1, 2}, control).objective};
 }
 
+Numbers search_many_means(const Control& control) {
+  constexpr std::size_t kSignals = 5;
+  Numbers values = normal_values(kSignals * 2001);
+  for (std::size_t i = kSignals * 700; i < kSignals * 1500; i += 2) values[i] += 1;
+  const changepoint::Request request{"mean", changepoint::Method::exact, 5, {}, 20, {}};
+  const changepoint::Observations table{.values = values, .ends = {}, .signals = kSignals};
+  return {changepoint::find_changes(table, request, {1, 2}, control).objective};
+}
+
 }  // namespace
 
 std::vector<Call> vector_calls() {
@@ -40,7 +49,8 @@ std::vector<Call> vector_calls() {
           {"penalised changes in mean", bind_front(search_exactly, Change::mean, std::nullopt)},
           {"penalised changes in both", bind_front(search_exactly, Change::both, std::nullopt)},
           {"two changes in mean", bind_front(search_exactly, Change::mean, 2)},
-          {"two changes in both", bind_front(search_exactly, Change::both, 2)}};
+          {"two changes in both", bind_front(search_exactly, Change::both, 2)},
+          {"penalised changes in many means", search_many_means}};
 }
 
 }  // namespace statkern::tests

@@ -67,6 +67,10 @@ def _changes(generate, search=sk.find_changes, **options):
     return lambda rng: search(generate(rng), **options)
 
 
+def _turn(rng):
+    return steps(rng, 0.08 * abs(np.arange(-100, 100)), 1)
+
+
 def _regression(covariate, limit=-np.inf, error=None, then=lambda fit: fit):
     def run(rng):
         x = covariate(rng)
@@ -145,6 +149,25 @@ SOUND = [
     ),
     Scenario(
         "50 subgroups of 4, with a step", _changes(lambda r: steps(r, [0, 1], 100).reshape(50, 4))
+    ),
+    Scenario("A V of 0.08 SD a step, by auto", _changes(_turn, change="auto")),
+    Scenario(
+        "A step of 3 SD in 200 values, by auto",
+        _changes(lambda r: steps(r, [0, 3], 100), change="auto"),
+    ),
+    Scenario(
+        "A step in the median of t(3)",
+        _changes(lambda r: np.repeat([0, 3], 100) + r.standard_t(3, 200), change="median"),
+    ),
+    Scenario(
+        "A step in a proportion",
+        _changes(lambda r: r.random(200) < np.repeat([0.1, 0.6], 100), change="proportion"),
+    ),
+    Scenario(
+        "A step in one column of 20",
+        _changes(
+            lambda r: np.c_[steps(r, [0, 2], 100), r.normal(size=(200, 19))], multivariate=True
+        ),
     ),
     Scenario(
         "Regression on a lognormal covariate, censored",
@@ -233,7 +256,24 @@ FAULTY = [
     ),
     Scenario(
         "A V of 0.08 SD a step, 200 values",
-        _changes(lambda r: steps(r, 0.08 * abs(np.arange(-100, 100)), 1)),
+        _changes(_turn),
+        _MISFIT,
+        "trend",
+        0.8,
+    ),
+    Scenario(
+        "Exponential growth, searched as lines",
+        _changes(lambda r: steps(r, np.geomspace(5, 60, 200), 1), change="trend"),
+        _MISFIT,
+        "curve",
+        0.6,
+    ),
+    Scenario(
+        "A trend in one column of 5",
+        _changes(
+            lambda r: np.c_[steps(r, 0.1 * np.arange(120), 1), r.normal(size=(120, 4))],
+            multivariate=True,
+        ),
         _MISFIT,
         "trend",
         0.8,

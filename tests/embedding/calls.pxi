@@ -100,6 +100,63 @@ def find_changes(const double[:, ::1] x, rng, change=None, method=None, min_size
     return result, list(places[: result.n_changes]), np.asarray(fits)[:, : result.n_changes + 1]
 
 
+cdef const double* first_of(values):
+    """The caller keeps the array, which is contiguous."""
+    return NULL if values is None else <const double*> <size_t> values.ctypes.data
+
+
+cdef statkern_series make_series(x, multivariate, time, exposure, trials):
+    return statkern_series(first_of(x), x.shape[0], x.shape[1], multivariate, first_of(time),
+                           first_of(exposure), first_of(trials))
+
+
+def find_segments(rng, x, bytes change, bytes method=b"exact", multivariate=False, time=None,
+                  exposure=None, trials=None):
+    cdef statkern_series series = make_series(x, multivariate, time, exposure, trials)
+    cdef statkern_changes_options options = statkern.changes_defaults()
+    cdef statkern_run run = make_run(rng, False)
+    options.change, options.method = change, method
+    signals, room = x.shape[1] if multivariate else 1, len(x) // options.min_size
+    cdef int64_t[::1] places = np.empty(room, np.int64)
+    cdef double[::1] values = np.empty(STATKERN_MAX_SEGMENT_PARAMETERS * (room + 1) * signals)
+    cdef unsigned char[:, ::1] moved = np.empty((room, signals), np.uint8)
+    cdef statkern_segments found
+    found.change_points, found.parameters = &places[0], &values[0]
+    found.changed_columns = &moved[0, 0]
+    with nogil:
+        status = statkern.find_segments(&series, &options, &run, &found)
+    check(status)
+    count = found.summary.n_changes
+    size = (count + 1) * signals
+    parameters = {found.parameter_names[k].decode(): list(values[k * size : (k + 1) * size])
+                  for k in range(found.n_parameters)}
+    return (found.summary, found.change.decode(), list(places[:count]), parameters,
+            np.asarray(moved)[:count])
+
+
+cdef void keep_entry(const statkern_path_entry* entry, void* entries) noexcept nogil:
+    with gil:
+        places = [entry.change_points[j] for j in range(entry.n_changes)]
+        (<list> entries).append((entry.change.decode(), places, entry.objective,
+                                 entry.low_penalty, entry.high_penalty))
+
+
+def penalty_path(penalties, x, bytes change, multivariate=False, time=None, exposure=None,
+                 trials=None):
+    cdef statkern_series series = make_series(x, multivariate, time, exposure, trials)
+    cdef statkern_changes_options options = statkern.changes_defaults()
+    options.change = change
+    ends = None if penalties is None else np.array(penalties)
+    cdef const double* limits = first_of(ends)
+    cdef unsigned doubts
+    entries = []
+    with nogil:
+        status = statkern.penalty_path(&series, limits, &options, NULL, keep_entry,
+                                       <void*> entries, &doubts)
+    check(status)
+    return entries, doubts
+
+
 def weighted_ranks(const double[::1] values, const double[::1] weights):
     cdef double[::1] ranks = np.empty(values.shape[0])
     with nogil:

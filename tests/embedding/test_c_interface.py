@@ -30,7 +30,7 @@ def named(extension, doubts):
 
 def test_the_manuals_example(extension):
     assert extension.standard_error(TABLE[:, 0].copy()) == pytest.approx(300**-0.5, rel=0.5)
-    assert extension.VERSIONS == (2, 2)
+    assert extension.VERSIONS == (3, 3)
 
 
 @pytest.mark.parametrize(
@@ -127,6 +127,62 @@ def test_find_changes(extension, x, options, method):
     assert np.array_equal(fits, [result.means, result.variances])
     assert (found["log_likelihood"], found["optimal"]) == (result.log_likelihood, result.optimal)
     assert named(extension, found["doubts"]) == warned
+
+
+COUNTS = np.random.default_rng(0).poisson(np.repeat([[2, 5], [9, 5]], 60, axis=0)) + 0.0
+AMOUNTS = np.random.default_rng(0).integers(25, 35, COUNTS.shape) + 0.0
+SERIES = [
+    {"x": STEPS[:, None], "change": "auto"},
+    {"x": STEPS[:, None], "change": "median"},
+    {"x": STEPS[:, None], "change": "trend", "time": np.cumsum(np.abs(STEPS))},
+    {"x": COUNTS, "change": "rate", "exposure": AMOUNTS},
+    {"x": COUNTS, "change": "auto", "trials": AMOUNTS, "multivariate": True},
+    {"x": np.c_[COUNTS, np.ones(120)], "change": "trend", "multivariate": True},
+    {"x": np.random.default_rng(0).normal(size=(20, 30)), "change": "mean", "multivariate": True},
+]
+
+
+@pytest.mark.parametrize("method", ["exact", "genetic"])
+@pytest.mark.parametrize("arguments", SERIES)
+def test_find_segments(extension, arguments, method):
+    arguments = arguments | {"method": method}
+    summary, change, places, parameters, moved = extension.find_segments(7, **encoded(arguments))
+    result, warned = with_warnings(lambda: sk.find_changes(rng=7, **arguments))
+    assert (change, places) == (result.change, result.change_points.tolist())
+    assert parameters == {name: list(values.flat) for name, values in result.parameters.items()}
+    if result.columns is not None:
+        assert tuple(tuple(np.flatnonzero(row)) for row in moved) == result.changed_columns
+    assert summary["log_likelihood"] == result.log_likelihood
+    assert named(extension, summary["doubts"]) == warned
+
+
+@pytest.mark.parametrize("penalties", [None, (9.0, 200.0)])
+@pytest.mark.parametrize("arguments", SERIES)
+def test_penalty_path(extension, arguments, penalties):
+    entries, doubts = extension.penalty_path(penalties, **encoded(arguments))
+    path, warned = with_warnings(lambda: sk.penalty_path(penalties=penalties, **arguments))
+    assert entries == [
+        (path.change, changes.tolist(), objective, *ends)
+        for changes, objective, ends in zip(
+            path.change_points, path.objectives, path.penalty_ranges, strict=True
+        )
+    ]
+    assert named(extension, doubts) == warned
+
+
+@pytest.mark.parametrize(
+    ("options", "match"),
+    [
+        ({"change": b"trend", "time": -np.arange(120.0)}, "must not descend"),
+        ({"change": b"trend", "time": np.full(120, np.nan)}, "finite"),
+        ({"change": b"rate", "exposure": 0 * AMOUNTS}, "exposure must be positive"),
+        ({"change": b"mean", "trials": AMOUNTS}, "trials is for"),
+        ({"change": b"auto", "trials": AMOUNTS, "exposure": AMOUNTS}, "Give one"),
+    ],
+)
+def test_a_bad_series_is_refused(extension, options, match):
+    with pytest.raises(Exception, match=match):
+        extension.find_segments(0, COUNTS, **options)
 
 
 def test_weighted_ranks(extension):

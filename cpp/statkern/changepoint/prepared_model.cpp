@@ -19,8 +19,9 @@ void check_covariates(const Observations& observations, ModelName change) {
     for (const ModelTraits& model : model_table()) {
       if (model.covariate == covariate) message.append(" change='").append(model.name).append("'");
     }
-    throw std::invalid_argument(
-        message.append(" or 'auto', but change is '").append(change.traits().name).append("'."));
+    throw std::invalid_argument(message.append(" or change='auto', but change is '")
+                                    .append(change.traits().name)
+                                    .append("'."));
   };
   check(observations.time, Covariate::time, "time");
   check(observations.exposure, Covariate::exposure, "exposure");

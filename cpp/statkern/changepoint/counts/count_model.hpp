@@ -112,8 +112,7 @@ class CountModel final : public SegmentModel {
                                Checkpoint& checkpoint) const override {
     const Changes& changes = segmentation.changes;
     return pearson(changes, checkpoint)
-        .estimate(changes.size(), static_cast<double>(observations_.values.size()),
-                  null_deviance_ + total(changes));
+        .estimate(changes.size(), static_cast<double>(size()), deviance_of_times_ + total(changes));
   }
 
   // These two are the checks for a normal mean, on transformed counts.
@@ -201,6 +200,11 @@ class CountModel final : public SegmentModel {
       saturated_ += terms.log_peak;
       checkpoint.pass(50);
     }
+    if (observations_.ends.empty()) {
+      deviance_of_times_ = null_deviance_;
+    } else {
+      checkpoint.for_each(size(), [&](std::size_t time) { deviance_of_times_ -= cost({time, 1}); });
+    }
   }
 
   // With a variance near one. Each is shifted to where its segment's mean amount would put it.
@@ -248,7 +252,8 @@ class CountModel final : public SegmentModel {
   std::vector<Totals> totals_;       // Over the times before each position.
   double overall_rate_ = 0;
   double null_deviance_ = 0;
-  double saturated_ = 0;  // The log-likelihood with a rate for each value.
+  double deviance_of_times_ = 0;  // The part of that which is not within subgroups.
+  double saturated_ = 0;          // The log-likelihood with a rate for each value.
 };
 
 }  // namespace statkern::changepoint

@@ -67,8 +67,14 @@ NoiseEstimate GaussianModel::estimate_noise(const Segmentation& segmentation,
       std::max({1.0, change_ == Change::variance ? 1 : level.variance(changes.size()),
                 change_ == Change::mean ? 1 : spread.variance(changes.size())});
   const double correlation = level.correlation();
-  const double innovations = fit.observed[0] * (1 - correlation * correlation);
-  return {{inflation, correlation}, fit.dispersion, series_.total().weight * std::log(innovations)};
+  // The correlation is that of the subgroups' means, so the variance must be too.
+  const double variance = series_.has_subgroups() && level.mean_square() > 0
+                              ? level.mean_square() * fit.variances[0]
+                              : fit.observed[0];
+  const double innovations = variance * (1 - correlation * correlation);
+  return {{inflation, correlation},
+          fit.dispersion,
+          static_cast<double>(size()) * std::log(innovations)};
 }
 
 Diagnosis GaussianModel::diagnose(const SegmentModel& whole, std::size_t min_size,

@@ -18,6 +18,7 @@ namespace {
 constexpr double kDispersionPerDeviation = 0.8;
 // In upper quartiles of the absolute deviations. For normal noise it is 2.9 standard deviations.
 constexpr double kWinsorLimit = 2.5;
+constexpr double kFloorPerResolution = 1.0 / 12;
 constexpr std::size_t kMostSampled = 4096;
 
 // A bound on the median of every segment of at least `min_size` values, on the side that
@@ -79,7 +80,7 @@ MedianModel::MedianModel(const Observations& observations, std::size_t min_size,
       scaled_(scale(observations.values, min_size, checkpoint)),
       matrix_(scaled_.values, checkpoint) {
   for (const double value : scaled_.values) rounding_error_ += 0x1p-50 * std::abs(value);
-  floor_ = std::max(scaled_.units.resolution / 4, rounding_error_);
+  floor_ = std::max(kFloorPerResolution * scaled_.units.resolution, rounding_error_);
 }
 
 double MedianModel::typical_penalty(Checkpoint& checkpoint) const {
@@ -124,8 +125,8 @@ MedianModel::Winsorised MedianModel::winsorise(const Changes& changes,
     checkpoint.pass(indices.size + 200);
   });
   const auto size_at = [&](std::size_t i) { return std::abs(values[i] - held[i]); };
-  const double limit =
-      std::max(kWinsorLimit * upper_quartile(values.size(), size_at, checkpoint), 4 * floor_);
+  const double limit = std::max(kWinsorLimit * upper_quartile(values.size(), size_at, checkpoint),
+                                floor_ / kFloorPerResolution);
   double sum = 0;
   checkpoint.for_each(values.size(), [&](std::size_t i) {
     sum += std::min(size_at(i), limit);
@@ -175,7 +176,7 @@ Fit MedianModel::fit(const Segmentation& segmentation, Checkpoint& checkpoint) c
   fit.log_likelihood = -count * (std::log(2 * deviation) + observed / deviation);
   fit.dispersion = winsorise(changes, checkpoint).dispersion;
   fit.is_floored = fit.dispersion == floor_;
-  fit.is_rounded = fit.is_floored && floor_ > scaled_.units.resolution / 4;
+  fit.is_rounded = fit.is_floored && floor_ == rounding_error_ && floor_ > 0;
   fit.parameters = {{"median", fit.means}, {"scale", std::vector(fit.means.size(), observed)}};
   return fit;
 }
@@ -191,7 +192,7 @@ NoiseEstimate MedianModel::estimate_noise(const Segmentation& segmentation,
   const Changes& changes = segmentation.changes;
   const auto [values, dispersion] = winsorise(changes, checkpoint);
   return LongRunVariance(centred(values, changes, checkpoint))
-      .estimate_in_units(changes.size(), 1, dispersion, floor_ * floor_ / 4);
+      .estimate_in_units(changes.size(), 1, dispersion, floor_ * floor_);
 }
 
 Diagnosis MedianModel::diagnose(const SegmentModel& /*whole*/, std::size_t min_size,
