@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 _MAX_MARKERS = 3000
 _MAX_SIGNALS = 20
+_POSSIBLE = {"rate": (0, np.inf), "proportion": (0, 1)}
 
 
 class Fit(NamedTuple):
@@ -41,10 +42,11 @@ def draw_segments(ax: "Axes", series: Series, fit: Fit) -> None:
         starts = np.cumsum(series.sizes()) - series.sizes()
         counts = np.diff(starts[series.to_times(fit.changes)], prepend=0, append=len(values))
         level, variances = np.repeat(fit.means, counts), np.repeat(fit.variances, counts) / amounts
-    margin = 2 * np.sqrt(variances)
+    band = level + np.outer([-2, 2], np.sqrt(variances))
+    low, high = band.clip(*_POSSIBLE.get(name, (-np.inf, np.inf)))
     edges = axis[corners] if amounts is None else when
     ax.fill_between(
-        edges, level - margin, level + margin, color="C0", alpha=0.2, lw=0, zorder=2, label="±2 sd"
+        edges, low, high, color="C0", alpha=0.2, lw=0, zorder=2, label="±2 sd"
     )
     label = "" if series.name is None else plot_label(str(series.name))
     ax.set_ylabel(label if amounts is None else name)

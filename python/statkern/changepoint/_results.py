@@ -221,7 +221,9 @@ class ChangePointResult(_Segments):
     def _cells(self) -> dict[str, list[str]]:
         if self.columns is None or self.changed_columns is None:
             return super()._cells()
-        return _signals.cells(self._parameters, self.columns, self.changed_columns)
+        # What all segments share would only crowd the table.
+        own = [(name, rows) for name, rows, _ in self._parameters if len(rows) == 1 or (rows != rows[0]).any()]
+        return _signals.cells(own, self.columns, self.changed_columns)
 
     def _draw_fit(self, ax: "Axes") -> None:
         if self._has_changed is None:

@@ -25,7 +25,7 @@ def lengthen(table: Columns, names: Sequence[Hashable], has_changed: NDArray[np.
 
 
 def cells(
-    parameters: Sequence[tuple[str, FloatArray, bool]],
+    parameters: Sequence[tuple[str, FloatArray]],
     names: Sequence[Hashable],
     changed: Sequence[Sequence[Hashable]],
 ) -> dict[str, list[str]]:
@@ -33,7 +33,7 @@ def cells(
     printed = {}
     if len(parameters) * len(names) <= _MAX_PRINTED:
         for column, name in enumerate(names):
-            for parameter, values, _ in parameters:
+            for parameter, values in parameters:
                 numbers = values[:, column].tolist()
                 printed[f"{parameter} of {name}"] = [format_number(x, digits=5) for x in numbers]
     return printed | {"changed columns": ["", *map(_listed, changed)]}

@@ -59,6 +59,11 @@ class LineTable {
   [[nodiscard]] double time_origin() const { return origin_; }
   [[nodiscard]] double time_scale() const { return scale_; }
 
+  [[nodiscard]] Line at(std::size_t position) const {
+    const Moments own = series_->at(position);
+    return {own.weight, times_[position], own.mean, 0, 0, own.squares};
+  }
+
   // Of at least one time.
   [[nodiscard]] Line through(Range times) const;
 

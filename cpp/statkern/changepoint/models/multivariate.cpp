@@ -83,6 +83,17 @@ void MultivariateModel::costs(std::span<const std::size_t> starts, std::size_t e
   }
 }
 
+bool MultivariateModel::bound_catching_up(const Race& race, std::span<double> out,
+                                          Checkpoint& checkpoint) const {
+  std::vector<double> own(out.size());
+  std::ranges::fill(out, 0);
+  for (const std::size_t index : counted_) {
+    if (!column(index).bound_catching_up(race, own, checkpoint)) return false;
+    for (std::size_t i = 0; i < out.size(); ++i) out[i] += weights_[index] * own[i];
+  }
+  return true;
+}
+
 std::shared_ptr<const SegmentCost> MultivariateModel::cost_given(double shared) const {
   return means_ ? means_ : SegmentModel::cost_given(shared);
 }

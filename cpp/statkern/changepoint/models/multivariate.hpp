@@ -34,6 +34,8 @@ class MultivariateModel final : public SegmentModel {
   [[nodiscard]] double cost(Range segment) const override;
   void costs(std::span<const std::size_t> starts, std::size_t end,
              std::span<double> out) const override;
+  bool bound_catching_up(const Race& race, std::span<double> out,
+                         Checkpoint& checkpoint) const override;
   [[nodiscard]] std::shared_ptr<const SegmentCost> cost_given(double shared) const override;
   double typical_penalty(Checkpoint& checkpoint) const override;
   [[nodiscard]] double nanoseconds_per_split() const override;

@@ -6,6 +6,7 @@
 #include <span>
 #include <vector>
 
+#include "statkern/changepoint/lines/line_race.hpp"
 #include "statkern/changepoint/lines/line_table.hpp"
 #include "statkern/changepoint/segment_model.hpp"
 
@@ -22,6 +23,11 @@ class TrendModel final : public SegmentModel {
   void costs(std::span<const std::size_t> starts, std::size_t end,
              std::span<double> out) const override {
     lines_.squares(starts, end, out);
+  }
+  bool bound_catching_up(const Race& race, std::span<double> out,
+                         Checkpoint& checkpoint) const override {
+    bound_race_of_lines(lines_, race, out, checkpoint);
+    return true;
   }
   double typical_penalty(Checkpoint& checkpoint) const override;
   [[nodiscard]] double nanoseconds_per_split() const override { return 80; }

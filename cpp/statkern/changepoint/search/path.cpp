@@ -84,7 +84,9 @@ PenaltyRange default_range(const SegmentModel& model, std::size_t min_size,
     return search_greedily(model, {min_size, changes}, checkpoint).objective;
   };
   // A perfect fit leaves only rounding to gain.
-  const double gain = count > 0 ? cost_with(count - 1) - cost_with(count) : 0;
+  const double gain =
+      count > 0 ? (cost_with(count / 2) - cost_with(count)) / static_cast<double>(count - count / 2)
+                : 0;
   if (gain > model.cost_given(model.overall_shared())->typical_penalty(checkpoint) / 100) {
     low = std::min(low, gain);
   }

@@ -4,6 +4,7 @@
 #include <utility>
 #include <vector>
 
+#include "statkern/changepoint/search/source_tree.hpp"
 #include "statkern/core/buffers.hpp"
 
 namespace statkern::changepoint {
@@ -11,18 +12,23 @@ namespace {
 
 class Pelt {
  public:
+  // `out` has room for all its values.
   Pelt(const SegmentCost& cost, const SweepTask& task, Paths& out, Checkpoint& checkpoint)
-      : cost_(cost), task_(task), out_(out), checkpoint_(checkpoint) {}
+      : cost_(cost),
+        task_(task),
+        out_(out),
+        checkpoint_(checkpoint),
+        sources_(task.sources.empty() ? out.value.data() : task.sources.data()),
+        margin_(std::max(task.penalty, 0.0)),
+        work_per_cost_(cost.work_per_cost()),
+        tree_(cost, sources_) {}
 
   void run() {
-    restart(out_.value, cost_.size() + 1);
-    out_.value.push_back(task_.sources.empty() ? 0 : kInfinity);
-    out_.from.clear();
     std::size_t admitted = 0;
     for (std::size_t target = 1; target <= cost_.size(); ++target) {
       while (clock(admitted) + task_.min_size <= clock(target)) admit(admitted++);
       // Then the latest sources have just been bundled.
-      if (admitted % kLongestSleep == 1) wake();
+      if (release_parked(target) || admitted % kLongestSleep == 1) wake();
       std::erase_if(candidates_, [now = clock(target)](const Candidate& candidate) {
         return candidate.expiry <= now;
       });
@@ -30,103 +36,88 @@ class Pelt {
       out_.value.push_back(total + task_.penalty);
       if (total < kInfinity) out_.from.set_from(target, from);
       prune(target);
-      if (asleep_.empty() && task_.penalty > 0 && total < kInfinity) {
-        put_to_sleep(target, total + kSleepShare * task_.penalty);
+      if (total < kInfinity && margin_ > 0 && asleep_.empty()) {
+        park_crowd(target, total, from);
+        put_to_sleep(target, total);
       }
-      checkpoint_.pass(10 * (1 + bounds_.size()));
+      checkpoint_.pass(work_per_cost_);
     }
   }
 
  private:
-  static constexpr std::size_t kFanOutBits = 2;
+  static constexpr std::size_t kNever = ~std::size_t{0};
   static constexpr std::size_t kLongestSleep = 16;
-  // In penalties: how far behind the winner a candidate may sleep, and how loose a bundle may be.
+  static constexpr std::size_t kCrowd = 24;
+  // In penalties: how far behind the winner a candidate may sleep, and how far below the truth the
+  // value of a bundle may be.
   static constexpr double kSleepShare = 1.0 / 6;
   static constexpr double kSlackShare = 1.0 / 3;
-  static constexpr std::size_t kNever = ~std::size_t{0};
 
-  // A source if its level is zero, and else a bundle of span_of(level) sources.
   struct Candidate {
-    std::size_t first;
-    std::size_t level;
-    double base;         // Its value at its pivot.
+    Bundle bundle;
+    double value;
     std::size_t expiry;  // No target with this clock or a later one needs it.
   };
 
-  static std::size_t span_of(std::size_t level) { return std::size_t{1} << (kFanOutBits * level); }
-
-  [[nodiscard]] std::size_t pivot_of(std::size_t first, std::size_t level) const {
-    return level == 0 ? first : first + span_of(level) + gap_;
-  }
+  struct Parked {
+    std::size_t horizon;  // No target up to this needs them.
+    std::size_t end;      // All their sources lie before it.
+    std::vector<Candidate> candidates;
+  };
 
   [[nodiscard]] std::size_t clock(std::size_t position) const {
     return task_.clock.empty() ? position : task_.clock[position];
   }
 
-  [[nodiscard]] double source(std::size_t position) const {
-    return task_.sources.empty() ? out_.value[position] : task_.sources[position];
+  void add(Bundle bundle, std::size_t expiry) {
+    const double value = tree_.value_of(bundle);
+    if (value < kInfinity) candidates_.push_back({bundle, value, expiry});
   }
 
-  [[nodiscard]] double base_of(std::size_t first, std::size_t level) const {
-    return level == 0 ? source(first) : bundle_values_[level - 1][first >> (kFanOutBits * level)];
-  }
-
-  void add(std::size_t first, std::size_t level, std::size_t expiry) {
-    const double base = base_of(first, level);
-    if (base < kInfinity) candidates_.push_back({first, level, base, expiry});
-  }
-
-  // Adds a source, after bundling each whole run of sources that ends the gap before it.
+  // Adds a source, after bundling each whole run of sources whose pivot it is.
   void admit(std::size_t position) {
-    const std::size_t end = position - std::min(position, gap_);
-    for (std::size_t level = 1; end > 0 && end % span_of(level) == 0; ++level) {
-      const std::size_t first = end - span_of(level);
-      const auto is_member = [=](const Candidate& other) {
-        return other.first >= first && other.first < end;
+    const std::size_t end = position - std::min(position, tree_.gap());
+    for (std::size_t level = 1; end > 0 && end % Bundle::span_of(level) == 0; ++level) {
+      const Bundle bundle{end - Bundle::span_of(level), level};
+      const auto is_member = [&](const Candidate& other) {
+        return other.bundle.first >= bundle.first && other.bundle.first < end;
       };
-      const bool is_live =
-          std::erase_if(candidates_, is_member) + std::erase_if(asleep_, is_member) > 0;
-      if (bundle_values_.size() < level) bundle_values_.emplace_back();
-      bundle_values_[level - 1].push_back(is_live ? least_total(first, level, position)
-                                                  : kInfinity);
-      add(first, level, kNever);
+      std::size_t members =
+          std::erase_if(candidates_, is_member) + std::erase_if(asleep_, is_member);
+      for (Parked& parked : parked_) {
+        if (bundle.first < parked.end) members += std::erase_if(parked.candidates, is_member);
+      }
+      tree_.add(bundle, members > 0, sources_[position] - kSlackShare * margin_, checkpoint_);
+      add(bundle, kNever);
     }
-    add(position, 0, kNever);
+    add({position, 0}, kNever);
   }
 
-  // A lower bound on the value at `end` of a bundle's sources. It is exact unless it is within the
-  // slack of the value there.
-  // NOLINTNEXTLINE(misc-no-recursion): the depth is logarithmic.
-  double least_total(std::size_t first, std::size_t level, std::size_t end) {
-    const double enough = source(end) - kSlackShare * std::max(task_.penalty, 0.0);
-    double least = kInfinity;
-    for (std::size_t i = 0; i < span_of(1); ++i) {
-      const std::size_t member = first + i * span_of(level - 1);
-      const std::size_t pivot = pivot_of(member, level - 1);
-      double bound = base_of(member, level - 1);
-      if (bound == kInfinity) continue;
-      if (pivot < end) bound += cost_.cost({pivot, end - pivot});
-      if (level > 1 && bound < std::min(enough, least)) bound = least_total(member, level - 1, end);
-      least = std::min(least, bound);
-    }
-    checkpoint_.pass(40);
-    return least;
-  }
-
-  // Those whose bound is above `limit` then act as one bundle, with its pivot at the target.
-  void put_to_sleep(std::size_t target, double limit) {
-    anchor_ = target;
-    least_asleep_ = kInfinity;
+  // Moves the candidates with chosen indices to `out`, and keeps the bounds of the rest in step.
+  template <class IsChosen>
+  void move_out(std::vector<Candidate>& out, IsChosen is_chosen) {
     std::size_t kept = 0;
     for (std::size_t i = 0; i < candidates_.size(); ++i) {
-      if (bounds_[i] <= limit) {
-        candidates_[kept++] = candidates_[i];
+      if (is_chosen(i)) {
+        out.push_back(candidates_[i]);
       } else {
-        asleep_.push_back(candidates_[i]);
-        least_asleep_ = std::min(least_asleep_, bounds_[i]);
+        bounds_[kept] = bounds_[i];
+        candidates_[kept++] = candidates_[i];
       }
     }
     candidates_.resize(kept);
+    bounds_.resize(kept);
+  }
+
+  // The sleepers act as one bundle, with its pivot at the target.
+  void put_to_sleep(std::size_t target, double best) {
+    anchor_ = target;
+    least_asleep_ = kInfinity;
+    move_out(asleep_, [&](std::size_t i) {
+      const bool is_far = bounds_[i] > best + kSleepShare * margin_;
+      if (is_far) least_asleep_ = std::min(least_asleep_, bounds_[i]);
+      return is_far;
+    });
   }
 
   void wake() {
@@ -134,14 +125,53 @@ class Pelt {
     asleep_.clear();
   }
 
-  // Sets the bound at `target` of each candidate from `first` on.
-  void bound_from(std::size_t first, std::size_t target) {
+  // A horizon about as far as the crowd is large pays for looking at it. A nearer one then parks
+  // more of those that are left.
+  void park_crowd(std::size_t target, double best, std::size_t winner) {
+    const auto count_close = [&] {
+      return static_cast<std::size_t>(std::ranges::count_if(
+          bounds_,
+          [limit = best + kSlackShare * margin_](double bound) { return bound <= limit; }));
+    };
+    for (std::size_t reach = cost_.size() - target; can_park_ && count_close() > kCrowd;
+         reach /= 4) {
+      reach = std::min(reach, 4 * candidates_.size());
+      if (reach < kLongestSleep / 2) return;
+      find_pivots(0);
+      std::vector<double> gains(candidates_.size());
+      can_park_ =
+          cost_.bound_catching_up({winner, pivots_, target, target + reach}, gains, checkpoint_);
+      if (!can_park_) return;
+      Parked& parked = parked_.emplace_back(Parked{target + reach, target, {}});
+      move_out(parked.candidates,
+               [&](std::size_t i) { return bounds_[i] - best > std::max(gains[i], 0.0); });
+    }
+  }
+
+  // Returns whether there were any.
+  bool release_parked(std::size_t target) {
+    return std::erase_if(parked_, [&](const Parked& parked) {
+             if (parked.horizon >= target) return false;
+             candidates_.insert(candidates_.end(), parked.candidates.begin(),
+                                parked.candidates.end());
+             return true;
+           }) > 0;
+  }
+
+  // Of each candidate from `first` on.
+  void find_pivots(std::size_t first) {
     pivots_.resize(candidates_.size() - first);
     for (std::size_t i = 0; i < pivots_.size(); ++i)
-      pivots_[i] = pivot_of(candidates_[first + i].first, candidates_[first + i].level);
+      pivots_[i] = tree_.pivot_of(candidates_[first + i].bundle);
+  }
+
+  // Sets the bound at `target` of each candidate from `first` on.
+  void bound_from(std::size_t first, std::size_t target) {
+    find_pivots(first);
     bounds_.resize(candidates_.size());
     cost_.costs(pivots_, target, std::span(bounds_).subspan(first));
-    for (std::size_t i = first; i < bounds_.size(); ++i) bounds_[i] += candidates_[i].base;
+    for (std::size_t i = first; i < bounds_.size(); ++i) bounds_[i] += candidates_[i].value;
+    checkpoint_.pass(work_per_cost_ * pivots_.size() + bounds_.size());
   }
 
   // The least total at `target` and its source, or infinity if none is below the ceiling.
@@ -158,30 +188,33 @@ class Pelt {
       if (!asleep_.empty() && (bounds_.empty() || of_sleepers < bounds_[least])) {
         wake();
         bound_from(bounds_.size(), target);
-        continue;
+      } else if (bounds_[least] >= ceiling) {
+        break;
+      } else if (candidates_[least].bundle.level == 0) {
+        return {bounds_[least], candidates_[least].bundle.first};
+      } else {
+        open(least, target);
       }
-      const Candidate best = candidates_[least];
-      if (bounds_[least] >= ceiling) break;
-      if (best.level == 0) return {bounds_[least], best.first};
-
-      candidates_[least] = candidates_.back();
-      bounds_[least] = bounds_.back();
-      candidates_.pop_back();
-      const std::size_t kept = candidates_.size();
-      for (std::size_t i = 0; i < span_of(1); ++i)
-        add(best.first + i * span_of(best.level - 1), best.level - 1, best.expiry);
-      bound_from(kept, target);
-      checkpoint_.pass(bounds_.size());
     }
     return {kInfinity, 0};
   }
 
+  void open(std::size_t index, std::size_t target) {
+    const Candidate opened = candidates_[index];
+    candidates_[index] = candidates_.back();
+    bounds_[index] = bounds_.back();
+    candidates_.pop_back();
+    const std::size_t kept = candidates_.size();
+    for (std::size_t i = 0; i < Bundle::kFanOut; ++i) add(opened.bundle.member(i), opened.expiry);
+    bound_from(kept, target);
+  }
+
   // PELT's rule.
   void prune(std::size_t target) {
-    const double value = source(target);
     const std::size_t expiry = clock(target) + task_.min_size;
     for (std::size_t i = 0; i < bounds_.size(); ++i) {
-      if (bounds_[i] >= value) candidates_[i].expiry = std::min(candidates_[i].expiry, expiry);
+      if (bounds_[i] >= sources_[target])
+        candidates_[i].expiry = std::min(candidates_[i].expiry, expiry);
     }
   }
 
@@ -189,20 +222,28 @@ class Pelt {
   const SweepTask& task_;
   Paths& out_;
   Checkpoint& checkpoint_;
-  std::size_t gap_ = cost_.shortest_useful_bound();  // From the end of a bundle to its pivot.
-  std::vector<Candidate> candidates_;
-  std::vector<double> bounds_;  // Of each candidate, at the current target.
+  const double* sources_;
+  double margin_;  // By which a new source starts behind.
+  std::size_t work_per_cost_;
+  SourceTree tree_;
+
+  std::vector<Candidate> candidates_;  // That are neither asleep nor parked.
+  std::vector<double> bounds_;         // Of each of those, at the current target.
   std::vector<std::size_t> pivots_;
   std::vector<Candidate> asleep_;
-  std::size_t anchor_ = 0;
-  double least_asleep_ = kInfinity;                 // At the anchor.
-  std::vector<std::vector<double>> bundle_values_;  // By level less one, and then in time order.
+  std::size_t anchor_ = 0;           // The target at which they fell asleep.
+  double least_asleep_ = kInfinity;  // At the anchor.
+  std::vector<Parked> parked_;
+  bool can_park_ = true;
 };
 
 }  // namespace
 
 void sweep_by_pelt(const SegmentCost& cost, const SweepTask& task, Paths& out,
                    Checkpoint& checkpoint) {
+  restart(out.value, cost.size() + 1);
+  out.value.push_back(task.sources.empty() ? 0 : kInfinity);
+  out.from.clear();
   Pelt(cost, task, out, checkpoint).run();
 }
 

@@ -3,11 +3,12 @@
 //
 // PELT drops a candidate for the last change once it reaches some position at more than that
 // position's own value. With a minimum segment size it may do so only that many times later. Within
-// a long segment it drops almost nothing, and alone it would be quadratic there. So consecutive
-// candidates are merged into nested bundles. A bundle acts as one candidate at its end, with the
-// least value at which any member gets there. That is a lower bound on its members, and the bundle
-// is opened only when its bound is the least of all. The candidates that are far behind sleep, as
-// one more bundle, until its bound says that they have to be looked at again.
+// a long segment it drops almost nothing, and alone it would be quadratic there. So the candidates
+// are the bundles of source_tree.hpp, and one is opened only when its bound is the least of all.
+// Those that are far behind sleep, as one more bundle, until its bound says to look at them again.
+// After a gentle turn of a line, about L^(2/3) of them nearly tie for all L times of the segment,
+// and no such bound can part them. They are parked for as long as they cannot catch up with the
+// winner.
 //
 // O(n) memory. It takes O(n log n) costs in practice, and O(n^2) at worst.
 #pragma once

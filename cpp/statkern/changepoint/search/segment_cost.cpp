@@ -10,31 +10,57 @@
 namespace statkern::changepoint {
 namespace {
 
-// Another cost, with its segments given by `to_segment`.
-template <class ToSegment>
-class MappedCost final : public SegmentCost {
+// Another cost, with its times rearranged.
+class MappedCost : public SegmentCost {
  public:
-  MappedCost(const SegmentCost& original, std::size_t size, ToSegment to_segment)
-      : original_(&original), size_(size), to_segment_(to_segment) {}
+  explicit MappedCost(const SegmentCost& original) : original_(&original) {}
 
-  [[nodiscard]] std::size_t size() const override { return size_; }
-  [[nodiscard]] double cost(Range segment) const override {
-    return original_->cost(to_segment_(segment));
+  [[nodiscard]] double nanoseconds_per_split() const final {
+    return original_->nanoseconds_per_split();
   }
-  [[nodiscard]] std::size_t shortest_useful_bound() const override {
+  [[nodiscard]] std::size_t shortest_useful_bound() const final {
     return original_->shortest_useful_bound();
   }
 
+ protected:
+  [[nodiscard]] const SegmentCost& original() const { return *original_; }
+
  private:
   const SegmentCost* original_;
-  std::size_t size_;
-  ToSegment to_segment_;
 };
 
-template <class ToSegment>
-std::unique_ptr<SegmentCost> map_cost(const SegmentCost& cost, std::size_t size, ToSegment map) {
-  return std::make_unique<MappedCost<ToSegment>>(cost, size, map);
-}
+class ReversedCost final : public MappedCost {
+ public:
+  using MappedCost::MappedCost;
+
+  [[nodiscard]] std::size_t size() const override { return original().size(); }
+  [[nodiscard]] double cost(Range segment) const override {
+    return original().cost({size() - segment.end(), segment.size});
+  }
+
+  bool bound_catching_up(const Race& race, std::span<double> out,
+                         Checkpoint& checkpoint) const override {
+    const auto mirror = [times = size()](std::size_t position) { return times - position; };
+    std::vector<std::size_t> rivals(race.rivals.size());
+    std::ranges::transform(race.rivals, rivals.begin(), mirror);
+    return original().bound_catching_up(
+        {mirror(race.leader), rivals, mirror(race.anchor), mirror(race.horizon)}, out, checkpoint);
+  }
+};
+
+class CoarsenedCost final : public MappedCost {
+ public:
+  CoarsenedCost(const SegmentCost& original, std::span<const std::size_t> cuts)
+      : MappedCost(original), cuts_(cuts) {}
+
+  [[nodiscard]] std::size_t size() const override { return cuts_.size() - 1; }
+  [[nodiscard]] double cost(Range segment) const override {
+    return original().cost({cuts_[segment.first], cuts_[segment.end()] - cuts_[segment.first]});
+  }
+
+ private:
+  std::span<const std::size_t> cuts_;
+};
 
 }  // namespace
 
@@ -54,6 +80,11 @@ void SegmentCost::costs(std::span<const std::size_t> starts, std::size_t end,
                          [&](std::size_t start) { return cost({start, end - start}); });
 }
 
+bool SegmentCost::bound_catching_up(const Race& /*race*/, std::span<double> /*out*/,
+                                    Checkpoint& /*checkpoint*/) const {
+  return false;
+}
+
 void SegmentCost::sweep(const SweepTask& task, Paths& out, Checkpoint& checkpoint) const {
   sweep_by_pelt(*this, task, out, checkpoint);
 }
@@ -65,7 +96,7 @@ void SegmentCost::visit_splits(Range segment, Range places, Checkpoint& checkpoi
     const Range some{first, std::min(totals.size(), places.end() - first)};
     for (std::size_t i = 0; i < some.size; ++i) totals[i] = split_cost(segment, first + i);
     visit(some, totals.data());
-    checkpoint.pass(30 * some.size);
+    checkpoint.pass(3 * work_per_cost() * some.size);
   }
 }
 
@@ -99,16 +130,12 @@ Range SegmentCost::best_insertion(Range host, std::span<const Range> candidates)
 }
 
 std::unique_ptr<SegmentCost> SegmentCost::reversed(Checkpoint& /*checkpoint*/) const {
-  return map_cost(*this, size(), [times = size()](Range segment) {
-    return Range{times - segment.end(), segment.size};
-  });
+  return std::make_unique<ReversedCost>(*this);
 }
 
 std::unique_ptr<SegmentCost> SegmentCost::coarsened(std::span<const std::size_t> cuts,
                                                     Checkpoint& /*checkpoint*/) const {
-  return map_cost(*this, cuts.size() - 1, [cuts](Range segment) {
-    return Range{cuts[segment.first], cuts[segment.end()] - cuts[segment.first]};
-  });
+  return std::make_unique<CoarsenedCost>(*this, cuts);
 }
 
 double SegmentCost::typical_penalty(Checkpoint& /*checkpoint*/) const {

@@ -34,6 +34,15 @@ struct SweepTask {
   bool keeps_values = true;
 };
 
+// Segments that reach from the leader and from each rival to the anchor are to grow, up to the
+// horizon. These are all positions. If the horizon lies before the anchor, time runs backward.
+struct Race {
+  std::size_t leader;
+  std::span<const std::size_t> rivals;
+  std::size_t anchor;
+  std::size_t horizon;
+};
+
 // Gets some consecutive places, and for each the cost of the two sides of a split there.
 using SplitVisitor = std::function<void(Range places, const double* totals)>;
 
@@ -50,11 +59,21 @@ class SegmentCost {
   [[nodiscard]] double total(std::span<const std::size_t> changes) const;
   [[nodiscard]] double split_cost(Range segment, std::size_t place) const;
 
+  // As a Checkpoint counts it.
+  [[nodiscard]] std::size_t work_per_cost() const {
+    return static_cast<std::size_t>(nanoseconds_per_split() / 3) + 1;
+  }
+
   // The rest follows from cost(). Override one only to make it faster.
 
   // Of many segments with one end.
   virtual void costs(std::span<const std::size_t> starts, std::size_t end,
                      std::span<double> out) const;
+
+  // Bounds how much more the leader's cost can grow than each rival's, at any point of a race.
+  // Returns whether it could, which by default it cannot.
+  virtual bool bound_catching_up(const Race& race, std::span<double> out,
+                                 Checkpoint& checkpoint) const;
 
   virtual void sweep(const SweepTask& task, Paths& out, Checkpoint& checkpoint) const;
 
