@@ -78,7 +78,7 @@ MEANINGS = [
         rng=1,
     ),
     lambda: sk.bootstrap(chicks().weight, by=chicks().Diet, rng=1),
-    lambda: sk.find_changes(nile()),
+    lambda: sk.find_changes(nile(), change="auto"),
     lambda: sk.q_chart(nile()),
     lambda: sk.SPRT(1100, 1000, 150).run(nile().reset_index(drop=True)),
     calibrated_trend,

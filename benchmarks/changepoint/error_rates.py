@@ -23,7 +23,9 @@ def main():
     count, seed = arguments.simulations, arguments.seed
 
     def row(scenario):
-        alarms = [scenario.false_alarms(n, count if n < 10**4 else count // 4, seed) for n in LENGTHS]
+        alarms = [
+            scenario.false_alarms(n, count if n < 10**4 else count // 4, seed) for n in LENGTHS
+        ]
         powers = [scenario.power(n, size, count, seed) for n, size in CHANGES]
         return [
             f'`"{scenario.change}"`',

@@ -3,7 +3,6 @@
 ruptures' own `Pelt` is left out. It calls Python for each segment, and is the slowest by far.
 """
 
-import itertools
 from functools import partial
 
 import numpy as np
@@ -18,7 +17,7 @@ MODELS = ["trend", "rate", "proportion", "median", "columns"]
 
 
 def make_problem(model, values, changes):
-    """Return plain changes that go up and down, and about the penalty that the default would take."""
+    """Return plain changes that go up and down, and about the default's penalty."""
     rng = np.random.default_rng(values)
     is_up = np.arange(values) * (changes + 1) // values % 2
     bic = 3 * np.log(values)
@@ -84,7 +83,9 @@ def peers_of(model, problem, penalty):
     return {
         "ruptures": partial(by_ruptures, scaled, penalty),
         "skchange": partial(by_skchange, "L2Cost", scaled, penalty),
-        "fastcpd": partial(by_fastcpd, "mean", scaled, penalty, variance_estimation=np.eye(COLUMNS)),
+        "fastcpd": partial(
+            by_fastcpd, "mean", scaled, penalty, variance_estimation=np.eye(COLUMNS)
+        ),
     }
 
 
@@ -99,7 +100,67 @@ def search(model, left_out, values, changes):
         theirs = [int(change) for change in np.ravel(theirs) if 0 < change < values]
         assert len(our_changes) == pytest.approx(changes, rel=0.02)
         if np.diff([0, *theirs, values]).min() >= 5:  # fastcpd has no least segment size.
-            objectives = [problem.objective(each) + penalty * len(each) for each in (our_changes, theirs)]
+            objectives = [
+                problem.objective(each) + penalty * len(each) for each in (our_changes, theirs)
+            ]
             assert objectives[0] <= objectives[1] * (1 + 1e-9)
 
     return Job(ours, {name: peer for name, peer in peers.items() if name not in left_out}, check)
+
+
+SUBJECTS = {"columns": f"the means of {COLUMNS} columns"}
+# In long segments the peers are quadratic, and those that would take minutes are left out.
+TOO_SLOW = {
+    ("trend", 10**5): ["skchange"],
+    ("trend", 10**6): ["skchange"],
+    ("rate", 10**5): ["fastcpd"],
+    ("median", 10**5): ["skchange"],
+    ("median", 10**6): ["skchange"],
+    ("columns", 10**5): ["skchange"],
+    ("columns", 10**6): ["skchange"],
+}
+
+
+@pytest.mark.parametrize(("values", "changes"), [(10**4, 10), (10**5, 10), (10**6, 10**4)])
+@pytest.mark.parametrize("model", MODELS)
+def test_with_penalty(race, model, values, changes):
+    title = f"Penalised changes in {SUBJECTS.get(model, model)}"
+    make = partial(search, model, TOO_SLOW.get((model, values), []))
+    race(title, make, 10, values=(1000, values), changes=(4, changes))
+
+
+@pytest.mark.parametrize("is_many", [False, True])
+@pytest.mark.parametrize("model", MODELS)
+def test_growth(growth, model, is_many):
+    def make(values):
+        problem, penalty = make_problem(model, values, values // 100 if is_many else 10)
+        return partial(sk.find_changes, **problem.arguments, penalty=penalty)
+
+    changes = "A change every 100 values" if is_many else "10 changes"
+    title = f"{changes} in {SUBJECTS.get(model, model)}"
+    growth(title, make, "values", [10**4, 10**5, 10**6], base=10**4, at_most=2.5)
+
+
+def test_growth_of_the_automatic_choice(growth):
+    def make(values):
+        return partial(sk.find_changes, make_problem("median", values, 10)[0].x, change="auto")
+
+    growth(
+        '10 changes by `change="auto"`',
+        make,
+        "values",
+        [10**4, 10**5, 10**6],
+        base=10**4,
+        at_most=2.5,
+    )
+
+
+def test_cost_of_the_path(benchmark, figure, is_quick):
+    values = 10**4 if is_quick else 10**5
+    problem, penalty = make_problem("rate", values, 10)
+    call = partial(sk.penalty_path, **problem.arguments, penalties=(penalty / 4, np.inf))
+    path = benchmark.pedantic(call, rounds=3, warmup_rounds=1)
+    count = len(path.n_changes)
+    title = f"The penalty path of {values:,} counts, with {count} segmentations"
+    figure(title, path.n_searches / count, "searches for each", 2)
+    figure(title, benchmark.stats.stats.median, "s")

@@ -54,7 +54,7 @@ CALLS = {
     "find_changes multivariate": (50_000, {}, 187),
     "find_changes rate": (50_000, {"n_changes": 1}, 62),
     "find_changes trend": (100_000, {}, 89),
-    "penalty_path": (20_000, {}, 3810),
+    "penalty_path": (20_000, {}, 282),
     "single_change": (10_000, {"n_resamples": 199}, 99),
     "q_chart": (10_000, {}, 135),
     "rank_regression": (20_000, {}, 84),

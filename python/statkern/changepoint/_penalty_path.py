@@ -46,7 +46,7 @@ def penalty_path(
         As in `find_changes`. No outliers are set aside.
     penalties : (float, float), optional
         The lowest and the highest penalty, which may be infinite. By default the path runs from no
-        change to a third of the penalty that the noise suggests, or on to about ten changes.
+        change to several more than the default of `find_changes` would find.
     change : str, default "mean"
         As in `find_changes`. "auto" chooses one model for the whole path.
     multivariate : bool, default False

@@ -45,9 +45,7 @@ def draw_segments(ax: "Axes", series: Series, fit: Fit) -> None:
     band = level + np.outer([-2, 2], np.sqrt(variances))
     low, high = band.clip(*_POSSIBLE.get(name, (-np.inf, np.inf)))
     edges = axis[corners] if amounts is None else when
-    ax.fill_between(
-        edges, low, high, color="C0", alpha=0.2, lw=0, zorder=2, label="±2 sd"
-    )
+    ax.fill_between(edges, low, high, color="C0", alpha=0.2, lw=0, zorder=2, label="±2 sd")
     label = "" if series.name is None else plot_label(str(series.name))
     ax.set_ylabel(label if amounts is None else name)
 

@@ -222,7 +222,11 @@ class ChangePointResult(_Segments):
         if self.columns is None or self.changed_columns is None:
             return super()._cells()
         # What all segments share would only crowd the table.
-        own = [(name, rows) for name, rows, _ in self._parameters if len(rows) == 1 or (rows != rows[0]).any()]
+        own = [
+            (name, rows)
+            for name, rows, _ in self._parameters
+            if len(rows) == 1 or (rows != rows[0]).any()
+        ]
         return _signals.cells(own, self.columns, self.changed_columns)
 
     def _draw_fit(self, ax: "Axes") -> None:

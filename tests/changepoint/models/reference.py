@@ -1,4 +1,4 @@
-"""The cost of a segment under each model, as its definition states it, and searches with no pruning."""
+"""The cost of a segment under each model, by its definition, and searches with no pruning."""
 
 import itertools
 

@@ -1,4 +1,4 @@
-"""Every search, on each model but the normal ones of one signal, against searches with no pruning."""
+"""Every search against ones with no pruning, for all but the normal models of one signal."""
 
 import itertools
 
@@ -126,6 +126,43 @@ def test_a_long_series_with_faint_changes(change, width, costs, seed, min_size, 
         lambda end: costs(x, end) @ result.column_weights, size, min_size, penalty
     )
     assert result.objective == close_to(least)
+
+
+@pytest.mark.bulky
+@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("width", [1, 2])
+def test_gentle_turns_of_a_line(seed, width):
+    """A crowd of places then nearly tie for a whole segment, and are parked."""
+    rng = np.random.default_rng(seed)
+    slopes = np.repeat(rng.choice([2e-3, 6e-3]) * np.array([1, -1, 1, -1]), 600)
+    x = rng.normal(slopes.cumsum()[:, None], 1, (len(slopes), width))
+    result = sk.find_changes(x, change="trend", multivariate=True, penalty=25)
+    least = least_with_penalty(
+        lambda end: lines_up_to(x, end) @ result.column_weights, len(x), 5, 25
+    )
+    assert result.objective == close_to(least)
+    # The sets for a given count also sweep backward.
+    forward, backward = (sk.find_changes(y[:, 0], 3, change="trend") for y in (x, x[::-1]))
+    for places, mirrored in zip(
+        forward.confidence_sets(), backward.confidence_sets()[::-1], strict=True
+    ):
+        assert places.tolist() == (len(x) - mirrored[::-1]).tolist()
+
+
+@pytest.mark.bulky
+@pytest.mark.parametrize("min_size", [1, 5, 21])
+@pytest.mark.parametrize("width", [2, 20])
+def test_every_count_of_changes_in_many_means(width, min_size):
+    """With equal steps, no penalty gives most counts."""
+    x = np.random.default_rng(width).normal((np.arange(400) // 50 % 2)[:, None], 1, (400, width))
+    results = [
+        sk.find_changes(x, count, multivariate=True, min_size=min_size) for count in range(13)
+    ]
+    costs = np.full((401, 401), np.inf)
+    for end in range(min_size, 401):
+        starts = end - min_size + 1
+        costs[:starts, end] = (squares_up_to(x, end) @ results[0].column_weights)[:starts]
+    assert [result.objective for result in results] == close_to(least_by_count(costs)[:13, -1])
 
 
 @pytest.mark.parametrize("count", [1, 2, 4])

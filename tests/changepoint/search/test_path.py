@@ -52,8 +52,7 @@ def test_it_has_every_optimal_segmentation(change, multivariate, seed, low, high
             len(sk.find_changes(**problem.arguments, penalty=penalty, min_size=3).change_points)
             == count
         )
-    if change in ("mean", "trend"):  # Ties can take a search each, and leave no entry.
-        assert path.n_searches <= 2 * len(path.n_changes)
+    assert path.n_searches <= 2 * len(path.n_changes)
 
 
 @quiet

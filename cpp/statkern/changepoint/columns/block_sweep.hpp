@@ -18,10 +18,11 @@ namespace statkern::changepoint {
 
 // The sums of the other rows follow at steps of kTileSize.
 inline const double* first_sum_at(const TiledSums& sums, std::size_t position) {
-  return sums.data + position / kTileSize * (sums.columns + 1) * kTileSize + position % kTileSize;
+  return sums.data + position / kTileSize * (sums.columns + kExtraRows) * kTileSize +
+         position % kTileSize;
 }
 
-// For a task with neither sources nor a clock.
+// The clock of the sums stands for that of the task.
 void sweep_by_blocks(const TiledSums& sums, std::size_t size, const SweepTask& task, Paths& out,
                      Checkpoint& checkpoint);
 

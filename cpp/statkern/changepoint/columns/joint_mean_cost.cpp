@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <utility>
+#include <vector>
 
 #include "statkern/changepoint/columns/block_sweep.hpp"
 #include "statkern/changepoint/columns/joint_penalty.hpp"
@@ -17,23 +17,22 @@ bool JointMeanCost::is_precise_for(std::span<const WeightedSeries> columns) {
   return squares < 0x1p32;
 }
 
-JointMeanCost::JointMeanCost(std::vector<WeightedSeries> columns, bool is_reversed,
-                             Checkpoint& checkpoint)
-    : columns_(std::move(columns)),
-      is_reversed_(is_reversed),
-      size_(columns_.front().series->size()),
-      sums_((size_ / kTileSize + 1) * (columns_.size() + 1) * kTileSize) {
-  const std::size_t width = columns_.size();
-  const std::size_t tiles = size_ / kTileSize + 1;
-  advise_huge_pages(sums_.data(), tiles * (width + 1) * kTileSize * sizeof(double));
+JointMeanCost::JointMeanCost(std::size_t size, std::size_t columns)
+    : size_(size), columns_(columns), sums_(tiles() * (columns + kExtraRows) * kTileSize) {
+  advise_huge_pages(sums_.data(), tiles() * (columns + kExtraRows) * kTileSize * sizeof(double));
+}
+
+// The positions that fill the last tile repeat the last.
+JointMeanCost::JointMeanCost(std::span<const WeightedSeries> columns, Checkpoint& checkpoint)
+    : JointMeanCost(columns.front().series->size(), columns.size()) {
   std::vector<double> roots;
-  for (const WeightedSeries& column : columns_) roots.push_back(std::sqrt(column.weight));
-  std::vector<double> running(width + 1);
-  for (std::size_t tile = 0; tile < tiles; ++tile) {
-    double* const rows = sums_.data() + tile * (width + 1) * kTileSize;
+  for (const WeightedSeries& column : columns) roots.push_back(std::sqrt(column.weight));
+  std::vector<double> running(columns_ + kExtraRows);
+  for (std::size_t tile = 0; tile < tiles(); ++tile) {
     const std::size_t first = tile * kTileSize;
     const std::size_t count = std::min(kTileSize, size_ - first);
-    const auto accumulate = [&](std::size_t row, const std::array<double, kTileSize>& terms) {
+    const auto add_row = [&, rows = tile_at(tile)](std::size_t row,
+                                                   const std::array<double, kTileSize>& terms) {
       double sum = running[row];
       for (std::size_t lane = 0; lane < kTileSize; ++lane) {
         rows[row * kTileSize + lane] = sum;
@@ -42,18 +41,20 @@ JointMeanCost::JointMeanCost(std::vector<WeightedSeries> columns, bool is_revers
       running[row] = sum;
     };
     std::array<double, kTileSize> squares{};
-    for (std::size_t column = 0; column < width; ++column) {
-      const Series& series = *columns_[column].series;
+    for (std::size_t column = 0; column < columns_; ++column) {
+      const Series& series = *columns[column].series;
       std::array<double, kTileSize> values{};
       for (std::size_t lane = 0; lane < count; ++lane) {
-        const std::size_t time = is_reversed ? size_ - 1 - first - lane : first + lane;
-        values[lane] = (series.mean_at(time) - series.total().mean) * roots[column];
+        values[lane] = (series.mean_at(first + lane) - series.total().mean) * roots[column];
         squares[lane] += values[lane] * values[lane];
       }
-      accumulate(column, values);
+      add_row(column, values);
     }
-    accumulate(width, squares);
-    checkpoint.pass(kTileSize * width);
+    add_row(columns_, squares);
+    std::array<double, kTileSize> ones{};
+    std::fill_n(ones.begin(), count, 1);
+    add_row(columns_ + 1, ones);
+    checkpoint.pass(kTileSize * columns_);
   }
 }
 
@@ -64,25 +65,43 @@ double JointMeanCost::cost(Range segment) const {
     return after[row * kTileSize] - before[row * kTileSize];
   };
   double explained = 0;
-  for (std::size_t column = 0; column < columns_.size(); ++column)
+  for (std::size_t column = 0; column < columns_; ++column)
     explained += sum_of(column) * sum_of(column);
-  return sum_of(columns_.size()) - explained / static_cast<double>(segment.size);
+  return sum_of(columns_) - explained / sum_of(columns_ + 1);
 }
 
 void JointMeanCost::sweep(const SweepTask& task, Paths& out, Checkpoint& checkpoint) const {
-  if (task.sources.empty() && task.clock.empty()) {
-    sweep_by_blocks(sums(), size_, task, out, checkpoint);
-  } else {
-    SegmentCost::sweep(task, out, checkpoint);
+  sweep_by_blocks(sums(), size_, task, out, checkpoint);
+}
+
+// Its sums are those from the first of the given positions to each.
+template <class PositionAt>
+std::unique_ptr<SegmentCost> JointMeanCost::rearranged(std::size_t size, PositionAt position_at,
+                                                       double sign, Checkpoint& checkpoint) const {
+  auto other = std::make_unique<JointMeanCost>(size, columns_);
+  const double* const origin = first_sum_at(sums(), position_at(0));
+  for (std::size_t position = 0; position < other->tiles() * kTileSize; ++position) {
+    const double* const from = first_sum_at(sums(), position_at(std::min(position, size)));
+    double* const to = other->tile_at(position / kTileSize) + position % kTileSize;
+    for (std::size_t row = 0; row < columns_ + kExtraRows; ++row)
+      to[row * kTileSize] = sign * (from[row * kTileSize] - origin[row * kTileSize]);
+    checkpoint.pass(columns_);
   }
+  return other;
 }
 
 std::unique_ptr<SegmentCost> JointMeanCost::reversed(Checkpoint& checkpoint) const {
-  return std::make_unique<JointMeanCost>(columns_, !is_reversed_, checkpoint);
+  return rearranged(size_, [&](std::size_t position) { return size_ - position; }, -1, checkpoint);
+}
+
+std::unique_ptr<SegmentCost> JointMeanCost::coarsened(std::span<const std::size_t> cuts,
+                                                      Checkpoint& checkpoint) const {
+  return rearranged(
+      cuts.size() - 1, [&](std::size_t position) { return cuts[position]; }, 1, checkpoint);
 }
 
 double JointMeanCost::typical_penalty(Checkpoint& /*checkpoint*/) const {
-  return joint_penalty(1, size_, columns_.size(), 0);
+  return joint_penalty(1, size_, columns_, 0);
 }
 
 }  // namespace statkern::changepoint

@@ -9,16 +9,17 @@ namespace statkern::changepoint {
 
 inline constexpr std::size_t kTileSize = 8;
 
-// The sums before each position. A tile has a row for each column, and a last row for the squares
-// of them all.
+// The sums before each position. A tile has a row for each column, then one for the squares of them
+// all, and one for the number of times, which is the position's clock.
 struct TiledSums {
   const double* data;
   std::size_t columns;
 };
 
-// One position, with its sums side by side.
+inline constexpr std::size_t kExtraRows = 2;
+
+// The rows of one position, side by side.
 struct SumsAt {
-  double position;
   const double* sums;
 };
 
@@ -39,13 +40,13 @@ struct Ball {
   SumsAt centre;
   const double* drift;
   double drift_squares;
-  double first_target;
+  double first_clock;  // Of the targets.
   double radius_squared = 0;
   double limit = 0;  // What a source must be able to reach, with its squares about the drift.
 };
 
 struct TileLoops {
-  // The first of the best, among the sources up to `latest`.
+  // The first of the best, among the sources whose clock is at most `latest`.
   BestSource (*best_source)(const TiledSums& sums, const TileList& sources, const SumsAt& target,
                             double latest);
   double (*radius_squared)(const TiledSums& sums, std::size_t first_tile, std::size_t end_tile,

@@ -12,9 +12,12 @@ constexpr double kPlacesInTile[kTileSize] = {0, 1, 2, 3, 4, 5, 6, 7};
 struct TilePart {
   TilePart(const TiledSums& sums, std::size_t tile, std::size_t part)
       : first(tile * kTileSize + part * kDoubleLanes),
-        rows(sums.data + tile * (sums.columns + 1) * kTileSize + part * kDoubleLanes),
-        positions(static_cast<double>(static_cast<std::int64_t>(first)) +
-                  load_doubles(kPlacesInTile)) {}
+        rows(sums.data + tile * (sums.columns + kExtraRows) * kTileSize + part * kDoubleLanes),
+        clocks(load_doubles(rows + (sums.columns + 1) * kTileSize)) {}
+
+  [[nodiscard]] Doubles positions() const {
+    return static_cast<double>(static_cast<std::int64_t>(first)) + load_doubles(kPlacesInTile);
+  }
 
   [[nodiscard]] Doubles up_to(const SumsAt& end, std::size_t row) const {
     return end.sums[row] - load_doubles(rows + row * kTileSize);
@@ -22,7 +25,7 @@ struct TilePart {
 
   std::size_t first;
   const double* rows;
-  Doubles positions;
+  Doubles clocks;
 };
 
 // Of the sums from some positions to the centre of a ball, less the drift.
@@ -33,7 +36,7 @@ struct Displacement {
 
 [[gnu::always_inline]] inline Displacement displace(const TilePart& part, std::size_t columns,
                                                     const Ball& ball) {
-  const Doubles lengths = ball.centre.position - part.positions;
+  const Doubles lengths = part.up_to(ball.centre, columns + 1);
   Displacement total;
   for (std::size_t column = 0; column < columns; ++column) {
     const Doubles sum = part.up_to(ball.centre, column) - ball.drift[column] * lengths;
@@ -57,12 +60,11 @@ BestSource best_source(const TiledSums& sums, const TileList& sources, const Sum
       odd += part.up_to(target, column + 1) * part.up_to(target, column + 1);
     }
     if (column < sums.columns) even += part.up_to(target, column) * part.up_to(target, column);
-    const Doubles lengths = larger(target.position - part.positions, broadcast(1));
+    const Doubles lengths = larger(part.up_to(target, sums.columns + 1), broadcast(1));
     const Doubles cost = part.up_to(target, sums.columns) - (even + odd) / lengths;
-    const Doubles total = part.positions <= latest
-                              ? load_doubles(sources.values + part.first) + cost
-                              : broadcast(kInfinity);
-    from = total < least ? part.positions : from;
+    const Doubles total = part.clocks <= latest ? load_doubles(sources.values + part.first) + cost
+                                                : broadcast(kInfinity);
+    from = total < least ? part.positions() : from;
     least = smaller(total, least);
   }
   const double best = least_lane(least);
@@ -91,10 +93,10 @@ std::size_t screen(const TiledSums& sums, const TileList& sources, const Ball& b
       const TilePart part(sums, tile, vector);
       const auto [squares, along_drift] = displace(part, sums.columns, ball);
       const Doubles about_drift = part.up_to(ball.centre, sums.columns) - 2 * along_drift -
-                                  ball.drift_squares * (ball.centre.position - part.positions);
+                                  ball.drift_squares * part.up_to(ball.centre, sums.columns + 1);
       const Doubles excess = load_doubles(sources.values + part.first) + about_drift - ball.limit;
       const Doubles rest = larger(
-          excess * (ball.first_target - part.positions) - squares - ball.radius_squared, Doubles{});
+          excess * (ball.first_clock - part.clocks) - squares - ball.radius_squared, Doubles{});
       shortfall = smaller(shortfall, rest * rest - 4 * ball.radius_squared * squares);
     }
     kept[count] = tile;

@@ -59,7 +59,7 @@ void MultivariateModel::reweigh(std::vector<double> weights, Checkpoint& checkpo
     }
   }
   if (!means.empty() && JointMeanCost::is_precise_for(means)) {
-    means_ = std::make_shared<JointMeanCost>(std::move(means), false, checkpoint);
+    means_ = std::make_shared<JointMeanCost>(means, checkpoint);
   }
 }
 

@@ -7,11 +7,13 @@
 
 #include "statkern/changepoint/inference/default_penalty.hpp"
 #include "statkern/changepoint/search/binary_segmentation.hpp"
+#include "statkern/changepoint/search/exact_solver.hpp"
 
 namespace statkern::changepoint {
 namespace {
 
-constexpr std::size_t kChangesToShow = 10;
+constexpr std::size_t kFurtherChanges = 6;
+constexpr int kMaxDescents = 8;
 
 // The penalty at which two segmentations are equally good.
 double break_even(const PathEntry& fewer, const PathEntry& more) {
@@ -59,8 +61,12 @@ Path trace_path(const SegmentModel& model, PenaltyRange range,
     return keep(search(penalty));
   };
 
+  const double tolerance =
+      0x1p-46 * std::abs(model.rescore({}, checkpoint).objective) +
+      0x1p-34 * model.cost_given(model.overall_shared())->typical_penalty(checkpoint);
   const std::size_t fewest = range.high == kInfinity ? keep({}) : count_at(range.high);
-  std::vector gaps{std::pair(fewest, range.low == range.high ? fewest : count_at(range.low))};
+  std::vector gaps{
+      std::pair(fewest, range.low == range.high ? fewest : count_at(range.low + tolerance))};
   while (!gaps.empty()) {
     const auto [fewer, more] = gaps.back();
     gaps.pop_back();
@@ -68,27 +74,35 @@ Path trace_path(const SegmentModel& model, PenaltyRange range,
     const double penalty = break_even(by_count.at(fewer), by_count.at(more));
     const std::size_t between = count_at(std::clamp(penalty, range.low, range.high));
     if (between <= fewer || between >= more) continue;
+    if (break_even(by_count.at(fewer), by_count.at(between)) <= penalty + tolerance) continue;
     gaps.emplace_back(between, more);
     gaps.emplace_back(fewer, between);
   }
-  const double tolerance = 0x1p-46 * std::abs(by_count.rbegin()->second.cost);
   path.entries = lower_hull(std::move(by_count), range, tolerance);
   return path;
 }
 
 PenaltyRange default_range(const SegmentModel& model, std::size_t min_size,
                            Checkpoint& checkpoint) {
-  double low = choose_penalty(model, {min_size}, checkpoint).penalty / 3;
-  const std::size_t count = std::min(kChangesToShow, model.size() / min_size / 2);
-  const auto cost_with = [&](std::size_t changes) {
-    return search_greedily(model, {min_size, changes}, checkpoint).objective;
-  };
-  // A perfect fit leaves only rounding to gain.
-  const double gain =
-      count > 0 ? (cost_with(count / 2) - cost_with(count)) / static_cast<double>(count - count / 2)
-                : 0;
-  if (gain > model.cost_given(model.overall_shared())->typical_penalty(checkpoint) / 100) {
-    low = std::min(low, gain);
+  const DefaultPenalty usual = choose_penalty(model, {min_size}, checkpoint);
+  const std::size_t wanted =
+      std::min(usual.best.changes.size() + kFurtherChanges, model.size() / min_size / 2);
+  // Only rounding is left to gain below this.
+  const double least = model.cost_given(model.overall_shared())->typical_penalty(checkpoint) / 100;
+  // The default can be far too high for a series that drifts.
+  double low = usual.penalty / 3;
+  if (wanted > 0) {
+    const auto cost_with = [&](std::size_t changes) {
+      return search_greedily(model, {min_size, changes}, checkpoint).objective;
+    };
+    const std::size_t half = wanted / 2;
+    const double gain = (cost_with(half) - cost_with(wanted)) / static_cast<double>(wanted - half);
+    if (gain > least && usual.noise.autocorrelation > 0.5) low = std::min(low, gain);
+  }
+  // Near the noise the count grows exponentially, so the steps are small.
+  for (int step = 0; step < kMaxDescents && low > least; ++step, low *= 0.85) {
+    const SearchProblem problem{min_size, std::nullopt, low};
+    if (search_exactly(model, problem, false, checkpoint).best.changes.size() >= wanted) break;
   }
   return {low, kInfinity};
 }
