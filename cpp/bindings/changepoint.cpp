@@ -210,6 +210,7 @@ py::tuple penalty_path(const py::tuple& series, std::string_view change, std::st
   put<"change">(out, analysis.model.traits().name);
   cp::Analysis doubts;
   doubts.is_cut_short = analysis.is_cut_short;
+  if (analysis.is_rounded) doubts.degeneracy = cp::Degeneracy::rounding;
   doubts.signals = analysis.signals;
   return py::make_tuple(out, doubts_of(doubts));
 }

@@ -167,7 +167,10 @@ int penalty_path(const statkern_series* series, const double* penalties,
     const CheckedSeries checked(*series, checkpoint);
     const cp::PathAnalysis analysis =
         cp::penalty_path(checked.observations(), request, range, key, control);
-    if (doubts != nullptr) *doubts = checked.doubts(analysis.signals, analysis.is_cut_short);
+    if (doubts != nullptr) {
+      *doubts = checked.doubts(analysis.signals, analysis.is_cut_short);
+      if (analysis.is_rounded) *doubts |= STATKERN_DEGENERATE_DATA;
+    }
     for (const auto& [changes, cost, own] : analysis.path.entries) {
       std::vector<std::int64_t> places(changes.size());
       copy_places(changes, places.data());

@@ -266,7 +266,6 @@ FAULTY = [
         _changes(lambda r: steps(r, np.geomspace(5, 60, 200), 1), change="trend"),
         _MISFIT,
         "curve",
-        0.6,
     ),
     Scenario(
         "A trend in one column of 5",

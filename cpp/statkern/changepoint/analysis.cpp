@@ -183,6 +183,8 @@ PathAnalysis penalty_path(const Observations& observations, const Request& reque
     return std::move(best.changes);
   };
   analysis.path = trace_path(model, range, search_at, checkpoint);
+  const Segmentation finest = model.rescore(analysis.path.entries.back().changes, checkpoint);
+  analysis.is_rounded = model.fit(finest, checkpoint).is_rounded;
   for (PathEntry& entry : analysis.path.entries) {
     entry.cost = to_objective(units, entry.cost);
     entry.penalties = {entry.penalties.low * units.factor, entry.penalties.high * units.factor};

@@ -75,7 +75,8 @@ struct PathAnalysis {
   Path path;
   bool is_optimal = true;
   bool is_cut_short = false;
-  SignalFindings signals;  // For no change.
+  bool is_rounded = false;  // As in Fit, for the most changes.
+  SignalFindings signals;   // For no change.
 };
 
 // The request has neither a count nor a penalty.

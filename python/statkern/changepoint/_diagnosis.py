@@ -130,7 +130,7 @@ def _warn_of_misfit(doubts: "kernels.Doubts", series: Series, min_size: int) -> 
         _warn_of_residuals(doubts, series)
     if rival := doubts["rival"]:
         warn(
-            "Steps fit x a little better than one sloping line does, but not significantly, so no "
+            "Steps fit x better than one sloping line does, but not significantly, so no "
             f"change is reported. If x cannot have a trend, use change={rival!r}.",
             UnconfirmedChangeWarning,
         )

@@ -41,6 +41,7 @@ class Series(NamedTuple):
     columns: tuple[Hashable, ...] | None = None  # The names of several signals.
     time: FloatArray = _NOT_GIVEN  # Of each time.
     clock: Clock | None = None  # If those are the caller's own.
+    zoned_times: Any | None = None  # By position, if they have a time zone.
     exposure: FloatArray = _NOT_GIVEN  # These two have the shape of the values.
     trials: FloatArray = _NOT_GIVEN
 
@@ -89,6 +90,8 @@ class Series(NamedTuple):
         """Return the caller's labels or else times, if the series had any."""
         if self.row_labels is not None:
             return tuple(self.row_labels[positions])
+        if self.zoned_times is not None:
+            return tuple(self.zoned_times[position] for position in positions.tolist())
         if self.clock is None:
             return None
         times = self.time[self.to_times(positions)]

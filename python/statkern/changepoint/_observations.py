@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from statkern._common.containers import column_labels, load, row_labels
+from statkern._common.containers import column_labels, in_own_time_zone, load, row_labels
 from statkern._common.data.alignment import warn_if_not_in_time_order, warn_if_reordered
 from statkern._common.data.arrays import FloatArray, to_floats, to_measurements
 from statkern._common.data.clock import read_times
@@ -67,7 +67,12 @@ def _read_signals(x: Any, nan_policy: str) -> Series:
         columns=names if len(names) == table.shape[1] else tuple(range(table.shape[1])),
     )
     is_missing = find_missing_rows(table, "x", nan_policy, index)
-    return series if is_missing is None else _without(series, is_missing)
+    if is_missing is None:
+        return series
+    if (is_empty := np.isnan(table).all(axis=0)).any():
+        name = (series.columns or ())[is_empty.argmax()]
+        raise ValueError(f"The column {name!r} of x has only missing values. Leave it out.")
+    return _without(series, is_missing)
 
 
 def _with_time(series: Series, time: Any, nan_policy: str) -> Series:
@@ -89,7 +94,15 @@ def _with_time(series: Series, time: Any, nan_policy: str) -> Series:
             f"time must ascend, but goes back at position {positions[descends.argmax() + 1]}. "
             "Sort the series by it first."
         )
-    return series._replace(time=numbers, clock=clock)
+    return series._replace(time=numbers, clock=clock, zoned_times=_if_zoned(time))
+
+
+def _if_zoned(time: Any) -> Any | None:
+    """Return a copy of the times if they have a zone, which the clock does not keep."""
+    if getattr(getattr(time, "dtype", None), "tz", None) is not None:
+        return getattr(time, "array", time).copy()
+    own = in_own_time_zone(time)
+    return list(own) if isinstance(own, list | tuple) and getattr(own[0], "tzinfo", None) else None
 
 
 def _with_amounts(series: Series, x: Any, name: str, data: Any, nan_policy: str) -> Series:

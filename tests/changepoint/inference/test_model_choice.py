@@ -69,3 +69,10 @@ def test_a_step_that_a_line_would_explain_gets_a_warning():
         unreported += len(result.change_points) == 0
         warned += any("use change='me" in str(warning.message) for warning in caught)
     assert 20 < 0.6 * unreported <= warned <= unreported
+
+
+def test_fill_values_do_not_decide_a_given_count():
+    x = np.random.default_rng(0).normal(3 * STEP)
+    x[[20, 250]] = -9999
+    result = sk.find_changes(x, 1, change="auto")
+    assert (result.change, result.change_points.tolist()) == ("median", [150])

@@ -61,3 +61,32 @@ def test_confidence_sets_cover(change, draw, size, count):
     assert len(sets) > 200
     assert np.mean([100 in places for places in sets]) >= 0.92
     assert np.median([len(places) for places in sets]) < 60
+
+
+@pytest.mark.parametrize(
+    ("changes", "draw"),
+    [
+        *(
+            (("proportion", "auto"), lambda rng, p=p: rng.random(200) < np.repeat([p, 1 - p], 100))
+            for p in (0, 0.01, 0.05, 0.2)
+        ),
+        (("rate", "auto"), lambda rng: rng.poisson(np.repeat([0, 1.5], 100))),
+        (("rate", "auto"), lambda rng: np.repeat([2, 9], 100)),
+        (("median", "auto"), lambda rng: rng.exponential(np.repeat([1, 5], 200))),
+        (("median", "auto"), lambda rng: rng.lognormal(np.repeat([0, 2], 100))),
+        (("trend", "median", "auto"), lambda rng: rng.normal(np.repeat([0, 100], 10))),
+        (("median", "auto"), lambda rng: rng.normal(np.repeat([0, 100], 6))),
+    ],
+)
+def test_a_plain_change_does_not_pass_for_autocorrelation(changes, draw):
+    series = [draw(np.random.default_rng(seed)) for seed in range(60)]
+    middle = len(series[0]) // 2
+    for change in changes:
+        errors = [np.abs(sk.find_changes(x, change=change).change_points - middle) for x in series]
+        assert np.mean([error.min(initial=middle) <= middle / 10 for error in errors]) >= 0.9
+
+
+@pytest.mark.parametrize("change", ["median", "auto"])
+def test_showers_raise_no_false_alarms(change):
+    rain = scenarios.shifted(lambda rng, n: rng.exponential(5, n) * (rng.random(n) < 0.3))
+    assert Scenario(change, "", rain).false_alarms(200, 200) <= 0.05

@@ -36,7 +36,7 @@ def test_changes_are_found_in_cauchy_noise():
 @pytest.mark.parametrize("gross", [1e3, 9.97e36, -1e140])
 def test_the_size_of_an_outlier_does_not_matter(gross, options):
     x = np.random.default_rng(0).normal(np.repeat([0, 2, -1], 100))
-    places = [7, 8, 130, 250]
+    places = [7, 8, 14, 20, 130, 250]
     x[places] = np.sign(gross) * 20
     mild = find(x, **options)
     x[places] = gross
@@ -51,11 +51,19 @@ def test_the_size_of_an_outlier_does_not_matter(gross, options):
 def test_pulling_in_gross_values_leaves_the_optimum(min_size):
     rng = np.random.default_rng(min_size)
     for share in np.linspace(0.03, 0.4, 12):
-        x = rng.normal(size=30) + rng.choice([-1e4, 3e3, 1e4], 30) * (rng.random(30) < share)
+        x = rng.normal(size=30) + rng.choice([-1e7, 3e6, 1e7], 30) * (rng.random(30) < share)
         least = least_by_count(Problem(x, "median").segment_costs(min_size))[:4, -1]
         assert [find(x, count, min_size=min_size).objective for count in range(4)] == pytest.approx(
-            least, abs=1e-7
+            least, rel=1e-12, abs=1e-6
         )
+
+
+@quiet
+@pytest.mark.parametrize("change", ["median", "auto"])
+def test_spikes_on_a_step_without_noise(change):
+    x = np.repeat([0.0, 5], 50)
+    x[[10, 30, 80]] = 1e6
+    assert sk.find_changes(x, change=change).change_points.tolist() == [50]
 
 
 def test_a_short_pulse_without_noise():
@@ -69,3 +77,12 @@ def test_the_well_log_has_fewer_changes_than_its_outliers_suggest(reference_data
     assert (np.diff(by_median.change_points) < 25).sum() < (
         np.diff(by_mean.change_points) < 25
     ).sum()
+
+
+def test_a_run_of_fill_values_matters_only_if_it_could_be_a_median():
+    x = np.random.default_rng(0).normal(np.repeat([0, 3, 0], 100))
+    x[50:53] = 1e20
+    assert find(x, min_size=7).change_points.tolist() == pytest.approx([100, 200], abs=2)
+    for search in (sk.find_changes, sk.penalty_path):
+        with pytest.warns(sk.DegenerateDataWarning, match="fill values"):
+            search(x, change="median")

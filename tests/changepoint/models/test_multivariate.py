@@ -130,5 +130,18 @@ def test_bad_tables_are_refused():
         find(np.ones((20, 2, 2)))
     with pytest.raises(ValueError, match="In column 1: change='rate' needs counts"):
         find(np.column_stack([np.arange(20), -np.arange(20)]), change="rate")
+    with pytest.raises(ValueError, match="column 'b' of x has only missing"):
+        find(pd.DataFrame({"a": range(20), "b": np.nan}), nan_policy="omit")
     with pytest.raises(TypeError, match="multivariate"):
         sk.find_changes(np.ones((20, 2)), multivariate="yes")
+
+
+@quiet
+@pytest.mark.parametrize("offset", [0, 1e6])
+def test_a_column_without_noise_does_not_drown_the_others(offset):
+    steps = np.arange(300)
+    noisy = np.random.default_rng(0).normal(np.repeat([0, 5, 0], 100))
+    exact = offset + 0.1 * steps + 5 * (steps == 150)
+    found = find(np.c_[noisy, exact], change="trend", penalty=40).change_points
+    assert {100, 200} <= set(found)
+    assert len(found) <= 4

@@ -104,7 +104,7 @@ def test_amounts_in_another_order_get_a_warning():
         (0.5, {}, "values of 0 and 1, but x has 0.5"),
         (0.5, {"trials": 9}, "count successes.*has 0.5"),
         (-1, {"trials": 9}, "count successes.*has -1"),
-        (10, {"trials": 9}, "more successes than trials: 10 out of 9"),
+        (10, {"trials": 9}, "more successes than trials: 10 out of 9.*row 39"),
         (1, {"trials": 2.5}, "trials must be positive whole numbers"),
         (1, {"trials": [1] * 39 + [0]}, "trials must be positive whole numbers, but has 0"),
         (1, {"trials": [1] * 39 + [-3]}, "trials has 1 negative value, at position 39"),
@@ -114,6 +114,7 @@ def test_amounts_in_another_order_get_a_warning():
         (1, {"exposure": 2}, "exposure is for change='rate' or change='auto'"),
         (1, {"trials": 2, "change": "rate"}, "trials is for change='proportion'"),
         (1, {"exposure": 0, "change": "rate"}, "exposure must be positive"),
+        (1, {"exposure": [1e34] + [1] * 39, "change": "rate"}, "1e20 times the smallest"),
         (1, {"exposure": np.inf, "change": "rate"}, "exposure has 40 infinite"),
     ],
 )

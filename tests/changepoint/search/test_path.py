@@ -127,3 +127,13 @@ def test_positions_tables_and_the_plot():
 def test_a_bad_range_is_refused(penalties, error):
     with pytest.raises(error, match="penalties"):
         sk.penalty_path(X, penalties)
+
+
+@pytest.mark.parametrize("change", ["mean", "trend", "median"])
+def test_a_huge_step_hides_no_segmentation(change):
+    small, huge = (
+        sk.penalty_path(X + step * (np.arange(320) >= 240), (4, 100), change=change)
+        for step in (1e3, 1e8)
+    )
+    assert len(small.n_changes) >= 3
+    assert huge.n_changes.tolist() == small.n_changes.tolist()

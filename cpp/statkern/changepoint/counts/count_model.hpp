@@ -8,6 +8,7 @@
 #include <span>
 #include <sstream>
 #include <stdexcept>
+#include <string>
 #include <string_view>
 #include <vector>
 
@@ -57,12 +58,14 @@ class CountModel final : public SegmentModel {
     checkpoint.for_each(observations.times(), [&](std::size_t time) {
       const Range indices = observations.indices_at(time);
       for (std::size_t i = indices.first; i < indices.end(); ++i) {
-        Family::check(counts[i], amount_at(i), !amounts_.empty());
+        check(i, time);
         total = {total.events + counts[i], total.amount + DoubleDouble{amount_at(i)}};
       }
       totals_.push_back(total);
     });
     Family::check_total(total.events, total.amount.high);
+    require(amounts_.empty() || total.amount.high <= 1e20 * std::ranges::min(amounts_),
+            "The total exposure must be at most 1e20 times the smallest. Look for fill values.");
     overall_rate_ = total.events / total.amount.high;
     sum_likelihoods(checkpoint);
   }
@@ -165,6 +168,15 @@ class CountModel final : public SegmentModel {
 
   [[nodiscard]] double amount_at(std::size_t index) const {
     return amounts_.empty() ? 1 : amounts_[index];
+  }
+
+  void check(std::size_t index, std::size_t time) const {
+    try {
+      Family::check(observations_.values[index], amount_at(index), !amounts_.empty());
+    } catch (const std::invalid_argument& error) {
+      throw std::invalid_argument(std::string(error.what()) + " The first such value is in row " +
+                                  std::to_string(time) + ", from 0 and without any omitted rows.");
+    }
   }
 
   [[nodiscard]] Tally within(Range times) const {

@@ -16,8 +16,6 @@ namespace {
 constexpr double kNotableShare = 0.1;
 constexpr double kFewIndependentTimes = 40;
 constexpr double kMinFreedom = 10;
-// What a change that is placed to fit takes off the squares about a true line, in variances.
-constexpr double kGainOfFalseChange = 7;
 constexpr std::size_t kMaxSegmentsInLine = 16;
 
 // Weighted sums over some times, about their own means.

@@ -12,6 +12,9 @@
 
 namespace statkern::changepoint {
 
+// What a change that is placed to fit takes off the squares about a true line, in variances.
+inline constexpr double kGainOfFalseChange = 7;
+
 // `searched` is the series without any outliers that were set aside, and `whole` has them.
 Diagnosis diagnose(const Series& searched, const Series& whole, Change change, std::size_t min_size,
                    const Changes& changes, Allowance allowance, Checkpoint& checkpoint);

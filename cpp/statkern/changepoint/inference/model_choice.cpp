@@ -19,6 +19,8 @@ namespace {
 
 // That of AR(0.5). Beyond it, slow residuals are more likely a misfit than noise.
 constexpr double kMaxInflation = 3;
+// How many values' worth of the pooled variance goes into that of a segment.
+constexpr double kPooledWeight = 20;
 
 // The deviance by which steps must beat one line. It was set by simulation, at the worst slope.
 double margin_over_line(std::size_t changes, std::size_t times) {
@@ -45,10 +47,14 @@ class Chooser {
       return {prepare("proportion")};
     }
     Candidate steps = fit("mean");
+    Candidate lines = fit("trend");
+    // Steps of another kind would be no better, and on a slope they are slow to find.
+    if (is_plainly_sloping(steps, lines) && judge(steps, lines) == Verdict::lines) {
+      return {std::move(lines.model)};
+    }
     if (const ModelName kind = kind_of_steps(steps.changes); kind != steps.model.name()) {
       steps = fit(kind);
     }
-    Candidate lines = fit("trend");
     const Verdict verdict = judge(steps, lines);
     if (verdict == Verdict::steps) return {std::move(steps.model)};
     const bool is_close = verdict == Verdict::lines_by_default && lines.changes.empty();
@@ -127,17 +133,18 @@ class Chooser {
     return laplace_gain > 0 ? "median" : "mean";
   }
 
-  // What some changes leave of one signal. Counts are weighted by the level of their steps.
+  // What some changes leave of one signal. The spread of counts and of skewed values grows with
+  // their level, so each step then weighs its times by its own variance.
   struct Comparison {
     Comparison(const Observations& signal, const Candidate& steps, Checkpoint& checkpoint)
         : series(signal, checkpoint), lines(series, signal.time, checkpoint), roots(series.size()) {
-      const double zero = series.units().centre / series.units().scale;
-      const double overall = zero + series.total().mean;
-      const bool is_weighted = steps.model.name() == ModelName("rate") && overall > 0;
-      for_each_segment(steps.changes, series.size(), [&](std::size_t, Range segment) {
-        const double level =
-            std::max(zero + series.between(segment.first, segment.end()).mean, 0.0);
-        const double variance = is_weighted ? level / overall + 0.1 : 1;
+      const std::vector segments = segment_moments(series, steps.changes);
+      const double pooled = total_cost(MomentCost{}, segments) / series.total().weight;
+      const bool is_weighted = steps.model.name() != Change::mean && pooled > series.floor();
+      for_each_segment(steps.changes, series.size(), [&](std::size_t j, Range segment) {
+        const Moments& own = segments[j];
+        const double variance =
+            is_weighted ? (own.squares / pooled + kPooledWeight) / (own.weight + kPooledWeight) : 1;
         checkpoint.for_each(segment.size, [&](std::size_t i) {
           roots[segment.first + i] = std::sqrt(series.at(segment.first + i).weight / variance);
         });
@@ -166,7 +173,10 @@ class Chooser {
 
   // Both are judged on the same values, without the outliers that the lines have.
   Verdict judge(const Candidate& steps, const Candidate& lines) {
-    const std::vector<double>& cleaned = lines.model.outliers().cleaned;
+    if (!lines.changes.empty() && is_plainly_level(steps)) return Verdict::steps;
+    const std::vector cleaned =
+        count_ ? lines.model.whole().find_outliers(observations_, min_size_, checkpoint_).cleaned
+               : lines.model.outliers().cleaned;
     const Signals signals(cleaned.empty() ? observations_ : observations_.with_values(cleaned),
                           checkpoint_);
     const std::size_t times = observations_.times();
@@ -196,12 +206,30 @@ class Chooser {
     // Least squares finds false changes in skewed or heavy-tailed noise, so there they cost more.
     const double per_place = count_ || steps.model.name() == Change::mean ? 1 : 4;
     const double extra = parameters(lines, 2, per_place) - parameters(steps, 1, 1);
-    if (columns > 0 && gain_of_lines > extra * std::log(static_cast<double>(times)))
-      return Verdict::lines;
+    if (columns > 0 && gain_of_lines > extra * std::log(static_cast<double>(times))) {
+      const bool is_close = gain_of_lines < 0 && !steps.changes.empty();
+      return is_close ? Verdict::lines_by_default : Verdict::lines;
+    }
     if (count_ || steps.changes.empty()) return Verdict::steps;
     const double margin =
         margin_over_line(steps.changes.size(), times) * std::sqrt(stepped_columns);
     return gain_on_one_line > margin ? Verdict::steps : Verdict::lines_by_default;
+  }
+
+  // The steps are then a staircase, or leave a drift that the lines do not.
+  static bool is_plainly_sloping(const Candidate& steps, const Candidate& lines) {
+    const auto drifts = [](const Candidate& candidate) {
+      const std::optional<DefaultPenalty>& chosen = candidate.model.chosen();
+      return chosen && chosen->noise.autocorrelation > 0.9;
+    };
+    return steps.changes.size() > 2 * lines.changes.size() + 4 || (drifts(steps) && !drifts(lines));
+  }
+
+  // A turn would have left steps or slow residuals. So what least squares finds is in the tails.
+  static bool is_plainly_level(const Candidate& steps) {
+    const std::optional<DefaultPenalty>& chosen = steps.model.chosen();
+    return chosen && steps.changes.empty() && steps.model.name() != Change::mean &&
+           chosen->noise.autocorrelation < 0.25;
   }
 
   static bool is_left_out(const Candidate& candidate, std::size_t column) {

@@ -10,9 +10,10 @@
 namespace statkern::changepoint {
 
 // The mean of square_at(0), ..., square_at(count - 1), without those that are more than 25 times
-// it, as at a change or an outlier. Ties alone do not bring it to zero.
+// it, as at a change or an outlier. Ties alone do not bring it down to `negligible`.
 template <class SquareAt>
-double trimmed_mean_square(std::size_t count, SquareAt square_at, Checkpoint& checkpoint) {
+double trimmed_mean_square(std::size_t count, SquareAt square_at, double negligible,
+                           Checkpoint& checkpoint) {
   constexpr int kMaxPasses = 12;
   double mean = 0;
   double limit = kInfinity;
@@ -27,12 +28,18 @@ double trimmed_mean_square(std::size_t count, SquareAt square_at, Checkpoint& ch
       largest = std::max(largest, counted);
       kept += square <= limit ? 1 : 0;
     });
-    if (sum == 0) break;
+    if (sum <= negligible * static_cast<double>(kept)) break;
     mean = sum / static_cast<double>(kept);
     limit = 25 * mean;
     if (largest <= limit) break;
   }
   return mean;
+}
+
+// The variance that floating point alone could give the values.
+inline double jitter_of(const Series& series) {
+  const double error = 0x1p-50 * series.units().centre / series.units().scale;
+  return std::max(series.least_visible_variance(), error * error);
 }
 
 // Of one value, as the means of neighbouring times show it.
@@ -44,8 +51,9 @@ inline double variance_of_steps(const Series& series, Checkpoint& checkpoint) {
   const auto of_subgroups = [&](std::size_t time) {
     return 2 * of_values(time) / (1 / series.at(time).weight + 1 / series.at(time + 1).weight);
   };
-  return series.has_subgroups() ? trimmed_mean_square(series.size() - 1, of_subgroups, checkpoint)
-                                : trimmed_mean_square(series.size() - 1, of_values, checkpoint);
+  return series.has_subgroups()
+             ? trimmed_mean_square(series.size() - 1, of_subgroups, jitter_of(series), checkpoint)
+             : trimmed_mean_square(series.size() - 1, of_values, jitter_of(series), checkpoint);
 }
 
 }  // namespace statkern::changepoint

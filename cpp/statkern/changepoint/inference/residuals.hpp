@@ -69,9 +69,11 @@ class LongRunVariance {
   [[nodiscard]] NoiseEstimate estimate(std::size_t changes, double times, double deviance) const {
     const double r = correlation();
     const double inflation = count_ > 0 ? std::max(variance(changes) / dispersion(), 1.0) : 1;
-    // The extended quasi-likelihood of Nelder & Pregibon (1987).
-    const double scale = std::max(deviance / times, 1.0);
-    return {{inflation, r}, dispersion(), deviance / scale + times * std::log(scale * (1 - r * r))};
+    // The extended quasi-likelihood of Nelder & Pregibon (1987). Its dispersion may be below one,
+    // or the correlation would count for more than a perfect fit.
+    return {{inflation, r},
+            dispersion(),
+            times * std::log(std::max(deviance, 0.1) / times * (1 - r * r))};
   }
 
  private:

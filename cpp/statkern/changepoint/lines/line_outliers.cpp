@@ -58,7 +58,11 @@ Outliers find_outliers_about_lines(const Observations& observations, const Serie
       const double one_sided = std::min(std::abs(value - from_left), std::abs(value - from_right));
       const bool is_outlier =
           pull > 0 && 2 * std::abs(value - centred) > pull && 4 * one_sided > pull;
-      outliers.cleaned[i] = is_outlier ? centred : value;
+      // Beside a jump, only one of the lines is on the side of the running median.
+      const double level = std::ranges::min({centred, from_left, from_right}, {}, [&](double each) {
+        return std::abs(each - outliers.cleaned[i]);
+      });
+      outliers.cleaned[i] = is_outlier ? level : value;
       has_outlier = has_outlier || is_outlier;
     }
     if (has_outlier) outliers.times.push_back(time);

@@ -11,7 +11,7 @@
 
 namespace statkern::changepoint {
 
-// Each is moved on to the line through the times about it.
+// Each is moved on to one of those lines.
 Outliers find_outliers_about_lines(const Observations& observations, const Series& series,
                                    const LineTable& lines, std::size_t min_size,
                                    Checkpoint& checkpoint);

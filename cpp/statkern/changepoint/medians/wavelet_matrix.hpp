@@ -2,8 +2,8 @@
 //
 // It is a wavelet matrix (Claude, Navarro & Ordonez 2015) of the ranks of the d distinct values.
 // Each level moves the values with a zero in the next bit of their rank to the front, in order, and
-// keeps their running sum. A query follows the run down the levels, and stops once it has one value
-// left, so it takes about log2 of the run's length. It needs 8 log2(d) bytes a value.
+// keeps their running sum. A query follows the run down the log2(d) levels, and one for deviations
+// stops once it has a single value left. It needs 8 log2(d) bytes a value.
 #pragma once
 
 #include <cstddef>

@@ -1,14 +1,14 @@
 #include "statkern/changepoint/models/median.hpp"
 
 #include <algorithm>
-#include <array>
 #include <cmath>
-#include <functional>
 #include <numeric>
+#include <utility>
 
 #include "statkern/changepoint/diagnostics/diagnosis.hpp"
 #include "statkern/changepoint/inference/default_penalty.hpp"
 #include "statkern/changepoint/inference/residuals.hpp"
+#include "statkern/core/numerics/scaling.hpp"
 #include "statkern/core/sorting/selection.hpp"
 
 namespace statkern::changepoint {
@@ -18,38 +18,59 @@ namespace {
 constexpr double kDispersionPerDeviation = 0.8;
 // In upper quartiles of the absolute deviations. For normal noise it is 2.9 standard deviations.
 constexpr double kWinsorLimit = 2.5;
+constexpr double kSpikeLimit = 4.6;  // The same, in dispersions.
+constexpr double kGrossFactor = 0x1p16;
+constexpr double kOutlyingShare = 0.05;
 constexpr double kFloorPerResolution = 1.0 / 12;
 constexpr std::size_t kMostSampled = 4096;
 
-// A bound on the median of every segment of at least `min_size` values, on the side that
-// `is_beyond` faces. Where most of a segment lies beyond some level, so do `rank` of 8 values in a
-// row.
-template <class Order>
-double bound_on_medians(std::span<const double> values, std::size_t min_size, Order is_beyond,
-                        Checkpoint& checkpoint) {
-  const std::size_t rank = std::min<std::size_t>({min_size / 2 + 1, 3, (values.size() + 1) / 2});
-  std::array<double, 16> window{};
-  double bound = std::ranges::max(values, is_beyond);
-  for (std::size_t first = 0; first < values.size(); first += window.size() / 2) {
-    const std::span some = values.subspan(first, std::min(window.size(), values.size() - first));
-    const auto last = std::ranges::copy_if(some, window.begin(), [&](double value) {
-                        return is_beyond(value, bound);
-                      }).out;
-    if (static_cast<std::size_t>(last - window.begin()) >= rank) {
-      std::sort(window.begin(), last, is_beyond);
-      bound = window[rank - 1];
-    }
-    checkpoint.pass(window.size());
-  }
-  return bound;
-}
-
-// The upper quartile of size_at(0), ..., size_at(count - 1), or of an even sample of them.
+// The upper quartile of size_at(0), ..., size_at(count - 1), or of an even sample of them. It is of
+// those that are not zero, as far as that keeps it below the largest `spared` share of them all.
 template <class SizeAt>
-double upper_quartile(std::size_t count, SizeAt size_at, Checkpoint& checkpoint) {
+double upper_quartile(std::size_t count, SizeAt size_at, double spared, Checkpoint& checkpoint) {
   std::vector<double> sizes;
   for (std::size_t i = 0; i < count; i += 1 + count / kMostSampled * 2) sizes.push_back(size_at(i));
-  return sizes.empty() ? 0 : select_quantile(sizes, 0.75, checkpoint);
+  if (sizes.empty()) return 0;
+  const double zeros =
+      static_cast<double>(std::ranges::count(sizes, 0.0)) / static_cast<double>(sizes.size());
+  return select_quantile(sizes, 1 - std::max((1 - zeros) / 4, spared), checkpoint);
+}
+
+// Whether most of some run of at least `min_size` values lie further than `reach` from the centre.
+bool has_far_majority(std::span<const double> values, std::size_t min_size, double centre,
+                      double reach, Checkpoint& checkpoint) {
+  const auto vote = [&](std::size_t i) {
+    return std::abs(values[i] - centre) > reach ? 1.0 : -1.0;
+  };
+  double before_end = 0;
+  double before_start = 0;
+  double least_before_start = 0;
+  bool is_found = false;
+  checkpoint.for_each(values.size(), [&](std::size_t i) {
+    before_end += vote(i);
+    if (i >= min_size) before_start += vote(i - min_size);
+    least_before_start = std::min(least_before_start, before_start);
+    is_found = is_found || (i + 1 >= min_size && before_end > least_before_start);
+  });
+  return is_found;
+}
+
+// A distance from the centre that is far beyond the bulk of the values, and beyond a median of
+// every segment.
+double reach_of_medians(std::span<const double> values, std::size_t min_size, double centre,
+                        Checkpoint& checkpoint) {
+  const auto distance_at = [&](std::size_t i) { return std::abs(values[i] - centre); };
+  const auto nearest_beyond = [&](double reach) {
+    double nearest = kInfinity;
+    checkpoint.for_each(values.size(), [&](std::size_t i) {
+      if (distance_at(i) > reach) nearest = std::min(nearest, distance_at(i));
+    });
+    return nearest;
+  };
+  double reach = kGrossFactor * upper_quartile(values.size(), distance_at, 0.25, checkpoint);
+  while (reach == 0 || has_far_majority(values, min_size, centre, reach, checkpoint))
+    reach = kGrossFactor * nearest_beyond(reach);
+  return reach;
 }
 
 }  // namespace
@@ -58,15 +79,11 @@ double upper_quartile(std::size_t count, SizeAt size_at, Checkpoint& checkpoint)
 // gross outlier, such as a fill value, from drowning the rest in the rounding of the sums.
 MedianModel::Scaled MedianModel::scale(std::span<const double> values, std::size_t min_size,
                                        Checkpoint& checkpoint) {
-  const double one = bound_on_medians(values, min_size, std::less(), checkpoint);
-  const double other = bound_on_medians(values, min_size, std::greater(), checkpoint);
-  const double low = std::min(one, other);
-  const double high = std::max(one, other);
-  // A margin leaves all but gross outliers as they are.
-  const double margin = 4 * (high - low);
+  const double centre = typical_value(values.size(), [&](std::size_t i) { return values[i]; });
+  const double reach = reach_of_medians(values, min_size, centre, checkpoint);
   Scaled scaled{.units = {}, .values = std::vector<double>(values.size())};
   checkpoint.for_each(values.size(), [&](std::size_t i) {
-    scaled.values[i] = std::clamp(values[i], low - margin, high + margin);
+    scaled.values[i] = std::clamp(values[i], centre - reach, centre + reach);
     scaled.excess += std::abs(values[i] - scaled.values[i]);
   });
   scaled.units = choose_units(scaled.values, checkpoint);
@@ -77,6 +94,7 @@ MedianModel::Scaled MedianModel::scale(std::span<const double> values, std::size
 MedianModel::MedianModel(const Observations& observations, std::size_t min_size,
                          Checkpoint& checkpoint)
     : observations_(observations),
+      min_size_(min_size),
       scaled_(scale(observations.values, min_size, checkpoint)),
       matrix_(scaled_.values, checkpoint) {
   for (const double value : scaled_.values) rounding_error_ += 0x1p-50 * std::abs(value);
@@ -125,8 +143,9 @@ MedianModel::Winsorised MedianModel::winsorise(const Changes& changes,
     checkpoint.pass(indices.size + 200);
   });
   const auto size_at = [&](std::size_t i) { return std::abs(values[i] - held[i]); };
-  const double limit = std::max(kWinsorLimit * upper_quartile(values.size(), size_at, checkpoint),
-                                floor_ / kFloorPerResolution);
+  const double limit =
+      std::max(kWinsorLimit * upper_quartile(values.size(), size_at, kOutlyingShare, checkpoint),
+               floor_ / kFloorPerResolution);
   double sum = 0;
   checkpoint.for_each(values.size(), [&](std::size_t i) {
     sum += std::min(size_at(i), limit);
@@ -176,23 +195,45 @@ Fit MedianModel::fit(const Segmentation& segmentation, Checkpoint& checkpoint) c
   fit.log_likelihood = -count * (std::log(2 * deviation) + observed / deviation);
   fit.dispersion = winsorise(changes, checkpoint).dispersion;
   fit.is_floored = fit.dispersion == floor_;
-  fit.is_rounded = fit.is_floored && floor_ == rounding_error_ && floor_ > 0;
+  const double step = typical_step(checkpoint);
+  fit.is_rounded = step > 0 && step < 10 * rounding_error_;
   fit.parameters = {{"median", fit.means}, {"scale", std::vector(fit.means.size(), observed)}};
   return fit;
 }
 
+// Each value is held near the running median, which follows any segment. So they are the same for
+// all segmentations, and their deviances can be compared.
+std::vector<double> MedianModel::without_spikes(Checkpoint& checkpoint) const {
+  const std::span values = scaled_.values;
+  const std::size_t width =
+      std::min(2 * std::clamp<std::size_t>(min_size_, 3, 5) - 1, values.size());
+  const double limit =
+      std::max(kSpikeLimit * rough_dispersion(checkpoint), floor_ / kFloorPerResolution);
+  std::vector<double> held(values.begin(), values.end());
+  checkpoint.for_each(values.size(), [&](std::size_t i) {
+    const Range window{std::min(i - std::min(i, width / 2), values.size() - width), width};
+    const auto is_far = [&](double other) { return std::abs(other - values[i]) > limit; };
+    if (std::cmp_less(2 * std::ranges::count_if(values.subspan(window.first, width), is_far),
+                      width))
+      return;
+    const double median = matrix_.select(window, width / 2);
+    held[i] = std::clamp(values[i], median - limit, median + limit);
+    checkpoint.pass(100);
+  });
+  return held;
+}
+
 std::vector<double> MedianModel::residuals(const Segmentation& segmentation,
                                            Checkpoint& checkpoint) const {
-  const Changes& changes = segmentation.changes;
-  return centred(winsorise(changes, checkpoint).values, changes, checkpoint);
+  return centred(without_spikes(checkpoint), segmentation.changes, checkpoint);
 }
 
 NoiseEstimate MedianModel::estimate_noise(const Segmentation& segmentation,
                                           Checkpoint& checkpoint) const {
   const Changes& changes = segmentation.changes;
-  const auto [values, dispersion] = winsorise(changes, checkpoint);
-  return LongRunVariance(centred(values, changes, checkpoint))
-      .estimate_in_units(changes.size(), 1, dispersion, floor_ * floor_);
+  return LongRunVariance(residuals(segmentation, checkpoint))
+      .estimate_in_units(changes.size(), 1, winsorise(changes, checkpoint).dispersion,
+                         floor_ * floor_);
 }
 
 Diagnosis MedianModel::diagnose(const SegmentModel& /*whole*/, std::size_t min_size,
@@ -207,11 +248,16 @@ StartingScales MedianModel::starting_scales(Checkpoint& checkpoint) const {
   return {winsorise({}, checkpoint).dispersion, rough_dispersion(checkpoint)};
 }
 
-// For normal noise, 1 / (4 f) is 0.39 of the upper quartile of the sizes of the steps.
-double MedianModel::rough_dispersion(Checkpoint& checkpoint) const {
+// The upper quartile of the sizes of the steps.
+double MedianModel::typical_step(Checkpoint& checkpoint) const {
   const std::span values = scaled_.values;
   const auto size_at = [&](std::size_t i) { return std::abs(values[i + 1] - values[i]); };
-  return std::max(0.39 * upper_quartile(values.size() - 1, size_at, checkpoint), floor_);
+  return upper_quartile(values.size() - 1, size_at, 2 * kOutlyingShare, checkpoint);
+}
+
+// The factor is that of normal noise.
+double MedianModel::rough_dispersion(Checkpoint& checkpoint) const {
+  return std::max(0.39 * typical_step(checkpoint), floor_);
 }
 
 }  // namespace statkern::changepoint

@@ -40,7 +40,7 @@ class MedianModel final : public SegmentModel {
   double rough_dispersion(Checkpoint& checkpoint) const override;
 
  private:
-  // The values, centred and scaled, with those that no median can reach pulled in.
+  // The values, centred and scaled, with gross ones that no median can reach pulled in.
   struct Scaled {
     Units units;
     std::vector<double> values;
@@ -56,11 +56,14 @@ class MedianModel final : public SegmentModel {
   static Scaled scale(std::span<const double> values, std::size_t min_size, Checkpoint& checkpoint);
   [[nodiscard]] double median_of(Range indices) const;
   [[nodiscard]] double dispersion_near_medians(const Changes& changes) const;
+  double typical_step(Checkpoint& checkpoint) const;
   Winsorised winsorise(const Changes& changes, Checkpoint& checkpoint) const;
+  std::vector<double> without_spikes(Checkpoint& checkpoint) const;
   std::vector<double> centred(std::span<const double> values, const Changes& changes,
                               Checkpoint& checkpoint) const;
 
   Observations observations_;
+  std::size_t min_size_;
   Scaled scaled_;
   WaveletMatrix matrix_;
   double rounding_error_ = 0;  // Of a cost.

@@ -140,6 +140,8 @@ Fit MultivariateModel::fit(const Segmentation& segmentation, Checkpoint& checkpo
     all.is_rounded = all.is_rounded || own.is_rounded;
     all.has_constant_segment = all.has_constant_segment || own.has_constant_segment;
   }
+  // The misfit of one column then swallows the costs of the others.
+  all.is_rounded = all.is_rounded || total(segmentation.changes) > 0x1p50;
   return all;
 }
 
@@ -198,7 +200,8 @@ Diagnosis MultivariateModel::diagnose(const SegmentModel& whole, std::size_t min
     if (own_allowance != Allowance::not_needed) all.autocorrelation = own.autocorrelation;
     own_allowance = Allowance::not_needed;
     all.closing_run = std::max(all.closing_run, own.closing_run);
-    if (all.misfit == Misfit::none && 3 * (support[own.misfit] += gain) > total_gain) {
+    support[own.misfit] += gain;
+    if (all.misfit == Misfit::none && 3 * support[own.misfit] > total_gain) {
       all.misfit = own.misfit;
     }
   }

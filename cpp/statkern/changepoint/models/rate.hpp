@@ -25,7 +25,7 @@ struct Poisson {
           ". For rates, pass the counts and their exposure. For measurements, use "
           "change='mean'.");
     }
-    if (!(exposure >= 1e-145 && exposure <= 1e145)) {
+    if (exposure < 1e-145 || exposure > 1e145) {
       refuse_value("exposure must be positive, between 1e-145 and 1e145, but has ", exposure, ".");
     }
   }

@@ -129,7 +129,8 @@ Misfit TrendModel::find_misfit(const Changes& changes, Allowance allowance,
   const double about_cubic = squares_about_cubic(about_line, lines_, checkpoint);
   const double curvature = times * LongRunVariance(about_line).mean_square() - about_cubic;
   const double price = unscaled_penalty(2, size()) * noise.variance(changes.size(), 2);
-  if (curvature > price && about_cubic < times * variance) return Misfit::curve;
+  const double spared = kGainOfFalseChange * static_cast<double>(changes.size());
+  if (curvature > price && about_cubic < (times + spared) * variance) return Misfit::curve;
   if (allowance != Allowance::none || noise.correlation() < 2.2 / std::sqrt(times)) {
     return Misfit::none;
   }
@@ -170,7 +171,7 @@ StartingScales TrendModel::starting_scales(Checkpoint& checkpoint) const {
 double TrendModel::rough_dispersion(Checkpoint& checkpoint) const {
   const auto square_at = [&](std::size_t i) { return std::pow(bend_at(i + 1), 2); };
   const std::size_t count = std::max<std::size_t>(size(), 2) - 2;
-  return std::max(trimmed_mean_square(count, square_at, checkpoint), floor_);
+  return std::max(trimmed_mean_square(count, square_at, jitter_of(series_), checkpoint), floor_);
 }
 
 std::optional<double> TrendModel::deviance_with_drift(const Changes& changes,

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <stdexcept>
 #include <utility>
 
 #include "statkern/changepoint/search/layers.hpp"
@@ -107,6 +108,8 @@ Changes ExactSolver::close_gap(const SegmentCost& cost, std::size_t count) {
       std::max({std::abs(penalty) / 16, 1e-12 * std::abs(bound),
                 1e-12 * cost.typical_penalty(checkpoint_), std::numeric_limits<double>::min()});
   for (;; gap *= 4) {
+    if (!std::isfinite(bound + gap))
+      throw std::domain_error("The costs of x overflow. Rescale it.");
     const std::vector layers =
         sweep_layers(cost, problem_.min_size, count,
                      {penalty, bound + gap, forward_.value, backward_.value}, checkpoint_);

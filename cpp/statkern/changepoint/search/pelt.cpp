@@ -48,8 +48,8 @@ class Pelt {
   static constexpr std::size_t kNever = ~std::size_t{0};
   static constexpr std::size_t kLongestSleep = 16;
   static constexpr std::size_t kCrowd = 24;
-  // In penalties: how far behind the winner a candidate may sleep, and how far below the truth the
-  // value of a bundle may be.
+  // In penalties: how far behind the winner a candidate may sleep, and how close to its pivot's own
+  // value that of a bundle must be to go unrefined.
   static constexpr double kSleepShare = 1.0 / 6;
   static constexpr double kSlackShare = 1.0 / 3;
 

@@ -73,7 +73,8 @@ def analyse(flags: argparse.Namespace) -> Result:
 def _read_data(flags: argparse.Namespace) -> dict[str, Any]:
     """Return the series, and whichever of its times, exposures and trials the model takes."""
     if flags.subgroup is not None:
-        refuse_unused(flags, "with --subgroup", "multivariate", "exposure", "trials")
+        refuse_unused(flags, "with --subgroup", "multivariate")
+        refuse_unused(flags, "with --subgroup. Add up each subgroup first", "exposure", "trials")
     sheet = open_sheet(flags, flags.subgroup, flags.time, flags.exposure, flags.trials)
     data = {"x": read_series(flags, sheet)}
     amounts = given(flags, "exposure", "trials")
