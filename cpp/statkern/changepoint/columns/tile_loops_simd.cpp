@@ -81,8 +81,8 @@ double radius_squared(const TiledSums& sums, std::size_t first_tile, std::size_t
   return -least_lane(-most);
 }
 
-// A source at distance D from the centre, and d times before the first target, gains at most
-// (D + R)^2 / d by a mean of its own. The test is squared, to spare a root.
+// A source at distance D from the centre, and d times before the first target, gains at most (D +
+// R)^2 / d by a mean of its own. The test is squared, to spare a root.
 std::size_t screen(const TiledSums& sums, const TileList& sources, const Ball& ball,
                    std::size_t* kept) {
   std::size_t count = 0;

@@ -45,8 +45,8 @@ inline double log_poisson_peak(double count) {
   throw std::invalid_argument(message.str());
 }
 
-// A Family has these static members, as models/rate.hpp shows: kParameter,
-// amounts, check, check_total, deviance, variance, log_peak, stabilise and restore.
+// A Family has these static members, as models/rate.hpp shows: kParameter, amounts, check,
+// check_total, deviance, variance, log_peak, stabilise and restore.
 template <class Family>
 class CountModel final : public SegmentModel {
  public:

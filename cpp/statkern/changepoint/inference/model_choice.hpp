@@ -2,8 +2,7 @@
 //
 // Values of 0 and 1, trials and exposures leave no choice. Otherwise the residuals about steps in
 // the mean say whether the values are counts, or have heavy tails. Steps of that kind and lines are
-// each found by their own default, and the lower BIC decides. A slope alone can pass for a step, so
-// steps must also beat a single line, with AR(1) noise on both sides.
+// each found by their own default, and model_comparison.hpp decides between them.
 #pragma once
 
 #include <cstddef>

@@ -41,8 +41,8 @@ struct Path {
 Path trace_path(const SegmentModel& model, PenaltyRange range,
                 const std::function<Changes(double penalty)>& search, Checkpoint& checkpoint);
 
-// From a third of the default penalty, or less if it takes that to show a few changes more than
-// the default does.
+// From a third of the default penalty, or less if it takes that to show a few changes more than the
+// default does.
 PenaltyRange default_range(const SegmentModel& model, std::size_t min_size, Checkpoint& checkpoint);
 
 }  // namespace statkern::changepoint
