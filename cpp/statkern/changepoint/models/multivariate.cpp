@@ -221,7 +221,8 @@ Outliers MultivariateModel::find_outliers(const Observations& observations, std:
     all.times.insert(all.times.end(), own.times.begin(), own.times.end());
   }
   std::ranges::sort(all.times);
-  all.times.erase(std::ranges::unique(all.times).begin(), all.times.end());
+  // NOLINTNEXTLINE(modernize-use-ranges): Clang 14 cannot compile a subrange of libstdc++ 12.
+  all.times.erase(std::unique(all.times.begin(), all.times.end()), all.times.end());
   return all;
 }
 
