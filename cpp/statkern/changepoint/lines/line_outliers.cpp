@@ -1,6 +1,7 @@
 #include "statkern/changepoint/lines/line_outliers.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <utility>
 #include <vector>
@@ -59,9 +60,9 @@ Outliers find_outliers_about_lines(const Observations& observations, const Serie
       const bool is_outlier =
           pull > 0 && 2 * std::abs(value - centred) > pull && 4 * one_sided > pull;
       // Beside a jump, only one of the lines is on the side of the running median.
-      const double level = std::ranges::min({centred, from_left, from_right}, {}, [&](double each) {
-        return std::abs(each - outliers.cleaned[i]);
-      });
+      const double level =
+          std::ranges::min(std::array{centred, from_left, from_right}, {},
+                           [&](double each) { return std::abs(each - outliers.cleaned[i]); });
       outliers.cleaned[i] = is_outlier ? level : value;
       has_outlier = has_outlier || is_outlier;
     }
