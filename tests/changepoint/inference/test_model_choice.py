@@ -14,6 +14,7 @@ TURN = np.abs(np.linspace(-1, 1, 300))
 
 
 @quiet
+@pytest.mark.bulky
 @pytest.mark.parametrize("options", [{}, {"n_changes": 1}])
 @pytest.mark.parametrize(
     ("draw", "change"),

@@ -205,6 +205,7 @@ def strong_changes(change, multivariate, seed=0):
     } | options
 
 
+@pytest.mark.bulky
 @pytest.mark.parametrize("options", [{}, {"n_changes": 4}, {"penalty": 25}])
 @pytest.mark.parametrize(("change", "multivariate"), [*MODELS, ("auto", False), ("auto", True)])
 def test_the_heuristics_come_close(change, multivariate, options):

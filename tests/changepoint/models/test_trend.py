@@ -117,6 +117,7 @@ def test_exact_lines(change, size, start, slope):
     assert turn.change_points.tolist() == [13]
 
 
+@pytest.mark.bulky
 def test_a_long_steep_series_keeps_its_precision():
     steps = np.arange(200_000)
     noise = noisy(np.where(steps < 150_000, 0, 0.2))

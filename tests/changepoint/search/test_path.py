@@ -26,6 +26,7 @@ def best_counts(least, low, high):
 
 
 @quiet
+@pytest.mark.bulky
 @pytest.mark.parametrize("multivariate", [False, True])
 @pytest.mark.parametrize("change", ["mean", "trend", "rate", "proportion", "median"])
 @settings(max_examples=12)
