@@ -84,24 +84,31 @@ void Cubature::set_side(Cell& cell, std::size_t axis, double start, double end,
     hinge.totals[node] = tail.times - change * tail.count;
     hinge.moments[node] = tail.time_squares - change * tail.times;
     hinge.squares[node] = hinge.moments[node] - change * hinge.totals[node];
-    hinge.products[node] = tail.products - change * tail.values;
+    hinge.products[node] = tail.hinge_product(change);
   }
 }
 
-void Cubature::assess(Cell& cell) const {
+std::array<double, kCellNodes> Cubature::weigh(Cell& cell) const {
   std::array<double, kCellNodes> logs{};
   cell.peak = loops_.assess(*model_, cell.hinges, logs.data(), cell.masses.data());
   const double area = cell.sides[0].width * cell.sides[1].width;
+  cell.mass = 0;
+  for (std::size_t i = 0; i < kAxisNodes; ++i) {
+    for (std::size_t j = 0; j < kAxisNodes; ++j)
+      cell.mass += cell.masses[kAxisNodes * i + j] *= area * kAxisWeights[i] * kAxisWeights[j];
+  }
+  return logs;
+}
+
+void Cubature::assess(Cell& cell) const {
+  const std::array logs = weigh(cell);
   std::array<double, kAxisNodes> profile{};
   std::array<double, 2> steepness{};
-  cell.mass = 0;
   for (std::size_t i = 0; i < kAxisNodes; ++i) {
     const Cubic row(&logs[kAxisNodes * i], 1);
     profile[i] = row.upper_bound();
     steepness = {std::max(steepness[0], Cubic(&logs[i], kAxisNodes).steepness()),
                  std::max(steepness[1], row.steepness())};
-    for (std::size_t j = 0; j < kAxisNodes; ++j)
-      cell.mass += cell.masses[kAxisNodes * i + j] *= area * kAxisWeights[i] * kAxisWeights[j];
   }
   cell.ceiling = std::max(cell.peak, Cubic(profile.data(), 1).upper_bound()) +
                  kUnseenShare * (cell.peak - std::ranges::min(logs));
@@ -193,6 +200,24 @@ double Cubature::integrate(const PairModel& model, const std::array<ChangePrior,
     if (cells_.size() == count) break;
     total = prune();
   }
+  return peak_ + std::log(total);
+}
+
+double Cubature::integrate_over(std::span<const Cell> cells, const PairModel& model,
+                                std::span<const TailSums> tails) {
+  model_ = &model;
+  cells_.assign(cells.begin(), cells.end());
+  for (Cell& cell : cells_) {
+    for (std::size_t axis = 0; axis < 2; ++axis) {
+      HingeNodes& hinge = cell.hinges[axis];
+      for (std::size_t node = 0; node < kAxisNodes; ++node)
+        hinge.products[node] =
+            tails[cell.sides[axis].gaps[node]].hinge_product(hinge.changes[node]);
+    }
+    weigh(cell);
+    cell.ceiling = kInfinity;  // None is dropped, so that the two integrals differ smoothly.
+  }
+  const double total = prune();
   return peak_ + std::log(total);
 }
 

@@ -52,12 +52,18 @@ class Cubature {
                    std::span<const double> times, std::span<const TailSums> tails,
                    Checkpoint& checkpoint);
 
+  // The same, over the cells of another integral whose model and values differ little from these.
+  double integrate_over(std::span<const Cell> cells, const PairModel& model,
+                        std::span<const TailSums> tails);
+
   // Those that make up the last integral.
   [[nodiscard]] std::span<const Cell> cells() const { return cells_; }
 
  private:
   void set_side(Cell& cell, std::size_t axis, double start, double end, std::size_t first_visit,
                 std::size_t end_visit) const;
+  // Sets the masses and the peak, and returns the logarithms of the integrand.
+  std::array<double, kCellNodes> weigh(Cell& cell) const;
   void assess(Cell& cell) const;
   void halve(std::size_t index);
   // Drops the cells that are negligible, and returns the total mass of the rest over exp(peak_).

@@ -8,15 +8,13 @@
 #include "statkern/core/numerics/vectors.hpp"
 #include "statkern/longitudinal/likelihood/ascent.hpp"
 #include "statkern/longitudinal/likelihood/likelihood.hpp"
-#include "statkern/longitudinal/two_changes/common_pair.hpp"
+#include "statkern/longitudinal/two_changes/pair_start.hpp"
 
 namespace statkern::longitudinal {
 namespace {
 
 constexpr std::size_t kPairPilotSubjects = 100;
-constexpr double kPairCost = 3e4;  // Of a subject's posterior, in nanoseconds.
 
-constexpr double kFirstPairTolerance = 1;
 constexpr double kRoughPairTolerance = 0.05;
 constexpr double kFinalPairTolerance = 1e-4;
 constexpr double kRoughCellTolerance = 1e-3;
@@ -28,49 +26,15 @@ constexpr double kClearSecondOfFixedSlopes = 16;
 constexpr double kClearSecondOfRandomSlopes = 26;
 
 Summit climb_pair(const PairProblem& problem, std::vector<double> start, double tolerance,
-                  const Control& control, bool holds_changes = false) {
+                  const Control& control) {
   const std::size_t subjects = problem.cohort.size();
   const auto sums = [&](std::span<const double> point, bool with_products) {
-    const auto body = [&](Range some, std::span<double> totals, Checkpoint& checkpoint) {
-      PairPosterior posterior(problem, point, checkpoint);
-      std::vector<double> score(point.size());
-      for (std::size_t subject = some.first; subject < some.end(); ++subject) {
-        const double value = posterior.condition_on(subject);
-        std::ranges::copy(posterior.score(), score.begin());
-        for (std::size_t axis = 0; holds_changes && axis < 2; ++axis)
-          score[PairProblem::kChanges + axis] = score[problem.log_scale(axis)] = 0;
-        add_score(totals, value, score);
-      }
-    };
-    return sum_over_subjects(subjects, score_sums_size(point.size(), with_products), kPairCost / 8,
-                             control, body);
+    return sum_pair_scores(problem, point, with_products, control);
   };
   const auto rounding = [&](std::span<const double>) {
     return 3 * problem.cell_tolerance * std::sqrt(static_cast<double>(subjects));
   };
   return ascend({sums, subjects, rounding}, std::move(start), tolerance);
-}
-
-// The slopes start independent, and no spread starts at zero.
-std::vector<double> start_from_pair(const PairProblem& problem, const CommonPair& common) {
-  const auto& [rest, changes, bends] = common;
-  std::vector<double> start{
-      rest.before.intercept, rest.before.slope, bends[0], bends[1], changes[0], changes[1]};
-  start.insert(start.end(), rest.effects.begin(), rest.effects.end());
-  start.resize(problem.size());
-  start[problem.log_noise()] = std::log(rest.noise);
-  for (std::size_t axis = 0; axis < 2; ++axis) {
-    start[PairProblem::kChanges + axis] = problem.bounds[axis].clamp(changes[axis]);
-    start[problem.log_scale(axis)] = std::log(std::min(0.15, problem.bounds[axis].width() / 4));
-  }
-  start[problem.root(0, 0)] = std::max(rest.level_sd, rest.noise / 4);
-  const std::array slopes =
-      TwiceBrokenLine::of_hinges({0, start[1], bends[0], bends[1]}, changes).slopes;
-  for (std::size_t row = 1; row < problem.root_rows(); ++row) {
-    start[problem.root(row, row)] = rest.noise + std::abs(slopes[row - 1]) / 10;
-    if (row > 1) start[problem.root(row, row - 1)] = -start[problem.root(row - 1, row - 1)];
-  }
-  return start;
 }
 
 // The best of several rough climbs on some of the subjects, with no risk factor.
@@ -79,11 +43,8 @@ std::vector<double> explore_pairs(const PairProblem& whole, const Control& contr
   const PairProblem problem{pilot, whole.bounds, whole.has_random_slopes, {}, kRoughCellTolerance};
   Summit best;
   for (const CommonPair& common : fit_common_pairs(pilot, whole.bounds, control)) {
-    // While the noise and the spreads are far out, the changes' distribution would stray to make up
-    // for them, and not come back.
-    Summit summit =
-        climb_pair(problem, start_from_pair(problem, common), kFirstPairTolerance, control, true);
-    summit = climb_pair(problem, std::move(summit.point), kRoughPairTolerance, control);
+    Summit summit = climb_pair(problem, start_from_pair(problem, common, control),
+                               kRoughPairTolerance, control);
     if (best.point.empty() || summit.value > best.value) best = std::move(summit);
   }
   const auto first_shift = static_cast<std::ptrdiff_t>(problem.log_noise());
@@ -127,13 +88,14 @@ class PairSummary {
     std::vector<std::uint8_t> is_reversed(count);
     const auto body = [&](Range some, std::span<double> sums, Checkpoint& checkpoint) {
       PairPosterior posterior(problem_, point_, checkpoint);
+      PairPosterior other(problem_, point_, checkpoint);
       for (std::size_t subject = some.first; subject < some.end(); ++subject) {
         posterior.condition_on(subject);
         estimate_.subjects[subject] = posterior.estimate();
         is_reversed[subject] = posterior.change(1) < posterior.change(0) ? 1 : 0;
         for (std::size_t i = 0; i < size_; ++i) {
-          PairPosterior other(problem_, moved[i], checkpoint);
-          other.condition_on(subject);
+          other.move_to(moved[i]);
+          other.condition_on(subject, &posterior);
           add_multiple(sums.subspan(i * size_, size_), 1, other.score());
           add_multiple(sums.subspan(i * size_, size_), -1, posterior.score());
           for (std::size_t axis = 0; axis < 2; ++axis)

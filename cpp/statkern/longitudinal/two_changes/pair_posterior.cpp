@@ -6,6 +6,7 @@
 #include <numeric>
 
 #include "statkern/core/numerics/vectors.hpp"
+#include "statkern/longitudinal/likelihood/ascent.hpp"
 #include "statkern/longitudinal/likelihood/posterior.hpp"
 
 namespace statkern::longitudinal {
@@ -28,16 +29,20 @@ double PairProblem::scale(std::span<const double> parameters, std::size_t change
 PairPosterior::PairPosterior(const PairProblem& problem, std::span<const double> parameters,
                              Checkpoint& checkpoint)
     : problem_(problem),
-      parameters_(parameters),
       checkpoint_(checkpoint),
-      noise_(problem.noise(parameters)),
-      scales_{problem.scale(parameters, 0), problem.scale(parameters, 1)},
       cubature_(problem.cell_tolerance),
       score_(parameters.size()) {
+  move_to(parameters);
+}
+
+void PairPosterior::move_to(std::span<const double> parameters) {
+  parameters_ = parameters;
+  noise_ = problem_.noise(parameters);
+  scales_ = {problem_.scale(parameters, 0), problem_.scale(parameters, 1)};
   model_.variance = noise_ * noise_;
-  for (std::size_t row = 0; row < problem.root_rows(); ++row) {
+  for (std::size_t row = 0; row < problem_.root_rows(); ++row) {
     for (std::size_t column = 0; column <= row; ++column)
-      model_.root[row][column] = parameters[problem.root(row, column)] / noise_;
+      model_.root[row][column] = parameters[problem_.root(row, column)] / noise_;
   }
 }
 
@@ -66,15 +71,19 @@ void PairPosterior::load(std::size_t subject) {
   checkpoint_.pass((8 + cohort.width) * times_.size());
 }
 
-double PairPosterior::condition_on(std::size_t subject) {
+double PairPosterior::condition_on(std::size_t subject, const PairPosterior* nearby) {
   load(subject);
   const std::span centres = std::span(means_).subspan(PairProblem::kChanges);
   const std::array priors{TruncatedNormal(centres[0], scales_[0], problem_.bounds[0]),
                           TruncatedNormal(centres[1], scales_[1], problem_.bounds[1])};
-  const double integral = cubature_.integrate(model_,
-                                              {{{centres[0], scales_[0], priors[0].scores()},
-                                                {centres[1], scales_[1], priors[1].scores()}}},
-                                              times_, tails_, checkpoint_);
+  const bool shares_cells =
+      nearby != nullptr && nearby->scales_ == scales_ &&
+      std::ranges::equal(centres, std::span(nearby->means_).subspan(PairProblem::kChanges));
+  const std::array<ChangePrior, 2> laid{
+      {{centres[0], scales_[0], priors[0].scores()}, {centres[1], scales_[1], priors[1].scores()}}};
+  const double integral = shares_cells
+                              ? cubature_.integrate_over(nearby->cubature_.cells(), model_, tails_)
+                              : cubature_.integrate(model_, laid, times_, tails_, checkpoint_);
   take_expectations(integral);
   take_score(subject, priors);
   const double two_pi = 2 * std::numbers::pi;
@@ -169,6 +178,19 @@ SubjectOfPair PairPosterior::estimate() const {
     subject.is_flagged[axis] = !is_located;
   }
   return subject;
+}
+
+std::vector<double> sum_pair_scores(const PairProblem& problem, std::span<const double> parameters,
+                                    bool with_products, const Control& control) {
+  const auto body = [&](Range some, std::span<double> sums, Checkpoint& checkpoint) {
+    PairPosterior posterior(problem, parameters, checkpoint);
+    for (std::size_t subject = some.first; subject < some.end(); ++subject) {
+      const double value = posterior.condition_on(subject);
+      add_score(sums, value, posterior.score());
+    }
+  };
+  return sum_over_subjects(problem.cohort.size(), score_sums_size(parameters.size(), with_products),
+                           kPairCost / 2, control, body);
 }
 
 }  // namespace statkern::longitudinal

@@ -17,6 +17,8 @@ namespace statkern::longitudinal {
 // In standard units. With less, the cubature can miss a peak.
 inline constexpr double kLeastPairNoise = 1e-4;
 
+inline constexpr double kPairCost = 3e4;  // Of a subject's posterior, in nanoseconds.
+
 // A cohort with its model, and the positions in a vector of that model's parameters.
 struct PairProblem {
   // The means are those of the intercept, the first slope, the two bends and the two changes.
@@ -55,8 +57,12 @@ class PairPosterior {
   PairPosterior(const PairProblem& problem, std::span<const double> parameters,
                 Checkpoint& checkpoint);
 
-  // Returns the subject's log-likelihood. The other methods describe that subject.
-  double condition_on(std::size_t subject);
+  // Takes other parameters, which must outlive it too.
+  void move_to(std::span<const double> parameters);
+
+  // Returns the subject's log-likelihood. The other methods describe that subject. A posterior of
+  // the same subject at `nearby` parameters lends its cells, if its changes have the same prior.
+  double condition_on(std::size_t subject, const PairPosterior* nearby = nullptr);
 
   [[nodiscard]] std::span<const double> score() const { return score_; }
   [[nodiscard]] double change(std::size_t axis) const;
@@ -78,8 +84,8 @@ class PairPosterior {
   const PairProblem& problem_;
   std::span<const double> parameters_;
   Checkpoint& checkpoint_;
-  double noise_;
-  std::array<double, 2> scales_;
+  double noise_ = 0;
+  std::array<double, 2> scales_{};
   PairModel model_{};
   Cubature cubature_;
 
@@ -92,5 +98,9 @@ class PairPosterior {
   std::vector<Line> bends_;  // Each gap's part of the expected hinges.
   std::vector<double> score_;
 };
+
+// The totals over all subjects that an Objective gives.
+std::vector<double> sum_pair_scores(const PairProblem& problem, std::span<const double> parameters,
+                                    bool with_products, const Control& control);
 
 }  // namespace statkern::longitudinal

@@ -16,6 +16,9 @@ struct TailSums {
   double values = 0;
   double products = 0;
   double value_squares = 0;
+
+  // The sum of y (t - change).
+  [[nodiscard]] double hinge_product(double change) const { return products - change * values; }
 };
 
 // `out` gets an entry for each visit, and then one of zeros.
