@@ -112,7 +112,8 @@ void bind_longitudinal(py::module_ module) {
       .value("two_clumps", lg::Misfit::two_clumps)
       .value("no_common_bend", lg::Misfit::no_common_bend)
       .value("pattern_left", lg::Misfit::pattern_left)
-      .value("faint_bend", lg::Misfit::faint_bend);
+      .value("faint_bend", lg::Misfit::faint_bend)
+      .value("mingled_changes", lg::Misfit::mingled_changes);
   py::class_<Findings>(module, "Findings")
       .def_property_readonly("misfit", [](const Findings& fit) { return fit.diagnosis.misfit; })
       .def_property_readonly("clumps",

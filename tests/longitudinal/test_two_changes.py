@@ -175,6 +175,14 @@ def test_one_bend_does_not_pass_for_two(slopes):
 
 
 @pytest.mark.unsanitized
+def test_changes_that_swap_places_are_warned_of():
+    drawn = cohorts.twice_bent(0, 80, Truth((8.5, 10.5), (2, 2), (1, 1, 1), 0, 0.3))
+    bends = np.maximum(drawn.time[:, None] - drawn.changes[drawn.subject], 0) @ [-4, -1.5]
+    with pytest.warns(sk.MisspecifiedModelWarning, match="swap places"):
+        sk.random_change_points(drawn.y + bends, *drawn.data[1:], n_changes=2, slopes="fixed")
+
+
+@pytest.mark.unsanitized
 def test_the_berkeley_boys_slow_after_infancy_and_again_later_than_the_girls(reference_data):
     table = reference_data("longitudinal/berkeley_growth")
 

@@ -34,6 +34,7 @@ enum class Misfit : std::uint8_t {
   no_common_bend,  // The subjects do not bend one way, and the noise or the slopes could be why.
   pattern_left,    // The residuals are smooth, and about as large as the bend.
   faint_bend,
+  mingled_changes,  // Of two, the later on average comes first in many subjects.
 };
 
 struct Diagnosis {

@@ -14,6 +14,7 @@ class Misfit:
     no_common_bend: ClassVar[Misfit]
     pattern_left: ClassVar[Misfit]
     faint_bend: ClassVar[Misfit]
+    mingled_changes: ClassVar[Misfit]
 
 class Findings:
     is_at_bound: bool

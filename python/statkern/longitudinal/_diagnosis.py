@@ -162,6 +162,13 @@ def warn_of_misfit(estimate: AnyEstimate, cohort: Cohort, slopes: str) -> None:
             f"n_changes=2, cut the data to a stretch with one bend, or transform y.{try_random}",
             MisspecifiedModelWarning,
         )
+    elif estimate.misfit == Misfit.mingled_changes and estimate.has_bend:
+        warn(
+            "The two changes vary so widely that they swap places in a sixth of the subjects or "
+            "more. The subjects' change points are in order, but the means and slopes are not "
+            f"those of a first and a second change. Give each change its own bounds.{try_random}",
+            MisspecifiedModelWarning,
+        )
     elif estimate.misfit == Misfit.faint_bend and not estimate.has_common_change:
         warn(
             "The bend is faint beside the noise, so the intervals of the change points are likely "

@@ -1,6 +1,7 @@
 #include "statkern/longitudinal/two_changes/pair_likelihood.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <utility>
 #include <vector>
@@ -155,6 +156,9 @@ class PairSummary {
     }
     estimate_.mean =
         TwiceBrokenLine::of_hinges({point_[0], point_[1], point_[2], point_[3]}, means);
+    if (std::abs(means[1] - means[0]) <
+        std::hypot(estimate_.change_sds[0], estimate_.change_sds[1]))
+      estimate_.diagnosis.misfit = Misfit::mingled_changes;
   }
 
   // Each slope is the first, plus the bends before it.
