@@ -64,7 +64,10 @@ def main():
         )
     for setting in test_pvalues.NULLS:
         show(f"Levels of `test` at {setting}", partial(test_pvalues.drops_reject, *setting, 199))
-        show("Level of the trend's p-value", partial(test_pvalues.pvalue_rejects, *setting, 399))
+        show("Level of the trend's p-value", partial(test_pvalues.pvalue_rejects, *setting, 999))
+    for setting in test_pvalues.NULLS[1:]:
+        covers = partial(test_pvalues.covers_the_autoregression, *setting, 999)
+        show(f"Coverage of the autoregression at {setting}", covers)
     for name, limits in test_two_sides.LIMITS.items():
         show(f"Censored share and bias between {name} limits", partial(between_limits, limits))
     for name, noise in test_bend.NOISES.items():

@@ -42,6 +42,11 @@ def pvalue_rejects(n, limit, phi, resamples, seed):
     return fit(seed, n, limit, phi).bootstrap(resamples, rng=seed).pvalue()[1] <= 0.05
 
 
+def covers_the_autoregression(n, limit, phi, resamples, seed):
+    low, high = fit(seed, n, limit, phi).bootstrap(resamples, rng=seed).confidence_interval
+    return low[-1] < phi < high[-1]
+
+
 def covers_a_trend(phi, resamples, seed):
     """The limit falls half-way, and about four values are detected before."""
     limits = np.repeat([2, 0], 100)
@@ -65,9 +70,9 @@ def test_five_percent_tests_hold_their_level(setting):
 
 @pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::statkern.StatkernWarning")
-@pytest.mark.parametrize("setting", NULLS[:2], ids=str)  # The manual gives 7.3% for the last.
+@pytest.mark.parametrize("setting", NULLS, ids=str)
 def test_pvalues_hold_their_level(setting):
-    rate = np.mean([pvalue_rejects(*setting, 399, seed) for seed in range(1000)])
+    rate = np.mean([pvalue_rejects(*setting, 399, seed) for seed in range(1500)])
     assert rate == pytest.approx(0.05, abs=0.02)
 
 
@@ -76,6 +81,32 @@ def test_pvalues_hold_their_level(setting):
 @pytest.mark.parametrize("phi", [0, 0.5])
 def test_the_interval_of_a_trend_covers_under_a_falling_limit(phi):
     assert 0.93 <= np.mean([covers_a_trend(phi, 399, seed) for seed in range(800)]) <= 0.97
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore::statkern.StatkernWarning")
+@pytest.mark.parametrize("setting", NULLS[1:], ids=str)
+def test_the_interval_of_the_autoregression_covers(setting):
+    rate = np.mean([covers_the_autoregression(*setting, 399, seed) for seed in range(600)])
+    assert rate == pytest.approx(0.95, abs=0.025)
+
+
+def test_the_bias_of_the_autoregression_is_found_and_leaves_its_replicates():
+    setting = NULLS[2]
+    fits = [fit(seed, *setting) for seed in range(400)]
+    bias = np.median([model.ar_coef for model in fits]) - setting[2]
+    results = [model.bootstrap(99, rng=seed) for seed, model in enumerate(fits[:40])]
+    assert np.mean([result.bias[-1] for result in results]) == pytest.approx(bias, abs=0.015)
+    first = results[0]
+    assert np.median(first.bootstrap_distribution[-1]) == pytest.approx(
+        first.estimate[-1] - first.bias[-1]
+    )
+
+
+@pytest.mark.filterwarnings("ignore::statkern.StatkernWarning")
+@pytest.mark.parametrize("seed", [159, 613, 2621])
+def test_series_are_drawn_at_the_datas_level_where_the_intercept_is_only_a_bound(seed):
+    assert fit(seed, *NULLS[1]).test(0, n_resamples=99, rng=seed).n_failed < 5
 
 
 @pytest.mark.parametrize(

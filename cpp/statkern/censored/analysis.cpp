@@ -6,6 +6,7 @@
 #include <limits>
 #include <utility>
 
+#include "statkern/censored/inference/lag_bias.hpp"
 #include "statkern/censored/inference/simulator.hpp"
 #include "statkern/censored/inference/studentizer.hpp"
 
@@ -77,7 +78,8 @@ std::size_t bootstrap(const Observations& observations, const Model& model, Key 
   const Contrasts contrasts = find_contrasts(sample, model, setup);
   const std::vector<double> errors =
       Studentizer(contrasts, model, setup).standard_errors(first.residuals(), original.lags);
-  const Simulator simulator(sample, original, model.hazard, key.child(0), control);
+  const Estimate drawn = correct_lags(sample, model, original, key.child(1), control);
+  const Simulator simulator(sample, drawn, model.hazard, key.child(0), control);
 
   const std::size_t width = 1 + observations.width + model.order;
   const Workload workload{out.size() / width, 32, cost_of_fit(sample, model)};
@@ -103,6 +105,7 @@ std::size_t bootstrap(const Observations& observations, const Model& model, Key 
       if (estimate.intercept_state != State::detected) ++bounds;
     }
   });
+  centre_lags(out, width, drawn.lags, original.lags, setup);
   return bounds;
 }
 

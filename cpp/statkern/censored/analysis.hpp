@@ -21,8 +21,8 @@ void censoring_weights(const Observations& observations, Hazard hazard, std::spa
 
 // The model must fit, with a stationary autoregression. Each row of `out` gets the intercept, the
 // slopes and the lags of one resample, or NaN if it could not be fitted. The first two are
-// studentized: moved from the estimate by the ratio of its rough standard error to their own.
-// Returns in how many the intercept is only a bound.
+// studentized: moved from the estimate by the ratio of its rough standard error to their own. The
+// lags are moved as by centre_lags. Returns in how many the intercept is only a bound.
 std::size_t bootstrap(const Observations& observations, const Model& model, Key key,
                       std::span<double> out, const Control& control);
 

@@ -55,6 +55,9 @@ def run_bootstrap(
     warn_if_few_residuals(sample, model.order)
     warn_if_one_end_is_bare(sample)
     summary = summarise(rows, estimate, run.share(0))
+    # The replicates of the lags have been moved to cancel their bias.
+    bias, lags = summary.bias.copy(), slice(len(estimate) - model.order, None)
+    bias[lags] = estimate[lags] - np.nanmedian(rows[:, lags], axis=0)
     labels = tuple(name for name, _ in estimates)
     warn_of_ties(labels, rows[is_fitted].T, summary.standard_error)
     return RankBootstrapResult(
@@ -62,7 +65,7 @@ def run_bootstrap(
         labels=labels,
         confidence_interval=take_limits(rows, estimate, summary, method, confidence),
         standard_error=summary.standard_error,
-        bias=summary.bias,
+        bias=bias,
         bootstrap_distribution=rows.T,
         n_resamples=n_resamples,
         n_failed=n_failed,

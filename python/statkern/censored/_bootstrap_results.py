@@ -25,6 +25,7 @@ from statkern._common.warnings import (
     TooFewResamplesWarning,
     warn,
 )
+from statkern.censored._diagnosis import describe_resamples
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -49,7 +50,8 @@ class RankBootstrapResult(Result):
     standard_error : ndarray
         The standard deviation of the replicates.
     bias : ndarray
-        Their mean, less the estimate.
+        Their mean, less the estimate. For an autoregressive coefficient it is the median bias, and
+        the replicates are centred on the estimate less that.
     bootstrap_distribution : ndarray
         The replicates, along the last axis. NaN where a series could not be fitted.
     n_resamples, n_failed : int
@@ -165,7 +167,7 @@ class RankBootstrapResult(Result):
             ]
             for name, pvalue, *values in zip(self.labels, self.pvalue(), *columns, strict=True)
         ]
-        note = f"{self.n_resamples:,} resamples, of which {self.n_failed:,} could not be fitted"
+        note = describe_resamples(self.n_resamples, self.n_failed)
         header = ["", "estimate", "std. error", "low", "high", "p-value"]
         return Report(f"Rank regression, with {self._title()}", header, rows, [note, *self._notes])
 

@@ -251,6 +251,11 @@ def _explain_dependence(sample: Sample, column: int) -> str:
     )
 
 
+def describe_resamples(total: int, failed: int) -> str:
+    """Return a report's note on them."""
+    return f"{total:,} resamples, of which {failed:,} could not be fitted"
+
+
 def report_failures(total: int, failed: int, bounds: int) -> None:
     """Warn of resamples that could not be fitted, or whose intercepts were only `bounds`."""
     account = (

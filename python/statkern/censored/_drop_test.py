@@ -18,6 +18,7 @@ from statkern._common.pvalues import monte_carlo_pvalue
 from statkern._core import censored as kernels
 from statkern.censored._diagnosis import (
     count_spare_values,
+    describe_resamples,
     report_failures,
     require_stationary,
     warn_if_few_residuals,
@@ -63,7 +64,7 @@ class RankTestResult(Result):
 
     def _report(self) -> Report:
         cells = [format_number(value, digits=4) for value in (self.statistic, self.pvalue)]
-        note = f"{self.n_resamples:,} resamples, of which {self.n_failed:,} could not be fitted"
+        note = describe_resamples(self.n_resamples, self.n_failed)
         rows = [[", ".join(self.labels), *cells]]
         return Report("Drop-in-dispersion test", ["", "F", "p-value"], rows, [note])
 

@@ -6,6 +6,7 @@
 #include <numbers>
 #include <vector>
 
+#include "statkern/censored/inference/lag_bias.hpp"
 #include "statkern/censored/inference/simulator.hpp"
 #include "statkern/censored/inference/studentizer.hpp"
 #include "statkern/core/require.hpp"
@@ -132,7 +133,8 @@ double test_drop(const Observations& observations, const Model& model,
   const Comparison observed = first.compare(models.sample.response, {});
   require(!std::isnan(observed.statistic), "The model cannot be fitted without those terms.");
   Comparison start = observed;
-  start.full = first.null_model(observed);
+  start.full =
+      correct_lags(models.sample, model, first.null_model(observed), key.child(1), control);
   const Simulator simulator(models.sample, start.full, model.hazard, key.child(0), control);
 
   const double cost = 2 * cost_of_fit(models.sample, model);

@@ -37,14 +37,13 @@ Simulator::Simulator(const Sample& sample, const Estimate& estimate, Hazard haza
   if (hazard == Hazard::aalen && sample.covariates.width() > 0 && sample.response.has(State::below))
     aalen_.emplace().fit(sample.response, sample.covariates, hazard, checkpoint);
 
-  // The intercept is a median, so it is the errors' median that has to be zero, and not their mean.
-  const bool has_median = estimate.intercept_state == State::detected;
-  const double level = estimate.intercept - (has_median ? find_median_error(key, control) : 0);
   grow(levels_, sample.response.times(), checkpoint);
   checkpoint.for_each(levels_.size(), [&](std::size_t time) {
-    if (sample.response.is_missing(time)) return;
-    levels_[time] = level + sample.covariates.times(time, estimate.slopes);
+    if (!sample.response.is_missing(time))
+      levels_[time] = sample.covariates.times(time, estimate.slopes);
   });
+  const double level = find_level(estimate, key, control);
+  checkpoint.for_each(levels_.size(), [&](std::size_t time) { levels_[time] += level; });
 }
 
 void Simulator::draw(Stream& stream, Response& out, Checkpoint& checkpoint) const {
@@ -77,8 +76,10 @@ void Simulator::draw_errors(Stream& stream, std::vector<double>& out,
   out.erase(out.begin(), out.begin() + static_cast<std::ptrdiff_t>(warm_up_));
 }
 
-double Simulator::find_median_error(Key key, const Control& control) const {
-  std::vector<double> medians(kPilotSeries);
+// The mean over pilot series of `summary`, which may reorder and overwrite their errors.
+template <class Summary>
+double Simulator::average_pilots(Key key, const Control& control, Summary summary) const {
+  std::vector<double> results(kPilotSeries);
   const Control silent = without_progress(control);
   const auto length = static_cast<double>(warm_up_ + sample_.response.times());
   parallel_for({kPilotSeries, 8, 20 * length}, silent, [&](Range batch, Checkpoint& checkpoint) {
@@ -86,10 +87,38 @@ double Simulator::find_median_error(Key key, const Control& control) const {
     for (std::size_t i = batch.first; i < batch.end(); ++i) {
       Stream stream(key, i);
       draw_errors(stream, errors, checkpoint);
-      medians[i] = select_quantile(errors, 0.5, checkpoint);
+      results[i] = summary(errors, checkpoint);
     }
   });
-  return std::accumulate(medians.begin(), medians.end(), 0.0) / kPilotSeries;
+  return std::accumulate(results.begin(), results.end(), 0.0) / kPilotSeries;
+}
+
+// What is added to `levels_`, which so far hold the covariates' part.
+double Simulator::find_level(const Estimate& estimate, Key key, const Control& control) const {
+  const State side = estimate.intercept_state;
+  // The intercept is a median, so it is the errors' median that has to be zero, and not their mean.
+  if (side == State::detected) {
+    return estimate.intercept -
+           average_pilots(key, control, [](std::span<double> errors, Checkpoint& checkpoint) {
+             return select_quantile(errors, 0.5, checkpoint);
+           });
+  }
+  if (lags_.empty()) return estimate.intercept;
+
+  // The intercept is only a bound, and the lags would multiply any error in the innovations' mean.
+  // So the level is the one that censors as many values as in the data.
+  const Response& seen = sample_.response;
+  const std::vector<double>& limits = side == State::below ? lower_limits_ : upper_limits_;
+  const double share = static_cast<double>(seen.count(side)) /
+                       static_cast<double>(seen.times() - seen.count(State::missing));
+  return average_pilots(key, control, [&](std::span<double> errors, Checkpoint& checkpoint) {
+    std::size_t count = 0;  // Of the levels at which a value would just reach its limit.
+    checkpoint.for_each(errors.size(), [&](std::size_t time) {
+      if (!seen.is_missing(time)) errors[count++] = limits[time] - levels_[time] - errors[time];
+    });
+    return select_quantile(errors.first(count), side == State::below ? 1 - share : share,
+                           checkpoint);
+  });
 }
 
 }  // namespace statkern::censored

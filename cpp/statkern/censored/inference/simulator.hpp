@@ -26,7 +26,9 @@ class Simulator {
 
  private:
   void draw_errors(Stream& stream, std::vector<double>& out, Checkpoint& checkpoint) const;
-  [[nodiscard]] double find_median_error(Key key, const Control& control) const;
+  template <class Summary>
+  double average_pilots(Key key, const Control& control, Summary summary) const;
+  [[nodiscard]] double find_level(const Estimate& estimate, Key key, const Control& control) const;
 
   const Sample& sample_;
   std::vector<double> lags_;

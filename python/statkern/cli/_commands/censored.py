@@ -107,14 +107,15 @@ def analyse(flags: argparse.Namespace) -> Result:
     from statkern.cli._groups import analyse_groups
 
     table = CensoredTable(sheet, flags)
+    terms = table.terms(flags.test)
     with running(flags) as run:
         if not flags.by:
-            return _infer(table.fit(slice(None)), table.terms(flags.test), flags, run)
+            return _infer(table.fit(slice(None)), terms, flags, run)
         progress = run.pop("progress", None)
 
         def analyse_group(rows: Any) -> Result:
             sheet.warn_of_mixed_units(rows)
-            return _infer(table.fit(rows), table.terms(flags.test), flags, run)
+            return _infer(table.fit(rows), terms, flags, run)
 
         return analyse_groups([sheet.key(name) for name in flags.by], analyse_group, progress)
 
