@@ -1,6 +1,7 @@
 """The p-values of single coefficients, and the test of several."""
 
 import contextlib
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -107,6 +108,13 @@ def test_the_bias_of_the_autoregression_is_found_and_leaves_its_replicates():
 @pytest.mark.parametrize("seed", [159, 613, 2621])
 def test_series_are_drawn_at_the_datas_level_where_the_intercept_is_only_a_bound(seed):
     assert fit(seed, *NULLS[1]).test(0, n_resamples=99, rng=seed).n_failed < 5
+
+
+def test_a_series_that_is_short_beside_its_autoregression_is_warned_of():
+    model = fit(4, 80, -9, 0.97)
+    for infer in (model.bootstrap, partial(model.test, 0)):
+        with pytest.warns(sk.SmallSampleWarning, match="as long as its errors take to fade"):
+            infer(n_resamples=99, rng=1)
 
 
 @pytest.mark.parametrize(

@@ -43,7 +43,8 @@ def run_bootstrap(
     n_resamples = check_integer(n_resamples, "n_resamples", 2)
     method = check_choice(method, "method", METHODS)
     estimate = np.array([value for _, value in estimates])
-    require_stationary(estimate[len(estimate) - model.order :].tolist())
+    lags = slice(len(estimate) - model.order, None)
+    require_stationary(estimate[lags].tolist())
     require_floats(3 * n_resamples * len(estimate), "The replicates", "Lower n_resamples.")
     with Run(n_resamples, "resamples", **run_options) as run:
         rows, bounds = kernels.bootstrap(sample, model, n_resamples, run.key, run.share(1))
@@ -52,11 +53,11 @@ def run_bootstrap(
     rows[~is_fitted] = np.nan
     n_failed = n_resamples - int(np.count_nonzero(is_fitted))
     report_failures(n_resamples, n_failed, bounds)
-    warn_if_few_residuals(sample, model.order)
+    warn_if_few_residuals(sample, estimate[lags])
     warn_if_one_end_is_bare(sample)
     summary = summarise(rows, estimate, run.share(0))
     # The replicates of the lags have been moved to cancel their bias.
-    bias, lags = summary.bias.copy(), slice(len(estimate) - model.order, None)
+    bias = summary.bias.copy()
     bias[lags] = estimate[lags] - np.nanmedian(rows[:, lags], axis=0)
     labels = tuple(name for name, _ in estimates)
     warn_of_ties(labels, rows[is_fitted].T, summary.standard_error)

@@ -31,6 +31,7 @@ _MAX_TIED = 0.4
 _MAX_TIED_PAIRS = 0.15
 _FEW_FOR_TIES = 8
 _FEW_AT_ONE_END = 5
+_FEW_MEMORIES = 10
 _FEW_RESIDUALS = 5
 
 
@@ -134,12 +135,19 @@ def count_spare_values(sample: Sample, order: int) -> int:
     return sample.count(DETECTED) - 1 - int(sample.covariates.shape[1]) - order
 
 
-def warn_if_few_residuals(sample: Sample, order: int) -> None:
+def warn_if_few_residuals(sample: Sample, lags: FloatArray) -> None:
     """Warn where the residuals say too little of the errors to draw new ones."""
-    if 0 < (spare := count_spare_values(sample, order)) < _FEW_RESIDUALS:
+    if 0 < (spare := count_spare_values(sample, len(lags))) < _FEW_RESIDUALS:
         warn(
             f"The fit has only {spare} more detected value{'s' * (spare > 1)} than coefficients, "
             "so its intervals and p-values are rough.",
+            SmallSampleWarning,
+        )
+    elif lags.sum() > 0 and (spans := len(sample.states) * (1 - lags.sum())) < _FEW_MEMORIES:
+        warn(
+            f"The series is only {spans:.2g} times as long as its errors take to fade, so its "
+            "intervals are likely too narrow and its p-values too small. A drift is hard to tell "
+            "from a trend in so short a series.",
             SmallSampleWarning,
         )
 

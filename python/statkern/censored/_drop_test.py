@@ -96,7 +96,7 @@ def run_test(
         )
     n_failed = int(np.count_nonzero(np.isnan(drawn)))
     report_failures(n_resamples, n_failed, 0)
-    warn_if_few_residuals(sample, model.order)
+    warn_if_few_residuals(sample, lags)
     names = sample.column_names()
     return RankTestResult(
         statistic=statistic,
