@@ -71,9 +71,12 @@ def test_five_percent_tests_hold_their_level(setting):
 
 @pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::statkern.StatkernWarning")
-@pytest.mark.parametrize("setting", NULLS, ids=str)
-def test_pvalues_hold_their_level(setting):
-    rate = np.mean([pvalue_rejects(*setting, 399, seed) for seed in range(1500)])
+@pytest.mark.parametrize(
+    ("setting", "series"), list(zip(NULLS, (1500, 1500, 4000), strict=True)), ids=str
+)
+def test_pvalues_hold_their_level(setting, series):
+    """The last level is above 6%, so it takes more series to tell it from 7%."""
+    rate = np.mean([pvalue_rejects(*setting, 399, seed) for seed in range(series)])
     assert rate == pytest.approx(0.05, abs=0.02)
 
 
